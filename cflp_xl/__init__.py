@@ -1,0 +1,53 @@
+"""Which sites to open and who ships to whom: the capacitated facility location problem."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cflp_xl.analysis.compare import compare as compare
+    from cflp_xl.analysis.generate import generate as generate
+    from cflp_xl.files.read import read as read
+    from cflp_xl.model import InfeasibleError as InfeasibleError
+    from cflp_xl.model import InputError as InputError
+    from cflp_xl.model import Interrupted as Interrupted
+    from cflp_xl.model import Move as Move
+    from cflp_xl.model import NoPlanError as NoPlanError
+    from cflp_xl.model import Problem as Problem
+    from cflp_xl.model import Progress as Progress
+    from cflp_xl.model import Rules as Rules
+    from cflp_xl.model import Solution as Solution
+    from cflp_xl.model import efficiency as efficiency
+    from cflp_xl.solvers import solve as solve
+    from cflp_xl.solvers import transport as transport
+
+__version__ = "1.0.0"
+
+# Every click starts a new Python, so a name's module is imported only when the name is used.
+_HOMES = {
+    "InfeasibleError": "model",
+    "InputError": "model",
+    "Interrupted": "model",
+    "Move": "model",
+    "NoPlanError": "model",
+    "Problem": "model",
+    "Progress": "model",
+    "Rules": "model",
+    "Solution": "model",
+    "compare": "analysis.compare",
+    "efficiency": "model",
+    "generate": "analysis.generate",
+    "read": "files.read",
+    "solve": "solvers",
+    "transport": "solvers",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

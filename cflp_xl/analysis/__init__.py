@@ -1,0 +1,1 @@
+"""Questions that take several solves: comparisons, what-ifs and the paper's experiment."""

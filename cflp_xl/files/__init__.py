@@ -1,0 +1,1 @@
+"""Saved workbooks, CSV and OR-Library text."""

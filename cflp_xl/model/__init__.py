@@ -1,0 +1,21 @@
+"""Immutable data, validated once."""
+
+from cflp_xl.model.errors import InfeasibleError, InputError, Interrupted, NoPlanError
+from cflp_xl.model.problem import Problem
+from cflp_xl.model.progress import Progress, Reporter
+from cflp_xl.model.rules import Rules
+from cflp_xl.model.solution import Move, Solution, efficiency
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Interrupted",
+    "Move",
+    "NoPlanError",
+    "Problem",
+    "Progress",
+    "Reporter",
+    "Rules",
+    "Solution",
+    "efficiency",
+]

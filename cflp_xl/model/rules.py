@@ -1,0 +1,101 @@
+"""What a plan must obey beyond capacity and demand."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any
+
+from cflp_xl.model.arrays import amounts
+from cflp_xl.model.errors import InputError
+
+_WORDS = {
+    "must_open": "sites that must open",
+    "must_close": "sites that must stay closed",
+    "min_sites": "a least number of sites",
+    "max_sites": "a most number of sites",
+    "single_source": "single sourcing",
+    "min_throughput": "minimum throughput",
+    "shortage_costs": "shortage costs",
+    "groups": "several sizes for a site",
+}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Optional rules. Sites are given by index, counted from 0.
+
+    `min_throughput` is the least that each site ships if it is open. `shortage_costs` is each
+    customer's cost per unserved unit; `inf` means that the customer must be served in full. Under
+    `single_source` one site delivers all that a customer gets; with a shortage cost, the customer
+    is served in full or not at all. Of the sites that share a label in `groups`, at most one opens.
+    """
+
+    must_open: Sequence[int] = ()
+    must_close: Sequence[int] = ()
+    min_sites: int | None = None
+    max_sites: int | None = None
+    single_source: bool = False
+    min_throughput: Sequence[float] | None = None
+    shortage_costs: Sequence[float] | None = None
+    groups: Sequence[Hashable | None] | None = None
+
+    def __post_init__(self) -> None:
+        clean: dict[str, Any] = {}
+        for name in ("must_open", "must_close"):
+            sites = _listed(getattr(self, name), name)
+            clean[name] = tuple(sorted({whole(site, f"Each site index in {name}") for site in sites}))
+        for name in ("min_sites", "max_sites"):
+            if getattr(self, name) is not None:
+                clean[name] = whole(getattr(self, name), name)
+        for name in ("min_throughput", "shortage_costs"):
+            if getattr(self, name) is not None:
+                numbers = amounts(getattr(self, name), name, unlimited=name == "shortage_costs")
+                clean[name] = tuple(numbers.tolist())
+        if self.groups is not None:
+            clean["groups"] = _listed(self.groups, "groups")
+            if not all(isinstance(label, Hashable) for label in clean["groups"]):
+                raise InputError("groups must hold one label, or None, for each site.")
+        if self.single_source not in (True, False):
+            raise InputError(f"single_source must be True or False, not {self.single_source!r}.")
+        clean["single_source"] = bool(self.single_source)
+        for name, value in clean.items():
+            object.__setattr__(self, name, value)
+        if self.min_sites is not None and self.max_sites is not None and self.min_sites > self.max_sites:
+            raise InputError(
+                f"The least number of sites ({self.min_sites}) is above the most ({self.max_sites}). "
+                "Change one of them."
+            )
+
+    def replace(self, **changes: Any) -> "Rules":
+        """A copy with some rules changed."""
+        return replace(self, **changes)
+
+    def in_force(self) -> dict[str, str]:
+        """The rules that restrict anything: each one's field name, and its name in a planner's words."""
+        active = {field.name: bool(getattr(self, field.name)) for field in fields(self)}
+        active["max_sites"] = self.max_sites is not None
+        active["min_throughput"] = any(self.min_throughput or ())
+        active["shortage_costs"] = any(cost < float("inf") for cost in self.shortage_costs or ())
+        active["groups"] = bool(self.rivals())
+        return {name: _WORDS[name] for name in active if active[name]}
+
+    def rivals(self) -> dict[Hashable, list[int]]:
+        """The sites of each label that two or more sites share."""
+        members: dict[Hashable, list[int]] = {}
+        for site, label in enumerate(self.groups or ()):
+            if label is not None:
+                members.setdefault(label, []).append(site)
+        return {label: sites for label, sites in members.items() if len(sites) > 1}
+
+
+def whole(value: Any, name: str) -> int:
+    """`value` as a whole number of 0 or more. True and False are refused: they are a mask, not indices."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer() or value < 0:
+        raise InputError(f"{name} must be a whole number, 0 or more, not {value!r}.")
+    return int(float(value))
+
+
+def _listed(values: Any, name: str) -> tuple[Any, ...]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list, not {values!r}.")
+    return tuple(values)

@@ -1,0 +1,149 @@
+"""A plan, its cost, and how much is proven about it."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cflp_xl.model.arrays import Bools, Floats
+from cflp_xl.model.problem import Problem
+from cflp_xl.model.wording import listing, money, number
+
+OPTIMALITY_GAP = 1e-7
+
+
+def efficiency(cost: float, optimum: float) -> float:
+    """The paper's percentage, 100 x (1 - (cost - optimum) / |optimum|). NaN if only the optimum is 0."""
+    if cost == optimum:
+        return 100.0
+    return 100 * (1 - (cost - optimum) / abs(optimum)) if optimum else math.nan
+
+
+class Move(NamedTuple):
+    """One step of the paper's methods: the sites dropped and added, and the total cost after it."""
+
+    dropped: int | None
+    added: int | None
+    cost: float
+
+    @property
+    def kind(self) -> Literal["drop", "add", "interchange"]:
+        return "add" if self.dropped is None else "drop" if self.added is None else "interchange"
+
+    def __str__(self) -> str:
+        steps = (("-", self.dropped), ("+", self.added))
+        return "".join(f"{sign}{site}" for sign, site in steps if site is not None)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plan for `problem`. Its costs and status are derived from the plan, so they cannot disagree with it.
+
+    `moves` lead from the paper's phase 1, which cost `start_cost`, to the end of its phase 2. For
+    `auto` they are the moves of the better of the two methods, from which the search set out.
+    """
+
+    problem: Problem
+    open: Bools
+    flows: Floats = field(repr=False)
+    method: str
+    lower_bound: float | None = None
+    moves: tuple[Move, ...] = ()
+    start_cost: float | None = None
+    seconds: float = 0.0
+    notes: tuple[str, ...] = ()
+    bound_is_optimum: bool = False  # Another plan reached `lower_bound`, so `efficiency` is exact.
+
+    def __post_init__(self) -> None:
+        self.open.flags.writeable = False
+        self.flows.flags.writeable = False
+
+    @cached_property
+    def site_transport_costs(self) -> Floats:
+        """What each site's shipments cost."""
+        sites, customers = np.nonzero(self.flows)
+        spent = self.flows[sites, customers] * self.problem.costs[sites, customers]
+        return np.bincount(sites, spent, len(self.open)).astype(np.float64)
+
+    @cached_property
+    def loads(self) -> Floats:
+        """What each site ships."""
+        return self.flows.sum(axis=1)
+
+    @cached_property
+    def unserved(self) -> Floats:
+        """What each customer goes without. All zero unless the rules have shortage costs."""
+        demands, prices = self.problem.demands, self.problem.rules.shortage_costs
+        if prices is None:
+            return np.zeros_like(demands)
+        short = demands - self.flows.sum(axis=0)
+        return np.where(np.isfinite(prices) & (short > 1e-12 * demands), short, 0.0)
+
+    @property
+    def fixed_cost(self) -> float:
+        return math.fsum(self.problem.fixed_costs[self.open])
+
+    @property
+    def transport_cost(self) -> float:
+        return math.fsum(self.site_transport_costs)
+
+    @property
+    def shortage_cost(self) -> float:
+        prices = self.problem.rules.shortage_costs or ()
+        return math.fsum(prices[j] * self.unserved[j] for j in np.flatnonzero(self.unserved))
+
+    @cached_property
+    def cost(self) -> float:
+        """Fixed, transport and shortage cost together."""
+        return self.fixed_cost + self.transport_cost + self.shortage_cost
+
+    @property
+    def open_sites(self) -> tuple[str, ...]:
+        """The names of the open sites."""
+        return tuple(self.problem.sites[site] for site in np.flatnonzero(self.open))
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        bound = self.lower_bound
+        proven = bound is not None and self.cost - bound <= OPTIMALITY_GAP * abs(self.cost)
+        return "optimal" if proven else "feasible"
+
+    @property
+    def efficiency(self) -> float | None:
+        """The paper's percentage against `lower_bound`.
+
+        None without a bound, and where the optimum may be 0, against which no percentage exists.
+        """
+        if self.status == "optimal":
+            return 100.0
+        if self.lower_bound is None or self.lower_bound <= 0 <= self.cost:
+            return None
+        return efficiency(self.cost, self.lower_bound)
+
+    @property
+    def efficiency_text(self) -> str:
+        """The efficiency as displays show it: rounded down, and "at least" if the optimum is unproven."""
+        if self.efficiency is None:
+            return "not known"
+        percent = f"{math.floor(self.efficiency * 100 + 1e-9) / 100:.2f}%"
+        return percent if self.status == "optimal" or self.bound_is_optimum else f"at least {percent}"
+
+    def rated(self, best: "Solution") -> "Solution":
+        """This plan with the lower bound that `best` proved for the same problem."""
+        bound = None if best.lower_bound is None else min(best.lower_bound, self.cost)
+        return replace(self, lower_bound=bound, bound_is_optimum=best.status == "optimal")
+
+    def __str__(self) -> str:
+        parts = f"fixed {money(self.fixed_cost)}, transport {money(self.transport_cost)}"
+        if self.unserved.any():
+            parts += f", shortage {money(self.shortage_cost)} for {number(self.unserved.sum())} unserved"
+        lines = [
+            f"Total cost  {money(self.cost)} ({parts})",
+            f"Status      {self.status} ({self.method}, {self.seconds:.3g} s)",
+            f"Open sites  {len(self.open_sites)} of {len(self.open)}: {listing(self.open_sites, 30)}",
+        ]
+        if self.lower_bound is not None:
+            lines.insert(2, f"Efficiency  {self.efficiency_text} (lower bound {money(self.lower_bound)})")
+        return "\n".join([*lines, *self.notes])

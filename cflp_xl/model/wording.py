@@ -1,0 +1,26 @@
+"""Numbers and lists as messages show them."""
+
+from collections.abc import Iterable
+
+
+def number(value: float) -> str:
+    """`value` to 12 digits, with thousands separators and no needless zeros."""
+    return f"{value + 0.0:,.12g}"
+
+
+def money(value: float) -> str:
+    """`value` with two decimals, or with six digits where two decimals would hide it."""
+    return f"{value + 0.0:,.2f}" if value == 0 or abs(value) >= 1 else f"{value:.6g}"
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """`names` as "A, B and C", cut off after the first `most`."""
+    items = list(names)
+    if len(items) > most:
+        items[most:] = [f"{len(items) - most} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 site", "3 sites"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""Grids to problems and results to pages. Knows no file and no host."""

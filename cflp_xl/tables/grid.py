@@ -1,0 +1,44 @@
+"""What a host hands over: plain values, with the addresses they came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from typing import NamedTuple, TypeAlias
+
+
+@dataclass(frozen=True)
+class CellError:
+    """A cell that shows an error such as #N/A. It is never a blank or a zero."""
+
+    code: str
+
+
+Cell: TypeAlias = float | str | bool | date | time | timedelta | CellError | None
+
+
+class Area(NamedTuple):
+    """A rectangle of a sheet. Rows and columns count from 1, and both ends are included."""
+
+    sheet: str
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The values of a sheet, or of part of one. `rows[0][0]` is at `top`, `left`. Rows may be ragged."""
+
+    sheet: str
+    rows: Sequence[Sequence[Cell]]
+    top: int = 1
+    left: int = 1
+
+
+@dataclass(frozen=True)
+class Source:
+    """A workbook, or a set of text files, as grids and defined names. A broken name maps to None."""
+
+    grids: Sequence[Grid]
+    names: Mapping[str, Area | None] = field(default_factory=dict)

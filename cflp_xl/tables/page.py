@@ -1,0 +1,92 @@
+"""What a host is given to draw: sheets described once, for Excel, LibreOffice and saved files alike.
+
+Rows and columns count from 1. A `str` is always text, never a formula, whatever it looks like.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+Value: TypeAlias = float | str | None  # Never NaN or infinite.
+
+PREFIX = "CFLP "  # Begins the name of every result sheet.
+
+
+class Box(NamedTuple):
+    """A rectangle of a page, both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Style:
+    """The whole look of a cell. Colours are RRGGBB, and number formats are in Excel's en-US codes."""
+
+    number_format: str = "General"
+    bold: bool = False
+    italic: bool = False
+    size: float = 11
+    colour: str | None = None
+    fill: str | None = None
+    align: Literal["left", "center", "right"] | None = None
+    wrap: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    """One series of a chart, over cells of the chart's own page. A blank row breaks a line."""
+
+    name: str
+    x: Box  # The categories, in a column or bar chart.
+    y: Box
+    colour: str
+    line_width: float = 0  # In points; 0 draws no line. For scatter charts, as are markers.
+    marker: Literal["circle", "square", "diamond"] | None = None
+    marker_size: int = 7
+    labels: Box | None = None  # Text shown beside each point.
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A native chart with its top left corner at a cell. Sizes are in points."""
+
+    kind: Literal["column", "bar", "scatter"]
+    title: str
+    series: tuple[Series, ...]
+    row: int
+    column: int
+    width: float = 480
+    height: float = 280
+    stacked: bool = False
+    x_title: str = ""
+    y_title: str = ""
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    # The inner plot area as fractions of the chart (left, top, width, height): keeps a map in proportion.
+    plot_area: tuple[float, float, float, float] | None = None
+
+
+@dataclass
+class Page:
+    """A whole sheet, from A1. It replaces the contents of the sheet of that name, or adds one."""
+
+    name: str
+    rows: list[list[Value]] = field(default_factory=list)  # May be ragged.
+    styles: list[tuple[Box, Style]] = field(default_factory=list)  # Where boxes overlap, the last wins.
+    widths: dict[int, float] = field(default_factory=dict)  # In characters, by column.
+    heights: dict[int, float] = field(default_factory=dict)  # In points, by row.
+    freeze: tuple[int, int] = (0, 0)  # How many rows and columns stay in view.
+    charts: list[Chart] = field(default_factory=list)
+    names: dict[str, Box] = field(default_factory=dict)  # Workbook names to define on this page.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What an action gives back. The host shows the first of `pages`."""
+
+    pages: list[Page]
+    summary: str  # One line, for a status bar.
+    text: str = ""  # For a terminal.
+    data: dict[str, Any] = field(default_factory=dict)  # For --json.
