@@ -1,0 +1,1 @@
+"""The sources of CFLP.xlsm and CFLP.xlam. `python -m workbook` builds both."""
