@@ -16,6 +16,8 @@ from cflp_xl.tables.page import Box, Page, Style, Value
 INPUTS = "Inputs"
 SETTINGS = "Settings"
 HEADER_ROW = 4
+# The workbook's format version stands in the cell of this name. Raise it when old readers would misread.
+FORMAT_NAME, FORMAT = "CFLP_Format", 1
 
 TITLE = Style(bold=True, size=16, colour="1F3864")
 NOTE = Style(italic=True, colour="595959")
@@ -33,10 +35,17 @@ class _Field(NamedTuple):
 
 
 def input_page(
-    problem: Problem, coordinates: Coordinates | None = None, open_today: Sequence[int] | None = None
+    problem: Problem,
+    coordinates: Coordinates | None = None,
+    open_today: Sequence[int] | None = None,
+    *,
+    every_rule: bool = False,
 ) -> Page:
-    """The data, and the rules that concern one site or one customer. `settings_page` holds the others."""
-    columns = _site_fields(problem, coordinates, open_today or ())
+    """The data, and the rules that concern one site or one customer. `settings_page` holds the others.
+
+    `every_rule` adds a blank column for each site rule that the problem does not use.
+    """
+    columns = _site_fields(problem, coordinates, open_today or (), every_rule)
     lines = _customer_fields(problem, coordinates)
     m, n = problem.shape
     top, left = HEADER_ROW + len(lines) + 1, len(columns) + 2
@@ -108,7 +117,7 @@ def settings_page(rules: Rules | None = None, method: str = "auto", time_limit: 
 
 
 def _site_fields(
-    problem: Problem, coordinates: Coordinates | None, open_today: Sequence[int]
+    problem: Problem, coordinates: Coordinates | None, open_today: Sequence[int], every_rule: bool
 ) -> list[_Field]:
     rules, sites = problem.rules, range(len(problem.sites))
     status = dict.fromkeys(rules.must_open, "must open") | dict.fromkeys(rules.must_close, "closed")
@@ -120,8 +129,12 @@ def _site_fields(
     ]
     if rules.min_throughput is not None:
         fields.append(_amounts("Min throughput", rules.min_throughput))
+    elif every_rule:
+        fields.append(_Field("Min throughput", [None] * len(sites), "#,##0"))
     if rules.groups is not None:
         fields.append(_Field("Group", [None if label is None else str(label) for label in rules.groups]))
+    elif every_rule:
+        fields.append(_Field("Group", [None] * len(sites)))
     if coordinates is not None:
         fields += _places(coordinates.sites.T.tolist(), coordinates.geographic)
     return fields
