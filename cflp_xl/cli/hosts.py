@@ -1,0 +1,98 @@
+"""`cflp new`, `setup`, `doctor` and `refresh`: getting a spreadsheet ready."""
+
+import argparse
+from pathlib import Path
+
+from cflp_xl.cli.common import FAILED, Subparsers, progress, say
+
+_NEXT = """
+Next: cflp new plan.xlsm, open that file, and click Solve. Macros must be allowed:
+  Excel        click Enable Content (on a Mac, Enable Macros). Restart Excel if it is open now.
+  LibreOffice  first set Tools > Options > LibreOffice > Security > Macro Security to Medium."""
+
+
+def register(subparsers: Subparsers) -> None:
+    new = subparsers.add_parser(
+        "new",
+        help="make a workbook with a sample, buttons and formulas",
+        description="Make a fresh copy of CFLP.xlsm. An existing file is never overwritten.",
+    )
+    new.add_argument(
+        "file", nargs="?", type=Path, default=Path("CFLP.xlsm"), metavar="FILE", help="such as plan.xlsm"
+    )
+    new.set_defaults(run=_new)
+    setup = subparsers.add_parser(
+        "setup",
+        help="point Excel and LibreOffice at this Python",
+        description="Point the spreadsheets at this Python, install Excel's add-in, and compile the solver. "
+        "Run it again after moving or upgrading Python.",
+    )
+    setup.add_argument("--remove", action="store_true", help="take back all that setup did")
+    setup.set_defaults(run=_setup)
+    doctor = subparsers.add_parser(
+        "doctor",
+        help="check the set-up, and name the cure for each fault",
+        description="Check all that the buttons and formulas depend on. The exit code is 1 if anything is wrong.",
+    )
+    doctor.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="also check this workbook's macros"
+    )
+    doctor.set_defaults(run=_doctor)
+    refresh = subparsers.add_parser(
+        "refresh",
+        help="give a workbook this version's macros",
+        description="Give a CFLP workbook this version's macros. Its sheets, and macros of your own, stay.",
+    )
+    refresh.add_argument("file", type=Path, metavar="FILE")
+    refresh.set_defaults(run=_refresh)
+
+
+def _new(arguments: argparse.Namespace) -> int:
+    from cflp_xl.excel.templates import copy_workbook
+
+    path = copy_workbook(arguments.file)
+    say(f'Made {path}. Open it and click Solve, or run: cflp solve "{path}"')
+    return 0
+
+
+def _setup(arguments: argparse.Namespace) -> int:
+    from cflp_xl.excel import install
+    from cflp_xl.excel.computer import Computer
+
+    computer = Computer.this()
+    if arguments.remove:
+        removed = install.remove(computer)
+        say("\n".join(f"Removed {path}" for path in removed) or "Nothing was set up, so nothing was removed.")
+        return 0
+    with progress() as report:
+        pieces = install.set_up(computer, report)
+    say(
+        "\n".join(
+            [f"Spreadsheets now use {computer.python}", *(f"  {p.role}: {p.path}" for p in pieces), _NEXT]
+        )
+    )
+    return 0
+
+
+def _doctor(arguments: argparse.Namespace) -> int:
+    from cflp_xl.excel import doctor
+    from cflp_xl.excel.computer import Computer
+
+    about_file = [doctor.examine_workbook(arguments.file)] if arguments.file else []
+    with progress() as report:
+        findings = [*doctor.examine(Computer.this(), report), *about_file]
+    for finding in findings:
+        say(f"{'FAULT' if finding.cure else 'ok':6}{finding.subject}: {finding.detail}")
+        if finding.cure:
+            say(f"      {finding.cure}")
+    return FAILED if any(finding.cure for finding in findings) else 0
+
+
+def _refresh(arguments: argparse.Namespace) -> int:
+    from cflp_xl.excel.refresh import refresh
+
+    if refresh(arguments.file):
+        say(f"{arguments.file} now has this version's macros. Its data is as it was.")
+    else:
+        say(f"The macros of {arguments.file} are already this version's.")
+    return 0

@@ -1,0 +1,79 @@
+"""`cflp setup`, and taking it back. A list in ~/.cflp names each file and folder that set-up made."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+
+from cflp_xl.excel.computer import Computer, Piece
+from cflp_xl.model import InputError, Reporter
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def set_up(computer: Computer, progress: Reporter | None = None) -> list[Piece]:
+    """Point the spreadsheets at this Python, and compile the solver. Returns the files that are now in place."""
+    from cflp_xl.solvers import warm_up
+
+    pieces, made = computer.pieces(), _made(computer)
+    cached = _compiled_files()
+    try:
+        for piece in pieces:
+            _write(piece, made)
+        warm_up(progress)
+    finally:
+        made |= _compiled_files() - cached
+        if computer.folder.is_dir():
+            _ledger(computer).write_text(json.dumps(sorted(map(str, made)), indent=1), "utf-8")
+    return pieces
+
+
+def remove(computer: Computer) -> list[Path]:
+    """Delete what set-up made, but for folders that now hold something else. Returns the deleted files."""
+    made = _made(computer)
+    files = sorted(path for path in made if path.is_file())
+    for path in files:
+        try:
+            path.unlink()
+        except OSError as error:
+            raise InputError(
+                f"{path} cannot be deleted: {error.strerror}. Close Excel and try again."
+            ) from None
+    _ledger(computer).unlink(missing_ok=True)
+    for folder in sorted(made - set(files), reverse=True):
+        with suppress(OSError):
+            folder.rmdir()
+    return files
+
+
+def _write(piece: Piece, made: set[Path]) -> None:
+    path = piece.path
+    try:
+        if not (piece.shared and path.exists()):
+            made.update([path, *(folder for folder in path.parents if not folder.exists())])
+        # Excel locks an open add-in, so one that is already right is left alone.
+        if not path.is_file() or path.read_bytes() != piece.content:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(piece.content)
+        if piece.executable:
+            path.chmod(0o755)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Close Excel, check that you may write to that "
+            "folder, and run cflp setup again."
+        ) from None
+
+
+def _ledger(computer: Computer) -> Path:
+    return computer.folder / "installed.json"
+
+
+def _made(computer: Computer) -> set[Path]:
+    try:
+        return set(map(Path, json.loads(_ledger(computer).read_text("utf-8"))))
+    except (OSError, ValueError):  # With no list, the files that only set-up writes.
+        own = {piece.path for piece in computer.pieces() if not piece.shared and piece.path.is_file()}
+        return own | ({computer.folder} if own else set())
+
+
+def _compiled_files() -> set[Path]:
+    return set(_PACKAGE.rglob("*.nb[ic]"))
