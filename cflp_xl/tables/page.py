@@ -80,6 +80,7 @@ class Page:
     freeze: tuple[int, int] = (0, 0)  # How many rows and columns stay in view.
     charts: list[Chart] = field(default_factory=list)
     names: dict[str, Box] = field(default_factory=dict)  # Workbook names to define on this page.
+    if_present: bool = False  # It only wipes an earlier result: where there is no such sheet, add none.
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,112 @@
+"""Standard output and standard error, whatever they are attached to."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from time import monotonic
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from cflp_xl.model import Progress, Reporter
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A name must not steer the terminal.
+_SECONDS_BETWEEN_REDRAWS, _SECONDS_BETWEEN_LINES = 0.1, 1.0
+
+
+def accept_any_text() -> None:
+    """A letter that the terminal's encoding lacks is shown as an escape, and raises no error."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def say(text: str) -> None:
+    """Print a result."""
+    _put(sys.stdout, _CONTROLS.sub(" ", text) + "\n")
+
+
+def warn(text: str) -> None:
+    """Print an error, or anything else that is no part of the result."""
+    _put(sys.stderr, _CONTROLS.sub(" ", text) + "\n")
+
+
+@contextmanager
+def progress() -> Iterator[Reporter]:
+    """Shows progress on standard error, and meanwhile keeps standard output clear of a solver's stray lines."""
+    line = _ProgressLine()
+    try:
+        with _output_diverted():
+            yield line.show
+    finally:
+        line.clear()
+
+
+class _ProgressLine:
+    """One line that is redrawn on a terminal. In a log, a line now and then."""
+
+    def __init__(self) -> None:
+        self._live = sys.stderr is not None and sys.stderr.isatty()
+        self._pause = _SECONDS_BETWEEN_REDRAWS if self._live else _SECONDS_BETWEEN_LINES
+        self._shown_at, self._subject, self._length = monotonic(), "", 0
+
+    def show(self, step: Progress) -> None:
+        # A bare message may announce a long silence, such as the compilation, so it is never held back.
+        announces = step.message != self._subject and str(step) == step.message
+        if not announces and monotonic() - self._shown_at < self._pause:
+            return
+        self._shown_at, self._subject = monotonic(), step.message
+        if not self._live:
+            warn(str(step))
+            return
+        text = _CONTROLS.sub(" ", " ".join(str(step).split()))[: shutil.get_terminal_size().columns - 1]
+        _put(sys.stderr, "\r" + text.ljust(self._length))
+        self._length = len(text)
+
+    def clear(self) -> None:
+        if self._length:
+            _put(sys.stderr, "\r" + " " * (self._length + 2) + "\r")  # Two more for an echoed ^C.
+
+
+@contextmanager
+def _output_diverted() -> Iterator[None]:
+    """HiGHS writes to the file descriptor itself, past `sys.stdout`."""
+    try:
+        os.fstat(2)
+        kept = os.dup(1)
+    except OSError:  # One of the two is closed.
+        yield
+        return
+    _put(sys.stdout, "")
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        _flush_c_streams()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _flush_c_streams() -> None:
+    import ctypes
+
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+
+
+def _put(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        # Python flushes again as it ends, and would complain then.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):  # As after `| head`.
+            raise

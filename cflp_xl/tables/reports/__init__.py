@@ -1,0 +1,1 @@
+"""Problems and solutions laid out as pages."""
