@@ -17,7 +17,7 @@ Exit codes: 0 solved, 2 bad input, 3 no plan can meet the data, 1 anything else.
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one subcommand and give its exit code. With CFLP_DEBUG set, an unexpected error shows its source."""
+    """Run one subcommand and give its exit code. CFLP_DEBUG=1 shows where an unexpected error arose."""
     terminal.accept_any_text()
     if os.environ.get("CFLP_DEBUG"):
         logging.basicConfig()

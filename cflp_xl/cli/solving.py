@@ -9,8 +9,8 @@ def register(subparsers: Subparsers) -> None:
     solve = subparsers.add_parser(
         "solve",
         help="find which sites to open and who ships to whom",
-        description="Find the cheapest plan, and print it. A workbook also gains sheets whose names begin with "
-        "CFLP, and nothing else in it changes. Ctrl-C stops the search and keeps the best plan.",
+        description="Find the cheapest plan, and print it. A workbook also gains sheets whose names "
+        "begin with CFLP, and nothing else in it changes. Ctrl-C stops the search and keeps the best plan.",
     )
     solve.add_argument(
         "--method",

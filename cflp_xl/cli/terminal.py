@@ -37,7 +37,7 @@ def warn(text: str) -> None:
 
 @contextmanager
 def progress() -> Iterator[Reporter]:
-    """Shows progress on standard error, and meanwhile keeps standard output clear of a solver's stray lines."""
+    """Shows progress on standard error, and sends a solver's stray lines there too."""
     line = _ProgressLine()
     try:
         with _output_diverted():

@@ -195,8 +195,9 @@ def _whole_plan(solution: Solution, dataset: Dataset) -> Table:
         ["Status", solution.status, _short(" ".join([*solution.notes, *dataset.notes]))],
         ["Efficiency", _efficiency(solution)],
         ["Site", "Open", "Shipped", *map(_short, problem.customers)],
-        *([_short(name), float(is_open), load, *flows] for name, is_open, load, flows in sites),
     ]
+    for name, is_open, load, flows in sites:
+        rows.append([_short(name), float(is_open), load, *flows])
     if solution.unserved.any():
         rows.append(["Unserved", "", float(solution.unserved.sum()), *solution.unserved.tolist()])
     # A spreadsheet shows a gap in an array as 0 or #N/A.

@@ -29,7 +29,8 @@ def verdict(plans: Mapping[str, Solution]) -> str:
     winners = [name for name, plan in plans.items() if not excess(plan, best.cost)]
     proven = any(plans[name].status == "optimal" for name in winners)
     names = listing(METHOD_NAMES.get(name, name) for name in winners)
-    return f"The least cost, {money(best.cost)}, was found by {names}. It is {'' if proven else 'not '}proven optimal."
+    proof = "proven optimal" if proven else "not proven optimal"
+    return f"The least cost, {money(best.cost)}, was found by {names}. It is {proof}."
 
 
 def excess(plan: Solution, least: float) -> float:

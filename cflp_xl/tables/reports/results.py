@@ -106,7 +106,7 @@ def _totals(solution: Solution) -> list[Fact]:
         Fact("Seconds", solution.seconds, SECONDS),
     ]
     if "shortage_costs" in solution.problem.rules.in_force():
-        short = f"{counted(np.count_nonzero(solution.unserved), 'customer')} short: see {SHORTFALLS}."
+        short = f"{counted(int(np.count_nonzero(solution.unserved)), 'customer')} short: see {SHORTFALLS}."
         remark, colour = (short, RED) if unserved else ("All demand is met.", None)
         facts += [
             Fact("Shortage cost", solution.shortage_cost, sums),

@@ -1,0 +1,106 @@
+"""Pages into saved workbooks. A file is replaced in one step, or not at all."""
+
+import zlib
+from collections.abc import Sequence
+from io import BytesIO
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+from zipfile import BadZipFile, ZipFile, is_zipfile
+
+from lxml.etree import XMLSyntaxError
+
+from cflp_xl.files.package.archive import Archive
+from cflp_xl.files.package.book import Book, blank_archive
+from cflp_xl.files.package.cells import extent
+from cflp_xl.files.package.saving import WriteError, check_writable, replace_file
+from cflp_xl.model import InputError
+from cflp_xl.tables.address import LAST_COLUMN, LAST_ROW
+from cflp_xl.tables.page import Page
+
+__all__ = ["WriteError", "check_target", "fits", "is_workbook", "new_workbook", "write_pages"]
+
+FilePath: TypeAlias = str | PathLike[str]
+
+_ENDINGS = (".xlsx", ".xlsm")
+_MOST_BYTES = 4_000_000_000  # Unpacked.
+
+
+def is_workbook(path: FilePath) -> bool:
+    """Whether this is the kind of file that pages can be written into."""
+    return Path(path).suffix.lower() in _ENDINGS and Path(path).is_file() and is_zipfile(path)
+
+
+def check_target(path: FilePath) -> None:
+    """Raise now, before a long run, what saving to `path` would raise after it."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a file's name, such as {path / 'results.xlsx'}.")
+    if path.suffix.lower() not in _ENDINGS:
+        raise InputError(f"{path} must end in .xlsx or .xlsm, such as {path.with_suffix('.xlsx')}.")
+    if not path.parent.is_dir():
+        raise InputError(
+            f"There is no folder {path.parent}. Make it, or choose another place for {path.name}."
+        )
+    check_writable(path)
+
+
+def fits(page: Page) -> bool:
+    bottom, right = extent(page)
+    return bottom <= LAST_ROW and right <= LAST_COLUMN
+
+
+def write_pages(path: FilePath, pages: Sequence[Page], output: FilePath | None = None) -> list[str]:
+    """Put `pages` into the workbook at `path`, or into a copy at `output`. Gives the names of those written.
+
+    Nothing else in the workbook changes. With nothing to write, the file is not touched.
+    """
+    path, target = Path(path), Path(output or path)
+    try:
+        # From memory, so that the file is closed by the time it is replaced, as Windows requires.
+        source = ZipFile(BytesIO(path.read_bytes()))
+        if sum(part.file_size for part in source.infolist()) > _MOST_BYTES:
+            raise InputError(f"{path} unpacks to more than {_MOST_BYTES // 10**9} GB, which is too large.")
+        archive = Archive(source)
+        book = Book(archive)
+        pages = [page for page in pages if not page.if_present or book.has(page.name)]
+        if not pages and target == path:
+            return []
+        return _save(archive, book, pages, target, target.suffix.lower() != path.suffix.lower())
+    except (
+        BadZipFile,
+        EOFError,
+        KeyError,
+        NotImplementedError,
+        RuntimeError,
+        XMLSyntaxError,
+        zlib.error,
+    ) as error:
+        raise InputError(
+            f"{path} is damaged, so nothing was written ({error}). Open it in Excel and save it again."
+        ) from error
+
+
+def new_workbook(path: FilePath, pages: Sequence[Page]) -> list[str]:
+    """A workbook of `pages` alone, in place of any file at `path`. Gives the names of those written."""
+    pages = [page for page in pages if not page.if_present]
+    if not pages:
+        raise ValueError("a workbook needs a sheet")
+    archive = blank_archive()
+    return _save(archive, Book(archive), pages, Path(path), True)
+
+
+def _save(archive: Archive, book: Book, pages: Sequence[Page], target: Path, new_kind: bool) -> list[str]:
+    check_target(target)
+    for page in pages:
+        if not fits(page):
+            raise InputError(
+                "The sheet {} needs {:,} rows and {:,} columns, but a sheet has {:,} and {:,}.".format(
+                    page.name, *extent(page), LAST_ROW, LAST_COLUMN
+                )
+            )
+    book.put(pages)
+    if new_kind:
+        book.allow_macros(target.suffix.lower() == ".xlsm")
+    replace_file(target, archive.packed())
+    return [page.name for page in pages]
