@@ -27,3 +27,6 @@ class Dataset:
     coordinates: Coordinates | None = None
     open_today: tuple[int, ...] | None = None
     scenarios: tuple[Scenario, ...] = ()
+    # What is wrong with the two inputs above. It stops the what-if that needs them, and no other action.
+    today_fault: str = ""
+    scenario_fault: str = ""

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from typing import NamedTuple, TypeAlias
 
+from cflp_xl.model.arrays import Floats
+
 
 @dataclass(frozen=True)
 class CellError:
@@ -12,6 +14,8 @@ class CellError:
 
     code: str
 
+
+UNCALCULATED = CellError("a formula saved without its value")
 
 Cell: TypeAlias = float | str | bool | date | time | timedelta | CellError | None
 
@@ -34,6 +38,17 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
     top: int = 1
     left: int = 1
+    separator: str = ""  # Between the cells of a text file. A hint to its decimal mark.
+
+
+class Instance(NamedTuple):
+    """A benchmark file's numbers, which have no cells. Costs cover whole demand; NaN is a capacity left open."""
+
+    file: str
+    costs: Floats
+    capacities: Floats
+    demands: Floats
+    fixed_costs: Floats
 
 
 @dataclass(frozen=True)
@@ -42,3 +57,5 @@ class Source:
 
     grids: Sequence[Grid]
     names: Mapping[str, Area | None] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # What was assumed or left out in loading the files.
+    instance: Instance | None = None
