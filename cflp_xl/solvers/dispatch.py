@@ -1,0 +1,87 @@
+"""What every solve goes through: evident infeasibility, the method, the fallback, the final check."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cflp_xl.model import Interrupted, NoPlanError, Problem, Reporter, Solution
+from cflp_xl.solvers import auto, exhaustive, milp, paper, throughput
+from cflp_xl.solvers.check import checked, faults
+from cflp_xl.solvers.first_plan import first_plan, hurried
+from cflp_xl.solvers.infeasibility import check_evident
+from cflp_xl.solvers.job import Job
+from cflp_xl.solvers.options import FLOW_RULES, PAPER_METHODS
+from cflp_xl.solvers.run import Run, Stopped
+from cflp_xl.solvers.selection import select
+
+_SECONDS_A_LANE = 1e-8  # Kept back from the time limit for building and checking the solution.
+
+
+def run_method(
+    problem: Problem,
+    method: str,
+    time_limit: float,
+    progress: Reporter | None,
+    threads: int,
+    start: Sequence[int] | None,
+) -> Solution:
+    run = Run(time_limit - _SECONDS_A_LANE * problem.costs.size, progress, threads)
+    solution = run.watch(lambda: _finished(_planned(Job(problem, run), method, start), run))
+    if run.interrupted:
+        raise Interrupted(solution)
+    return solution
+
+
+def _planned(job: Job, method: str, start: Sequence[int] | None) -> Solution:
+    check_evident(job)
+    if not len(job.served):
+        return _without_demand(job, method)
+    try:
+        job.sort_lanes()
+        return _by_method(job, method, start)
+    except Stopped:
+        plan = hurried(job, method)
+    if plan is None or any(faults(plan)):
+        raise NoPlanError(
+            "The time ran out before any plan was found, and before it was shown that none exists. Allow "
+            "more time, or ease a rule."
+        )
+    return plan if method in PAPER_METHODS else replace(plan, lower_bound=job.plain_bound)
+
+
+def _by_method(job: Job, method: str, start: Sequence[int] | None) -> Solution:
+    on_flows = FLOW_RULES.intersection(job.problem.rules.in_force())
+    if method in PAPER_METHODS:
+        return paper.solve(job, method)
+    if method == "exhaustive":
+        return exhaustive.solve(job)
+    if method == "milp":
+        first = job.solution(first_plan(job), method)
+        known = None if any(faults(first)) else first
+        return milp.Attempt(job, known).result(known, method)
+    if method == "transport" and not on_flows:
+        return job.solution(first_plan(job), method, lower_bound=np.inf)
+    return replace(auto.solve(job, start), method=method)
+
+
+def _without_demand(job: Job, method: str) -> Solution:
+    """With nothing to ship, the cheapest sites that the rules ask for."""
+    merits = np.where(throughput.minimums(job) > 0, -np.inf, -job.instance.fixed)
+    is_open = select(job.instance, merits, 0.0)[: job.instance.sites] > 0
+    bound = None if method in PAPER_METHODS else np.inf
+    return Solution(job.problem, is_open, np.zeros(job.problem.shape), method, bound)
+
+
+def _finished(solution: Solution, run: Run) -> Solution:
+    """A method gives an infinite bound once it has shown that no plan is cheaper than its own."""
+    checked(solution)
+    bound = solution.lower_bound
+    if bound is not None:
+        bound = float(min(bound, solution.cost))
+    notes = (
+        (*solution.notes, "Stopped by Ctrl-C: this is the best plan found until then.")
+        if run.interrupted
+        else solution.notes
+    )
+    return replace(solution, lower_bound=bound, notes=notes, seconds=run.seconds)

@@ -1,0 +1,90 @@
+"""How kernels are compiled, and how they learn that they must stop.
+
+Kernels are compiled without numba's reference counting (`_nrt=False`), which would otherwise touch
+every array of a named tuple at every call. The price is that a kernel cannot allocate.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numpy as np
+from numba import njit, types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Array: TypeAlias = NDArray[Any]
+Records: TypeAlias = Any  # A structured array, whose fields numba reads as attributes.
+
+_COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = {**_COMMON, "no_cpython_wrapper": True}
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. It is cached on disk, and lets other threads run."""
+    return cast(Function, njit(cache=True, nogil=True, **_COMMON)(function))
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that only other kernels may call."""
+    return cast(Function, njit(**_INNER)(function))
+
+
+def inline(function: Function) -> Function:
+    """A short step of an inner loop, compiled into its callers."""
+    return cast(Function, njit(forceinline=True, **_INNER)(function))
+
+
+def vector(function: Function) -> Function:
+    """A loop whose sums may be reordered, so that it runs in vector instructions. No NaN may arise."""
+    return cast(Function, njit(forceinline=True, fastmath={"reassoc", "nsz", "nnan"}, **_INNER)(function))
+
+
+def new_flag() -> Array:
+    """A flag that one thread raises, by setting its only element, and kernels read with `raised`."""
+    return np.zeros(1, np.uint8)
+
+
+@intrinsic
+def _read_afresh(_typing: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 1)
+
+    return types.uint8(flag), generate
+
+
+@inline
+def raised(flag: Array) -> bool:
+    """Whether the flag is up. The read is atomic, so the compiler cannot lift it out of a loop."""
+    return _read_afresh(flag) != 0  # type: ignore[call-arg]
+
+
+@inline
+def copy(source: Array, target: Array) -> None:
+    for k in range(len(source)):
+        target[k] = source[k]
+
+
+@inline
+def fill(target: Array, value: float) -> None:
+    for k in range(len(target)):
+        target[k] = value
+
+
+@kernel
+def sort(keys: Array, items: Array, count: int) -> None:
+    """Shell sort of the first `count` keys, rising, with their items. Equal keys go by item."""
+    stride = 1
+    while stride < count // 6:
+        stride = 3 * stride + 1
+    while stride:
+        for start in range(stride, count):
+            key, item, k = keys[start], items[start], start
+            while k >= stride and (
+                keys[k - stride] > key or (keys[k - stride] == key and items[k - stride] > item)
+            ):
+                keys[k], items[k] = keys[k - stride], items[k - stride]
+                k -= stride
+            keys[k], items[k] = key, item
+        stride //= 3

@@ -1,0 +1,206 @@
+"""The transport problem for a set of open sites, by a primal network simplex.
+
+    minimise    sum (c[i, j] + toll[i]) x[i, j]
+    subject to  sum over i of x[i, j] = d[j],   sum over j of x[i, j] <= S[i],   x >= 0
+
+At the optimum a site's price w[i] is at least its toll, and above it only if the site is full; a
+customer's price is the least c[i, j] + w[i]. These are the dual prices.
+
+Any basis is a warm start for any set of sites. A closed site stays in the tree under a penalty toll,
+and no arc of it enters, so its flow drains away. The penalty starts small, to keep the prices exact,
+and grows only while flow is stranded. Flow that the largest penalty cannot move has nowhere to go.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cflp_xl.solvers.kernels.instance import CRUMB, Instance
+from cflp_xl.solvers.kernels.jit import Array, Records, copy, entry, inline, kernel, raised
+from cflp_xl.solvers.kernels.tree import NODE, NONE, attach, pivot, reprice
+
+_NOISE = 1e-13
+_BLOCK = 4  # How many improving customers compete to enter.
+
+
+class Basis(NamedTuple):
+    nodes: Records  # All that a warm start needs. A root of depth 0 marks a tree not yet built.
+    tolls: Array  # For each site; 0 unless the caller sets them.
+    floors: Array  # The toll in force: a closed site's is the penalty.
+    offers: Array  # An open site's price, and infinity for a closed one.
+
+
+def new_basis(instance: Instance) -> Basis:
+    m, n = instance.costs.shape
+    return Basis(np.zeros(m + 2 + n, NODE), np.zeros(m), np.zeros(m + 1), np.zeros(m + 1))
+
+
+@inline
+def arc(nodes: Records, m: int, node: int) -> tuple[int, int, float]:
+    """The site, customer and flow of a node's tree arc. The flow is 0 if the arc is not a lane."""
+    site, head = min(node, nodes[node].parent), max(node, nodes[node].parent)
+    if site < 0 or site >= m or head <= m + 1:
+        return 0, 0, 0.0
+    return site, head - m - 2, nodes[node].flow
+
+
+@inline
+def is_crumb(instance: Instance, customer: int, flow: float) -> bool:
+    return flow <= CRUMB * instance.total and flow <= 1e-7 * instance.demands[customer]
+
+
+@inline
+def _cheapest(instance: Instance, offers: Array, j: int, price: float, lowest: float) -> tuple[int, float]:
+    """The rank of the site that most undercuts `price` for customer j, or NONE, and what it asks."""
+    best = NONE
+    for rank in range(instance.nearest.shape[1]):
+        cost = instance.nearest_costs[j, rank]
+        if cost + lowest >= price:
+            break
+        asked = cost + offers[instance.nearest[j, rank]]
+        best = rank if asked < price else best
+        price = min(asked, price)
+    return best, price
+
+
+@kernel
+def _plant(instance: Instance, basis: Basis, lowest: float) -> None:
+    """A first tree: each customer goes whole to the cheapest site with room, or to the artificial site."""
+    nodes, offers, m = basis.nodes, basis.offers, len(instance.fixed)
+    root = m + 1
+    for node in range(len(nodes)):
+        nodes[node].child = NONE
+    nodes[root].parent, nodes[root].depth = NONE, 1
+    for i in range(m + 1):
+        attach(nodes, root, i, root)
+        nodes[i].flow = instance.capacities[i] if i < m else 2 * instance.total
+    for j in range(len(instance.demands)):
+        site, cost, price = m, instance.nearest_costs[j, 0], np.inf
+        for rank in range(m):
+            i, lane = instance.nearest[j, rank], instance.nearest_costs[j, rank]
+            if lane + lowest >= price:
+                break
+            if lane + offers[i] < price and nodes[i].flow >= instance.demands[j]:
+                site, cost, price = i, lane, lane + offers[i]
+        customer = nodes[root + 1 + j]
+        customer.parent, customer.flow = site, instance.demands[j]
+        customer.cost = cost if cost < np.inf else 0.0
+        nodes[site].flow -= customer.flow
+
+
+@inline
+def _release_capacity(basis: Basis, root: int) -> bool:
+    """Bring in the spare-capacity arc of each site whose price is below its floor. True if any was."""
+    nodes, found = basis.nodes, False
+    for i in range(root):
+        if nodes[i].price < basis.floors[i] - _NOISE * (nodes[i].size + basis.floors[i]):
+            pivot(nodes, root, i, root, -basis.floors[i], basis.offers)
+            found = True
+    return found
+
+
+@kernel
+def _descend(instance: Instance, basis: Basis, lowest: float, stop: Array) -> bool:
+    """Pivot until no arc improves. False if stopped first."""
+    nodes, n, root = basis.nodes, len(instance.demands), len(instance.fixed) + 1
+    j, quiet = 0, 0  # `quiet` customers in a row have no better lane.
+    _release_capacity(basis, root)
+    while not raised(stop):
+        most, entering, entering_rank, found = 0.0, NONE, 0, 0
+        while quiet < n and found < _BLOCK:
+            customer = nodes[root + 1 + j]
+            home = nodes[customer.parent]
+            price = customer.cost + home.price
+            rank, asked = _cheapest(instance, basis.offers, j, price, lowest)
+            if rank != NONE:
+                size = home.size + nodes[instance.nearest[j, rank]].size + abs(customer.cost) + abs(asked)
+                if price - asked > _NOISE * size:
+                    found += 1
+                    if price - asked > most:
+                        most, entering, entering_rank = price - asked, j, rank
+            quiet += 1
+            j = j + 1 if j + 1 < n else 0
+        if entering != NONE:
+            site, cost = (
+                instance.nearest[entering, entering_rank],
+                instance.nearest_costs[entering, entering_rank],
+            )
+            pivot(nodes, root, np.int64(site), root + 1 + entering, cost, basis.offers)
+        if not _release_capacity(basis, root) and entering == NONE:
+            return True
+        quiet = 0
+    return False
+
+
+@kernel
+def _shipping_cost(instance: Instance, basis: Basis, chosen: Array) -> float:
+    """What the tree's flows cost with their tolls; infinity if flow is stranded at a closed site."""
+    nodes, m, total = basis.nodes, len(instance.fixed), 0.0
+    for node in range(len(nodes)):
+        site, head = min(node, nodes[node].parent), max(node, nodes[node].parent)
+        if head > m + 1:
+            if site < m and chosen[site]:
+                total += nodes[node].flow * (nodes[node].cost + basis.tolls[site])
+            elif not is_crumb(instance, head - m - 2, nodes[node].flow):
+                return np.inf
+    return total
+
+
+@entry
+def ship(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
+    """The least cost of shipping from the `chosen` sites; infinity if they cannot serve, NaN if stopped."""
+    nodes, m = basis.nodes, len(instance.fixed)
+    root, lowest, highest = m + 1, np.inf, 0.0
+    for i in range(m + 1):
+        basis.offers[i] = basis.tolls[i] if i < m and chosen[i] else np.inf
+        if basis.offers[i] < np.inf:
+            lowest, highest = min(lowest, basis.tolls[i]), max(highest, basis.tolls[i])
+    lowest = min(lowest, highest)
+    if nodes[root].depth == 0:
+        _plant(instance, basis, lowest)
+    penalty = lowest + 2 * instance.usual_spread + min(highest, 4 * lowest)
+    while True:
+        for i in range(m + 1):
+            basis.floors[i] = basis.tolls[i] if basis.offers[i] < np.inf else penalty
+            if nodes[i].parent == root:
+                nodes[i].cost = -basis.floors[i]
+        reprice(nodes, root, root, basis.offers)
+        if not _descend(instance, basis, lowest, stop):
+            return np.nan
+        cost = _shipping_cost(instance, basis, chosen)
+        if cost < np.inf or penalty > (m + 2) * (instance.widest_spread + highest):
+            return cost
+        penalty *= 16
+
+
+@kernel
+def plan_cost(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
+    """Fixed and shipping cost of the `chosen` sites; infinity if they cannot serve, NaN if stopped."""
+    fixed, capacity = 0.0, 0.0
+    for i in range(len(chosen)):
+        if chosen[i]:
+            fixed += instance.fixed[i]
+            capacity += instance.capacities[i]
+    if capacity < instance.total * (1 - CRUMB):
+        return np.inf
+    return fixed + ship(instance, basis, chosen, stop)
+
+
+class Best(NamedTuple):
+    """The best plan so far. Its cost is infinite until there is one."""
+
+    cost: Array
+    chosen: Array
+    nodes: Records
+
+
+def new_best(instance: Instance) -> Best:
+    m, n = instance.costs.shape
+    return Best(np.full(1, np.inf), np.zeros(m, np.uint8), np.zeros(m + 2 + n, NODE))
+
+
+@kernel
+def keep(best: Best, cost: float, chosen: Array, basis: Basis) -> None:
+    best.cost[0] = cost
+    copy(chosen, best.chosen)
+    copy(basis.nodes, best.nodes)

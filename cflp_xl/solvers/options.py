@@ -1,0 +1,78 @@
+"""The methods, what each can honour, and the checking of a solve's arguments."""
+
+import os
+import re
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+from cflp_xl.model import InputError, Problem
+from cflp_xl.model.rules import whole
+from cflp_xl.model.wording import listing
+
+METHODS = ("auto", "method1", "method2", "both", "exhaustive", "milp")
+PAPER_METHODS = ("method1", "method2", "both")
+MOST_EXHAUSTIVE_SITES = 20
+MOST_HIGHS_LANES = 1_000_000  # Beyond this HiGHS needs gigabytes, and minutes for its first bound.
+
+FLOW_RULES = frozenset({"single_source", "min_throughput"})
+CHOICE_RULES = frozenset({"min_sites", "max_sites", "groups"})
+
+
+def check_method(name: object) -> str:
+    """The method's own name. Case and spaces do not matter, so "Method 1" is `method1`."""
+    plain = re.sub(r"[\s_-]", "", name).lower() if isinstance(name, str) else None
+    if plain not in METHODS:
+        raise InputError(f"There is no method {name!r}. Choose one of {', '.join(METHODS)}.")
+    return plain
+
+
+def check_time_limit(value: Any) -> float:
+    """The limit in seconds. None and infinity set no limit."""
+    if value is None:
+        return float("inf")
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+        raise InputError(f"The time limit must be a number of seconds above 0, not {value!r}.")
+    return float(value)
+
+
+def check_threads(threads: Any) -> int:
+    if threads is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if whole(threads, "threads") == 0:
+        raise InputError("threads must be 1 or more.")
+    return int(threads)
+
+
+def check_sites(problem: Problem, sites: Any, name: str) -> tuple[int, ...]:
+    """`sites` as distinct indices in rising order."""
+    if isinstance(sites, str) or not isinstance(sites, Iterable):
+        raise InputError(f"{name} must be a list of site indices, not {sites!r}.")
+    indices = tuple(sorted({whole(site, f"Each site index in {name}") for site in sites}))
+    if indices and indices[-1] >= len(problem.sites):
+        raise InputError(
+            f"{name} holds {indices[-1]}, but site indices run from 0 to {len(problem.sites) - 1}."
+        )
+    return indices
+
+
+def check_suited(problem: Problem, method: str) -> None:
+    """Refuse a problem that the method cannot honour in full."""
+    beyond = (
+        FLOW_RULES | CHOICE_RULES if method in PAPER_METHODS else FLOW_RULES if method == "exhaustive" else ()
+    )
+    if refused := [words for rule, words in problem.rules.in_force().items() if rule in beyond]:
+        who = "The method exhaustive" if method == "exhaustive" else "The paper's methods"
+        raise InputError(f"{who} cannot honour {listing(refused)}. Use the method auto, or remove the rule.")
+    m, n = problem.shape
+    undecided = m - len(problem.rules.must_open) - len(problem.rules.must_close)
+    if method == "exhaustive" and undecided > MOST_EXHAUSTIVE_SITES:
+        raise InputError(
+            f"The method exhaustive takes at most {MOST_EXHAUSTIVE_SITES} sites, and this problem has "
+            f"{undecided}. Use the method auto, which also proves the optimum."
+        )
+    if method == "milp" and m * n > MOST_HIGHS_LANES:
+        raise InputError(
+            f"The method milp takes at most {MOST_HIGHS_LANES:,} lanes, and this problem has {m * n:,}. Use the "
+            "method auto."
+        )

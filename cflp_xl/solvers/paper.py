@@ -1,0 +1,66 @@
+"""The paper's two methods: one algorithm with two switches.
+
+Phase 1 ships from all sites, with each fixed cost spread over the site's capacity; Method 2 spreads it
+over total demand where that is less. Phase 2 is in `kernels.moves`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cflp_xl.model import Move, Solution
+from cflp_xl.solvers.infeasibility import out_of_reach
+from cflp_xl.solvers.job import Job
+from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
+from cflp_xl.solvers.kernels.moves import MOVE, improve, new_network
+from cflp_xl.solvers.kernels.simplex import Best, new_basis, new_best
+from cflp_xl.solvers.run import Stopped
+
+_MOVES_A_CALL = 64
+
+
+class Trace(NamedTuple):
+    """Where a method ended, and how it got there."""
+
+    best: Best
+    start_cost: float
+    moves: tuple[Move, ...]
+
+
+def trace(job: Job, method: str) -> Trace:
+    instance, second = job.instance, method == "method2"
+    basis, network, best = new_basis(instance), new_network(instance), new_best(instance)
+    usable = (instance.forced == OPEN) | ((instance.forced != CLOSED) & (instance.capacities > 0))
+    network.chosen[:] = usable
+    spreading = np.flatnonzero(usable & (instance.forced == FREE))
+    capacities = instance.capacities if second else job.problem.capacities
+    basis.tolls[spreading] = instance.fixed[spreading] / capacities[spreading]
+    if job.ship(basis, network.chosen) == np.inf:
+        raise out_of_reach(job, basis.nodes, network.chosen)
+    basis.tolls[:] = 0
+    record, start_cost = np.zeros(1 + _MOVES_A_CALL, MOVE), None
+    moves: list[Move] = []
+    while True:
+        made = improve(instance, basis, network, second, best, record, job.run.stop)
+        start_cost = float(record["cost"][0]) if start_cost is None else start_cost
+        for dropped, added, cost in record[1 : 1 + made].tolist():
+            moves.append(Move(dropped if dropped >= 0 else None, added if added >= 0 else None, cost))
+        if made < _MOVES_A_CALL:
+            return Trace(best, start_cost, tuple(moves))
+        job.run.cost = float(best.cost[0])
+
+
+def better(first: Trace, second: Trace) -> Trace:
+    """The cheaper of Method 1's and Method 2's plans. A tie goes to Method 2."""
+    return first if first.best.cost[0] < second.best.cost[0] - 1e-12 * abs(second.best.cost[0]) else second
+
+
+def solve(job: Job, method: str) -> Solution:
+    result = trace(job, "method2" if method == "both" else method)
+    if method == "both":
+        try:
+            result = better(trace(job, "method1"), result)
+        except Stopped:
+            pass
+    notes = ("The method was stopped before its last move.",) if job.run.stopped else ()
+    return job.solution(result.best, method, moves=result.moves, start_cost=result.start_cost, notes=notes)
