@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
@@ -66,8 +67,10 @@ def add_input_arguments(
     )
 
 
-def run_action(action: str, arguments: argparse.Namespace) -> int:
-    """Read INPUT, do one of `tables.actions`, save its sheets and print it."""
+def run_action(
+    action: str, arguments: argparse.Namespace, amend: Callable[[Dataset], Dataset] | None = None
+) -> int:
+    """Read INPUT, do one of `tables.actions`, save its sheets and print it. `amend` changes what was read."""
     from cflp_xl.files import write
     from cflp_xl.tables import actions
 
@@ -90,7 +93,7 @@ def run_action(action: str, arguments: argparse.Namespace) -> int:
     try:
         with progress() as report:
             dataset = replace(_read(arguments), **settings)
-            outcome = actions.run_on(action, dataset, report)
+            outcome = actions.run_on(action, amend(dataset) if amend else dataset, report)
     except Exception as error:
         code = complain(error)
         if target:

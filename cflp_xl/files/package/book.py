@@ -138,13 +138,16 @@ class Book:
                     )
 
     def _forget_old_results(self, pages: Sequence[Page]) -> None:
-        replaced = self._replaced_parts(pages)
-        if sheets := [name for name in replaced if name.startswith(PREFIX)]:
-            ours = re.compile("|".join(map(re.escape, sheets)), re.IGNORECASE)
-            defined = self._root.iterfind("{*}definedNames/{*}definedName")
-            names = [entry.get("name") for entry in defined if ours.search(entry.text or "")]
-            for part in set(self._worksheets().values()) - set(replaced.values()):
-                forget_values(self._archive, part, sheets, names)
+        replaced, parts = self._replaced_parts(pages), self._worksheets()
+        theirs = {
+            entry.get("name", ""): part
+            for entry in self._sheets
+            if (part := parts.get(entry.get(LINK))) and part not in replaced.values()
+        }
+        if results := [name for name in replaced if name.startswith(PREFIX)]:
+            forget_values(
+                self._archive, results, theirs, self._root.findall("{*}definedNames/{*}definedName")
+            )
 
     def _styles_part(self) -> str:
         archive = self._archive

@@ -76,7 +76,7 @@ def compare_page(plans: Mapping[str, Solution], notes: Sequence[str]) -> Page:
     _loads(builder, plans)
     series = {header: at for at, header in enumerate(parts, len(columns) - len(parts))}
     builder.chart(cost_chart("Total cost by method", table, series, chart_row, len(plans) + 3))
-    builder.page.rows += [[] for _ in range(chart_row + 15 - len(builder.page.rows))]  # Clear the chart.
+    builder.page.rows += [[] for _ in range(chart_row + 16 - len(builder.page.rows))]  # Clear the chart.
     builder.notes(notes)
     return builder.page
 

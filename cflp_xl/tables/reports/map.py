@@ -19,6 +19,8 @@ from cflp_xl.tables.reports.builder import BLUE, GREY, ORANGE, RED, Builder, Col
 
 MAP = f"{PREFIX}Map"
 
+_LABEL, _X, _Y = 4, 5, 6  # Columns.
+
 # In points.
 _LEFT, _TOP, _RIGHT, _BOTTOM = 70.0, 40.0, 25.0, 75.0
 _LETTER_WIDTH, _LINE_HEIGHT, _COLUMN_UNIT = 5.2, 12.0, 5.25
@@ -65,7 +67,7 @@ def map_page(solution: Solution, coordinates: Coordinates | None, subtitle: str)
     if coordinates.geographic:
         points[placed, 0] = _unbroken(points[placed, 0])
     few = m + n <= _FEW_PLACES
-    frame = _frame(points[placed], coordinates.geographic, (680, 440) if few else (960, 640))
+    frame = _frame(points[placed], coordinates.geographic, (700, 500) if few else (960, 640))
     layers = _layers(solution, points, few)
 
     rows = _lanes(solution, points)
@@ -74,15 +76,17 @@ def map_page(solution: Solution, coordinates: Coordinates | None, subtitle: str)
     def cells(first: int, column: int) -> Box:
         return Box(top + first, column, top + len(rows) - 1, column)
 
-    series = [Series("Lanes", cells(0, 4), cells(0, 5), "9DB7D9", 1.25 if few else 0.75)] if rows else []
+    series = [Series("Lanes", cells(0, _X), cells(0, _Y), "9DB7D9", 1.25 if few else 0.75)] if rows else []
     for layer, labels in reversed(list(zip(layers, _labels(layers, frame, few), strict=True))):
         first = len(rows)
-        rows += [[layer.name, *line] for line in zip(layer.names, *layer.points.T, labels, strict=True)]
-        look = Series(layer.name, cells(first, 4), cells(first, 5), layer.colour, 0, layer.marker, layer.size)
-        series.append(replace(look, labels=cells(first, 6)) if any(labels) else look)
+        rows += [[layer.name, *line] for line in zip(layer.names, labels, *layer.points.T, strict=True)]
+        look = Series(
+            layer.name, cells(first, _X), cells(first, _Y), layer.colour, 0, layer.marker, layer.size
+        )
+        series.append(replace(look, labels=cells(first, _LABEL)) if any(labels) else look)
     axes = ("Longitude", "Latitude") if coordinates.geographic else ("X", "Y")
     numbers = "0.0000" if coordinates.geographic else "General"
-    columns = [Column("Drawn as"), Column("Name"), *(Column(axis, numbers) for axis in axes), Column("Label")]
+    columns = [*map(Column, ("Drawn as", "Name", "Label")), *(Column(axis, numbers) for axis in axes)]
     builder.table(columns, rows, left=2)
     chart = _chart(tuple(series), frame, axes)
     builder.chart(chart)
@@ -139,7 +143,7 @@ def _layers(solution: Solution, points: Floats, few: bool) -> list[_Layer]:
         return _Layer(name, [names[at] for at in members], points[members], colour, marker, size)
 
     layers = [
-        layer("Open sites", busiest[solution.open[busiest]], RED, "square", 10 if few else 8),
+        layer("Open sites", busiest[solution.open[busiest]], RED, "square", 11),
         layer("Closed sites", np.flatnonzero(~solution.open), GREY, "diamond", 9 if few else 7),
         layer("Customers left short", m + np.flatnonzero(solution.unserved), ORANGE, "circle", dot + 1),
         layer("Customers", m + np.flatnonzero(solution.unserved == 0), BLUE, "circle", dot),
@@ -156,8 +160,8 @@ def _lanes(solution: Solution, points: Floats) -> list[list[Value]]:
         if rows and len(customers):
             rows.append([])
         for customer in customers:
-            rows.append(["Lanes", problem.sites[site], *points[site]])
-            rows.append(["Lanes", problem.customers[customer], *points[m + customer]])
+            rows.append(["Lanes", problem.sites[site], None, *points[site]])
+            rows.append(["Lanes", problem.customers[customer], None, *points[m + customer]])
     return rows
 
 

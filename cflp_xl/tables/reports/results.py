@@ -36,6 +36,8 @@ RESULTS, FLOWS, MOVES = f"{PREFIX}Results", f"{PREFIX}Flows", f"{PREFIX}Moves"
 SHORTFALLS = f"{PREFIX}Shortfalls"
 PAGES = (RESULTS, FLOWS, MOVES, SHORTFALLS, MAP)
 
+_MOST_UPRIGHT_BARS = 8  # With more, the names fit only beside lying bars.
+
 METHOD_NAMES = {"method1": "Method 1", "method2": "Method 2"}
 _METHOD_REMARKS = {
     "method1": "The paper's first heuristic.",
@@ -66,8 +68,9 @@ def cost_chart(title: str, table: Table, parts: dict[str, int], row: int, column
         for (name, index), colour in zip(parts.items(), (BLUE, ORANGE, RED), strict=False)
     )
     bars = table.body.bottom - table.body.top + 1
-    height = min(max(240, 110 + 17 * bars), 4000)
-    return Chart("bar", title, series, row, column, width=440, height=height, stacked=True)
+    if bars <= _MOST_UPRIGHT_BARS:
+        return Chart("column", title, series, row, column, max(380, 110 + 55 * bars), 250, stacked=True)
+    return Chart("bar", title, series, row, column, 640, min(120 + 16 * bars, 4000), stacked=True)
 
 
 def _results(solution: Solution, subtitle: str, notes: Sequence[str]) -> Page:
@@ -213,11 +216,10 @@ def _moves(solution: Solution, subtitle: str) -> Page:
     elif not solution.moves:
         story.append("No move improved on the first plan.")
     builder.text(story)
-    if len(rows) > 1:
-        series = (Series("Total cost", table.column(0), table.column(4), BLUE, 2, "circle", 6),)
-        builder.chart(
-            Chart("scatter", "Total cost after each step", series, 5, builder.next_column, x_title="Step")
-        )
+    if len(rows) > 2:
+        steps = Table(table.body._replace(top=table.body.top + 1))
+        series = (Series("Saving", steps.column(0), steps.column(5), BLUE),)
+        builder.chart(Chart("column", "Saving at each step", series, 5, builder.next_column, x_title="Step"))
     return builder.page
 
 
