@@ -5,7 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cflp_xl.analysis.compare import compare as compare
+    from cflp_xl.analysis.experiment import Design as Design
+    from cflp_xl.analysis.experiment import run_experiment as run_experiment
     from cflp_xl.analysis.generate import generate as generate
+    from cflp_xl.analysis.what_ifs import compare_scenarios as compare_scenarios
+    from cflp_xl.analysis.what_ifs import compare_today as compare_today
+    from cflp_xl.analysis.what_ifs import cost_by_site_count as cost_by_site_count
+    from cflp_xl.analysis.what_ifs import explain as explain
     from cflp_xl.files.read import read as read
     from cflp_xl.model import InfeasibleError as InfeasibleError
     from cflp_xl.model import InputError as InputError
@@ -17,6 +23,7 @@ if TYPE_CHECKING:
     from cflp_xl.model import Rules as Rules
     from cflp_xl.model import Solution as Solution
     from cflp_xl.model import efficiency as efficiency
+    from cflp_xl.model.scenario import Scenario as Scenario
     from cflp_xl.solvers import solve as solve
     from cflp_xl.solvers import transport as transport
 
@@ -24,6 +31,7 @@ __version__ = "1.0.0"
 
 # Every click starts a new Python, so a name's module is imported only when the name is used.
 _HOMES = {
+    "Design": "analysis.experiment",
     "InfeasibleError": "model",
     "InputError": "model",
     "Interrupted": "model",
@@ -32,11 +40,17 @@ _HOMES = {
     "Problem": "model",
     "Progress": "model",
     "Rules": "model",
+    "Scenario": "model.scenario",
     "Solution": "model",
     "compare": "analysis.compare",
+    "compare_scenarios": "analysis.what_ifs",
+    "compare_today": "analysis.what_ifs",
+    "cost_by_site_count": "analysis.what_ifs",
     "efficiency": "model",
+    "explain": "analysis.what_ifs",
     "generate": "analysis.generate",
     "read": "files.read",
+    "run_experiment": "analysis.experiment",
     "solve": "solvers",
     "transport": "solvers",
 }

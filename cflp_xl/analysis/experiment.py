@@ -1,0 +1,129 @@
+"""The numerical study of the paper's section 3: its two methods on its random instances."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from numbers import Real
+from time import monotonic
+from typing import NamedTuple
+
+from cflp_xl.analysis.generate import check_recipe, check_seed, generate
+from cflp_xl.analysis.trials import Trial
+from cflp_xl.model import InputError, Interrupted, Progress, Reporter
+from cflp_xl.model.rules import whole
+from cflp_xl.solvers import check_time_limit, solve, warm_up
+
+# An instance's seed is the experiment's times this, plus its place in the run: no two share one.
+MOST_INSTANCES = 1_000_000
+LARGEST_SEED = 999_999_999  # Keeps an instance's seed within the 15 digits of a cell.
+_NO_HURRY = 86_400.0  # The paper's methods and its enumeration run to their end.
+
+
+@dataclass(frozen=True)
+class Design:
+    """What to run. The defaults are the paper's. `large_instances` counts each pair of type and ratio.
+
+    With `optimum_seconds` above 0, the optimum of each large instance is sought for so long.
+    """
+
+    seed: int = 0
+    small_instances: int = 30
+    small_sites: int = 15
+    small_customers: int = 100
+    small_ratio: float = 4.0
+    small_type: int = 1
+    large_instances: int = 15
+    large_sites: int = 100
+    large_customers: int = 250
+    large_ratios: Sequence[float] = (2.0, 4.0, 6.0)
+    large_types: Sequence[int] = (1, 2, 3)
+    optimum_seconds: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("large_ratios", "large_types"):
+            values = getattr(self, name)
+            listed = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else ()
+            if not listed or any(listed.count(value) > 1 for value in listed):
+                raise InputError(f"{name} must list one or more numbers, each once, not {values!r}.")
+            object.__setattr__(self, name, listed)
+        check_recipe(self.small_sites, self.small_customers, self.small_ratio, self.small_type)
+        for kind, ratio in product(self.large_types, self.large_ratios):
+            check_recipe(self.large_sites, self.large_customers, ratio, kind)
+        small = whole(self.small_instances, "The number of small instances")
+        large = whole(self.large_instances, "The number of large instances")
+        total = small + large * len(self.large_types) * len(self.large_ratios)
+        if not 0 < total <= MOST_INSTANCES:
+            raise InputError(f"An experiment needs from 1 to {MOST_INSTANCES:,} instances, not {total:,}.")
+        if check_seed(self.seed) > LARGEST_SEED:
+            raise InputError(f"The experiment's seed must be at most {LARGEST_SEED:,}, not {self.seed}.")
+        if not isinstance(self.optimum_seconds, Real) or not float(self.optimum_seconds) >= 0:
+            raise InputError(f"The seconds for each optimum must be 0 or more, not {self.optimum_seconds!r}.")
+        if self.optimum_seconds:
+            check_time_limit(self.optimum_seconds)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A trial for each instance of the two parts."""
+
+    design: Design
+    small: tuple[Trial, ...]
+    large: tuple[Trial, ...]
+    seconds: float
+
+    def groups(self) -> dict[tuple[int, float], list[Trial]]:
+        """The large trials by type and capacity ratio: the rows of the paper's Table 2."""
+        groups: dict[tuple[int, float], list[Trial]] = {}
+        for trial in self.large:
+            groups.setdefault((trial.kind, trial.capacity_ratio), []).append(trial)
+        return groups
+
+
+class _Recipe(NamedTuple):
+    """An instance but for its seed, and the method and seconds with which its optimum is sought."""
+
+    m: int
+    n: int
+    ratio: float
+    kind: int
+    yardstick: str
+    seconds: float
+
+
+def run_experiment(design: Design | None = None, *, progress: Reporter | None = None) -> Experiment:
+    """Run both parts. The same design gives the same costs; only times and unproven optima vary."""
+    d = design or Design()
+    small = _Recipe(d.small_sites, d.small_customers, d.small_ratio, d.small_type, "exhaustive", _NO_HURRY)
+    recipes = [small] * int(d.small_instances)
+    split = len(recipes)
+    for kind, ratio in product(d.large_types, d.large_ratios):
+        large = _Recipe(d.large_sites, d.large_customers, ratio, kind, "auto", d.optimum_seconds)
+        recipes += [large] * int(d.large_instances)
+    warm_up(progress)
+    began, trials = monotonic(), []
+    for place, recipe in enumerate(recipes):
+        if progress:
+            part = "Small instances" if place < split else "Large instances"
+            progress(Progress(part, monotonic() - began, done=place, total=len(recipes)))
+        try:
+            trials.append(_trial(recipe, int(d.seed) * MOST_INSTANCES + place))
+        except Interrupted:  # Its plan is for one random instance, and is no result of the experiment.
+            raise KeyboardInterrupt from None
+    return Experiment(d, tuple(trials[:split]), tuple(trials[split:]), monotonic() - began)
+
+
+def _trial(recipe: _Recipe, seed: int) -> Trial:
+    problem = generate(recipe.m, recipe.n, recipe.ratio, recipe.kind, seed)
+    first, second = (solve(problem, method, _NO_HURRY) for method in ("method1", "method2"))
+    best = solve(problem, recipe.yardstick, recipe.seconds) if recipe.seconds else None
+    return Trial(
+        int(recipe.kind),
+        float(recipe.ratio),
+        seed,
+        costs=(first.cost, second.cost),
+        seconds=(first.seconds, second.seconds),
+        moves=(len(first.moves), len(second.moves)),
+        best_cost=best and min(best.cost, first.cost, second.cost),
+        lower_bound=best and best.lower_bound,
+        proven=best is not None and best.status == "optimal",
+    )

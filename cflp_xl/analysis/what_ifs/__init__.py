@@ -1,0 +1,23 @@
+"""The planner's next questions, each answered by solving altered copies of the problem."""
+
+from cflp_xl.analysis.what_ifs.case import Case
+from cflp_xl.analysis.what_ifs.marginals import Marginal, Marginals
+from cflp_xl.analysis.what_ifs.scenarios import ScenarioTable, compare_scenarios
+from cflp_xl.analysis.what_ifs.site_count import SiteCounts, cost_by_site_count
+from cflp_xl.analysis.what_ifs.today import Today, compare_today
+from cflp_xl.analysis.what_ifs.why import Explanation, Reversal, explain
+
+__all__ = [
+    "Case",
+    "Explanation",
+    "Marginal",
+    "Marginals",
+    "Reversal",
+    "ScenarioTable",
+    "SiteCounts",
+    "Today",
+    "compare_scenarios",
+    "compare_today",
+    "cost_by_site_count",
+    "explain",
+]

@@ -1,0 +1,108 @@
+"""Named changes to a problem, solved side by side."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from numbers import Real
+
+import numpy as np
+
+from cflp_xl.analysis.what_ifs.budget import Budget, Job
+from cflp_xl.analysis.what_ifs.case import Case, forced, site_indices
+from cflp_xl.model import InputError, Problem, Reporter
+from cflp_xl.model.arrays import Floats
+from cflp_xl.model.scenario import Scenario
+from cflp_xl.model.wording import listing
+
+# Each percentage of a scenario, and the array of the problem that it scales.
+CHANGES = {"demand": "demands", "transport": "costs", "fixed_cost": "fixed_costs", "capacity": "capacities"}
+
+
+@dataclass(frozen=True)
+class ScenarioTable:
+    """A case for each scenario, by name. The first scenario changes nothing."""
+
+    problem: Problem
+    scenarios: tuple[Scenario, ...]
+    cases: dict[str, Case]
+    seconds: float
+
+    @property
+    def base(self) -> Case:
+        return self.cases[self.scenarios[0].name]
+
+    @property
+    def always_open(self) -> tuple[int, ...]:
+        """The sites that open in every scenario that has a plan."""
+        plans = [set(case.open) for case in self.cases.values() if case.cost is not None]
+        return tuple(sorted(set.intersection(*plans))) if plans else ()
+
+    @property
+    def proven(self) -> bool:
+        return all(case.proven for case in self.cases.values())
+
+
+def compare_scenarios(
+    problem: Problem,
+    scenarios: Iterable[Scenario],
+    time_limit: float = 10.0,
+    *,
+    progress: Reporter | None = None,
+) -> ScenarioTable:
+    """The best plan as things stand and in each scenario, within `time_limit` seconds in all."""
+    listed = _base_first(_checked(problem, scenarios))
+    budget = Budget(time_limit, progress)
+    cases = budget.run("Solving the scenarios", [Job(partial(changed, problem, each)) for each in listed])
+    named = {scenario.name: case for scenario, case in zip(listed, cases, strict=True)}
+    return ScenarioTable(problem, listed, named, budget.spent)
+
+
+def changed(problem: Problem, scenario: Scenario) -> Problem:
+    """`problem` in that scenario. A site that it closes is closed even if a rule says that it must open."""
+    arrays = {
+        array: _scaled(getattr(problem, array), getattr(scenario, change))
+        for change, array in CHANGES.items()
+    }
+    if scenario.capacity == -100:  # Nothing is left even of an unlimited capacity.
+        arrays["capacities"] = np.zeros_like(problem.capacities)
+    return forced(problem.replace(**arrays), closed=scenario.closed)
+
+
+def _scaled(values: Floats, percent: float) -> Floats:
+    """Multiplied before it is divided, so that 10% more than 100 is exactly 110. Infinity stays."""
+    if not percent:
+        return values
+    finite = np.isfinite(values)
+    return np.where(finite, np.where(finite, values, 0.0) * (100 + percent) / 100, values)
+
+
+def _checked(problem: Problem, scenarios: Iterable[Scenario]) -> list[Scenario]:
+    listed = list(scenarios) if isinstance(scenarios, Iterable) else []
+    if not listed or not all(isinstance(scenario, Scenario) for scenario in listed):
+        raise InputError("scenarios must be a list of one or more Scenario objects.")
+    if twice := [str(name) for name, times in Counter(each.name for each in listed).items() if times > 1]:
+        raise InputError(f"Scenario names must differ, but these stand more than once: {listing(twice)}.")
+    for scenario in listed:
+        for change in CHANGES:
+            percent = getattr(scenario, change)
+            if not isinstance(percent, Real) or not -100 <= float(percent) < math.inf:
+                raise InputError(
+                    f"Scenario {scenario.name} changes {change.replace('_', ' ')} by {percent!r}. "
+                    "Give a percentage of -100 or more."
+                )
+    return [
+        replace(each, closed=site_indices(problem, each.closed, f"closed of scenario {each.name}"))
+        for each in listed
+    ]
+
+
+def _base_first(scenarios: list[Scenario]) -> tuple[Scenario, ...]:
+    base = next((each for each in scenarios if each == Scenario(each.name)), None)
+    if base is None:
+        name = "Base case"
+        while any(each.name == name for each in scenarios):
+            name += " (unchanged)"
+        base = Scenario(name)
+    return base, *(each for each in scenarios if each is not base)

@@ -1,0 +1,82 @@
+"""The least cost for each number of open sites."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from cflp_xl.analysis.what_ifs.budget import Budget, Job
+from cflp_xl.analysis.what_ifs.case import Case
+from cflp_xl.model import InputError, Problem, Reporter
+from cflp_xl.model.rules import whole
+
+
+@dataclass(frozen=True)
+class SiteCounts:
+    """`cases` has the best plan with exactly so many sites, by rising count."""
+
+    problem: Problem
+    cases: dict[int, Case]
+    seconds: float
+
+    def allowed(self, count: int) -> bool:
+        """Whether the problem's own least and most number of sites allow `count`."""
+        rules = self.problem.rules
+        return (rules.min_sites or 0) <= count and (rules.max_sites is None or count <= rules.max_sites)
+
+    @property
+    def best(self) -> int | None:
+        """The allowed count with the cheapest plan found; of equals, the fewest sites."""
+        best, cheapest = None, Case()
+        for count, case in self.cases.items():
+            if self.allowed(count) and case.beats(cheapest):
+                best, cheapest = count, case
+        return best
+
+    @property
+    def proven(self) -> bool:
+        return all(case.proven for case in self.cases.values())
+
+
+def cost_by_site_count(
+    problem: Problem,
+    time_limit: float = 10.0,
+    *,
+    counts: Iterable[int] | None = None,
+    progress: Reporter | None = None,
+) -> SiteCounts:
+    """The best plan for each of `counts`, by default all, within `time_limit` seconds in all.
+
+    The count takes the place of the problem's least and most number of sites. Every other rule holds.
+    """
+    wanted = _checked(problem, counts)
+    budget = Budget(time_limit, progress)
+    free = Case.of(budget.best(_with_count(problem, None), 1 / 4))
+    cases = {len(free.open): free} if len(free.open) in wanted else {}
+    order = sorted(wanted, key=lambda count: abs(count - len(free.open)))
+    order = [count for count in order if not (count in cases and free.proven)]
+    jobs = [Job(partial(_with_count, problem, count), free.open) for count in order]
+    for count, case in zip(order, budget.run("Solving for each number of sites", jobs), strict=True):
+        cases[count] = case.merged(cases.get(count, case)).bounded(free.lower_bound)
+    return SiteCounts(problem, dict(sorted(cases.items())), budget.spent)
+
+
+def _checked(problem: Problem, counts: Iterable[int] | None) -> list[int]:
+    m, rules = len(problem.sites), problem.rules
+    if counts is None:
+        sizes = rules.rivals().values()
+        most = m - sum(len(sites) - 1 for sites in sizes)
+        return list(range(0 if "shortage_costs" in rules.in_force() else 1, most + 1))
+    if not isinstance(counts, Iterable):
+        raise InputError(f"counts must be a list of numbers of sites, not {counts!r}.")
+    wanted = set()
+    for count in counts:
+        if whole(count, "A number of sites") > m:
+            raise InputError(f"There are only {m} sites, so {count} cannot open. Ask for {m} or fewer.")
+        wanted.add(int(count))
+    if not wanted:
+        raise InputError("No number of sites was asked for. Give a least number that is not above the most.")
+    return sorted(wanted)
+
+
+def _with_count(problem: Problem, count: int | None) -> Problem:
+    return problem.replace(rules=problem.rules.replace(min_sites=count, max_sites=count))

@@ -1,0 +1,86 @@
+"""The sites that are open now, against the best plan."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cflp_xl.analysis.what_ifs.budget import OUT_OF_TIME, Budget
+from cflp_xl.analysis.what_ifs.case import Case, site_indices, with_only
+from cflp_xl.model import InfeasibleError, NoPlanError, Problem, Progress, Reporter, Solution
+from cflp_xl.model.wording import counted, listing
+
+
+@dataclass(frozen=True)
+class Today:
+    """Today's `sites` with the best flows that they allow, beside the `best` plan.
+
+    `current` is None where they cannot serve the demand, and `case` then says why. They are costed
+    even if they break a rule on which sites may open; `broken_rules` says which.
+    """
+
+    sites: tuple[int, ...]
+    case: Case
+    current: Solution | None
+    best: Solution
+    broken_rules: tuple[str, ...]
+    seconds: float
+
+    @property
+    def saving(self) -> float | None:
+        return self.case.above(Case.of(self.best))
+
+    @property
+    def to_open(self) -> tuple[int, ...]:
+        return tuple(site for site in np.flatnonzero(self.best.open).tolist() if site not in self.sites)
+
+    @property
+    def to_close(self) -> tuple[int, ...]:
+        return tuple(site for site in self.sites if not self.best.open[site])
+
+    @property
+    def proven(self) -> bool:
+        return self.case.proven and self.best.status == "optimal"
+
+
+def compare_today(
+    problem: Problem, open_sites: Iterable[int], time_limit: float = 10.0, *, progress: Reporter | None = None
+) -> Today:
+    """What the sites with these indices cost, and what the best plan saves, within `time_limit` seconds."""
+    sites = site_indices(problem, open_sites, "open_sites")
+    broken = tuple(_broken_rules(problem, sites))
+    budget = Budget(time_limit, progress)
+    current = None
+    try:
+        current = budget.solve(
+            with_only(problem, sites), budget.left / 3, sites, Progress("Costing today's sites")
+        )
+        case = Case.of(current)
+    except InfeasibleError as error:
+        case = Case(infeasible=True, reason=str(error))
+    except NoPlanError:
+        case = OUT_OF_TIME
+    best = budget.best(problem, 1.0, sites if current and not broken else None)
+    if current and not broken and not Case.of(best).beats(case):  # No change is advised that saves nothing.
+        bound = None if best.lower_bound is None else min(best.lower_bound, current.cost)
+        best = Solution(problem, current.open, current.flows, best.method, bound, seconds=best.seconds)
+    return Today(sites, case, current, best, broken, budget.spent)
+
+
+def _broken_rules(problem: Problem, sites: tuple[int, ...]) -> Iterable[str]:
+    rules, now = problem.rules, counted(len(sites), "site")
+
+    def names(indices: Iterable[int]) -> str:
+        return listing(problem.sites[site] for site in sorted(indices))
+
+    if missing := set(rules.must_open) - set(sites):
+        yield f"{names(missing)} must open"
+    if barred := set(rules.must_close) & set(sites):
+        yield f"{names(barred)} must stay closed"
+    if rules.min_sites is not None and len(sites) < rules.min_sites:
+        yield f"it has {now}, and the least allowed is {rules.min_sites}"
+    if rules.max_sites is not None and len(sites) > rules.max_sites:
+        yield f"it has {now}, and the most allowed is {rules.max_sites}"
+    for sizes in rules.rivals().values():
+        if len(both := set(sizes) & set(sites)) > 1:
+            yield f"only one of {names(both)} may open"
