@@ -65,6 +65,11 @@ def add_input_arguments(
         action="store_true",
         help="each cost covers all of a customer's demand, not one unit",
     )
+    reading.add_argument(
+        "--decimal",
+        choices=("point", "comma"),
+        help="the decimal mark, where text such as 1.234 could be either",
+    )
 
 
 def run_action(

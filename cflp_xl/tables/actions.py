@@ -19,7 +19,6 @@ PAGES: dict[str, tuple[str, ...]] = {
     "compare": (COMPARE,),
     **STUDY_PAGES,
 }
-_STOPPED = "Stopped early with Ctrl-C. This is the best plan found until then."
 
 _log = logging.getLogger(__name__)
 
@@ -53,13 +52,13 @@ def run_on(action: str, dataset: Dataset, progress: Reporter | None = None) -> O
         return solved(solve_rated(problem, method, limit, progress=progress), dataset)
     except Interrupted as stop:
         if action == "compare":
-            return compared({stop.solution.method: stop.solution}, dataset, stopped=True)
-        return solved(stop.solution, dataset, stopped=True)
+            return compared(getattr(stop, "plans", {stop.solution.method: stop.solution}), dataset)
+        return solved(stop.solution, dataset)
 
 
-def solved(solution: Solution, dataset: Dataset, *, stopped: bool = False) -> Outcome:
+def solved(solution: Solution, dataset: Dataset) -> Outcome:
     """A plan, for every kind of display."""
-    notes = _notes([solution], dataset, stopped)
+    notes = _notes([solution], dataset)
     summary = (
         f"Total cost {money(solution.cost)}, {solution.status}, efficiency {solution.efficiency_text}, "
         f"{len(solution.open_sites):,} of {len(solution.open):,} sites open."
@@ -68,10 +67,10 @@ def solved(solution: Solution, dataset: Dataset, *, stopped: bool = False) -> Ou
     return Outcome(pages, summary, plain.solution_text(solution, notes), plain.solution_data(solution, notes))
 
 
-def compared(plans: Mapping[str, Solution], dataset: Dataset, *, stopped: bool = False) -> Outcome:
+def compared(plans: Mapping[str, Solution], dataset: Dataset) -> Outcome:
     """Several methods' plans, for every kind of display."""
-    notes = _notes(plans.values(), dataset, stopped)
-    data = {name: plain.solution_data(plan, _notes([plan], dataset, stopped)) for name, plan in plans.items()}
+    notes = _notes(plans.values(), dataset)
+    data = {name: plain.solution_data(plan, _notes([plan], dataset)) for name, plan in plans.items()}
     return Outcome([compare_page(plans, notes)], verdict(plans), plain.comparison_text(plans, notes), data)
 
 
@@ -101,9 +100,8 @@ def _check(action: str) -> None:
         raise InputError(f"There is no action {action!r}. The actions are {listing(PAGES)}.")
 
 
-def _notes(plans: Iterable[Solution], dataset: Dataset, stopped: bool) -> list[str]:
-    notes = [_STOPPED] if stopped else []
-    notes += [note for plan in plans for note in plan.notes]
+def _notes(plans: Iterable[Solution], dataset: Dataset) -> list[str]:
+    notes = [note for plan in plans for note in plan.notes]
     notes += dataset.notes
     if rules := dataset.problem.rules.in_force():
         notes.append(f"Rules obeyed: {listing(rules.values())}.")
