@@ -1,5 +1,6 @@
 """The numerical study of the paper's section 3: its two methods on its random instances."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -11,12 +12,13 @@ from cflp_xl.analysis.generate import check_recipe, check_seed, generate
 from cflp_xl.analysis.trials import Trial
 from cflp_xl.model import InputError, Interrupted, Progress, Reporter
 from cflp_xl.model.rules import whole
-from cflp_xl.solvers import check_time_limit, solve, warm_up
+from cflp_xl.solvers import solve, warm_up
+from cflp_xl.solvers.options import MOST_EXHAUSTIVE_SITES
 
 # An instance's seed is the experiment's times this, plus its place in the run: no two share one.
 MOST_INSTANCES = 1_000_000
 LARGEST_SEED = 999_999_999  # Keeps an instance's seed within the 15 digits of a cell.
-_NO_HURRY = 86_400.0  # The paper's methods and its enumeration run to their end.
+_NO_HURRY = math.inf  # The paper's methods and its enumeration run to their end.
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,13 @@ class Design:
             raise InputError(f"An experiment needs from 1 to {MOST_INSTANCES:,} instances, not {total:,}.")
         if check_seed(self.seed) > LARGEST_SEED:
             raise InputError(f"The experiment's seed must be at most {LARGEST_SEED:,}, not {self.seed}.")
-        if not isinstance(self.optimum_seconds, Real) or not float(self.optimum_seconds) >= 0:
+        if not isinstance(self.optimum_seconds, Real) or not 0 <= float(self.optimum_seconds) < math.inf:
             raise InputError(f"The seconds for each optimum must be 0 or more, not {self.optimum_seconds!r}.")
-        if self.optimum_seconds:
-            check_time_limit(self.optimum_seconds)
+        if small and self.small_sites > MOST_EXHAUSTIVE_SITES:
+            raise InputError(
+                f"Part 1 considers every set of sites, so it takes at most {MOST_EXHAUSTIVE_SITES} sites, not "
+                f"{self.small_sites}. For more, use part 2 with some seconds for each optimum."
+            )
 
 
 @dataclass(frozen=True)

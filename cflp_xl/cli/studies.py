@@ -143,7 +143,7 @@ def _amended(arguments: argparse.Namespace, dataset: Dataset) -> Dataset:
         return replace(dataset, open_today=tuple(_site(dataset.problem, name) for name in names))
     if given := getattr(arguments, "scenario", None):
         scenarios = tuple(_scenario(dataset.problem, words) for words in given)
-        return replace(dataset, scenarios=scenarios, scenario_faults="")
+        return replace(dataset, scenarios=scenarios)
     return dataset
 
 

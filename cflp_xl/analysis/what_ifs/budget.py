@@ -18,6 +18,7 @@ class Job(NamedTuple):
 
     make: Callable[[], Problem]
     start: Sequence[int] | None = None
+    keep: Callable[[Solution], None] | None = None  # Is shown each plan, flows and all.
 
 
 class Budget:
@@ -49,12 +50,12 @@ class Budget:
 
     def run(self, message: str, jobs: Sequence[Job], share: float = 1.0) -> list[Case]:
         """Solve all jobs in `share` of the time left. What quick ones leave goes to those still unproven."""
-        reserve = self.left * (1 - share)
+        until = self.spent + self.left * share
         cases, had = [OUT_OF_TIME] * len(jobs), [0.0] * len(jobs)
         waiting = list(range(len(jobs)))
         while waiting:
             for turn, index in enumerate(waiting):
-                left = self.left - reserve
+                left = until - self.spent
                 if left <= 0:
                     return cases
                 seconds = max(left / (len(waiting) - turn), _SHORTEST, had[index] * _WORTH_REPEATING)
@@ -65,18 +66,21 @@ class Budget:
                 done = sum(case.proven for case in cases) if had[index] else turn
                 task = Progress(f"{message}, proving" if had[index] else message, done=done, total=len(jobs))
                 start = job.start if known.cost is None else known.open
-                cases[index] = self._attempt(job.make(), seconds, start, task).merged(known)
+                cases[index] = self._attempt(job._replace(start=start), seconds, task).merged(known)
                 had[index] = seconds
             waiting = [index for index in waiting if not cases[index].proven and had[index] < self.limit]
         return cases
 
-    def _attempt(self, problem: Problem, seconds: float, start: Sequence[int] | None, task: Progress) -> Case:
+    def _attempt(self, job: Job, seconds: float, task: Progress) -> Case:
         try:
-            return Case.of(self.solve(problem, seconds, start, task))
+            plan = self.solve(job.make(), seconds, job.start, task)
         except InfeasibleError as error:
             return Case(infeasible=True, reason=str(error))
         except NoPlanError:
             return OUT_OF_TIME
+        if job.keep:
+            job.keep(plan)
+        return Case.of(plan)
 
     def solve(
         self, problem: Problem, seconds: float, start: Sequence[int] | None, task: Progress

@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from cflp_xl.model import InputError, Problem, Solution
-from cflp_xl.model.rules import whole
+from cflp_xl.model import Problem, Solution
 from cflp_xl.model.solution import OPTIMALITY_GAP
 
 NOISE = 1e-11  # Two costs that differ by a smaller share than this are the same cost.
@@ -101,15 +100,3 @@ def with_only(problem: Problem, sites: Iterable[int]) -> Problem:
         must_open=chosen, must_close=rest, min_sites=None, max_sites=None, groups=None
     )
     return problem.replace(rules=rules)
-
-
-def site_indices(problem: Problem, sites: Iterable[int], name: str) -> tuple[int, ...]:
-    """The caller's `name` as sorted indices of the problem's sites."""
-    if isinstance(sites, str) or not isinstance(sites, Iterable):
-        raise InputError(f"{name} must be a list of site indices, not {sites!r}.")
-    indices = tuple(sorted({whole(site, f"Each site index in {name}") for site in sites}))
-    if indices and indices[-1] >= len(problem.sites):
-        raise InputError(
-            f"{name} holds {indices[-1]}, but site indices run from 0 to {len(problem.sites) - 1}."
-        )
-    return indices

@@ -10,11 +10,12 @@ from numbers import Real
 import numpy as np
 
 from cflp_xl.analysis.what_ifs.budget import Budget, Job
-from cflp_xl.analysis.what_ifs.case import Case, forced, site_indices
+from cflp_xl.analysis.what_ifs.case import Case, forced
 from cflp_xl.model import InputError, Problem, Reporter
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import listing
+from cflp_xl.solvers.options import check_sites
 
 # Each percentage of a scenario, and the array of the problem that it scales.
 CHANGES = {"demand": "demands", "transport": "costs", "fixed_cost": "fixed_costs", "capacity": "capacities"}
@@ -93,7 +94,7 @@ def _checked(problem: Problem, scenarios: Iterable[Scenario]) -> list[Scenario]:
                     "Give a percentage of -100 or more."
                 )
     return [
-        replace(each, closed=site_indices(problem, each.closed, f"closed of scenario {each.name}"))
+        replace(each, closed=check_sites(problem, each.closed, f"closed of scenario {each.name}"))
         for each in listed
     ]
 

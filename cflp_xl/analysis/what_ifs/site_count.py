@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from cflp_xl.analysis.what_ifs.budget import Budget, Job
 from cflp_xl.analysis.what_ifs.case import Case
 from cflp_xl.model import InputError, Problem, Reporter
@@ -65,7 +67,8 @@ def _checked(problem: Problem, counts: Iterable[int] | None) -> list[int]:
     if counts is None:
         sizes = rules.rivals().values()
         most = m - sum(len(sites) - 1 for sites in sizes)
-        return list(range(0 if "shortage_costs" in rules.in_force() else 1, most + 1))
+        insistent = np.isinf(rules.shortage_costs or np.inf) & (problem.demands > 0)
+        return list(range(int(insistent.any()), most + 1))
     if not isinstance(counts, Iterable):
         raise InputError(f"counts must be a list of numbers of sites, not {counts!r}.")
     wanted = set()

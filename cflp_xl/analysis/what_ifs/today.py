@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cflp_xl.analysis.what_ifs.budget import OUT_OF_TIME, Budget
-from cflp_xl.analysis.what_ifs.case import Case, site_indices, with_only
+from cflp_xl.analysis.what_ifs.case import Case, with_only
 from cflp_xl.model import InfeasibleError, NoPlanError, Problem, Progress, Reporter, Solution
 from cflp_xl.model.wording import counted, listing
+from cflp_xl.solvers.options import check_sites
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def compare_today(
     problem: Problem, open_sites: Iterable[int], time_limit: float = 10.0, *, progress: Reporter | None = None
 ) -> Today:
     """What the sites with these indices cost, and what the best plan saves, within `time_limit` seconds."""
-    sites = site_indices(problem, open_sites, "open_sites")
+    sites = check_sites(problem, open_sites, "open_sites")
     broken = tuple(_broken_rules(problem, sites))
     budget = Budget(time_limit, progress)
     current = None

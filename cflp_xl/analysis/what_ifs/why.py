@@ -47,24 +47,33 @@ def explain(problem: Problem, time_limit: float = 10.0, *, progress: Reporter | 
     """Why the best plan is the best, within `time_limit` seconds in all."""
     budget = Budget(time_limit, progress)
     plan = budget.best(problem, 1 / 3)
-    base, sites = Case.of(plan), range(len(problem.sites))
-    order = sorted(
-        sites, key=lambda site: not plan.open[site]
-    )  # If time is short, the open sites matter more.
-    jobs = [Job(partial(_reversed, plan, site), sorted({*base.open} ^ {site})) for site in order]
-    share = 0.6 if problem.rules.single_source else 1.0 if base.proven else 0.95
-    cases = budget.run("Reversing each site", jobs, share)
-    own = {(site, not plan.open[site]): case for site, case in zip(order, cases, strict=True)}
-
+    first, sites = Case.of(plan), range(len(problem.sites))
     ruled = {*problem.rules.must_open, *problem.rules.must_close}
+
+    def keep(found: Solution) -> None:
+        """A reversal may beat an unproven plan, and is then the plan to explain."""
+        nonlocal plan
+        if not first.proven and Case.of(found).beats(Case.of(plan)):
+            bound = None if first.lower_bound is None else min(first.lower_bound, found.cost)
+            plan = Solution(problem, found.open, found.flows, found.method, bound, seconds=budget.spent)
+
+    # If time is short, the open sites matter more.
+    wishes = sorted(((site, site not in first.open) for site in sites), key=lambda wish: wish[1])
+    jobs = [
+        Job(
+            partial(_with_site, problem, *wish),
+            sorted({*first.open} ^ {wish[0]}),
+            None if wish[0] in ruled else keep,
+        )
+        for wish in wishes
+    ]
+    cases = budget.run("Reversing each site", jobs, 0.6 if problem.rules.single_source else 1.0)
+    own, base = dict(zip(wishes, cases, strict=True)), Case.of(plan)
     allowed = [
-        base,
+        first,
         *(case for (site, _), case in own.items() if site not in ruled and case.cost is not None),
     ]
     allowed.sort(key=lambda case: case.cost or 0.0)
-    if allowed[0].beats(base):
-        plan = _adopted(plan, allowed[0], budget)
-        base = Case.of(plan)
     reversals = []
     for site in sites:
         wanted = not plan.open[site]
@@ -75,16 +84,8 @@ def explain(problem: Problem, time_limit: float = 10.0, *, progress: Reporter | 
     return Explanation(plan, tuple(reversals), marginals(plan, budget), budget.spent)
 
 
-def _reversed(plan: Solution, site: int) -> Problem:
-    return forced(plan.problem, closed=[site]) if plan.open[site] else forced(plan.problem, opened=[site])
-
-
-def _adopted(plan: Solution, better: Case, budget: Budget) -> Solution:
-    """A reversal beat an unproven plan, so that is the plan to explain."""
-    found = budget.best(plan.problem, 0.5, better.open)
-    bounds = [bound for bound in (plan.lower_bound, found.lower_bound) if bound is not None]
-    best = found if found.cost < plan.cost else plan
-    return replace(best, lower_bound=min(max(bounds), best.cost) if bounds else None)
+def _with_site(problem: Problem, site: int, is_open: bool) -> Problem:
+    return forced(problem, opened=[site]) if is_open else forced(problem, closed=[site])
 
 
 def _with_best_known(case: Case, site: int, is_open: bool, allowed: Sequence[Case]) -> Case:

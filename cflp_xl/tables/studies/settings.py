@@ -82,7 +82,8 @@ EXPERIMENT = (
           "large_ratios", _RATIOS),
     Field(_LARGE, "Large types", "1; 2; 3", "Types, separated by semicolons.", "large_types", _TYPES),
     Field(_LARGE, "Optimum seconds", 0,
-          "Above 0: seek each optimum for so long, and rate both methods by it.", "optimum_seconds", _SECONDS),
+          "Above 0: seek each optimum for so long, and rate both methods by it.",
+          "optimum_seconds", _SECONDS),
 )
 # fmt: on
 FIELDS = GENERATE + EXPERIMENT

@@ -86,7 +86,7 @@ class Sheet(Builder):
 
 def proof(proven: bool, seconds: float, limit: float) -> Fact:
     """Whether every figure is exact, and the time that was stated and taken."""
-    took = f"{seconds:.1f} s of the {number(limit)} s allowed."
+    took = f"{seconds:.1f} s" + (f" of the {number(limit)} s allowed." if math.isfinite(limit) else ".")
     if proven:
         return Fact("Status", "proven", remark=f"Every figure is exact. It took {took}", colour=GREEN)
     return Fact("Status", "unproven", remark=f"Raise the time limit. It took {took}", colour=RED)

@@ -29,14 +29,12 @@ def run(action: str, dataset: Dataset, progress: Reporter | None = None) -> Outc
         )
     if action == "today":
         if not dataset.open_today:
-            raise InputError(_NO_TODAY)
+            raise InputError(dataset.today_fault or _NO_TODAY)
         result = what_ifs.compare_today(problem, dataset.open_today, limit, progress=progress)
         return today.outcome(result, limit, notes)
     if action == "scenarios":
-        if faults := getattr(dataset, "scenario_faults", ""):
-            raise InputError(faults)
         if not dataset.scenarios:
-            raise InputError(_NO_SCENARIOS)
+            raise InputError(dataset.scenario_fault or _NO_SCENARIOS)
         table = what_ifs.compare_scenarios(problem, dataset.scenarios, limit, progress=progress)
         return scenarios.outcome(table, limit, notes)
     raise InputError(f"There is no what-if {action!r}.")
