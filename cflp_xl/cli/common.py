@@ -8,7 +8,6 @@ from __future__ import annotations
 import argparse
 import json
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,7 +16,7 @@ from cflp_xl.cli.terminal import progress, say, warn
 
 if TYPE_CHECKING:
     from cflp_xl.tables.dataset import Dataset
-    from cflp_xl.tables.page import Outcome, Page
+    from cflp_xl.tables.page import Outcome
 
 __all__ = ["Subparsers", "add_input_arguments", "complain", "progress", "run_action", "say", "show", "warn"]
 
@@ -76,43 +75,27 @@ def run_action(
     action: str, arguments: argparse.Namespace, amend: Callable[[Dataset], Dataset] | None = None
 ) -> int:
     """Read INPUT, do one of `tables.actions`, save its sheets and print it. `amend` changes what was read."""
-    from cflp_xl.files import write
+    from cflp_xl.cli.destination import Destination
     from cflp_xl.tables import actions
 
     settings = _settings(arguments)
-    inputs: list[Path] = arguments.inputs
-    workbook = inputs[0] if len(inputs) == 1 and write.is_workbook(inputs[0]) else None
-    target: Path | None = arguments.output or workbook
-    if target:
-        if (
-            workbook is None
-            and target.exists()
-            and any(path.exists() and target.samefile(path) for path in inputs)
-        ):
-            from cflp_xl.model import InputError
-
-            raise InputError(
-                f"{target} is one of the inputs, and would be lost. Choose another name after -o."
-            )
-        write.check_target(target)
+    destination = Destination(arguments.inputs, arguments.output)
     try:
         with progress() as report:
             dataset = replace(_read(arguments), **settings)
-            outcome = actions.run_on(action, amend(dataset) if amend else dataset, report)
+            dataset = amend(dataset) if amend else dataset
+            destination.forewarn()
+            outcome = actions.run_on(action, dataset, report)
     except Exception as error:
         code = complain(error)
-        if target:
-            _withdraw(target, actions.failure(action, error).pages)
+        destination.withdraw(actions.failure(action, error).pages)
         return code
     try:
-        if workbook:
-            written = write.write_pages(workbook, outcome.pages, target)
-        elif target:
-            written = write.new_workbook(target, [*outcome.pages, *_data_pages(dataset)])
+        saved = destination.save(outcome.pages, dataset)
     finally:  # A plan that cannot be saved is still shown.
         show(outcome, arguments.json)
-    if target:
-        warn(f"\nSaved in {target}: {', '.join(written)}.")
+    if saved:
+        warn(saved if arguments.json else f"\n{saved}")
     return SOLVED
 
 
@@ -156,30 +139,3 @@ def _read(arguments: argparse.Namespace) -> Dataset:
         field.name: getattr(arguments, field.name) for field in fields(ReadOptions) if field.name in arguments
     }
     return read_dataset(arguments.inputs, ReadOptions(**given))
-
-
-def _data_pages(dataset: Dataset) -> list[Page]:
-    """What was read from other files, so that the new workbook can be changed and solved again."""
-    from cflp_xl.files.write import fits
-    from cflp_xl.tables.reports.inputs import input_page, settings_page
-
-    inputs = input_page(dataset.problem, dataset.coordinates, dataset.open_today)
-    if not fits(inputs):
-        warn("The data is too large for a sheet, so the workbook holds only the results.")
-        return []
-    return [inputs, settings_page(dataset.problem.rules, dataset.method, dataset.time_limit)]
-
-
-def _withdraw(target: Path, pages: list[Page]) -> None:
-    """Old results must not pass for new. A workbook that has none is not touched."""
-    from cflp_xl.files import write
-    from cflp_xl.model import InputError
-
-    if not write.is_workbook(target):
-        return
-    try:
-        with suppress(InputError):  # It cannot be opened, and the error just shown says why.
-            if written := write.write_pages(target, [replace(page, if_present=True) for page in pages]):
-                warn(f"This message replaced the earlier results in {target}: {', '.join(written)}.")
-    except OSError as error:
-        warn(f"Any results in {target} are from an earlier run. {error}")

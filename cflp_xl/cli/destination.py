@@ -1,0 +1,101 @@
+"""Where a subcommand's sheets are saved: into INPUT, into the file after -o, or nowhere."""
+
+import hashlib
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from cflp_xl.cli.terminal import warn
+from cflp_xl.files import write
+from cflp_xl.model import InputError
+from cflp_xl.tables.dataset import Dataset
+from cflp_xl.tables.page import Page
+from cflp_xl.tables.reports.inputs import input_page, settings_page
+
+
+class Destination:
+    """Made before the inputs are read, so that a slip after -o costs no solve."""
+
+    def __init__(self, inputs: Sequence[Path], output: Path | None) -> None:
+        self._workbook = inputs[0] if len(inputs) == 1 and write.is_workbook(inputs[0]) else None
+        self._target = output or self._workbook
+        self._as_read = self._workbook and _fingerprint(self._workbook)
+        if output:
+            with suppress(write.WriteError):  # That may pass by the time of saving.
+                write.check_target(output)
+            overwritten = (
+                path for path in inputs if path.exists() and output.exists() and output.samefile(path)
+            )
+            if not self._workbook and any(overwritten):
+                raise InputError(
+                    f"{output} is one of the inputs, and would be lost. Choose another name after -o."
+                )
+
+    def forewarn(self) -> None:
+        """During a long solve there is time to close the file."""
+        try:
+            if self._target:
+                write.check_target(self._target)
+        except write.WriteError:
+            warn(f"{self._target} cannot be written at present. Saving will be tried after the solve.")
+
+    def save(self, pages: list[Page], dataset: Dataset) -> str | None:
+        """Gives a line that says what was saved, if anything."""
+        if not self._target:
+            return None
+        with _uninterrupted():
+            if not self._workbook:
+                written = write.new_workbook(self._target, [*pages, *_data_pages(dataset)])
+            elif _fingerprint(self._workbook) == self._as_read:
+                written = write.write_pages(self._workbook, pages, self._target)
+            else:
+                raise write.WriteError(
+                    f"{self._workbook} changed during the solve, so this result is for its earlier data and "
+                    "was not saved. Solve it again."
+                )
+        return f"Saved in {self._target}: {', '.join(written)}."
+
+    def withdraw(self, pages: list[Page]) -> None:
+        """Put a failure's pages in place of old results. A workbook that has none is not touched."""
+        if not self._target or not write.is_workbook(self._target):
+            return
+        try:
+            with suppress(InputError):  # It cannot be opened, and the error just shown says why.
+                if written := write.write_pages(
+                    self._target, [replace(page, if_present=True) for page in pages]
+                ):
+                    warn(
+                        f"This message replaced the earlier results in {self._target}: {', '.join(written)}."
+                    )
+        except OSError as error:
+            warn(f"The results in {self._target} are from an earlier run. {error}")
+
+
+def _data_pages(dataset: Dataset) -> list[Page]:
+    """What was read from other files, so that the new workbook can be changed and solved again."""
+    inputs = input_page(dataset.problem, dataset.coordinates, dataset.open_today)
+    if not write.fits(inputs):
+        warn("The data is too large for a sheet, so the workbook holds only the results.")
+        return []
+    return [inputs, settings_page(dataset.problem.rules, dataset.method, dataset.time_limit)]
+
+
+def _fingerprint(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """A second Ctrl-C must not lose the plan that the first one kept."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
