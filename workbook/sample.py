@@ -47,6 +47,13 @@ CUSTOMERS = [
     ("Zagreb", 45.81, 15.98, 600),
 ]
 OPEN_TODAY = ("Antwerp", "Hannover", "Mannheim", "Orléans", "Lyon", "Linz")
+# Name, then the change in demand, transport cost, fixed cost and capacity, in percent.
+SCENARIOS: list[tuple[str | float | None, ...]] = [
+    ("Growth", 20),
+    ("Downturn", -20),
+    ("Dear fuel", None, 30),
+    ("Dear rents, less space", None, None, 25, -10),
+]
 COST_PER_KM = 0.11  # For a pallet, by the great circle.
 EARTH_RADIUS = 6371.0
 

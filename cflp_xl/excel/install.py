@@ -76,4 +76,4 @@ def _made(computer: Computer) -> set[Path]:
 
 
 def _compiled_files() -> set[Path]:
-    return set(_PACKAGE.rglob("*.nb[ic]"))
+    return {*_PACKAGE.rglob("*.nb[ic]"), *_PACKAGE.rglob("__pycache__/compiled.py3*")}

@@ -81,7 +81,7 @@ def settings_page(rules: Rules | None = None, method: str = "auto", time_limit: 
     rules = rules or Rules()
     settings: list[list[Value]] = [
         ["Method", method, "auto finds the best plan it can in the time, and proves it where it can."],
-        ["Time limit", time_limit, "In seconds, for each solve."],
+        ["Time limit", time_limit, "In seconds, for each click. A what-if shares it between its solves."],
         ["Min sites", rules.min_sites, "Optional. Open at least this many sites."],
         [
             "Max sites",

@@ -1,0 +1,95 @@
+"""Answers one request from LibreOffice, or from a formula on a Mac.
+
+`python -m cflp_xl.excel.bridge FOLDER` reads the file `request` there and writes `reply`. Without a
+folder it uses standard input and output.
+"""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from cflp_xl.excel import wire
+from cflp_xl.model import InputError
+from cflp_xl.tables.grid import Source
+from cflp_xl.tables.page import Page, Value
+
+
+class _Calc:
+    """A host whose cells come in a request, and whose drawing goes back as a reply."""
+
+    name = "LibreOffice"
+
+    def __init__(self, request: wire.Request, report: Callable[[str], None]) -> None:
+        self._request, self._report = request, report
+        self.reply: list[str] = []
+
+    def read(self) -> Source:
+        return self._request.source()
+
+    def has_sheet(self, name: str) -> bool:
+        return wire.record("result", name) in self._request.body
+
+    def report(self, text: str) -> None:
+        self._report(text)
+
+    def start_page(self, page: Page) -> None:
+        self.reply.append(wire.record("sheet", page.name))
+        if width := max(map(len, page.rows), default=0):
+            # Basic splits an empty record into no fields at all, so there are two columns at least.
+            rows = wire.rows([[*page.rows[0], *[None] * (2 - len(page.rows[0]))], *page.rows[1:]])
+            self.reply += [wire.record("cells", len(rows), max(width, 2)), *rows]
+
+    def draw(self, command: str) -> None:
+        self.reply.append(command)
+
+
+def answer(text: str, report: Callable[[str], None] = lambda text: None) -> str:
+    request = wire.Request.parse(text)
+    if request.kind == "formula":
+        return wire.message(_tables(request))
+    from cflp_xl.excel.click import click
+
+    host = _Calc(request, report)
+    click(request.name, host)
+    return wire.message(host.reply)
+
+
+def _tables(request: wire.Request) -> list[str]:
+    """The formula's answer, and that of each one with the same arguments: they then share this solve."""
+    from cflp_xl.tables.formulas import FUNCTIONS, evaluate
+
+    try:
+        arguments = request.arguments()
+    except InputError as error:
+        return _table(request.name, [[str(error)]])
+    takes = {function.name: [argument.name for argument in function.arguments] for function in FUNCTIONS}
+    names = [name for name in takes if takes[name] == takes.get(request.name)] or [request.name]
+    return [record for name in names for record in _table(name, evaluate(name, arguments))]
+
+
+def _table(name: str, table: list[list[Value]]) -> list[str]:
+    return [wire.record("table", name, len(table), max(map(len, table))), *wire.rows(table, blank="'")]
+
+
+def _through_files(folder: Path) -> None:
+    def report(text: str) -> None:
+        with suppress(OSError):  # On Windows, while LibreOffice is reading it.
+            (folder / "progress").write_text(text, "utf-8")
+
+    reply = answer((folder / "request").read_bytes().decode("utf-8", "replace"), report)
+    (folder / "reply").write_bytes(reply.encode("utf-8", "replace"))
+
+
+def _through_pipes() -> None:
+    with os.fdopen(os.dup(1), "wb") as output:
+        os.dup2(2, 1)  # HiGHS can print stray lines.
+        output.write(answer(sys.stdin.buffer.read().decode("utf-8", "replace")).encode("utf-8", "replace"))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        _through_files(Path(sys.argv[1]))
+    else:
+        _through_pipes()

@@ -1,0 +1,77 @@
+"""A page as commands for the macros that draw it: CflpExcel.bas in Excel, CflpCalcDraw.bas in LibreOffice.
+
+Saved workbooks carry those macros, so a field is never moved, and new ones go last. Sizes are in points.
+
+    sheet, name                 empty that sheet, or add it; what follows is drawn there
+    cells, rows, columns        followed by the rows, from A1 (in Excel, xlwings writes them)
+    style, range, number format, bold, italic, size, colour, fill, align, wrap
+    width, range, characters
+    height, range, points
+    name, range, name
+    formula, cell, formula
+    freeze, rows, columns
+    chart, cell, width, height, kind, stacked
+    series, kind, name, x, y, colour, line width, marker, marker size, labels, stacked
+    axes, kind, title, legend, x title, least, most, y title, least, most, plot left, top, width, height
+    show, name
+    tell, message
+    earlier                     mark every result sheet as from an earlier run
+    finished                    in Excel, take back the mark that says a click is under way
+"""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from cflp_xl.excel.wire import record
+from cflp_xl.tables.address import cell_name
+from cflp_xl.tables.page import Box, Chart, Page
+
+
+def looks(page: Page) -> Iterator[str]:
+    """All of a page but its values."""
+    for first, last, width in _runs(page.widths):
+        yield record("width", _range(Box(1, first, 1, last)), width)
+    for box, style in page.styles:
+        if box.top <= box.bottom and box.left <= box.right:
+            font = style.bold, style.italic, style.size, style.colour
+            yield record(
+                "style", _range(box), style.number_format, *font, style.fill, style.align, style.wrap
+            )
+    for first, last, height in _runs(page.heights):
+        yield record("height", _range(Box(first, 1, last, 1)), height)
+    for name, box in page.names.items():
+        yield record("name", _range(box), name)
+    yield record("freeze", *page.freeze)
+    for chart in page.charts:
+        yield from _chart(chart)
+
+
+def _chart(chart: Chart) -> Iterator[str]:
+    yield record(
+        "chart", cell_name(chart.row, chart.column), chart.width, chart.height, chart.kind, chart.stacked
+    )
+    for series in chart.series:
+        data = series.name, _range(series.x), _range(series.y)
+        look = series.colour, series.line_width, series.marker, series.marker_size
+        yield record(
+            "series", chart.kind, *data, *look, series.labels and _range(series.labels), chart.stacked
+        )
+    x = chart.x_title, *(chart.x_range or (None, None))
+    y = chart.y_title, *(chart.y_range or (None, None))
+    plot: list[float | None] = [None] * 4
+    if chart.plot_area:
+        plot = [
+            part * whole for part, whole in zip(chart.plot_area, (chart.width, chart.height) * 2, strict=True)
+        ]
+    yield record("axes", chart.kind, chart.title, len(chart.series) > 1, *x, *y, *plot)
+
+
+def _runs(sizes: dict[int, float]) -> Iterator[tuple[int, int, float]]:
+    """Neighbouring rows or columns of one size, as (first, last, size)."""
+    for (_, size), run in groupby(enumerate(sorted(sizes)), lambda pair: (pair[1] - pair[0], sizes[pair[1]])):
+        numbers = [number for _, number in run]
+        yield numbers[0], numbers[-1], size
+
+
+def _range(box: Box) -> str:
+    return f"{cell_name(box.top, box.left)}:{cell_name(box.bottom, box.right)}"

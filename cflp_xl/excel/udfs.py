@@ -1,0 +1,68 @@
+"""The CFLP_ formulas as xlwings functions, for Excel on Windows: one for each entry of `FUNCTIONS`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xlwings as xw
+from xlwings.conversion import Accessor, Pipeline
+
+from cflp_xl.excel.cells import MOST_CELLS, scattered, too_large
+from cflp_xl.excel.ranges import plain, read_cells
+from cflp_xl.model import InputError
+from cflp_xl.tables.formulas import FUNCTIONS, evaluate
+from cflp_xl.tables.grid import Grid
+from cflp_xl.tables.page import Value
+
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+
+
+class _AsGrid(Accessor):
+    """Reads an argument with its address, so that a message can name the faulty cell."""
+
+    @classmethod
+    def reader(cls, options: dict[str, Any]) -> Pipeline:
+        def stage(context: Any) -> None:
+            try:
+                context.value = (
+                    _of_values(context.value) if context.range is None else _of_range(context.range)
+                )
+            except InputError as error:
+                context.value = error
+
+        return Pipeline().append_stage(stage)
+
+
+def _of_values(values: Any) -> Grid:
+    if not isinstance(values, list | tuple):
+        values = [values]
+    rows = values if isinstance(values[0], list | tuple) else [values]
+    return Grid("", [[plain(value) for value in row] for row in rows])
+
+
+def _of_range(area: xw.Range) -> Grid:
+    if area.api.Areas.Count > 1:
+        raise scattered()
+    height, width = area.shape
+    if height == _SHEET_ROWS or width == _SHEET_COLUMNS:  # Whole columns or rows end where the sheet does.
+        last = area.sheet.used_range.last_cell
+        height = last.row if height == _SHEET_ROWS else height
+        width = last.column if width == _SHEET_COLUMNS else width
+        area = area.resize(height, width)
+    if height * width > MOST_CELLS:
+        raise too_large(area.sheet.name, area.last_cell.row, area.last_cell.column)
+    return Grid(area.sheet.name, read_cells(area), area.row, area.column)
+
+
+def _function(name: str) -> Callable[..., list[list[Value]]]:
+    @xw.func
+    @xw.arg("*arguments", _AsGrid)
+    def function(*arguments):  # type: ignore[no-untyped-def]  # xlwings would take a hint for a converter.
+        faults = [argument for argument in arguments if isinstance(argument, InputError)]
+        table = [[str(faults[0])]] if faults else evaluate(name, arguments)
+        width = max(map(len, table))
+        return [[*row, *[None] * (width - len(row))] for row in table]
+
+    return function
+
+
+globals().update({function.name: _function(function.name) for function in FUNCTIONS})

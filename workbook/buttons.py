@@ -1,0 +1,42 @@
+"""The buttons, for the Start sheet and the add-in's ribbon alike. vba/CflpButtons.bas has their macros."""
+
+from typing import NamedTuple
+
+
+class Button(NamedTuple):
+    caption: str
+    macro: str
+    icon: str  # One of Office's own pictures, for the ribbon.
+    help: str
+
+
+GROUPS = {
+    "Solve": (
+        Button("Solve", "CflpSolve", "MacroPlay", "The best plan, by the method and rules on Settings."),
+        Button("Solve (Method 1)", "CflpMethod1", "_1", "The paper's first heuristic, and its moves."),
+        Button("Solve (Method 2)", "CflpMethod2", "_2", "The paper's second heuristic, and its moves."),
+        Button(
+            "Compare", "CflpCompare", "ChartTypeColumnInsertGallery", "Both heuristics beside the best plan."
+        ),
+    ),
+    "What if": (
+        Button("Why this plan", "CflpWhy", "Help", "What it would cost to lose or to add each site."),
+        Button(
+            "Number of sites",
+            "CflpSites",
+            "ChartTypeLineInsertGallery",
+            "The best cost with 1, 2, 3... sites.",
+        ),
+        Button(
+            "Today's network", "CflpToday", "CalendarInsert", "The sites marked Open today, against the best."
+        ),
+        Button("Scenarios", "CflpScenarios", "WhatIfAnalysisMenu", "Each row of Scenarios, side by side."),
+    ),
+    "The paper's study": (
+        Button(
+            "Generate", "CflpGenerate", "TableInsert", "A random problem in place of Inputs. It asks first."
+        ),
+        Button("Experiment", "CflpExperiment", "FunctionWizard", "The paper's experiment, as set on Study."),
+    ),
+    "Help": (Button("Check set-up", "CflpCheck", "AcceptInvitation", "Tests Python, and names any cure."),),
+}

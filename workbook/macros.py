@@ -1,0 +1,44 @@
+"""The VBA project's modules: those in vba/, xlwings' own, and one made from the list of formulas."""
+
+from pathlib import Path
+
+from cflp_xl.tables.formulas import FUNCTIONS
+from workbook.xlwings_module import xlwings_module
+
+_SOURCES = Path(__file__).parent / "vba"
+_RESERVED = {"open": "open_sites"}  # Words that VBA keeps for itself.
+
+
+def modules(add_in: bool) -> dict[str, str]:
+    found = {path.stem: path.read_text("ascii") for path in sorted(_SOURCES.glob("*.bas"))}
+    if not add_in:
+        del found["CflpRibbon"]
+    found |= {"CflpFormulas": _formulas(), "xlwings": xlwings_module()}
+    return {name: source.replace("\n", "\r\n") for name, source in found.items()}
+
+
+def _formulas() -> str:
+    lines = ["' Made by workbook/macros.py from cflp_xl.tables.formulas.", "Option Explicit"]
+    descriptions = []
+    for function in FUNCTIONS:
+        names = [_RESERVED.get(argument.name, argument.name) for argument in function.arguments]
+        # All are optional to VBA, so that Python can name one that is missing, in place of #VALUE!.
+        parameters = ", ".join(f"Optional {name}" for name in names)
+        lines += [
+            "",
+            f"Public Function {function.name}({parameters})",
+            f'    {function.name} = Answer("{function.name}", Array({", ".join(names)}))',
+            "End Function",
+        ]
+        helps = ", _\n        ".join(_literal(argument.help) for argument in function.arguments)
+        descriptions.append(
+            f'    Describe "{function.name}", {_literal(function.help)}, Array( _\n        {helps})'
+        )
+    lines += ["", "Private Sub CflpDescribeFormulas()", *descriptions, "End Sub", ""]
+    return "\n".join(lines)
+
+
+def _literal(text: str) -> str:
+    if len(text) > 255 or not (text.isascii() and text.isprintable()):
+        raise ValueError(f"Excel takes one line of at most 255 plain characters as help: {text!r}")
+    return '"{}"'.format(text.replace('"', '""'))

@@ -1,0 +1,62 @@
+"""Writes a page's values and looks with XlsxWriter."""
+
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.utility import xl_range_abs
+from xlsxwriter.worksheet import Worksheet
+
+from cflp_xl.tables.page import Box, Page, Style, Value
+
+
+def add_page(book: Workbook, page: Page) -> Worksheet:
+    sheet = book.add_worksheet(page.name)
+    sheet.set_vba_name(f"Sheet{page.name}")
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    if any(page.freeze):
+        sheet.freeze_panes(*page.freeze)
+    for column, width in page.widths.items():
+        sheet.set_column(column - 1, column - 1, width)
+    for row, height in page.heights.items():
+        sheet.set_row(row - 1, height)
+    for name, box in page.names.items():
+        book.define_name(name, f"={page.name}!{xl_range_abs(*corners(box))}")
+    formats = {}
+    for box, style in page.styles:
+        top, left, bottom, right = corners(box)
+        places = ((row, column) for row in range(top, bottom + 1) for column in range(left, right + 1))
+        formats |= dict.fromkeys(places, cell_format(book, style))
+    values = {(row, column): value for row, line in enumerate(page.rows) for column, value in enumerate(line)}
+    for place in sorted({*formats, *values}):
+        write(sheet, *place, values.get(place), formats.get(place))
+    return sheet
+
+
+def write(sheet: Worksheet, row: int, column: int, value: Value, look: Format | None) -> None:
+    if isinstance(value, str):
+        sheet.write_string(row, column, value, look)
+    else:
+        sheet.write(row, column, value, look)
+
+
+def corners(box: Box) -> tuple[int, int, int, int]:
+    """XlsxWriter counts from 0."""
+    return box.top - 1, box.left - 1, box.bottom - 1, box.right - 1
+
+
+def cell_format(book: Workbook, style: Style) -> Format:
+    properties = {
+        "num_format": style.number_format,
+        "bold": style.bold,
+        "italic": style.italic,
+        "font_size": style.size,
+        "font_color": style.colour and f"#{style.colour}",
+        "bg_color": style.fill and f"#{style.fill}",
+        "align": style.align,
+        "valign": "top" if style.wrap else "vcenter",
+        "text_wrap": style.wrap,
+    }
+    if style.fill:  # A fill hides the lines between cells.
+        properties |= {"border": 1, "border_color": "#E3E3E3"}
+    return book.add_format({key: value for key, value in properties.items() if value})

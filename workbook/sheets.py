@@ -1,0 +1,166 @@
+"""The sheets of CFLP.xlsm."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
+
+from cflp_xl.solvers import METHODS
+from cflp_xl.tables.page import Box, Page, Style
+from cflp_xl.tables.reports.inputs import (
+    ENTRY,
+    FORMAT,
+    FORMAT_NAME,
+    HEADER,
+    HEADER_ROW,
+    LABEL,
+    NOTE,
+    TITLE,
+    input_page,
+    settings_page,
+)
+from cflp_xl.tables.studies.settings import FIELDS
+from workbook.buttons import GROUPS, Button
+from workbook.examples import add_examples
+from workbook.painting import add_page, corners
+from workbook.sample import SCENARIOS, sample
+
+_STEPS = (
+    "1. On Inputs, type over the sample: fixed costs, capacities, demands and the cost per unit of each lane.",
+    "2. Add a site below the last one, or a customer after the last. Status, coordinates and the rest are optional.",
+    "3. Click Solve. The plan appears on a new sheet, which stays readable on a computer without Python.",
+)
+_BUTTON_WIDTH, _BUTTON_HEIGHT, _GAP = 128, 28, 6  # In pixels.
+_SPARE_ROWS = 500  # For sites that are typed below the sample.
+_HINTS = {
+    "Capacity": "Units that the site can ship, or unlimited.",
+    "Status": "Optional. must open, or closed to keep it shut.",
+    "Open today": "Optional. yes for the sites that Today's network should cost.",
+    "Min throughput": "Optional. If the site opens, it ships at least this much.",
+    "Group": "Optional. Give one site's sizes a row each and the same group: at most one is built.",
+    "Latitude": "Optional, for the map. If your places are not the sample's, retype or clear these.",
+}
+_CHOICES = {
+    "Status": ["must open", "closed"],
+    "Open today": ["yes"],
+    "Method": list(METHODS),
+    "Single sourcing": ["yes", "no"],
+    "Distance unit": ["km", "miles"],
+}
+
+
+def add_sheets(book: Workbook) -> None:
+    book.set_size(2000, 1200)
+    for add in (_start, _inputs, _settings, _scenarios, _study, add_examples):
+        add(book)
+
+
+def _start(book: Workbook) -> None:
+    page = Page("Start", widths={1: 2, 2: 20, 3: 46, 4: 3, 5: 20, 6: 46}, heights={1: 36, 6: 32})
+    cells: dict[tuple[int, int], tuple[str | float, Style]] = {
+        (1, 2): ("Which sites to open, and who ships to whom", replace(TITLE, size=20)),
+        **{(row, 2): (step, Style(size=12)) for row, step in enumerate(_STEPS, 3)},
+    }
+    places = {}
+    for (title, buttons), (top, left) in zip(GROUPS.items(), [(7, 2), (7, 5), (13, 2), (13, 5)], strict=True):
+        cells[top, left] = title, HEADER
+        page.styles.append((Box(top, left + 1, top, left + 1), HEADER))
+        for row, button in enumerate(buttons, top + 1):
+            cells[row, left + 1] = button.help, NOTE
+            page.heights[row], places[button] = 27, (row - 1, left - 1)
+    small = replace(NOTE, size=9, align="left")
+    cells[17, 2] = (
+        "If a button does nothing, macros are blocked: enable them, and open the file again.",
+        small,
+    )
+    cells[18, 2], cells[18, 3] = ("Workbook format", small), (FORMAT, small)
+    page.rows = [[None] * 6 for _ in range(18)]
+    for (row, column), (value, style) in cells.items():
+        page.rows[row - 1][column - 1] = value
+        page.styles.append((Box(row, column, row, column), style))
+    page.names = {"CFLP_Message": Box(6, 2, 6, 2), FORMAT_NAME: Box(18, 3, 18, 3)}
+    page.styles.append((page.names["CFLP_Message"], Style(bold=True, colour="C00000")))
+    sheet = add_page(book, page)
+    for button, (row, column) in places.items():
+        _add_buttons(sheet, row, column, [button])
+
+
+def _inputs(book: Workbook) -> None:
+    data = sample()
+    page = input_page(data.problem, data.coordinates, data.open_today, every_rule=True)
+    sheet = add_page(book, page)
+    _add_buttons(sheet, 0, 1, GROUPS["Solve"])
+    costs = page.names["Costs"]
+    for column, label in enumerate(page.rows[HEADER_ROW - 1], 1):
+        _guide(sheet, Box(costs.top, column, costs.bottom + _SPARE_ROWS, column), str(label))
+
+
+def _settings(book: Workbook) -> None:
+    page = settings_page()
+    sheet = add_page(book, page)
+    _add_buttons(sheet, 0, 1, GROUPS["Solve"][:1])
+    for row, (label, *_) in enumerate(page.rows[HEADER_ROW:], HEADER_ROW + 1):
+        _guide(sheet, Box(row, 2, row, 2), str(label))
+
+
+def _scenarios(book: Workbook) -> None:
+    headers = ["Scenario", "Demand %", "Transport %", "Fixed cost %", "Capacity %", "Closed sites"]
+    note = (
+        "A row is a set of changes: 10 is a tenth more, -10 a tenth less. Part closed sites with semicolons."
+    )
+    page = _titled("Scenarios", note)
+    page.rows += [list(headers), *map(list, SCENARIOS)]
+    last = len(page.rows) + 6
+    page.styles += [
+        (Box(HEADER_ROW, 1, HEADER_ROW, 6), HEADER),
+        (Box(HEADER_ROW, 2, HEADER_ROW, 5), replace(HEADER, align="right")),
+        (Box(HEADER_ROW + 1, 1, last, 6), ENTRY),
+    ]
+    page.widths, page.freeze = {1: 30, **dict.fromkeys(range(2, 6), 14), 6: 30}, (HEADER_ROW, 0)
+    _add_buttons(add_page(book, page), 0, 1, GROUPS["What if"][-1:])
+
+
+def _study(book: Workbook) -> None:
+    page = _titled(
+        "Study", "What Generate and Experiment do. The experiment below is the paper's full design."
+    )
+    for section, fields in groupby(FIELDS, lambda field: field.section):
+        page.rows.append([section])
+        top = len(page.rows)
+        page.rows += [[field.label, field.default, field.help] for field in fields]
+        body = Box(top + 1, 1, len(page.rows), 3)
+        page.styles += [
+            (Box(top, 1, top, 3), HEADER),
+            (body, NOTE),
+            (body._replace(right=1), LABEL),
+            (body._replace(left=2, right=2), replace(ENTRY, align="left")),
+        ]
+        page.rows.append([])
+    page.widths = {1: 20, 2: 14, 3: 76}
+    _add_buttons(add_page(book, page), 0, 1, GROUPS["The paper's study"])
+
+
+def _titled(name: str, note: str) -> Page:
+    styles = [(Box(1, 1, 1, 1), TITLE), (Box(2, 1, 2, 1), NOTE)]
+    return Page(name, [[name], [note], []], styles, heights={1: 30})
+
+
+def _add_buttons(sheet: Worksheet, row: int, column: int, buttons: Sequence[Button]) -> None:
+    for number, button in enumerate(buttons):
+        size = {"width": _BUTTON_WIDTH, "height": _BUTTON_HEIGHT}
+        place = {"x_offset": _GAP + number * (_BUTTON_WIDTH + _GAP), "y_offset": 4}
+        words = {"caption": button.caption, "description": button.help, "macro": button.macro}
+        sheet.insert_button(row, column, size | place | words)
+
+
+def _guide(sheet: Worksheet, box: Box, label: str) -> None:
+    """A drop-down and a hint. Neither refuses an entry: the reader knows more words than the list."""
+    options: dict[str, object] = {}
+    if label in _HINTS:
+        options |= {"validate": "any", "input_title": label, "input_message": _HINTS[label]}
+    if label in _CHOICES:
+        options |= {"validate": "list", "source": _CHOICES[label], "show_error": False}
+    if options:
+        sheet.data_validation(*corners(box), options)

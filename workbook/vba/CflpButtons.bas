@@ -1,0 +1,57 @@
+' What the buttons call. Each works on the active workbook.
+Option Explicit
+
+Public Sub CflpSolve()
+    RunAction "solve"
+End Sub
+
+Public Sub CflpMethod1()
+    RunAction "method1"
+End Sub
+
+Public Sub CflpMethod2()
+    RunAction "method2"
+End Sub
+
+Public Sub CflpCompare()
+    RunAction "compare"
+End Sub
+
+Public Sub CflpWhy()
+    RunAction "why"
+End Sub
+
+Public Sub CflpSites()
+    RunAction "sites"
+End Sub
+
+Public Sub CflpToday()
+    RunAction "today"
+End Sub
+
+Public Sub CflpScenarios()
+    RunAction "scenarios"
+End Sub
+
+Public Sub CflpGenerate()
+    Dim question As String
+    question = "Generate puts a random problem on the sheet Inputs, in place of all that is there, " & _
+        "and Solve will then use it. This cannot be undone." & vbLf & vbLf & "Go on?"
+    If MsgBox(question, vbYesNo + vbExclamation + vbDefaultButton2, "CFLP") = vbYes Then RunAction "generate"
+End Sub
+
+Public Sub CflpExperiment()
+    RunAction "experiment"
+End Sub
+
+Public Sub CflpCheck()
+    RunAction "check"
+End Sub
+
+Public Sub Auto_Open()
+    On Error Resume Next
+    If Not InCalc() Then Application.OnTime Now, OwnMacro("CflpDescribeFormulas")
+    ' Whoever opens the add-in, or a workbook that is already solved, may only want to read.
+    If IsTheAddIn() Or HasResults() Then Exit Sub
+    If SetUpFault() <> "" Then MsgBox SetUpFault(), vbInformation, "CFLP"
+End Sub

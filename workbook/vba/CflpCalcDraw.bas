@@ -1,0 +1,158 @@
+' Draws Python's reply in LibreOffice. cflp_xl/excel/drawing.py lists the commands and their fields.
+Option Explicit
+Option Private Module
+#Const LibreOffice = False
+
+#If LibreOffice Then
+Public Const PER_POINT As Double = 35.2778 ' LibreOffice measures in hundredths of a millimetre.
+Private Const PER_CHARACTER As Double = 196
+Private Const CONTENTS_AND_FORMATS As Long = 895 ' Every com.sun.star.sheet.CellFlags but OBJECTS.
+
+' Returns what went wrong, or "".
+Public Function CalcDrawAll(doc As Object, records As Variant) As String
+    Dim automatic As Boolean, fault As String
+    automatic = doc.isAutomaticCalculationEnabled()
+    doc.enableAutomaticCalculation False
+    doc.UndoManager.lock
+    fault = DrawRecords(doc, records)
+    doc.UndoManager.unlock
+    doc.UndoManager.clear
+    doc.enableAutomaticCalculation automatic
+    CalcDrawAll = fault
+End Function
+
+Private Function DrawRecords(doc As Object, records As Variant) As String
+    Dim sheet As Object, f As Variant, at As Long, fault As String
+    On Error GoTo failed
+    Do While at <= UBound(records) And fault = ""
+        f = Split(records(at), FieldMark())
+        Select Case f(0)
+        Case "fail"
+            fault = f(1)
+        Case "tell"
+            Tell f(1)
+        Case "earlier"
+            MarkResultsAsEarlier
+        Case "sheet"
+            fault = EmptySheet(doc, f(1))
+            If fault = "" Then Set sheet = doc.Sheets.getByName(f(1))
+        Case "show"
+            doc.CurrentController.setActiveSheet doc.Sheets.getByName(f(1))
+        Case "cells"
+            FillCells sheet, records, at, CLng(f(1)), CLng(f(2))
+            at = at + CLng(f(1))
+        Case Else
+            DrawOn doc, sheet, f
+        End Select
+        at = at + 1
+    Loop
+    DrawRecords = fault
+    Exit Function
+failed:
+    DrawRecords = "LibreOffice could not draw the results (" & f(0) & "): " & Err.Description
+End Function
+
+' The sheet itself is kept, so that formulas which point at it go on working.
+Private Function EmptySheet(doc As Object, ByVal sheetName As String) As String
+    Dim sheet As Object, used As Object, chartName As Variant
+    If Not doc.Sheets.hasByName(sheetName) Then
+        If doc.isProtected() Then
+            EmptySheet = "The workbook is protected, so no sheet can be added. " & _
+                "Choose Tools > Protect Spreadsheet Structure."
+        Else
+            doc.Sheets.insertNewByName sheetName, doc.Sheets.Count
+        End If
+        Exit Function
+    End If
+    Set sheet = doc.Sheets.getByName(sheetName)
+    If sheet.isProtected() Then
+        EmptySheet = "The sheet " & sheetName & " is protected. Choose Tools > Protect Sheet."
+        Exit Function
+    End If
+    sheet.IsVisible = True
+    For Each chartName In sheet.Charts.ElementNames
+        sheet.Charts.removeByName chartName
+    Next
+    Set used = sheet.createCursor()
+    used.gotoEndOfUsedArea True
+    used.clearContents CONTENTS_AND_FORMATS
+    used.CellStyle = "Default"
+    used.Rows.IsVisible = True
+    used.Rows.OptimalHeight = True
+    used.Columns.IsVisible = True
+    used.Columns.Width = 9.14 * PER_CHARACTER
+    sheet.clearContents CONTENTS_AND_FORMATS
+End Function
+
+' setFormulaArray reads numbers in English whatever the locale, and all after an apostrophe as text.
+Private Sub FillCells(sheet As Object, records As Variant, ByVal at As Long, ByVal rowCount As Long, _
+        ByVal columnCount As Long)
+    Dim data() As Variant, r As Long
+    ReDim data(0 To rowCount - 1)
+    For r = 0 To rowCount - 1
+        data(r) = Split(records(at + 1 + r), FieldMark())
+    Next
+    sheet.getCellRangeByPosition(0, 0, columnCount - 1, rowCount - 1).setFormulaArray data
+End Sub
+
+Private Sub DrawOn(doc As Object, sheet As Object, f As Variant)
+    Dim area As Object
+    Select Case f(0)
+    Case "freeze"
+        Freeze doc.CurrentController, sheet, CLng(f(1)), CLng(f(2))
+    Case "chart"
+        CalcAddChart sheet, f
+    Case "series"
+        CalcAddSeries sheet, f
+    Case "axes"
+        CalcFinishChart f
+    Case Else
+        Set area = sheet.getCellRangeByName(f(1))
+        If f(0) = "style" Then ApplyStyle doc, area, f
+        If f(0) = "width" Then area.Columns.Width = (Val(f(2)) + 0.71) * PER_CHARACTER
+        If f(0) = "height" Then area.Rows.Height = Val(f(2)) * PER_POINT
+        If f(0) = "name" Then DefineName doc.NamedRanges, f(2), area
+        If f(0) = "formula" Then area.Formula = Replace(f(2), ",", ";")
+    End Select
+End Sub
+
+Private Sub ApplyStyle(doc As Object, area As Object, f As Variant)
+    Dim english As Object, code As Long, justify As Long
+    Set english = CreateUnoStruct("com.sun.star.lang.Locale")
+    english.Language = "en"
+    english.Country = "US"
+    ' Converted, so that numbers are shown with the user's own decimal mark.
+    If f(2) <> "General" Then code = doc.NumberFormats.addNewConverted(f(2), english, CreateUnoStruct("com.sun.star.lang.Locale"))
+    justify = Switch(f(8) = "left", 1, f(8) = "center", 2, f(8) = "right", 3, True, 0)
+    area.setPropertyValues _
+        Array("CellBackColor", "CharColor", "CharHeight", "CharPosture", "CharWeight", "HoriJustify", _
+            "IsTextWrapped", "NumberFormat", "VertJustify"), _
+        Array(CalcColour(f(7)), CalcColour(f(6)), CSng(Val(f(5))), CInt(IIf(f(4) = "1", 2, 0)), _
+            CSng(IIf(f(3) = "1", 150, 100)), justify, f(9) = "1", code, CLng(IIf(f(9) = "1", 1, 2)))
+End Sub
+
+Public Function CalcColour(ByVal code As String) As Long
+    If code = "" Then
+        CalcColour = -1
+    Else
+        CalcColour = CLng("&H" & Left$(code, 2)) * 65536 + CLng("&H" & Mid$(code, 3, 2)) * 256 + CLng("&H" & Right$(code, 2))
+    End If
+End Function
+
+Private Sub DefineName(definitions As Object, ByVal label As String, area As Object)
+    If definitions.hasByName(label) Then
+        definitions.getByName(label).Content = area.AbsoluteName
+    Else
+        definitions.addNewByName label, area.AbsoluteName, area.getCellByPosition(0, 0).CellAddress, 0
+    End If
+End Sub
+
+Private Sub Freeze(view As Object, sheet As Object, ByVal rowCount As Long, ByVal columnCount As Long)
+    view.setActiveSheet sheet
+    view.freezeAtPosition 0, 0
+    view.setFirstVisibleRow 0
+    view.setFirstVisibleColumn 0
+    view.ShowGrid = False
+    If rowCount + columnCount > 0 Then view.freezeAtPosition columnCount, rowCount
+End Sub
+#End If

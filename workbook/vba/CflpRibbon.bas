@@ -1,0 +1,6 @@
+' Only the add-in has this module. Each ribbon button has the name of its macro as its id.
+Option Explicit
+
+Public Sub CflpRibbonClick(control As Object)
+    Application.Run OwnMacro(control.ID)
+End Sub
