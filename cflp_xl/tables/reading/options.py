@@ -1,6 +1,26 @@
 """What a caller can tell the reader."""
 
 from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple
+
+from cflp_xl.model import InputError
+
+
+class Choice(NamedTuple):
+    """The ways to point at one input: a workbook name, a flag and a field of ReadOptions."""
+
+    name: str
+    flag: str
+    option: str
+
+
+RANGES = {
+    "cost": Choice("Costs", "--costs", "costs"),
+    "capacity": Choice("Capacities", "--capacities", "capacities"),
+    "demand": Choice("Demands", "--demands", "demands"),
+    "fixed cost": Choice("FixedCosts", "--fixed-costs", "fixed_costs"),
+}
 
 
 @dataclass(frozen=True)
@@ -19,3 +39,16 @@ class ReadOptions:
     capacity: float | None = None
     whole_demand: bool = False
     decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        for choice in RANGES.values():
+            if not isinstance(given := getattr(self, choice.option), str | None):
+                raise InputError(f'{choice.option} must be a range such as "Sheet1!B2:I7", not {given!r}.')
+        capacity: object = self.capacity
+        if capacity is not None and not (isinstance(capacity, Real) and float(capacity) >= 0):
+            raise InputError(f"capacity must be a number, 0 or more, not {capacity!r}.")
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f'decimal must be "point" or "comma", not {self.decimal!r}.')
+
+
+NO_OPTIONS = ReadOptions()

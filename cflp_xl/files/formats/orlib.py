@@ -1,0 +1,55 @@
+"""OR-Library's capacitated warehouse files.
+
+They hold m and n, then a capacity and a fixed cost for each site, then for each customer its demand and
+the cost of serving all of it from each site.
+"""
+
+import re
+
+import numpy as np
+
+from cflp_xl.model import InputError
+from cflp_xl.tables.grid import Instance
+
+_START = re.compile(r"\s*(\d{1,9})[ \t]+(\d{1,9})[ \t]*[\r\n]\s*(?:capacity|[\d.]+)[ \t]+[\d.]+\s")
+
+
+def is_instance(text: str) -> bool:
+    return _START.match(text) is not None and not re.search("[,;]", text[:2000])
+
+
+def read_instance(name: str, text: str) -> Instance:
+    lines = [line.split() for line in text.splitlines()]
+    tokens = [token for line in lines for token in line]
+    starts = np.cumsum([0, *map(len, lines)])
+    m, n = int(tokens[0]), int(tokens[1])
+    first = 2 + 2 * m
+    if len(tokens) != (wanted := first + n * (m + 1)):
+        raise InputError(
+            f"{name} begins like an OR-Library file of {m} sites and {n} customers, which has {wanted:,} numbers, "
+            f"but it has {len(tokens):,}. It is truncated, or in another format."
+        )
+    # Other collections hold as many numbers in another order, and only the line breaks tell them apart.
+    records = first + (m + 1) * np.arange(n)
+    if not np.isin(records, starts).all() or not np.isin(np.arange(2, first, 2), starts).all():
+        raise InputError(
+            f"{name} is not in OR-Library's order, where each site and each customer begins a new line. "
+            "Lay it out as a table in a CSV file or a workbook."
+        )
+    numbers = np.empty(len(tokens))
+    for place, token in enumerate(tokens):
+        try:
+            numbers[place] = (
+                np.nan if token == "capacity" and place < first and place % 2 == 0 else _finite(token)
+            )
+        except ValueError:
+            line = np.searchsorted(starts, place, side="right")
+            raise InputError(f'Line {line} of {name} has "{token[:40]}" where a number is wanted.') from None
+    sites, customers = numbers[2:first].reshape(m, 2), numbers[first:].reshape(n, m + 1)
+    return Instance(name, customers[:, 1:].T, sites[:, 0], customers[:, 0], sites[:, 1])
+
+
+def _finite(token: str) -> float:
+    if not abs(value := float(token)) < float("inf"):
+        raise ValueError(token)
+    return value

@@ -1,0 +1,118 @@
+"""Accounts for every cell that was not read. What looks like an input or a rule is a fault, the rest a note."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from cflp_xl.model.wording import listing as listed
+from cflp_xl.tables.reading import vocabulary, words
+from cflp_xl.tables.reading.assemble import Found
+from cflp_xl.tables.reading.joining import FIELDS, unread_columns
+from cflp_xl.tables.reading.log import Log
+from cflp_xl.tables.reading.names import likely
+from cflp_xl.tables.reading.options import RANGES
+from cflp_xl.tables.reading.regions import regions
+from cflp_xl.tables.reading.sheet import BLANK, NUMBER, TEXT, Ref, Sheet
+from cflp_xl.tables.reading.sides import Side
+from cflp_xl.tables.reading.words import CAPACITY, FIXED
+
+_SCALES = words.bag("000 k thousand million mn")
+_PERIODS = {
+    "year": words.bag("year yr annum annual annually yearly pa"),
+    "month": words.bag("month monthly"),
+    "week": words.bag("week weekly"),
+    "day": words.bag("day daily"),
+}
+_STATUSES = words.phrases({rule: vocabulary.FIELDS[rule] for rule in ("must open", "must close")})
+_MOST = 12
+
+
+def check_leftovers(sheets: Sequence[Sheet], found: Found, given: Sequence[str], log: Log) -> None:
+    """`given` are the fields that the caller supplies."""
+    sites = found.sites
+    missing = [
+        f
+        for f in (CAPACITY, FIXED)
+        if f not in sites.sources and f not in given and not found.settings.get(f)
+    ]
+    for side in (sites, found.customers):
+        for listing in side.listings:
+            for header in unread_columns(listing):
+                _check_column(header, listing.rows, side, missing if side is sites else [], log)
+    for sheet in sheets:
+        for ref in sheet.find(words.is_field):
+            if not ref.used:
+                _check_header(ref, missing, log)
+    _check_units(found, log)
+    unread = [
+        _described(sheet, block.rows, block.columns)
+        for sheet in sheets
+        for block in islice(regions((sheet.kinds != BLANK) & ~sheet.used), 50)
+    ]
+    if unread:
+        log.note(f"Not used: {listed(unread, _MOST)}.")
+
+
+def _check_column(header: Ref, rows: list[int], side: Side, missing: list[str], log: Log) -> None:
+    sheet, title = header.sheet, header.text
+    cells = [sheet.at(row, header.column) for row in rows]
+    heading, line = words.heading(title), sheet.line
+    leave = f'To have the {line} left out, begin its header with "Note"'
+    numeric = 2 * sum(ref.kind == NUMBER for ref in cells) > len(cells)
+    other_side = (
+        heading and heading.field not in words.OWNER and heading.field not in ("size", "status", "group")
+    )
+    if words.is_remark(title) or header.used:
+        return
+    if match := title and not heading and likely(title, [*FIELDS[side.kind], *missing], 0.85):
+        log.fault(
+            header, f'this header is not understood. If you mean "{match.capitalize()}", spell it so. {leave}'
+        )
+    elif words.is_rule(title) or other_side:
+        log.fault(
+            header, f"this looks like a rule, but is none that can be honoured for a {side.kind}. {leave}"
+        )
+    elif ruling := next(
+        (r for r in cells if len(said := words.words(r.text)) > 1 and said in _STATUSES), None
+    ):
+        log.fault(ruling, f'this looks like a rule. To have it honoured, head its {line} "Status". {leave}')
+    elif missing and numeric and not words.is_detail(title) and not words.lists(title):
+        names = " or ".join(f'"{field.capitalize()}"' for field in missing)
+        log.fault(
+            header,
+            f"no {' or '.join(missing)} was found, and this {line} could hold it. If so, head it {names}. {leave}",
+        )
+
+
+def _check_header(ref: Ref, missing: list[str], log: Log) -> None:
+    """A header of a field that is missing, with something under it or beside it that has no names."""
+    heading = words.heading(ref.text)
+    if heading and heading.field in missing:
+        near = [ref.moved(down, right) for down, right in ((1, 0), (2, 0), (0, 1), (0, 2), (1, 1))]
+        if any(cell.kind not in (BLANK, TEXT) and not cell.used for cell in near):
+            choice = RANGES[heading.field]
+            log.fault(
+                ref,
+                "its numbers have no site names beside them. Add the names, or point at the numbers with the "
+                f"workbook name {choice.name} or with {choice.flag}",
+            )
+
+
+def _check_units(found: Found, log: Log) -> None:
+    """Numbers are never converted, so say where the headers suggest that they should be."""
+    titles = [
+        c.title for side in (found.sites, found.customers) for one in side.listings for c in one.columns
+    ]
+    if scaled := [f'"{title}"' for title in titles if _SCALES.intersection(words.words(title))]:
+        log.note(f"Warning: the numbers under {listed(scaled)} are taken as they stand, and not multiplied.")
+    periods = {
+        title: name for title in titles for name, bag in _PERIODS.items() if bag & {*words.words(title)}
+    }
+    if len(set(periods.values())) > 1:
+        quoted = listed(f'"{title}"' for title in periods)
+        log.note(f"Warning: {quoted} are for different periods, and are taken as they stand.")
+
+
+def _described(sheet: Sheet, rows: range, columns: range) -> str:
+    first = sheet.at(rows[0], columns[0])
+    text = first.text if len(first.text) <= 30 else f"{first.text[:30]}..."
+    return sheet.address(rows, columns) + (f' ("{text}")' if first.kind == TEXT else "")

@@ -1,0 +1,38 @@
+"""Blocks of cells that empty rows and columns set apart."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cflp_xl.model.arrays import Bools
+
+
+class Region(NamedTuple):
+    rows: range
+    columns: range
+
+    @property
+    def turned(self) -> "Region":
+        return Region(self.columns, self.rows)
+
+
+def regions(filled: Bools) -> Iterator[Region]:
+    """Cut `filled` along its empty rows and columns until no part has any, from the top left onwards."""
+    waiting = [Region(range(filled.shape[0]), range(filled.shape[1]))]
+    while waiting:
+        rows, columns = waiting.pop()
+        part = filled[rows.start : rows.stop, columns.start : columns.stop]
+        down, across = runs(part.any(axis=1), rows.start), runs(part.any(axis=0), columns.start)
+        if len(down) == len(across) == 1:
+            yield Region(down[0], across[0])
+        elif len(across) > 1:
+            waiting += [Region(rows, run) for run in reversed(across)]
+        else:
+            waiting += [Region(run, columns) for run in reversed(down)]
+
+
+def runs(flags: Bools, start: int = 0) -> list[range]:
+    """The stretches in which `flags` holds, counted from `start`."""
+    edges = (np.flatnonzero(np.diff(flags, prepend=False, append=False)) + start).tolist()
+    return [range(first, beyond) for first, beyond in zip(edges[::2], edges[1::2], strict=True)]
