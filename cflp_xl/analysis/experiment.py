@@ -62,8 +62,8 @@ class Design:
             raise InputError(f"The seconds for each optimum must be 0 or more, not {self.optimum_seconds!r}.")
         if small and self.small_sites > MOST_EXHAUSTIVE_SITES:
             raise InputError(
-                f"Part 1 considers every set of sites, so it takes at most {MOST_EXHAUSTIVE_SITES} sites, not "
-                f"{self.small_sites}. For more, use part 2 with some seconds for each optimum."
+                f"Part 1 considers every set of sites, so it takes at most {MOST_EXHAUSTIVE_SITES} sites, "
+                f"not {self.small_sites}. For more, use part 2 with some seconds for each optimum."
             )
 
 

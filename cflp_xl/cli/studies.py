@@ -173,13 +173,12 @@ def _scenario(problem: Problem, words: Sequence[str]) -> Scenario:
         "After the name, give demand=, transport=, fixed_cost= or capacity= with a percentage, once each, "
         "or closed=SITE."
     )
-    if "=" in name and not changes:
-        raise InputError(f'--scenario "{name}" has a name and no change. {cure}')
+    if "=" in name and _key(name) in (*CHANGES, "closed", "close"):
+        raise InputError(f'--scenario must begin with a name, not with "{name}". {cure}')
     percents: dict[str, float] = {}
     closed = []
     for change in changes:
-        key, _, value = change.partition("=")
-        key = key.strip().casefold().replace("-", "_")
+        key, value = _key(change), change.partition("=")[2]
         if key in ("closed", "close"):
             closed.append(_site(problem, value))
             continue
@@ -190,6 +189,10 @@ def _scenario(problem: Problem, words: Sequence[str]) -> Scenario:
         except ValueError:
             raise InputError(f'--scenario {name} cannot take "{change}". {cure}') from None
     return Scenario(name, closed=tuple(closed), **percents)
+
+
+def _key(change: str) -> str:
+    return change.partition("=")[0].strip().casefold().replace("-", "_")
 
 
 def _generate(arguments: argparse.Namespace) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from cflp_xl.analysis.what_ifs.budget import OUT_OF_TIME, Budget
 from cflp_xl.analysis.what_ifs.case import Case, with_only
 from cflp_xl.model import InfeasibleError, NoPlanError, Problem, Progress, Reporter, Solution
-from cflp_xl.model.wording import counted, listing
+from cflp_xl.model.wording import counted, listing, number
 from cflp_xl.solvers.options import check_sites
 
 
@@ -58,7 +58,7 @@ def compare_today(
         )
         case = Case.of(current)
     except InfeasibleError as error:
-        case = Case(infeasible=True, reason=str(error))
+        case = Case(infeasible=True, reason=_shortfall(problem, sites) or str(error))
     except NoPlanError:
         case = OUT_OF_TIME
     best = budget.best(problem, 1.0, sites if current and not broken else None)
@@ -66,6 +66,13 @@ def compare_today(
         bound = None if best.lower_bound is None else min(best.lower_bound, current.cost)
         best = Solution(problem, current.open, current.flows, best.method, bound, seconds=best.seconds)
     return Today(sites, case, current, best, broken, budget.spent)
+
+
+def _shortfall(problem: Problem, sites: tuple[int, ...]) -> str:
+    capacity, demand = problem.capacities[list(sites)].sum(), problem.demands.sum()
+    if capacity >= demand or "shortage_costs" in problem.rules.in_force():
+        return ""
+    return f"They hold {number(capacity)}, but demand is {number(demand)}: {number(demand - capacity)} short."
 
 
 def _broken_rules(problem: Problem, sites: tuple[int, ...]) -> Iterable[str]:

@@ -26,6 +26,7 @@ class Reversal:
     extra_cost: float | None
     break_even: float | None
     proven: bool
+    least_extra_cost: float | None  # Certain, proven or not.
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,10 @@ def _reversal(problem: Problem, site: int, ruled: bool, case: Case, base: Case) 
         break_even = difference(float(problem.fixed_costs[site]), -extra if is_open else extra)
         if abs(break_even) <= NOISE * abs(base.cost or 0.0):
             break_even = 0.0
-    return Reversal(
-        site, is_open, ruled, case, extra, break_even, case.infeasible or (case.proven and base.proven)
-    )
+    proven = case.infeasible or (case.proven and base.proven)
+    least = extra if proven else None
+    if not proven and case.lower_bound is not None and base.cost is not None:
+        least = case.lower_bound - base.cost
+        if base.proven and not ruled:
+            least = max(least, 0.0)
+    return Reversal(site, is_open, ruled, case, extra, break_even, proven, least)

@@ -50,7 +50,7 @@ def outcome(result: Experiment, notes: Sequence[str] = ()) -> Outcome:
         ],
         "seconds": result.seconds,
     }
-    summary = f"Ran {ran}. The methods differ on {differ:,}."
+    summary = f"Ran {ran}. The methods differ on {differ or 'none'}."
     return Outcome(pages, summary, f"{sheet}\n\n{summary}", data)
 
 
@@ -116,10 +116,11 @@ def _large_part(sheet: Sheet, d: Design, groups: dict[tuple[int, float], Summary
         ["All", *figures(large), *(wins if whole else ())],
     )
     guide = (
-        "The cost ratio is Method 1's over Method 2's. A difference is a share of the better cost; "
-        f"the paper's largest was {published.LARGEST_DIFFERENCE:g}%."
+        f"The methods gave the same cost on {large.agree:,} of {large.instances:,}. "
+        "The cost ratio is Method 1's over Method 2's.",
+        f"A difference is a share of the better cost. The paper's largest was {published.LARGEST_DIFFERENCE:g}%.",
     )
-    sheet.text([guide], NOTE)
+    sheet.text(guide, NOTE)
     looks = [(1, "Method 1 better", BLUE), (2, "Method 2 better", ORANGE)]
     if any(printed):
         looks += [(5, "Paper: Method 1 better", GREY), (6, "Paper: Method 2 better", "C9C9C9")]
@@ -135,21 +136,27 @@ def _tests_and_times(sheet: Sheet, groups: dict[tuple[int, float], Summary], lar
             max(each.most_seconds),
             each.test.t,
             each.test.p,
-            f"  {each.test.verdict}",
+            None,
+            each.test.verdict,
         ]
 
     sheet.heading("Times in seconds, and the paired t test of equal mean cost")
     times = [Column(header, SECONDS + "0") for header in ("Method 1 mean", "Method 2 mean", "Slowest run")]
+    test = [Column("t", "0.000"), Column("p", "0.000"), Column(""), Column("Verdict")]
+    widths = dict(sheet.page.widths)
     sheet.table(
-        [Column("Instances"), *times, Column("t", "0.000"), Column("p", "0.000"), Column("  Verdict")],
+        [Column("Instances"), *times, *test],
         ([_label(key), *figures(each)] for key, each in groups.items()),
-        ["All", *figures(large)[:3], None, None, None],
+        ["All", *figures(large)[:3]],
     )
+    sheet.page.widths[8] = widths[8]  # The verdict runs on into empty cells, and leaves Table 2 narrow.
     paper = (
-        "The paper tested Type 3, and found no significant difference at any ratio. Its slowest runs took "
-        "{:,} s and {:,} s, in Visual Basic on a Pentium IV.".format(*published.MOST_SECONDS)
+        "The paper tested Type 3, and found no significant difference at any ratio.",
+        "Its slowest runs took {:,} s and {:,} s, in Visual Basic on a Pentium IV.".format(
+            *published.MOST_SECONDS
+        ),
     )
-    sheet.text([paper], NOTE)
+    sheet.text(paper, NOTE)
 
 
 def _against_optima(
@@ -176,10 +183,10 @@ def _against_optima(
         ["All", *figures(large)],
     )
     guide = (
-        f"The paper could not measure this. {large.proven:,} of {large.instances:,} optima were proven. "
-        'For the others, "at least" is against the lower bound, and "at most" against the best plan found.'
+        f"The paper could not measure this. {large.proven:,} of {large.instances:,} optima were proven.",
+        'For the others, "at least" is against the lower bound, and "at most" against the best plan found.',
     )
-    sheet.text([guide], NOTE)
+    sheet.text(guide, NOTE)
 
 
 def _departures(d: Design) -> list[str]:

@@ -40,8 +40,8 @@ def instance_sheet(name: str, title: str, m: int, n: int, trials: Sequence[Trial
     if rated:
         sheet.mark_statuses(table.column(12))
         series = (
-            Series("Method 1", table.column(0), table.column(8), BLUE, marker="square"),
-            Series("Method 2", table.column(0), table.column(9), ORANGE, marker="circle", marker_size=5),
+            Series("Method 1", table.column(0), table.column(8), BLUE, marker="diamond", marker_size=10),
+            Series("Method 2", table.column(0), table.column(9), ORANGE, marker="square"),
         )
         least = min(trial.efficiency(method) or 0.0 for trial in trials for method in _METHODS)
         sheet.chart(
@@ -63,7 +63,7 @@ def instance_sheet(name: str, title: str, m: int, n: int, trials: Sequence[Trial
 
 def rating_cell(value: float | None, summary: Summary) -> Value:
     """An efficiency over some trials: a number if all their optima are proven."""
-    if value is None:
+    if value is None or (value <= 0 and summary.proven < summary.instances):
         return "not known"
     return value if summary.proven == summary.instances else f"at least {math.floor(value * 100) / 100:.2f}%"
 

@@ -76,10 +76,13 @@ def _costs(sheet: Sheet, result: ScenarioTable) -> None:
     columns += [
         *(Column(header, sums) for header in parts),
         Column("Sites open", COUNT),
-        Column("Status", "General"),
     ]
     bounds = any(case.status == "feasible" for case in cases)
-    columns += [*[Column("Lower bound", sums)] * bounds, Column("  What was changed")]
+    columns += [
+        *[Column("Lower bound", sums)] * bounds,
+        Column("Status", "General"),
+        Column("What was changed"),
+    ]
     rows: list[list[Value]] = []
     for scenario, case in zip(result.scenarios, cases, strict=True):
         extra = case.above(base)
@@ -90,10 +93,10 @@ def _costs(sheet: Sheet, result: ScenarioTable) -> None:
         figures += [*(getattr(case, part) for part in parts.values()), len(case.open)]
         if case.cost is None:
             figures = [None] * len(figures)
-        changes = f"  {_described(result.problem, scenario)}"
-        rows.append([scenario.name, *figures, STATUS[case.status], *[case.lower_bound] * bounds, changes])
+        changes = _described(result.problem, scenario)
+        rows.append([scenario.name, *figures, *[case.lower_bound] * bounds, STATUS[case.status], changes])
     sheet.heading("Costs")
-    sheet.mark_statuses(sheet.table(columns, rows).column(4 + len(parts)))
+    sheet.mark_statuses(sheet.table(columns, rows).column(len(columns) - 2))
 
 
 def _described(problem: Problem, scenario: Scenario) -> str:

@@ -60,7 +60,7 @@ class Sheet(Builder):
         table = super().table(halves, body, total, left=left)
         head = table.header_row
         self.page.rows[head - 1][left - 1 :] = [column.header for column in columns]
-        if any(first for first, _ in lines):
+        if any(1.1 * len(column.header) > self.page.widths[at] for at, column in enumerate(columns, left)):
             self.page.heights[head] = 32
             for at, column in enumerate(columns, left):
                 self.mark(
@@ -72,11 +72,11 @@ class Sheet(Builder):
         self.page.styles.append((Box(row, column, row, column), style))
 
     def mark_statuses(self, cells: Box) -> None:
-        """Colour those of the cells that hold a status which more time could change."""
+        """Centre a table's column of statuses, and colour those that more time could change."""
+        self.mark(cells.top - 1, cells.left, replace(HEADER, wrap=True, align="center"))
         for row in range(cells.top, cells.bottom + 1):
-            for column in range(cells.left, cells.right + 1):
-                if self.page.rows[row - 1][column - 1] in (STATUS["feasible"], STATUS["unsolved"]):
-                    self.mark(row, column, Style(bold=True, colour=RED, align="right"))
+            doubtful = self.page.rows[row - 1][cells.left - 1] in (STATUS["feasible"], STATUS["unsolved"])
+            self.mark(row, cells.left, Style(bold=doubtful, colour=RED if doubtful else None, align="center"))
 
     def room_for_chart(self) -> int:
         """Leave rows empty, and give the first of them."""

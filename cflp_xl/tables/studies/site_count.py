@@ -88,9 +88,9 @@ def _table(
 ) -> Table:
     best = Case() if result.best is None else plans[result.best]
     columns = [Column("Sites", COUNT), Column("Total cost", sums), Column("Above the least", sums)]
-    columns += [*(Column(header, sums) for header in parts), Column("Status", "General")]
     bounds = not all(case.proven for case in plans.values())
-    columns += [*[Column("Lower bound", sums)] * bounds, Column("  Change from the row above")]
+    columns += [*(Column(header, sums) for header in parts), *[Column("Lower bound", sums)] * bounds]
+    columns += [Column("Status", "General"), Column("Change from the row above")]
     rows: list[list[Value]] = []
     before = Case()
     for count, case in plans.items():
@@ -100,25 +100,15 @@ def _table(
             remarks.insert(0, "outside your Min and Max sites")
         figures = [count, case.cost, case.above(best), *(getattr(case, part) for part in parts.values())]
         rows.append(
-            [
-                *figures,
-                STATUS[case.status],
-                *[case.lower_bound] * bounds,
-                "  " + "; ".join(filter(None, remarks)),
-            ]
+            [*figures, *[case.lower_bound] * bounds, STATUS[case.status], "; ".join(filter(None, remarks))]
         )
         before = case
     table = sheet.table(columns, rows)
+    sheet.mark_statuses(table.column(len(columns) - 2))
     if result.best is not None:
-        for at, column in enumerate(columns, 1):
-            look = Style(
-                column.number_format or "General",
-                True,
-                fill=LABEL.fill,
-                align="right" if column.number_format else "left",
-            )
+        for at, column in enumerate(columns[:-2], 1):
+            look = Style(column.number_format or "General", bold=True, fill=LABEL.fill, align="right")
             sheet.mark(table.body.top + list(plans).index(result.best), at, look)
-    sheet.mark_statuses(table.column(3 + len(parts)))
     return table
 
 

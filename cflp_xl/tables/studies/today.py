@@ -65,10 +65,10 @@ def outcome(result: Today, limit: float, notes: Sequence[str]) -> Outcome:
     sheet.text(warnings, WARNING)
     if result.current:
         guide = (
-            "Today's sites are costed with the best flows that they allow. "
-            "One-off costs of opening or closing a site are not counted."
+            "Today's sites are costed with the best flows that they allow.",
+            "One-off costs of opening or closing a site are not counted.",
         )
-        sheet.text([guide], NOTE)
+        sheet.text(guide, NOTE)
         _costs(sheet, today, best, sums)
     _sites(sheet, result)
     moved = _moved_customers(result)
@@ -89,7 +89,8 @@ def _remark(case: Case, sites: Sequence[int]) -> str:
 def _summary(result: Today) -> str:
     best = f"the best plan{'' if result.proven else ' found'}"
     if result.case.cost is None or result.saving is None:
-        return f"Today's sites have no plan; {best} costs {money(result.best.cost)}."
+        fault = "cannot serve the demand" if result.case.infeasible else "were not costed in time"
+        return f"Today's sites {fault}; {best} costs {money(result.best.cost)}."
     if not result.saving:
         return f"Today's sites cost {money(result.case.cost)}, the same as {best}."
     change = f"saves {money(result.saving)}" if result.saving > 0 else f"costs {money(-result.saving)} more"

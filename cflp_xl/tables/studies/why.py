@@ -49,9 +49,7 @@ def _why_sheet(result: Explanation, limit: float) -> Sheet:
             _reversals(sheet, problem, base, sorted(reversals, key=_rank), sums)
     guide = ["Each row is a new best plan: that one site is forced, and all the others are chosen afresh."]
     if not all(each.proven for each in result.reversals):
-        guide.append(
-            "An unproven row compares the best plans found in the time. Its true figures may differ."
-        )
+        guide.append('An unproven row compares the best plans found in the time. Only "at least" is certain.')
     sheet.text(guide, NOTE)
     if reasons := [each for each in result.reversals if each.case.infeasible]:
         sheet.heading("Where no plan exists")
@@ -70,7 +68,7 @@ def _rank(reversal: Reversal) -> float:
 
 
 def _reversals(sheet: Sheet, problem: Problem, base: Case, reversals: list[Reversal], sums: str) -> None:
-    is_open = reversals[0].is_open
+    is_open, doubtful = reversals[0].is_open, not all(each.proven for each in reversals)
     sheet.heading(
         "Open sites: what losing each would cost" if is_open else "Closed sites: what opening each would cost"
     )
@@ -79,8 +77,9 @@ def _reversals(sheet: Sheet, problem: Problem, base: Case, reversals: list[Rever
         Column("Extra cost if lost" if is_open else "Extra cost if forced open", sums),
         Column("Fixed cost", sums),
         Column("Kept up to a fixed cost of" if is_open else "Chosen below a fixed cost of", sums),
+        *[Column("Extra cost, at least", sums)] * doubtful,
         Column("Status", "General"),
-        Column("  What else changes"),
+        Column("What else changes"),
     ]
     rows: list[list[Value]] = [
         [
@@ -88,13 +87,14 @@ def _reversals(sheet: Sheet, problem: Problem, base: Case, reversals: list[Rever
             each.extra_cost,
             problem.fixed_costs[each.site],
             _break_even(each),
+            *[each.least_extra_cost] * doubtful,
             STATUS[each.case.status if each.proven or each.case.cost is None else "feasible"],
-            f"  {_changes(problem, base, each)}",
+            _changes(problem, base, each),
         ]
         for each in reversals
     ]
     table = sheet.table(columns, rows)
-    sheet.mark_statuses(table.column(4))
+    sheet.mark_statuses(table.column(len(columns) - 2))
 
 
 def _break_even(reversal: Reversal) -> Value:
@@ -128,12 +128,12 @@ def _marginals_sheet(result: Explanation) -> Sheet:
     plan, marginals = result.plan, result.marginals
     problem = plan.problem
     sheet = Sheet(MARGINALS, "Marginal values", stamp(problem))
-    guide = "These hold while the same sites stay open. " + (
+    guide = (
         "Under single sourcing each is found by solving again with one whole unit more."
         if problem.rules.single_source
         else "Each is the rate for an increase; a decrease may have another."
     )
-    sheet.text([guide], NOTE)
+    sheet.text(["These hold while the same sites stay open.", guide], NOTE)
     if plan.status != "optimal":
         sheet.text(["The sites are those of the best plan found, which is not proven optimal."], NOTE)
     everything = [*marginals.capacity.values(), *marginals.demand]
@@ -144,7 +144,11 @@ def _marginals_sheet(result: Explanation) -> Sheet:
         else ""
     )
     units = quantity_format([*plan.loads, *problem.demands, *problem.capacities])
-    last = Column("Status", "General") if problem.rules.single_source else Column("Holds for at least", units)
+    last = (
+        Column("Status", "General")
+        if problem.rules.single_source
+        else Column("Holds for at least (units)", units)
+    )
 
     def cells(marginal: Marginal) -> list[Value]:
         value: Value = "cannot be served" if marginal.value == math.inf else marginal.value
@@ -184,8 +188,9 @@ def _marginals_sheet(result: Explanation) -> Sheet:
             for j, demand in enumerate(problem.demands.tolist())
         ),
     )
-    for table in (sites, customers):
-        sheet.mark_statuses(table.column(4))
+    if problem.rules.single_source:
+        sheet.mark_statuses(sites.column(4))
+        sheet.mark_statuses(customers.column(4))
     return sheet
 
 
@@ -224,6 +229,7 @@ def _data(result: Explanation, notes: Sequence[str]) -> dict[str, Any]:
                 "open": each.is_open,
                 "rule_set_aside": each.ruled,
                 "extra_cost": each.extra_cost,
+                "least_extra_cost": finite(each.least_extra_cost),
                 "break_even_fixed_cost": each.break_even,
                 "proven": each.proven,
                 "reversed": case_data(problem, each.case),

@@ -47,6 +47,7 @@ def test_the_time_limit_is_for_all_solves_together_and_what_is_unproven_says_so(
     assert result.plan.status == "optimal"
     assert not result.proven
     assert not any(each.proven for each in result.reversals if each.case.lower_bound < each.case.cost)
+    assert all(0 <= each.least_extra_cost < each.extra_cost for each in result.reversals if not each.proven)
     assert all(each.case.lower_bound >= result.plan.lower_bound for each in result.reversals)
 
 

@@ -1,0 +1,70 @@
+"""Each what-if against its target, from the data to the finished sheets, once the solver is compiled.
+
+    python -m benchmarks.what_ifs
+
+The time limit is the target itself, so a what-if meets it only if every figure is proven by then.
+"""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from cflp_xl.analysis.generate import generate
+from cflp_xl.model import Problem
+from cflp_xl.model.scenario import Scenario
+from cflp_xl.solvers import solve
+from cflp_xl.tables.dataset import Dataset
+from cflp_xl.tables.studies.what_ifs import run
+from workbook.sample import sample
+
+ACTIONS = ("why", "sites", "today", "scenarios")
+SCENARIOS = (
+    Scenario("Growth", demand=20),
+    Scenario("Dear fuel", transport=30),
+    Scenario("Dear sites", fixed_cost=25),
+    Scenario("Strike", capacity=-15),
+    Scenario("Fire", closed=(0,)),
+)
+
+
+def cornuejols(m: int, n: int, ratio: float, seed: int) -> Problem:
+    """Sites and customers scattered over a square, with fixed costs that grow with the root of capacity."""
+    random = np.random.default_rng(seed)
+    costs = 10 * np.linalg.norm(random.random((m, 1, 2)) - random.random((1, n, 2)), axis=2)
+    demands, sizes = random.integers(5, 36, n), random.integers(10, 161, m)
+    fixed = random.uniform(0, 90, m) + random.uniform(100, 110, m) * np.sqrt(sizes)
+    return Problem(costs, np.rint(sizes * ratio * demands.sum() / sizes.sum()), demands, fixed)
+
+
+def datasets() -> dict[str, Dataset]:
+    problems = {f"50 x 200 on a map, ratio {ratio}": cornuejols(50, 200, ratio, 0) for ratio in (3, 5)}
+    problems |= {f"50 x 200, Type {kind}, ratio 4": generate(50, 200, 4, kind, 0) for kind in (1, 2, 3)}
+    today = tuple(range(0, 50, 2))
+    large = {name: Dataset(problem, time_limit=30, open_today=today) for name, problem in problems.items()}
+    return {"the sample": replace(sample(), time_limit=3)} | large
+
+
+def measured(action: str, dataset: Dataset) -> str:
+    began = perf_counter()
+    data = run(action, replace(dataset, scenarios=SCENARIOS)).data
+    seconds = perf_counter() - began
+    if data["proven"]:
+        return f"{seconds:.2f} s" + ("" if seconds < dataset.time_limit else ", missed")
+    cases = [row["reversed"] for row in data.get("sites", ())] or data.get("counts") or data.get("scenarios")
+    cases = cases or [data["today"], data["best"]]
+    proven = sum(case["status"] in ("optimal", "infeasible") for case in cases)
+    return f"{seconds:.2f} s, missed: {proven} of {len(cases)} proven"
+
+
+def main() -> None:
+    solve(sample().problem)
+    print("| Data | Target | " + " | ".join(ACTIONS) + " |")
+    print("|---" * (2 + len(ACTIONS)) + "|")
+    for name, dataset in datasets().items():
+        times = " | ".join(measured(action, dataset) for action in ACTIONS)
+        print(f"| {name} | {dataset.time_limit:g} s | {times} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
