@@ -109,7 +109,7 @@ def complain(error: BaseException) -> int:
     from cflp_xl.model import InfeasibleError, InputError
     from cflp_xl.tables.actions import message
 
-    warn(f"cflp: {message(error)}")
+    warn("cflp: " + message(error).replace("\n", "\n      "))
     return (
         BAD_INPUT
         if isinstance(error, InputError)

@@ -102,10 +102,7 @@ def _check(action: str) -> None:
 
 def _notes(plans: Iterable[Solution], dataset: Dataset) -> list[str]:
     notes = [note for plan in plans for note in plan.notes]
-    notes += dataset.notes
-    if rules := dataset.problem.rules.in_force():
-        notes.append(f"Rules obeyed: {listing(rules.values())}.")
-    return list(dict.fromkeys(notes))
+    return list(dict.fromkeys([*notes, *dataset.notes]))
 
 
 def _failed(name: str, reason: str, first: bool) -> Page:

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from cflp_xl.model import InfeasibleError, InputError, Interrupted, Rules
+from cflp_xl.model import InfeasibleError, InputError, Interrupted
 from cflp_xl.tables import actions
 from cflp_xl.tables.dataset import Dataset
 from cflp_xl.tables.grid import Grid, Source
@@ -21,11 +21,11 @@ def test_solve_obeys_the_settings_and_each_methods_button_overrules_them(action,
     assert tuple(page.name for page in outcome.pages) == actions.PAGES[action]
 
 
-def test_the_readers_and_the_solvers_notes_and_the_rules_reach_every_display():
-    data = problem(rules=Rules(max_sites=2))
+def test_the_readers_and_the_solvers_notes_reach_every_display():
+    data = problem()
     outcome = actions.solved(plan(data, notes=("From the solver.",)), Dataset(data, ("From the reader.",)))
     for shown in (words(outcome.pages[0]), outcome.text, " ".join(outcome.data["notes"])):
-        assert all(note in shown for note in ("From the solver.", "From the reader.", "most number of sites"))
+        assert all(note in shown for note in ("From the solver.", "From the reader."))
 
 
 def test_an_unproven_plan_says_at_least_in_every_display():

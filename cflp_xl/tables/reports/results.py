@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cflp_xl.model import Solution
-from cflp_xl.model.wording import counted, listing, money
+from cflp_xl.model.wording import counted, money
 from cflp_xl.tables.address import LAST_ROW
 from cflp_xl.tables.dataset import Coordinates
 from cflp_xl.tables.page import PREFIX, Chart, Page, Series, Value
@@ -83,10 +83,9 @@ def _results(solution: Solution, subtitle: str, notes: Sequence[str]) -> Page:
         builder.chart(cost_chart("Cost of each open site", table, parts, 4, builder.next_column))
     else:
         builder.text(["No site opens."])
-    if closed := [solution.problem.sites[site] for site in np.flatnonzero(~solution.open)]:
-        builder.heading("Closed sites")
-        builder.text([listing(closed, 40)])
     builder.notes(notes)
+    if closed := [[solution.problem.sites[site]] for site in np.flatnonzero(~solution.open)]:
+        builder.table([Column("Closed sites")], closed)
     return builder.page
 
 
