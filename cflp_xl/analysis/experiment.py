@@ -128,7 +128,7 @@ def _trial(recipe: _Recipe, seed: int) -> Trial:
         costs=(first.cost, second.cost),
         seconds=(first.seconds, second.seconds),
         moves=(len(first.moves), len(second.moves)),
-        best_cost=best and min(best.cost, first.cost, second.cost),
-        lower_bound=best and best.lower_bound,
+        best_cost=min(best.cost, first.cost, second.cost) if best else None,
+        lower_bound=best.lower_bound if best else None,
         proven=best is not None and best.status == "optimal",
     )

@@ -118,7 +118,8 @@ def _large_part(sheet: Sheet, d: Design, groups: dict[tuple[int, float], Summary
     guide = (
         f"The methods gave the same cost on {large.agree:,} of {large.instances:,}. "
         "The cost ratio is Method 1's over Method 2's.",
-        f"A difference is a share of the better cost. The paper's largest was {published.LARGEST_DIFFERENCE:g}%.",
+        "A difference is a share of the better cost. "
+        f"The paper's largest was {published.LARGEST_DIFFERENCE:g}%.",
     )
     sheet.text(guide, NOTE)
     looks = [(1, "Method 1 better", BLUE), (2, "Method 2 better", ORANGE)]

@@ -13,7 +13,7 @@ _NO_TODAY = (
 )
 _NO_SCENARIOS = (
     'There are no scenarios. Add a sheet with the headers "Scenario", "Demand %", "Transport %", '
-    '"Fixed cost %", "Capacity %" and "Closed", and a row for each scenario. At the command line, '
+    '"Fixed cost %", "Capacity %" and "Closed sites", and a row for each scenario. At the command line, '
     "--scenario gives one."
 )
 
