@@ -134,7 +134,7 @@ def _tests_and_times(sheet: Sheet, groups: dict[tuple[int, float], Summary], lar
     def figures(each: Summary) -> list[Value]:
         return [
             *each.mean_seconds,
-            max(each.most_seconds),
+            *each.most_seconds,
             each.test.t,
             each.test.p,
             None,
@@ -142,15 +142,14 @@ def _tests_and_times(sheet: Sheet, groups: dict[tuple[int, float], Summary], lar
         ]
 
     sheet.heading("Times in seconds, and the paired t test of equal mean cost")
-    times = [Column(header, SECONDS + "0") for header in ("Method 1 mean", "Method 2 mean", "Slowest run")]
+    headers = [f"{name} {what}" for what in ("mean", "slowest") for name in _METHODS]
+    times = [Column(header, SECONDS + "0") for header in headers]
     test = [Column("t", "0.000"), Column("p", "0.000"), Column(""), Column("Verdict")]
-    widths = dict(sheet.page.widths)
     sheet.table(
         [Column("Instances"), *times, *test],
         ([_label(key), *figures(each)] for key, each in groups.items()),
-        ["All", *figures(large)[:3]],
+        ["All", *figures(large)[:4]],
     )
-    sheet.page.widths[8] = widths[8]  # The verdict runs on into empty cells, and leaves Table 2 narrow.
     paper = (
         "The paper tested Type 3, and found no significant difference at any ratio.",
         "Its slowest runs took {:,} s and {:,} s, in Visual Basic on a Pentium IV.".format(

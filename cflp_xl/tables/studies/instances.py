@@ -41,7 +41,7 @@ def instance_sheet(name: str, title: str, m: int, n: int, trials: Sequence[Trial
         sheet.mark_statuses(table.column(12))
         series = (
             Series("Method 1", table.column(0), table.column(8), BLUE, marker="diamond", marker_size=10),
-            Series("Method 2", table.column(0), table.column(9), ORANGE, marker="square"),
+            Series("Method 2", table.column(0), table.column(9), ORANGE, marker="square", marker_size=8),
         )
         least = min(trial.efficiency(method) or 0.0 for trial in trials for method in _METHODS)
         sheet.chart(

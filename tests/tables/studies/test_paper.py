@@ -59,7 +59,7 @@ def test_table_2_stands_beside_the_papers_where_it_has_that_row():
     page = outcome.pages[0]
     wins, test, efficiency = rows(page, "Type 3, ratio 4")
     assert wins == pytest.approx([0, 1, 105, 10, 4, 8, 100.41])
-    assert test == pytest.approx([0.5, 0.25, 0.5, 1, 0.5, None, "No significant difference at 5%"])
+    assert test == pytest.approx([0.5, 0.25, 0.5, 0.25, 1, 0.5, None, "No significant difference at 5%"])
     assert efficiency == pytest.approx([2, 95, 90, 100, 100, 100])
     wins, test, efficiency = rows(page, "Type 3, ratio 5")
     assert wins == [0, 0, 100, 0]
