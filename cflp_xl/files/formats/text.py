@@ -27,6 +27,7 @@ _CODE_PAGES = {
     "mac_roman": "Mac Roman",
     "cp1250": "Windows-1250",
     "cp850": "DOS 850",
+    "utf-8": "UTF-8 with the faulty bytes replaced",
 }
 _SEPARATORS = "\t;|,"
 _ERROR = re.compile(r"#[A-ZÀ-Ü¡¿][A-ZÀ-Ü/_0]*[!?]|#N/[AD]|#NV|#{3,}|Err:\d{3}")
@@ -50,7 +51,7 @@ def decode(path: Path, notes: list[str]) -> str:
         encoding = min(_CODE_PAGES, key=lambda name: _oddities(data[:200_000].decode(name, "replace")))
         text = data.decode(encoding, "replace")
         notes.append(
-            f"{path.name} is not UTF-8, and is read as {_CODE_PAGES[encoding]}. "
+            f"{path.name} is not sound UTF-8, and is read as {_CODE_PAGES[encoding]}. "
             'If names look wrong, save it as "CSV UTF-8".'
         )
     text = text.rstrip("\x1a\0")

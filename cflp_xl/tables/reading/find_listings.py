@@ -6,10 +6,11 @@ from pathlib import PurePath
 import numpy as np
 
 from cflp_xl.tables.reading import words
-from cflp_xl.tables.reading.labels import SAMPLE, name_columns
-from cflp_xl.tables.reading.listings import Column, Listing, first_values, walk
+from cflp_xl.tables.reading.labels import SAMPLE, Candidate, name_columns
+from cflp_xl.tables.reading.listings import Column, Listing, first_values, values_before, walk
 from cflp_xl.tables.reading.names import Names
 from cflp_xl.tables.reading.regions import Region, regions
+from cflp_xl.tables.reading.settings import is_lone_setting, setting_named
 from cflp_xl.tables.reading.sheet import BLANK, NUMBER, TEXT, Ref, Sheet
 from cflp_xl.tables.reading.words import CAPACITY, FIXED, LIKELY, OWNER, POSSIBLE, SURE, Heading
 
@@ -40,7 +41,7 @@ def find_listings(sheets: Sequence[Sheet], given: Sequence[str] = ()) -> list[Li
         if rank > POSSIBLE and missing():
             found += _titled(sheets, [pair for pair in headers if pair[1].rank == rank], missing(), rank)
     for listing in found:
-        _set_span(listing, found)
+        set_span(listing, found)
     for listing in found:
         _complete(listing)
     # A label with one number beside it is more often a setting or a sum than a list of one.
@@ -48,27 +49,30 @@ def find_listings(sheets: Sequence[Sheet], given: Sequence[str] = ()) -> list[Li
 
 
 def _stands_alone(listing: Listing, found: list[Listing]) -> bool:
+    title = listing.name(listing.header).text
+    if listing.rows and words.lists(title) == listing.side:
+        return True
     if listing.rows and not any(one.side == listing.side and len(one.rows) > 1 for one in found):
-        title = listing.sheet.text(listing.header, listing.name_columns[0])
-        if listing.name(listing.rows[0]).kind == TEXT or words.lists(title):
-            if not title or words.lists(title) or words.content(title) or len(listing.columns) > 1:
-                return True
-    for column in listing.columns:
-        listing.sheet.used[max(listing.header, 0), column.at] = False
+        worded = listing.name(listing.rows[0]).kind == TEXT
+        if words.lists(title) or (worded and (not title or words.content(title) or len(listing.columns) > 1)):
+            return True
+    listing.give_up()
     return False
 
 
 def _add(found: list[Listing], ref: Ref, heading: Heading) -> None:
     side = OWNER[heading.field]
+    starts = [(header, first_values(header)) for header in (ref, ref.turned)]
+    if not any(rows for _, rows in starts) and heading.rank == SURE:
+        starts = [(ref.turned, values_before(ref.turned))]
     readings = [
         (candidates, header, rows)
-        for header in (ref, ref.turned)
-        if (rows := first_values(header))
-        and (candidates := name_columns(header.sheet, header.row, header.column, rows, side))
+        for header, rows in starts
+        if rows and (candidates := name_columns(header.sheet, header.row, header.column, rows, side))
     ]
     if not readings:
         return
-    candidates, header, _ = max(readings, key=lambda one: (len(one[2]) > 1, one[0][0].score))
+    candidates, header, rows = max(readings, key=lambda reading: _promise(*reading))
     sheet, best = header.sheet, candidates[0].column
     if heading.rank == POSSIBLE and words.lists(sheet.text(header.row, best)) not in (side, "name", None):
         return
@@ -82,9 +86,17 @@ def _add(found: list[Listing], ref: Ref, heading: Heading) -> None:
             listing.header = max(other.header, header.row)
             found.remove(other)
             break
-    walk(listing)
+    walk(listing, min(rows[0], listing.header + 1))
     found.append(listing)
-    ref.use()
+    for row in range(header.row, max([header.row + 1, *listing.rows[:1]])):
+        sheet.at(row, header.column).use()  # With its units, or the rest of a header in two rows.
+
+
+def _promise(candidates: list[Candidate], header: Ref, rows: list[int]) -> float:
+    """How much a header looks like one of the numbers below it, and not of those to its right."""
+    lines = header.sheet.kinds[header.row + 1 : rows[0], [candidates[0].column, header.column]]
+    apart = not lines.any(axis=1).all()
+    return candidates[0].score - 3 * apart - 2 * (len(rows) == 1)
 
 
 def _titled(
@@ -120,7 +132,7 @@ def _plain_list(sheet: Sheet, block: Region, field: str, title: str) -> Listing 
             for row in rows[:SAMPLE]
             if (view.kinds[row, numeric] == NUMBER).any()
             and view.text(row, names)
-            and not words.lists(view.text(row, names))
+            and not (words.lists(view.text(row, names)) or setting_named(view.text(row, names)))
         ]
         if len(body) < 2:
             continue
@@ -128,8 +140,8 @@ def _plain_list(sheet: Sheet, block: Region, field: str, title: str) -> Listing 
         own = [at for at in numeric if not _is_other(view.at(header, at), field)]
         if 0 < len(own) <= 3:
             listing = Listing(OWNER[field], view, header, [names], [Column(field, at, title) for at in own])
-            walk(listing)
-            readings.append(listing)
+            walk(listing, header + 1)
+            readings += [listing] if listing.rows else []
     return max(readings, key=lambda one: (one.name(one.rows[0]).kind == TEXT, len(one.rows)), default=None)
 
 
@@ -139,16 +151,16 @@ def _is_other(header: Ref, field: str) -> bool:
     return other or words.is_detail(header.text)
 
 
-def _set_span(listing: Listing, found: Sequence[Listing]) -> None:
+def set_span(listing: Listing, found: Sequence[Listing]) -> None:
     """The table reaches as far as its headers do, or to the list beside it."""
     sheet, rows = listing.sheet, listing.rows[:SAMPLE]
-    own = [listing.name_columns[0], *(column.at for column in listing.columns)]
+    own = [*listing.name_columns[:1], *(column.at for column in listing.columns)]
     beside = [
-        min(one.name_columns[0], *(column.at for column in one.columns))
+        min([*one.name_columns[:1], *(column.at for column in one.columns)])
         for one in found
         if one.sheet is sheet
         and abs(one.header - listing.header) <= 1
-        and one.name_columns[0] != listing.name_columns[0]
+        and one.name_columns[:1] != listing.name_columns[:1]
     ]
 
     def live(at: int) -> bool:
@@ -166,10 +178,10 @@ def _set_span(listing: Listing, found: Sequence[Listing]) -> None:
 
 def _goes_on(sheet: Sheet, header: int, at: int) -> bool:
     """Whether the columns from `at`, beyond an empty one, are more fields with no names of their own."""
-    titles = []
+    titles: list[str] = []
     while title := sheet.text(header, at + len(titles)):
         titles.append(title)
-    return bool(titles) and all(map(words.is_field, titles))
+    return bool(titles) and all(map(words.is_field, titles)) and not is_lone_setting(sheet.at(header, at))
 
 
 def _complete(listing: Listing) -> None:

@@ -1,6 +1,7 @@
 """Joins the lists of one side, and finds the columns of rules and coordinates that go with them."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from cflp_xl.tables.grid import CellError
 from cflp_xl.tables.reading import words
@@ -8,7 +9,8 @@ from cflp_xl.tables.reading.labels import SAMPLE
 from cflp_xl.tables.reading.listings import Column, Listing
 from cflp_xl.tables.reading.log import Log
 from cflp_xl.tables.reading.names import Names, key, likely
-from cflp_xl.tables.reading.sheet import BLANK, NUMBER, ODD, TEXT, Ref, Sheet
+from cflp_xl.tables.reading.settings import is_lone_setting, setting_named
+from cflp_xl.tables.reading.sheet import BLANK, NUMBER, TEXT, Ref, Sheet
 from cflp_xl.tables.reading.sides import Side
 from cflp_xl.tables.reading.words import CUSTOMER, SITE
 
@@ -37,13 +39,13 @@ def join(kind: str, listings: Sequence[Listing], mentioned: Sequence[str], other
         titled = listing.name_columns and words.lists(listing.name(listing.header).text) == kind
         if related and listing not in related and not titled:
             log.note(f"{listing.address(listing.columns[0])} is left out: the costs name none of its rows.")
+            listing.give_up()
             continue
         if listing.names is None:
             _settle_rows(listing, named, others)
         side.listings.append(listing)
-    for listing in sorted(side.listings, key=lambda one: not one.columns):
-        if listing.columns:
-            _take(side, listing, log)
+    for listing in side.listings:
+        _take(side, listing, log)
     if not side.entries:
         for name in mentioned:
             side.add(name, None)
@@ -108,7 +110,7 @@ def _take(side: Side, listing: Listing, log: Log) -> None:
         places[row] = (side.add(name, ref) if place is None else place, size)
     if sizes is not None:
         sheet.use([listing.header, *places], [sizes])
-    if listing.name_columns:
+    if listing.name_columns and places:
         sheet.use([max(listing.header, 0), *places], listing.name_columns[:1])
     for column in listing.columns if places else ():
         sheet.at(listing.header, column.at).use()
@@ -176,7 +178,7 @@ def _attach_table(header: Ref, sides: Sequence[Side], log: Log) -> bool:
         return False
     title = sheet.text(header.row, found)
     owner = words.lists(title) if words.lists(title) in FIELDS else words.side_named(words.words(sheet.name))
-    rows = []
+    rows: list[int] = []
     for row in range(header.row + 1, sheet.height):
         name = sheet.text(row, found)
         if (
@@ -207,26 +209,31 @@ def _all_in(side: Side, listing: Listing) -> bool:
 
 
 def _names_beside(header: Ref, sides: Sequence[Side]) -> int | None:
-    sheet = header.sheet
+    """The nearest column of the same table that names sites or customers."""
+    below = header.moved(down=1)
+    if (
+        setting_named(header.text)
+        and setting_named(below.text)
+        and below.moved(right=1).kind
+        and not header.moved(right=-1).kind
+    ):
+        return None  # The labels of a table of settings.
+
+    def is_known(text: str) -> bool:
+        return any(text in side.names for side in sides)
+
     for step in (-1, 1):
-        at = header.column + step
-        while sheet.kind(header.row, at) or sheet.kind(header.row + 1, at):
-            title = sheet.text(header.row, at)
-            cells = [sheet.at(row, at) for row in range(header.row + 1, header.row + SAMPLE)]
-            run = next((k for k, ref in enumerate(cells) if k and ref.kind == BLANK), len(cells))
-            usable = [
-                ref
-                for ref in cells[:run]
-                if ref.kind not in (BLANK, ODD) and (ref.kind == TEXT or words.lists(title) or not title)
-            ]
-            known = sum(any(ref.text in side.names for side in sides) for ref in usable)
-            if (
-                known
-                and (2 * known >= len(usable) or words.lists(title))
-                and not any(title in side.names for side in sides)
-            ):
-                return at
-            at += step
+        title = header.moved(right=step)
+        while title.kind or title.moved(down=1).kind:
+            cells = list(takewhile(lambda ref: ref.kind, (title.moved(down=k) for k in range(1, SAMPLE))))
+            known = sum(is_known(ref.text) for ref in cells)
+            if words.lists(title.text) and known:
+                return title.column
+            plain = title.kind != NUMBER and not (is_known(title.text) or setting_named(title.text))
+            worded = not title.kind or any(ref.kind == TEXT for ref in cells)
+            if plain and worded and 2 * known >= len(cells) > 0 and not is_lone_setting(header):
+                return title.column
+            title = title.moved(right=step)
     return None
 
 

@@ -45,7 +45,7 @@ class Lanes(LaneTable):
         first = np.zeros((len(sites.names), len(customers.names)), np.int32)
         first[down[::-1], across[::-1]] = np.arange(len(good))[::-1]
         earlier = first[down, across]
-        for k in np.flatnonzero((values != values[earlier]) & ~np.isnan(values))[:_MOST_FAULTS].tolist():
+        for k in np.flatnonzero(values != values[earlier])[:_MOST_FAULTS].tolist():
             here, there = (self.sheet.at(self.rows[good[at]], self.columns[0]) for at in (k, earlier[k]))
             lane = f"{sites.names.names[down[k]]} to {customers.names.names[across[k]]}"
             log.fault(here, f"the lane from {lane} has another {what} in {there.address}. Keep one of them")
@@ -89,11 +89,12 @@ def find_lanes(sheet: Sheet, sites: Known, customers: Known, listings: Sequence[
     for view in (sheet, sheet.turned):
         texts = {known.side: known.text_cells(view) for known in (sites, customers)}
         cells = {known.side: texts[known.side] | known.names.as_number(view) for known in (sites, customers)}
-        both = texts[SITE].any(axis=1) & texts[CUSTOMER].any(axis=1)
+        worded = view.kinds == TEXT
+        both = (texts[SITE] & worded).any(axis=1) & (texts[CUSTOMER] & worded).any(axis=1)
         titled = view.where(lambda text: _listed(text) is not None).sum(axis=1) >= 2
-        headers = sorted({*(run.start - 1 for run in runs(both)), *np.flatnonzero(titled).tolist()})
+        headers = [*np.flatnonzero(titled)[:_MOST_HEADERS].tolist(), *(run.start - 1 for run in runs(both))]
         done = np.zeros_like(view.used)
-        for header in headers[:_MOST_HEADERS]:
+        for header in headers[: 2 * _MOST_HEADERS]:
             for span in runs(view.kinds[max(header, 0) : header + 4].any(axis=0)):
                 if len(span) < 3 or done[header + 1 : header + 2, span.start : span.stop].any():
                     continue
@@ -104,13 +105,28 @@ def find_lanes(sheet: Sheet, sites: Known, customers: Known, listings: Sequence[
                     for one in listings
                     if one.sheet is view and one.header == header and one.columns[0].at in span
                 ]
-                if rows and all(_repeats(view, ends[one.side], rows) for one in own):
+                if _are_lanes(view, header, ends, rows, cells) and all(
+                    _repeats(view, ends[one.side], rows) for one in own
+                ):
                     done[rows[0] : rows[-1] + 1, span.start : span.stop] = True
                     yield from _columns(view, header, span, ends, rows, own)
 
 
 def _listed(title: str) -> str | None:
     return _INDICES.get(title) or words.lists(title)
+
+
+def _are_lanes(
+    view: Sheet, header: int, ends: dict[str, int], rows: list[int], cells: dict[str, Bools]
+) -> bool:
+    """Without headers that say so, nearly every row must name a site and a customer."""
+    if not rows:
+        return False
+    if all(_listed(view.text(header, at)) for at in ends.values()):
+        return True
+    known = cells[SITE][:, ends[SITE]] & cells[CUSTOMER][:, ends[CUSTOMER]]
+    begins = known[header + 1] and not (header >= 0 and known[header])
+    return bool(begins and len(rows) > 1 and 4 * np.count_nonzero(known[rows]) >= 3 * len(rows))
 
 
 def _repeats(view: Sheet, column: int, rows: list[int]) -> bool:
@@ -153,19 +169,32 @@ def _rows(view: Sheet, header: int, ends: dict[str, int], cells: dict[str, Bools
     keep[: header + 1] = False
     for row in np.flatnonzero(keep & ~(site & customer)).tolist():
         texts = [view.text(row, a), view.text(row, b)]
+        unknown = [text for text, known in zip(texts, (site[row], customer[row]), strict=True) if not known]
+        strange, after_gap = len(unknown) == 2, row > header + 2 and not filled[row - 1]
         if texts == [view.text(header, a), view.text(header, b)]:
             keep[row] = False
-        elif any(map(words.mentions_total, texts)):
+        elif (after_gap and (strange or _heads_table(view, row, min(a, b), max(a, b)))) or (
+            strange and row > header + 1 and any(map(words.lists, texts))
+        ):
+            keep[row:] = False
+            break
+        elif any(map(words.mentions_total, unknown)) or np.count_nonzero(view.kinds[row]) == 1:
             keep[row] = False
-            view.used[row, [a, b]] = True
-        elif not (site[row] or customer[row]):
-            if row > header + 1 and (not filled[row - 1] or any(map(words.lists, texts))):
-                keep[row:] = False
-                break
+        elif strange:
             keep[row] = all(texts)
-        elif np.count_nonzero(view.kinds[row]) == 1:  # A subheading.
-            keep[row] = False
     return np.flatnonzero(keep).tolist()
+
+
+def _heads_table(view: Sheet, row: int, left: int, right: int) -> bool:
+    """Whether a row after a gap has a header's word, or names where a lane has its number."""
+    cells = [view.at(row, at) for at in range(left - 2, right + 3)]
+    below = [ref.moved(down=1) for ref in cells if ref.column in (left, right)]
+    worded = any(
+        words.lists(ref.text) in (SITE, CUSTOMER) or words.is_field(ref.text)
+        for ref in cells
+        if ref.kind == TEXT
+    )
+    return worded or any(ref.kind == NUMBER and ref.moved(down=-1).kind != NUMBER for ref in below)
 
 
 def _columns(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import islice
 
+import numpy as np
+
 from cflp_xl.model.wording import listing as listed
 from cflp_xl.tables.reading import vocabulary, words
 from cflp_xl.tables.reading.assemble import Found
@@ -42,6 +44,8 @@ def check_leftovers(sheets: Sequence[Sheet], found: Found, given: Sequence[str],
         for ref in sheet.find(words.is_field):
             if not ref.used:
                 _check_header(ref, missing, log)
+        if sheet.separator:
+            _check_lines(sheet, log)
     _check_units(found, log)
     unread = [
         _described(sheet, block.rows, block.columns)
@@ -94,6 +98,25 @@ def _check_header(ref: Ref, missing: list[str], log: Log) -> None:
                 ref,
                 "its numbers have no site names beside them. Add the names, or point at the numbers with the "
                 f"workbook name {choice.name} or with {choice.flag}",
+            )
+
+
+def _check_lines(sheet: Sheet, log: Log) -> None:
+    """Lines of a text file that are longer or shorter than the rest of their table."""
+    for rows, columns in islice(regions(sheet.used), 50):
+        width, last = sheet.columns[columns[-1]], rows[-1]
+        if sheet.separator == "," and sheet.lengths[rows[0]] == width and columns.stop < sheet.width:
+            spilt = (sheet.kinds[:, columns.stop] == NUMBER) & sheet.used[:, columns[-1]]
+            for row in np.flatnonzero(spilt[rows.start : rows.stop])[:20].tolist():
+                log.fault(
+                    sheet.at(rows.start + row, columns.stop),
+                    "this line has more cells than its header. Put quotes around any number with a comma in it",
+                )
+        lacking = sheet.at(last, columns[-1])
+        is_end = not sheet.kinds[last + 1 :].any() and sheet.lengths[last] < width
+        if is_end and lacking.used and (sheet.lengths[rows.start : last] >= width).all():
+            log.fault(
+                lacking, "the file's last line is cut short. If these lanes are barred, type x for each"
             )
 
 

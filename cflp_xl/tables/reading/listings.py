@@ -5,7 +5,7 @@ margins of a cost matrix are two such lists.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -54,6 +54,13 @@ class Listing:
     def has(self, wanted: str) -> bool:
         return any(column.field == wanted for column in self.columns)
 
+    def give_up(self, fields: Container[str] = tuple(words.OWNER)) -> None:
+        """Drop the columns of `fields`, whose headers must then be accounted for in another way."""
+        for column in self.columns:
+            if column.field in fields and self.header >= 0:
+                self.sheet.used[self.header, column.at] = False
+        self.columns = [column for column in self.columns if column.field not in fields]
+
     def address(self, column: Column) -> str:
         return self.sheet.address(self.rows, [column.at])
 
@@ -80,18 +87,26 @@ def first_values(header: Ref) -> list[int]:
     return rows
 
 
+def values_before(label: Ref) -> list[int]:
+    """The rows with a number above `label`, which ends its line as in a table written from right to left."""
+    first = label
+    while first.moved(down=-1).kind == NUMBER:
+        first = first.moved(down=-1)
+    return list(range(first.row, label.row)) if label.moved(right=-1).kind == TEXT else []
+
+
 def _heads_numbers(ref: Ref) -> bool:
     return ref.kind == TEXT and ref.moved(down=1).kind == NUMBER
 
 
-def walk(listing: Listing) -> None:
+def walk(listing: Listing, start: int) -> None:
     """Fill in the rows: past blank lines, subheadings and totals, as far as the next table."""
     sheet, names = listing.sheet, listing.name_columns[0]
     places = [column.at for column in listing.columns]
     left, right = min(names, *places), max(names, *places) + 1
     gap = parted = False
     since_total = 0
-    for row in range(listing.header + 1, sheet.height):
+    for row in range(start, sheet.height):
         label, kinds = sheet.text(row, names), [sheet.kind(row, at) for at in places]
         if not label and not any(kinds):
             between = sheet.kinds[row, left:right]
@@ -99,18 +114,19 @@ def walk(listing: Listing) -> None:
                 break
             gap = gap or (bool(listing.rows) and not between.any())
             continue
+        if gap and _is_foreign(listing, row, left - 1, right):
+            break
         if _starts_table(sheet, row, label, places, gap):
             if listing.rows:
                 break
         elif words.is_total(label) or _is_margin(label) or _is_sum(listing, row, label, since_total):
             parted, since_total = parted or bool(listing.rows), len(listing.rows)
-            if not _is_margin(label):
-                sheet.use([row], [names, *places])
+
         elif gap and not label:
             break
         elif gap and setting_named(label):
             parted = True
-        elif not any(kinds):
+        elif not any(kinds) or (label and set(kinds) <= {BLANK, TEXT} and words.is_aside(label)):
             listing.bare.append(row)
             parted = parted or gap
         elif label or listing.rows or TEXT not in kinds:
@@ -128,15 +144,34 @@ def _is_margin(label: str) -> bool:
 
 def _starts_table(sheet: Sheet, row: int, label: str, places: list[int], gap: bool) -> bool:
     texts = [sheet.text(row, at) for at in places if sheet.kind(row, at) == TEXT]
-    numbers = any(sheet.kind(row, at) == NUMBER for at in places)
-    if any(map(words.is_field, texts)) or (words.lists(label) and (gap or texts) and (gap or not numbers)):
+    listed = words.lists(label)
+    if any(map(words.is_field, texts)) or (gap and listed in (words.SITE, words.CUSTOMER)):
         return True
-    return bool(texts) and not numbers and (gap or not label or words.content(label) is not None)
+    if any(sheet.kind(row, at) == NUMBER for at in places):
+        return gap and (words.content(label) == "cost" or "\\" in label)
+    return bool(texts) and bool(gap or not label or listed or words.content(label))
+
+
+def _is_foreign(listing: Listing, row: int, *edges: int) -> bool:
+    """Whether a row beyond a gap crosses another table, which shows by cells beyond this one's `edges`."""
+    sheet, name = listing.sheet, listing.name(row)
+    if name.kind == NUMBER and (sheet.values[listing.rows, name.column] == name.value).any():
+        return True
+    before, after = edges
+    outside = [sheet.at(row, before), sheet.at(row + 1, before), *[sheet.at(row, after)] * sheet.flipped]
+    return any(
+        ref.kind != BLANK
+        and ((ref.row == row and words.lists(ref.text)) or not sheet.kinds[listing.rows, ref.column].any())
+        for ref in outside
+        if sheet.flipped or ref.kind != TEXT or words.lists(ref.text)
+    )
 
 
 def _is_sum(listing: Listing, row: int, label: str, since_total: int) -> bool:
     """Whether a row with no name, or one like "North total", adds up the rows above it."""
-    if (label and not words.mentions_total(label)) or len(listing.rows) < (1 if label else 2):
+    if (label and not words.mentions_total(label)) or len(listing.rows) < (
+        1 if label.lower().endswith("total") else 2
+    ):
         return False
     values = listing.sheet.values
     places = [column.at for column in listing.columns if not math.isnan(values[row, column.at])]

@@ -137,6 +137,7 @@ class Log:
             self.fault(ref, wanted)
         self._unlisted += max(len(faulty) - _IN_FULL - _BY_ADDRESS, 0)
         values[barred] = inf
+        values[np.isnan(values)] = 0  # Faulty, and not to be reported again as missing.
         return values
 
     def _decimal_mark(self, ref: Ref) -> str | None:

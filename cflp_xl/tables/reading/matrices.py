@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 
 import numpy as np
 
@@ -12,10 +11,13 @@ from cflp_xl.tables.reading.labels import SAMPLE, name_columns
 from cflp_xl.tables.reading.lane_table import LaneTable, sheet_title, wanted
 from cflp_xl.tables.reading.log import Log
 from cflp_xl.tables.reading.names import likely
+from cflp_xl.tables.reading.regions import runs
 from cflp_xl.tables.reading.settings import setting_named
 from cflp_xl.tables.reading.sheet import BLANK, NUMBER, TEXT, Ref, Sheet
 from cflp_xl.tables.reading.sides import Known, Side
 from cflp_xl.tables.reading.words import CUSTOMER, SITE
+
+_MOST_HEADERS = 300  # Tried on one sheet.
 
 
 @dataclass(eq=False)
@@ -93,17 +95,24 @@ def find_matrices(sheet: Sheet, sites: Known, customers: Known) -> list[Matrix]:
 
 def _in_view(view: Sheet, sites: Known, customers: Known) -> Iterator[Matrix]:
     across = customers.text_cells(view)
-    across[:-1] &= ~across[1:] | customers.listed_cells(view)[:-1]
+    across[:-1] &= ~(across[1:] & (view.kinds[1:] == TEXT))  # Not a column of names.
     across |= _numeric_labels(view.turned, customers).T
     headers = np.flatnonzero(across.sum(axis=1) >= min(2, customers.count)).tolist()
-    down = sites.text_cells(view) | _numeric_labels(view, sites) if headers else across
-    for header in headers:
+    if not headers:
+        return
+    down = sites.text_cells(view) | _numeric_labels(view, sites)
+    owned = sites.value_cells(view) | customers.value_cells(view)
+    for header in headers[:_MOST_HEADERS]:
         beyond = 0
-        for start in np.flatnonzero(across[header]).tolist():
-            if start >= beyond:
-                matrix, beyond = _grow(view, header, start, down, sites, customers)
-                if matrix:
-                    yield matrix
+        for run in runs(across[header])[:_MOST_HEADERS]:
+            matrix = _grow(view, header, run.start, down, sites, customers) if run.start >= beyond else None
+            if (
+                matrix
+                and _is_whole(matrix, sites, customers)
+                and not owned[np.ix_(matrix.rows, matrix.columns)].any()
+            ):
+                beyond = matrix.columns[-1] + 1
+                yield matrix
 
 
 def _numeric_labels(view: Sheet, known: Known) -> Bools:
@@ -114,35 +123,45 @@ def _numeric_labels(view: Sheet, known: Known) -> Bools:
     return cells
 
 
-def _grow(
-    view: Sheet, header: int, start: int, down: Bools, sites: Known, customers: Known
-) -> tuple[Matrix | None, int]:
-    """The matrix whose first known customer is at `header`, `start`, and the column at which to look on."""
+def _grow(view: Sheet, header: int, start: int, down: Bools, sites: Known, customers: Known) -> Matrix | None:
+    """The matrix whose first known customer is at `header`, `start`."""
     label = _label_column(view, header, start, down, sites)
-    if label is None or (
-        view.text(header, label) in sites.names and not words.lists(view.text(header, label))
-    ):
-        return None, view.width if label is None else start + 1
+    if label is None or ((corner := view.text(header, label)) in sites.names and not words.lists(corner)):
+        return None
     if sites.count:
-        sample = (np.flatnonzero(down[header + 1 : header + SAMPLE, label]) + header + 1).tolist()
-        breaks = [k for k in range(1, len(sample)) if sample[k] > sample[k - 1] + 2]
-        sample = sample[: breaks[0]] if breaks and breaks[0] > 1 else sample
+        stretches = runs(down[header + 1 : header + SAMPLE, label], header + 1)
+        sample = (
+            list(stretches[0]) if len(stretches[0]) > 1 else [row for run in stretches[:2] for row in run]
+        )
     else:
         sample = _numbers_below(view, header, start)
     columns = _walk(view.turned, header, start, label if label < start else -1, sample, customers, sites)
-    if not columns:
-        return None, start + 1
-    rows = _walk(view, label, sample[0], header, columns, sites, customers)
-    matrix = Matrix(view, rows, columns, "", header, label)
-    kinds = view.kinds[np.ix_(rows[:SAMPLE], columns[:SAMPLE])] if rows else None
-    if kinds is None or np.count_nonzero(kinds == TEXT) * 2 > kinds.size:
-        return None, columns[-1] + 1
-    for known in (sites, customers):
+    rows = _walk(view, label, sample[0], header, columns, sites, customers) if columns else []
+    return Matrix(view, rows, columns, "", header, label) if rows else None
+
+
+def _is_whole(matrix: Matrix, sites: Known, customers: Known) -> bool:
+    """Whether it holds numbers, and its labels are mostly known names and belong to no other table."""
+    view, header, label = matrix.sheet, matrix.header, matrix.label
+    assert header is not None and label is not None
+    kinds = view.kinds[np.ix_(matrix.rows[:SAMPLE], matrix.columns[:SAMPLE])]
+    if 2 * np.count_nonzero(kinds == TEXT) > kinds.size:
+        return False
+    for known, side, edge, line, lines, across in (
+        (sites, view, header, label, matrix.rows, matrix.columns),
+        (customers, view.turned, label, header, matrix.columns, matrix.rows),
+    ):
         names = matrix.names(known.side)
         matched = sum(name in known.names for name in names)
         if 2 * matched < min(len(names), known.count) or matched < min(2, known.count):
-            return None, columns[-1] + 1
-    return matrix, columns[-1] + 1
+            return False
+        if _is_parted(side, edge, lines[0], line, across[0]):
+            return False
+        between = side.kinds[edge : lines[0] + 1, line : across[0]]
+        sparse = 2 * np.count_nonzero(kinds) < kinds.size
+        if not between.any(axis=0).all() and (sparse or known.names_other_rows(side, line, edge)):
+            return False
+    return True
 
 
 def _numbers_below(view: Sheet, header: int, column: int) -> list[int]:
@@ -151,30 +170,33 @@ def _numbers_below(view: Sheet, header: int, column: int) -> list[int]:
 
 
 def _label_column(view: Sheet, header: int, start: int, down: Bools, sites: Known) -> int | None:
+    """The nearest column of sites to the left, or else one that adjoins on the right."""
     if not sites.count:
         rows = _numbers_below(view, header, start)
         found = name_columns(view, header, start, rows, SITE) if rows else []
         return found[0].column if found and found[0].score > 0 else None
     window = down[header + 1 : header + SAMPLE]
-    fits = (window.sum(axis=0) >= min(2, sites.count)) & window[:12].any(axis=0)
-    for at in chain(range(start - 1, -1, -1), range(start + 1, view.width)):
-        if at > start and not view.kinds[header : header + 3, at].any():
-            break
-        if fits[at] and not _is_other_table(
-            view, header, at, start, int(window[:, at].argmax()) + header + 1
-        ):
-            return at
-    return None
+    fits = np.flatnonzero((window.sum(axis=0) >= min(2, sites.count)) & window[:12].any(axis=0))
+    fits = np.array([at for at in fits[:SAMPLE] if not words.is_field(view.text(header, at))], int)
+    if len(left := fits[fits < start]):
+        return int(left[-1])
+    right = fits[fits > start]
+    joined = len(right) and view.kinds[header : header + 3, start : right[0]].any(axis=0).all()
+    return int(right[0]) if joined else None
 
 
-def _is_other_table(view: Sheet, header: int, label: int, start: int, first: int) -> bool:
-    """Whether another row of labels comes between the `header` and the `first` site."""
+def _is_parted(view: Sheet, header: int, first: int, label: int, column: int) -> bool:
+    """Whether, after a gap, other labels come between the `header` and the `first` row that it would head."""
+    gap = False
     for row in range(header + 1, first):
-        heads = view.kind(row, start) == TEXT and view.kind(row - 1, start) == BLANK
-        if heads or (
-            words.lists(view.text(row, label)) and view.kind(row - 1, label) == BLANK and row > header + 1
+        name = view.at(row, label)
+        if (
+            gap
+            and view.kind(row, column)
+            and (name.kind == BLANK or words.lists(name.text) or words.content(name.text))
         ):
-            return True
+            return not words.is_field(name.text)
+        gap = gap or not (name.kind or view.kind(row, column))
     return False
 
 
@@ -203,11 +225,14 @@ def _walk(
             seen.add(place)
             rows += [*waiting, row]
             waiting, gap, closed = [], False, False
-        elif _is_header(view, row, cross, other) and (gap or closed or not label or words.lists(label)):
+        elif (
+            (gap and words.lists(label))
+            or ((gap or closed or not label or words.lists(label)) and _is_header(view, row, cross, other))
+            or (gap and ((kinds == TEXT).any() or not label))
+        ):
             break
         elif 2 * np.count_nonzero(kinds == TEXT) > len(cross):
-            if gap:
-                break
+            continue
         elif not _is_stray(view, row, line, cross):
             closed = closed or gap or bool(filled)
         elif label and not closed and (not gap or 5 * filled >= 4 * len(cross) > 4):
@@ -294,6 +319,8 @@ def _title(matrix: Matrix) -> Ref | None:
             break
         cells += line
     for ref in cells:
-        if ref.kind == TEXT and words.content(ref.text) and not words.is_field(ref.text):
+        valued = ref != corner and ref.moved(right=1).kind != BLANK
+        is_setting = (name := setting_named(ref.text)) and (valued or name not in ("rate", "distance unit"))
+        if ref.kind == TEXT and words.content(ref.text) and not (words.is_field(ref.text) or is_setting):
             return ref
     return None

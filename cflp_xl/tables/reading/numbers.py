@@ -36,6 +36,7 @@ _CODES = "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf br
 CURRENCY_CODES = frozenset(_CODES.split())
 _CURRENCY = re.compile(rf"(?:us|ca|au|nz|hk|[acrs])?\$|[€£¥₹₩₽₺₪฿]|(?:{_CODES.replace(' ', '|')})\.?")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_FOOTNOTE = re.compile("[¹²³⁰-⁹₀-₉①-⑳]")
 _DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FORMS = {
     mark: re.compile(
@@ -66,7 +67,11 @@ def parse(text: str) -> Parsed | None:
         decimals = plain[1]
         doubtful = decimals and len(decimals) == 4 and _DOUBTFUL.fullmatch(text.lstrip("-"))
         return Parsed(float(text), EITHER if doubtful else POINT if decimals else "")
-    if len(text) > 60 or not (folded := unicodedata.normalize("NFKC", tidy(text)).lower()):
+    if (
+        len(text) > 60
+        or _FOOTNOTE.search(text)
+        or not (folded := unicodedata.normalize("NFKC", tidy(text)).lower())
+    ):
         return None
     digits, currencies = _CURRENCY.subn("", folded.translate(_SIGNS).removeprefix("'"), count=1)
     digits = digits.strip()

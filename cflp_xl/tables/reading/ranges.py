@@ -67,16 +67,27 @@ def as_listing(field: str, patch: Patch, taken: Bools | None) -> Listing:
         titled = len(rows) > 1 and first.kind == TEXT and (words.heading(first.text) or len(columns) == 2)
         if titled and (words.heading(first.text) or not any(map(str.isdigit, first.text))):
             rows = rows[1:]
-        names, score = columns[:-1], 0.0
+        names, score, header = columns[:-1], 0.0, _header_above(sheet, rows[0], columns[-1])
         if taken is not None and not names:
             mask = taken.T if sheet.flipped else taken
             found = [
-                one for one in name_columns(sheet, rows[0] - 1, columns[0], rows, side, mask) if one.score > 0
+                one for one in name_columns(sheet, header, columns[0], rows, side, mask) if one.score > 0
             ]
             names, score = [one.column for one in found], max((one.score for one in found), default=0)
         column = Column(field, columns[-1])
-        readings.append((score, Listing(side, sheet, rows[0] - 1, names, [column], list(rows))))
+        readings.append((score, Listing(side, sheet, header, names, [column], list(rows))))
     return max(readings, key=lambda reading: reading[0])[1]
+
+
+def _header_above(sheet: Sheet, row: int, column: int) -> int:
+    """The row of headers over a cell, past any margins of the other side such as "Demand"."""
+    row -= 1
+    while row > 0 and sheet.kind(row, column) != TEXT:
+        labels = [sheet.text(row, at) for at in range(column) if sheet.kind(row, at) == TEXT]
+        if len(labels) != 1 or not words.is_field(labels[0]):
+            break
+        row -= 1
+    return row
 
 
 def _has_names(patch: Patch) -> bool:
@@ -84,9 +95,8 @@ def _has_names(patch: Patch) -> bool:
     return 2 * np.count_nonzero(kinds[:, 0] == TEXT) > len(kinds) and (kinds[:, 1] == NUMBER).any()
 
 
-def fit(patch: Patch, listings: Sequence[Listing], taken: Bools | None, log: Log) -> Matrix:
+def fit(patch: Patch, lists: Sequence[Listing], taken: Bools | None, log: Log) -> Matrix:
     """The costs in `patch`, the way round that the lists fit. Unlabelled lists get the matrix's names."""
-    lists = [one for one in listings if one.columns]
     fitting = _readings(patch, lists, taken)
     if not fitting:
         for one in lists:
@@ -165,7 +175,8 @@ def _is_numeric(patch: Patch, top: int, left: int) -> bool:
 def _outside(view: Sheet, rows: list[int], columns: list[int], side: str, taken: Bools | None) -> int | None:
     if taken is None:
         return None
-    found = name_columns(view, rows[0] - 1, columns[0], rows, side, taken.T if view.flipped else taken)
+    header = _header_above(view, rows[0], columns[0])
+    found = name_columns(view, header, columns[0], rows, side, taken.T if view.flipped else taken)
     return next((one.column for one in found if one.score > 0), None)
 
 
@@ -174,21 +185,20 @@ def _edge(matrix: Matrix, side: str) -> tuple[Sheet, list[int]]:
 
 
 def _fit(matrix: Matrix, listing: Listing) -> int:
+    """0 if the list cannot belong to the matrix this way round, and higher the more surely it does."""
+    if _in_line(matrix, listing):
+        return _IN_LINE
+    return _by_label(matrix, listing) or _BY_LENGTH * (
+        len(listing.rows) == len(_edge(matrix, listing.side)[1])
+    )
+
+
+def _in_line(matrix: Matrix, listing: Listing) -> bool:
+    """Whether the list is a margin of the matrix, and has no names of its own that could be in another order."""
     view, lines = _edge(matrix, listing.side)
-    if listing.sheet.name == view.name and listing.sheet.flipped == view.flipped:
-        if np.array_equal(listing.sheet.rows[listing.rows], view.rows[lines]):
-            return (
-                _IN_LINE
-                if listing.sheet is view and not _own_labels(matrix, listing)
-                else _by_label(matrix, listing) or 2
-            )
-    return _by_label(matrix, listing) or _BY_LENGTH * (len(listing.rows) == len(lines))
-
-
-def _own_labels(matrix: Matrix, listing: Listing) -> bool:
-    """Whether a list beside the matrix has names of its own, which may be in another order."""
     label = matrix.label if listing.side == SITE else matrix.header
-    return bool(listing.name_columns) and label is not None and label not in listing.name_columns
+    own_names = listing.name_columns and label is not None and label not in listing.name_columns
+    return listing.sheet is view and listing.rows == lines and not own_names
 
 
 def _by_label(matrix: Matrix, listing: Listing) -> int:
@@ -209,7 +219,7 @@ def _runs_along(matrix: Matrix, lists: Sequence[Listing]) -> bool:
 def _settle(matrix: Matrix, side: str, lists: Sequence[Listing], inner: bool, log: Log) -> None:
     """Give names to whatever has none. With `inner`, wholly empty lines are dropped within the range too."""
     view, lines = _edge(matrix, side)
-    unlabelled = [one for one in lists if _fit(matrix, one) == _IN_LINE or not _by_label(matrix, one)]
+    unlabelled = [one for one in lists if _in_line(matrix, one) or not _by_label(matrix, one)]
     unlabelled = [one for one in unlabelled if len(one.rows) == len(lines)]
     labels = matrix.labels(side)
     filled = view.kinds[np.ix_(lines, _edge(matrix, CUSTOMER if side == SITE else SITE)[1])].any(axis=1)
@@ -232,11 +242,7 @@ def _settle(matrix: Matrix, side: str, lists: Sequence[Listing], inner: bool, lo
     if labels:
         refs = matrix.labels(side)
         for one in unlabelled:
-            if (
-                one.name_columns
-                and one.name(one.rows[0]).upright != refs[0].upright
-                and _fit(matrix, one) < _IN_LINE
-            ):
+            if one.name_columns and not _in_line(matrix, one):
                 log.note(
                     f"Warning: {one.address(one.columns[0])} has other names than the costs, and is matched by position."
                 )

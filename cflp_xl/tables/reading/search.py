@@ -15,7 +15,7 @@ from cflp_xl.tables.reading import ranges
 from cflp_xl.tables.reading.assemble import Found, assemble, per_unit
 from cflp_xl.tables.reading.costs import Chosen, choose
 from cflp_xl.tables.reading.distances import has_coordinates
-from cflp_xl.tables.reading.find_listings import find_listings
+from cflp_xl.tables.reading.find_listings import find_listings, set_span
 from cflp_xl.tables.reading.joining import attach_columns, join
 from cflp_xl.tables.reading.lane_table import LaneTable
 from cflp_xl.tables.reading.lanes import Lanes, find_lanes
@@ -108,31 +108,39 @@ def _holds_inputs(grid: Grid, source: Source, pointed_at: Sequence[Area]) -> boo
 def _listings(
     sheets: Sequence[Sheet], given: Sequence[str], patches: dict[str, Patch], growing: dict[str, Patch]
 ) -> list[Listing]:
-    """What is pointed at, and what is found for the other fields. A list that loses its fields keeps its rules."""
+    """What is pointed at, and what is found for the other fields.
+
+    The ranges that are `growing` only choose among what is found. If that falls short of them, they join `patches`.
+    """
     found = find_listings(sheets, given)
-    for field, patch in growing.items():
-        holders = [(one, c) for one in found for c in one.columns if c.field == field]
-        if any(_overlaps(patch, one.sheet, one.rows, [column.at]) for one, column in holders):
-            for one, column in holders:
-                if (
-                    one.sheet.name != patch.sheet.name
-                    or column.at not in _seen_from(one.sheet, patch).columns
-                ):
-                    if not (column.field != DEMAND and one.sheet.name == patch.sheet.name):
-                        one.columns.remove(column)
-        elif field != "cost":
-            patches[field] = patch
-    pointed = []
-    for field in {*given, *patches} - {"cost"}:
+    vectors = {field: patch for field, patch in growing.items() if field != "cost"}
+    if all(any(_covers(one, field, patch) for one in found) for field, patch in vectors.items()):
         for one in found:
-            one.columns = [column for column in one.columns if column.field != field]
-    for field, patch in patches.items():
-        if field != "cost":
-            pointed.append(
-                ranges.as_listing(field, patch, pointing.taken_by(list(patches.values()), patch.sheet))
-            )
+            rivals = {field for field, patch in vectors.items() if not _covers(one, field, patch)}
+            one.give_up(rivals)
+    else:
+        patches |= growing
+        growing.clear()
+    for one in found:
+        one.give_up(patches)
+    found = [one for one in found if one.columns]
     name_sizes(found)
+    pointed = [
+        ranges.as_listing(field, patch, pointing.taken_by(list(patches.values()), patch.sheet))
+        for field, patch in patches.items()
+        if field != "cost"
+    ]
+    for one in pointed:
+        set_span(one, pointed + found)
     return pointed + found
+
+
+def _covers(listing: Listing, field: str, patch: Patch) -> bool:
+    """Whether the list has `field` in all the filled cells of `patch`."""
+    seen = _seen_from(listing.sheet, patch)
+    own = [column.at for column in listing.columns if column.field == field]
+    filled = {row for row in seen.rows if seen.sheet.kind(row, seen.columns[0])}
+    return seen.sheet is listing.sheet and set(seen.columns) <= set(own) and filled <= set(listing.rows)
 
 
 def _seen_from(view: Sheet, patch: Patch) -> Patch:
@@ -173,8 +181,8 @@ def _tables(
         return choose(
             [*inside, *others] if len(under) > 1 else others, listings, inside if len(under) == 1 else [], log
         )
-    if under and "cost" in growing:
-        return choose(others, listings, under[:1], log)
+    if len(under) == 1 and "cost" in growing and not under[0].sheet.flipped:
+        return choose(others, listings, under, log)
     patches["cost"] = patch
     matrix = ranges.fit(patch, listings, pointing.taken_by(list(patches.values()), patch.sheet), log)
     return choose(others, listings, [matrix], log)

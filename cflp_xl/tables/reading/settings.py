@@ -70,10 +70,10 @@ class Settings:
         return self.values.get(name)
 
     def add(self, name: str, label: Ref, value: Ref) -> None:
-        label.use()
-        value.use()
         if value.kind == BLANK:
             return
+        label.use()
+        value.use()
         self.labels.setdefault(name, label)
         first = self.values.setdefault(name, value)
         if first.text.casefold() != value.text.casefold():
@@ -137,11 +137,9 @@ def find_settings(sheets: Sequence[Sheet], log: Log) -> Settings:
         on_own_sheet = _is_title(name)
         tables = [ref.moved(down=1) for ref in sheet.find(_is_title) if not ref.used]
         labels = [ref for ref in sheet.find(setting_named) if not ref.used]
-        for label in labels:
+        for label in [ref.turned if _runs_across(ref) else ref for ref in labels]:
             if label.used:
                 continue
-            if _runs_across(label):
-                label = label.turned
             table = _table(label)
             firm = any(setting_named(ref.text) not in (None, *_COMMON, *words.OWNER) for ref in table)
             titled = on_own_sheet or any(ref in tables or ref.moved(down=-1) in tables for ref in table[:2])
@@ -174,6 +172,14 @@ def read_options(sheet: Sheet, log: Log) -> Settings:
     return settings
 
 
+def is_lone_setting(label: Ref) -> bool:
+    """Whether `label`, on a turned sheet, has the one value of a setting and not one for each column."""
+    values = label.sheet.kinds[label.row + 1 :, label.column]
+    return label.sheet.flipped and bool(
+        setting_named(label.text) and values[:1].any() and not values[1:4].any()
+    )
+
+
 def _is_title(text: str) -> bool:
     said = words.words(text)
     return 0 < len(said) <= 3 and not _TITLES.isdisjoint(said) and not setting_named(text)
@@ -186,7 +192,10 @@ def _is_header(label: Ref, value: Ref) -> bool:
 def _runs_across(label: Ref) -> bool:
     """Whether the value stands under the label, and not to its right."""
     below, beside = label.moved(down=1), label.moved(right=1)
-    if below.kind == BLANK or below.used or setting_named(below.text):
+    in_table = (
+        label.moved(right=-1).kind != BLANK and label.moved(right=-1).used and below.moved(right=-1).used
+    )
+    if below.kind == BLANK or below.used or setting_named(below.text) or in_table:
         return False
     if beside.kind == BLANK:
         return below.kind != TEXT or (below.moved(right=1).kind == BLANK and len(below.text) < 12)
@@ -219,10 +228,12 @@ def _take(settings: Settings, label: Ref, *, certain: bool, among_settings: bool
     name, value, log = setting_named(label.text), _value_of(label), settings.log
     if label.used or (value.kind != BLANK and value.used):
         return
-    if name in words.OWNER and value.moved(right=1).kind == NUMBER:
-        return  # A row of numbers with no names.
+    if name in words.OWNER and (value.kind == TEXT or value.moved(right=1).kind == NUMBER):
+        return  # A header, or a row of numbers with no names.
     if name and (name not in _COMMON or certain or (among_settings and name != "site count")):
         settings.add(name, label, value)
+        if certain:
+            label.use()
     elif value.kind == BLANK or _is_header(label, value):
         if not certain:
             return

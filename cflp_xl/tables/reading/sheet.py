@@ -52,6 +52,7 @@ class Sheet:
         columns, across = _squeezed(across, width, spans, whole)
         self._refuse_beyond_limit(len(rows) * len(columns))
         self.rows, self.columns = rows + grid.top, columns + grid.left
+        self.lengths = lengths[rows]  # Of the lines of a text file. Not turned.
 
         def spread(source: NDArray[Any], blank: object) -> NDArray[Any]:
             table = np.full((len(rows), len(columns)), blank, source.dtype)

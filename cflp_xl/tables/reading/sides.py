@@ -36,6 +36,21 @@ class Known:
                 (cells if one.sheet is view else cells.T)[np.ix_(one.rows, one.name_columns)] = True
         return cells
 
+    def value_cells(self, view: Sheet) -> Bools:
+        """The lists' own numbers, which cannot be costs too."""
+        cells = np.zeros(view.kinds.shape, bool)
+        for one in self.listings:
+            if one.sheet in (view, view.turned):
+                rows = [row for row in one.rows if row not in one.loose]
+                places = np.ix_(np.array(rows, int), np.array([column.at for column in one.columns], int))
+                (cells if one.sheet is view else cells.T)[places] = True
+        return cells
+
+    def names_other_rows(self, view: Sheet, column: int, header: int) -> bool:
+        """Whether `column` holds the names of a list that has its header elsewhere."""
+        own = [one for one in self.listings if one.sheet is view and column in one.name_columns]
+        return bool(own) and all(abs(one.header - header) > 1 for one in own)
+
     def is_edge(self, view: Sheet, column: int, rows: Sequence[int]) -> bool:
         """Whether these cells are the names of one of the lists."""
         return any(
@@ -111,7 +126,8 @@ class Side:
                     log.refuse(self._two_readings(column.field, source, entry.name, first, ref))
                     break
                 log.fault(ref, f"{entry.name} has another {column.field} in {first.address}. Make them agree")
-        self.sources.setdefault(column.field, []).append(source)
+        if source not in self.sources.setdefault(column.field, []):
+            self.sources[column.field].append(source)
 
     def _two_readings(self, field_: str, source: str, name: str, first: Ref, second: Ref) -> str:
         cure = 'Remove one, or begin its header with "Note"'

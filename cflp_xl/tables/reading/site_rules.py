@@ -50,6 +50,8 @@ class Sites:
     def capacities(self, everywhere: float | None) -> list[float]:
         if everywhere is not None:
             self.log.note(f"Every site has the capacity {everywhere:,.12g}, as asked.")
+            if CAPACITY in self.side.sources:
+                self.log.note(f"The capacities in {listing(self.side.sources[CAPACITY])} are overruled.")
             return [everywhere] * len(self.all)
         return self._amounts(CAPACITY, 'a number of 0 or more, or "unlimited"', inf, "sites are unlimited")
 
@@ -153,6 +155,8 @@ class Sites:
             return []
         found: list[int] = []
         for name in split(ref.text, Names([*self.names.names, *self.side.names.names])):
+            if name.isdecimal() and name not in self.names and not self.all[0].entry.ref:
+                name = f"Site {name}"  # Sites with no labels go by their number.
             if (index := self.names.find(name)) is not None:
                 found.append(index)
             elif (place := self.side.names.find(name)) is not None:

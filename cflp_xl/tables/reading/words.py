@@ -162,7 +162,7 @@ def is_aside(text: str) -> bool:
     said = outside_brackets(text)
     details = [word for word in said if word in _DETAILS or word in _RESULTS]
     plain = bool(details) and all(word in details for word in telling(said))
-    return plain or is_remark(text) or mentions_total(text) or is_field(text)
+    return plain or is_remark(text) or is_total(text) or not _TOTALS.isdisjoint(said[-1:]) or is_field(text)
 
 
 def is_field(text: str) -> bool:

@@ -1,0 +1,73 @@
+import csv
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from openpyxl import Workbook
+
+from cflp_xl import InfeasibleError, InputError, read, solve
+from cflp_xl.files.read import read_dataset
+from tests.tables.reading.typed import COSTS, CUSTOMERS, SITES, assert_usual, grid, notes
+
+
+def test_every_shared_layout_gives_its_answer_or_its_refusal(shared):
+    with (shared / "layouts" / "expected.csv").open(encoding="utf-8") as file:
+        cases = list(csv.DictReader(file))
+    assert cases
+    for case in cases:
+        path = shared / "layouts" / case["input"]
+        if case["exit_code"] == "0":
+            solution = solve(read(path), "milp")
+            assert solution.cost == pytest.approx(float(case["cost"]), abs=1e-4), path.name
+            assert solution.open.sum() == int(case["open_sites"]), path.name
+        else:
+            with pytest.raises(InputError if case["exit_code"] == "2" else InfeasibleError) as caught:
+                solve(read(path), "milp")
+            assert all(part in str(caught.value) for part in case["message_mentions"].split("|")), path.name
+
+
+def save(path, text):
+    rows = grid(text).rows
+    if path.suffix == ".xlsx":
+        book = Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(path)
+    else:
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    return path
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_a_folder_or_several_files_are_read_together(tmp_path, suffix):
+    paths = [save(tmp_path / f"{k}{suffix}", text) for k, text in enumerate((COSTS, SITES, CUSTOMERS))]
+    (tmp_path / "~$0.xlsx").write_bytes(b"lock")
+    (tmp_path / "photo.png").write_bytes(b"\x89PNG")
+    assert_usual(read_dataset(paths))
+    assert_usual(read_dataset(str(tmp_path)))
+    assert "photo.png" in notes(read_dataset(tmp_path))
+
+
+def test_a_range_can_name_a_file_with_or_without_its_ending(tmp_path):
+    for name, text in {"road": COSTS, "rail": COSTS.replace("1.5", "9"), "lists": SITES + CUSTOMERS}.items():
+        save(tmp_path / f"{name}.csv", text)
+    assert read(tmp_path, costs="road.csv!B2:E4").costs[0, 0] == 1.5
+    assert read(tmp_path, costs="rail!B2:E4").costs[0, 0] == 9
+    np.testing.assert_array_equal(read(tmp_path, costs="rail!B2:E4", capacity=7).capacities, 7)
+
+
+def test_a_missing_file_and_an_empty_folder_are_named(tmp_path):
+    with pytest.raises(InputError, match=r"gone\.xlsx does not exist"):
+        read(tmp_path / "gone.xlsx")
+    with pytest.raises(InputError, match="holds no CSV"):
+        read(tmp_path)
+
+
+def test_reading_imports_no_heavy_package(tmp_path):
+    path = save(tmp_path / "data.xlsx", SITES + CUSTOMERS + COSTS)
+    code = "import sys, cflp_xl; cflp_xl.read(sys.argv[1]); print({'numba', 'scipy', 'openpyxl'} & {*sys.modules})"
+    assert (
+        subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True).stdout == "set()\n"
+    )
