@@ -55,7 +55,7 @@ def add_input_arguments(
     reading.add_argument("--fixed-costs", metavar="RANGE", help="the cost of opening each site")
     reading.add_argument(
         "--capacity",
-        type=float,
+        type=amount,
         metavar="N",
         help="one capacity for all sites, as OR-Library's capa to capc need",
     )
@@ -69,6 +69,13 @@ def add_input_arguments(
         choices=("point", "comma"),
         help="the decimal mark, where text such as 1.234 could be either",
     )
+
+
+def amount(text: str) -> float:
+    """A flag's number, 0 or more."""
+    if not float(text) >= 0:
+        raise argparse.ArgumentTypeError(f"{text} is not a number of 0 or more")
+    return float(text)
 
 
 def run_action(

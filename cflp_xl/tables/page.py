@@ -82,6 +82,18 @@ class Page:
     names: dict[str, Box] = field(default_factory=dict)  # Workbook names to define on this page.
     if_present: bool = False  # It only wipes an earlier result: where there is no such sheet, add none.
 
+    def values(self, box: Box) -> list[Value]:
+        """The cells of `box`, row by row."""
+        rows = (self.rows[row] if row < len(self.rows) else [] for row in range(box.top - 1, box.bottom))
+        return [row[at] if at < len(row) else None for row in rows for at in range(box.left - 1, box.right)]
+
+
+def axis_format(boxes: list[Box], page: Page) -> str:
+    """For an axis over these cells: thousands separators where its marks will be whole numbers."""
+    numbers = [value for box in boxes for value in page.values(box) if isinstance(value, int | float)]
+    large = numbers and 1000 <= max(map(abs, numbers)) < 1e15 and not 0 < max(numbers) - min(numbers) < 20
+    return "#,##0" if large else "General"
+
 
 @dataclass(frozen=True)
 class Outcome:

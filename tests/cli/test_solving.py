@@ -155,7 +155,14 @@ def test_a_failure_replaces_old_results_in_the_output_too(cflp, book):
 
 @pytest.mark.parametrize(
     "flags",
-    [["--method", "best"], ["--time-limit", "0"], ["--time-limit", "soon"], ["-o", "plan.csv"], ["--jsno"]],
+    [
+        ["--method", "best"],
+        ["--time-limit", "0"],
+        ["--time-limit", "soon"],
+        ["-o", "plan.csv"],
+        ["--jsno"],
+        ["--capacity=-1"],
+    ],
 )
 def test_a_slip_in_a_flag_costs_no_results(cflp, book, flags):
     cflp("solve", book)

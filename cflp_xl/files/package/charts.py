@@ -3,7 +3,7 @@
 from cflp_xl.files.package.markup import ART, CHART, DECLARATION, escaped
 from cflp_xl.tables.address import area_name
 from cflp_xl.tables.grid import Area
-from cflp_xl.tables.page import Box, Chart, Page, Series, Value
+from cflp_xl.tables.page import Box, Chart, Page, Series, Value, axis_format
 
 _EMU = 12_700  # In a point.
 _INK, _RULE, _GRID = "404040", "BFBFBF", "E3E3E3"
@@ -80,7 +80,7 @@ def _labels(series: Series, page: Page, position: str) -> str:
 
     labels = "".join(
         f"<c:dLbl>{_set(idx=at)}{_rich(_text(value), 9)}{position}{shown(1)}</c:dLbl>"
-        for at, value in enumerate(_values(series.labels, page) if series.labels else ())
+        for at, value in enumerate(page.values(series.labels) if series.labels else ())
         if value not in (None, "")
     )
     return f"<c:dLbls>{labels}{shown(0)}</c:dLbls>" if labels else ""
@@ -88,7 +88,7 @@ def _labels(series: Series, page: Page, position: str) -> str:
 
 def _reference(box: Box, page: Page, as_text: bool = False) -> str:
     """With a copy of the values, which viewers that do not calculate draw from."""
-    values = _values(box, page)
+    values = page.values(box)
     points = "".join(
         f'<c:pt idx="{at}"><c:v>{escaped(_text(value))}</c:v></c:pt>'
         for at, value in enumerate(values)
@@ -103,10 +103,10 @@ def _reference(box: Box, page: Page, as_text: bool = False) -> str:
 def _axes(chart: Chart, page: Page) -> str:
     lying = chart.kind == "bar"  # Its categories then run from the top down.
     crossing = _set(crosses="min" if chart.kind == "scatter" else "autoZero")
-    x_format = _axis_format([series.x for series in chart.series], page)
+    x_format = axis_format([series.x for series in chart.series], page)
     x = _axis(1, "l" if lying else "b", chart.x_title, chart.x_range, x_format, reverse=lying)
     x += _set(tickLblPos="low") + _axis_look(2) + crossing
-    y_format = _axis_format([series.y for series in chart.series], page)
+    y_format = axis_format([series.y for series in chart.series], page)
     y = _axis(2, "t" if lying else "l", chart.y_title, chart.y_range, y_format, grid=not chart.plot_area)
     y += _set(tickLblPos="low") + _axis_look(1) + crossing
     if chart.kind == "scatter":
@@ -137,13 +137,6 @@ def _axis(
 
 def _axis_look(crossed_by: int) -> str:
     return f"<c:spPr>{_line(_RULE)}</c:spPr>{_font(9)}{_set(crossAx=crossed_by)}"
-
-
-def _axis_format(boxes: list[Box], page: Page) -> str:
-    """Thousands separators where the marks on the axis will be whole numbers."""
-    numbers = [value for box in boxes for value in _values(box, page) if isinstance(value, int | float)]
-    large = numbers and 1000 <= max(map(abs, numbers)) < 1e15 and not 0 < max(numbers) - min(numbers) < 20
-    return "#,##0" if large else "General"
 
 
 def _layout(chart: Chart) -> str:
@@ -181,13 +174,8 @@ def _set(**values: object) -> str:
     return "".join(f'<c:{name} val="{value}"/>' for name, value in values.items())
 
 
-def _values(box: Box, page: Page) -> list[Value]:
-    rows = (page.rows[row] if row < len(page.rows) else [] for row in range(box.top - 1, box.bottom))
-    return [row[at] if at < len(row) else None for row in rows for at in range(box.left - 1, box.right)]
-
-
 def _has_text(box: Box, page: Page) -> bool:
-    return any(isinstance(value, str) for value in _values(box, page))
+    return any(isinstance(value, str) for value in page.values(box))
 
 
 def _text(value: Value) -> str:

@@ -46,10 +46,5 @@ def row_of(page, label):
     return next(row for row in page.rows if row and row[0] == label)
 
 
-def cells(page, box):
-    rows = page.rows[box.top - 1 : box.bottom]
-    return [row[at] if at < len(row) else None for row in rows for at in range(box.left - 1, box.right)]
-
-
 def words(page):
     return " ".join(cell.strip() for row in page.rows for cell in row if isinstance(cell, str))

@@ -5,7 +5,7 @@ import pytest
 
 from cflp_xl.tables.page import Box
 from cflp_xl.tables.reports.builder import MONEY, Builder, Column, money_format, quantity_format
-from tests.tables.reports.plans import cells, words
+from tests.tables.reports.plans import words
 
 
 def test_a_table_says_where_its_rows_are_and_holds_only_plain_values():
@@ -13,7 +13,7 @@ def test_a_table_says_where_its_rows_are_and_holds_only_plain_values():
     builder.heading("Heading")
     table = builder.table([Column("a"), Column("b", MONEY)], [["x", np.int64(1)], ["y", nan]], ["Total", inf])
     assert table.body == Box(6, 1, 7, 2)
-    assert cells(builder.page, table.column(1)) == [1, None]
+    assert builder.page.values(table.column(1)) == [1, None]
     assert type(builder.page.rows[5][1]) is float
     assert builder.page.rows[7] == ["Total", None]
 

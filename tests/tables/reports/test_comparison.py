@@ -3,7 +3,7 @@ import numpy as np
 from cflp_xl.model import Solution
 from cflp_xl.tables.reports.comparison import compare_page
 from cflp_xl.tables.reports.plain import comparison_text
-from tests.tables.reports.plans import cells, plan, problem, row_of, words
+from tests.tables.reports.plans import plan, problem, row_of, words
 
 
 def plans(best):
@@ -18,7 +18,7 @@ def test_methods_stand_side_by_side():
     assert row_of(page, "Method 1")[:6] == ["Method 1", 450, 130, 59.37, "feasible", 1]
     assert row_of(page, "auto")[:6] == ["auto", 320, 0, 100, "optimal", 2]
     assert row_of(page, "Leeds") == ["Leeds", "closed", 50, 50]
-    assert [cells(page, one.y) for one in page.charts[0].series] == [[70, 170, 170], [380, 150, 150]]
+    assert [page.values(one.y) for one in page.charts[0].series] == [[70, 170, 170], [380, 150, 150]]
     assert "found by Method 2 and auto. It is proven optimal." in words(page)
 
 

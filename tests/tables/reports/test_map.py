@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cflp_xl.tables.dataset import Coordinates
 from cflp_xl.tables.reports.map import map_page
-from tests.tables.reports.plans import cells, nearest_plan, plan, short_plan, words
+from tests.tables.reports.plans import nearest_plan, plan, short_plan, words
 
 SITES, CUSTOMERS = np.array([[0.0, 0], [5, 5], [10, 0]]), np.array([[0.0, 3], [5, 1], [9, -2]])
 
@@ -17,7 +17,7 @@ def drawn(solution, sites=SITES, customers=CUSTOMERS, geographic=False):
     page = map_page(solution, Coordinates(sites, customers, geographic), "")
     (chart,) = page.charts
     points = {
-        one.name: list(zip(cells(page, one.x), cells(page, one.y), strict=True)) for one in chart.series
+        one.name: list(zip(page.values(one.x), page.values(one.y), strict=True)) for one in chart.series
     }
     return page, chart, points
 
@@ -77,7 +77,7 @@ def test_at_50_by_500_only_open_sites_are_named_and_no_two_names_overlap():
     page, chart, points = drawn(nearest_plan(places[:50], places[50:]), places[:50], places[50:])
     assert len(chart.series) == 4
     (named,) = (one for one in chart.series if one.labels)
-    labels = cells(page, named.labels)
+    labels = page.values(named.labels)
     assert (named.name, len(labels), len(points["Customers"])) == ("Open sites", 17, 500)
     assert len({"Site 1", "Site 4"} & set(labels)) == 1
     assert labels.count(None) <= 2

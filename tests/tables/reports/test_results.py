@@ -5,7 +5,7 @@ import pytest
 
 from cflp_xl.model import Move, Rules, Solution
 from cflp_xl.tables.reports.results import PAGES, result_pages
-from tests.tables.reports.plans import cells, plan, problem, row_of, short_plan, words
+from tests.tables.reports.plans import plan, problem, row_of, short_plan, words
 
 
 def pages(solution, notes=()):
@@ -32,7 +32,7 @@ def test_totals_and_open_sites():
 def test_the_chart_shows_the_open_sites_costs():
     page = pages(plan())["Results"]
     fixed, transport = page.charts[0].series
-    assert [cells(page, box) for box in (fixed.x, fixed.y, transport.y)] == [
+    assert [page.values(box) for box in (fixed.x, fixed.y, transport.y)] == [
         ["Leeds", "Hull"],
         [100, 70],
         [70, 80],
