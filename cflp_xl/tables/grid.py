@@ -42,7 +42,7 @@ class Grid:
 
 
 class Instance(NamedTuple):
-    """A benchmark file's numbers, which have no cells. Costs cover whole demand; NaN is a capacity left open."""
+    """A benchmark file's numbers. Costs cover whole demand, and NaN is a capacity left open."""
 
     file: str
     costs: Floats

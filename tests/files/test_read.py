@@ -67,7 +67,10 @@ def test_a_missing_file_and_an_empty_folder_are_named(tmp_path):
 
 def test_reading_imports_no_heavy_package(tmp_path):
     path = save(tmp_path / "data.xlsx", SITES + CUSTOMERS + COSTS)
-    code = "import sys, cflp_xl; cflp_xl.read(sys.argv[1]); print({'numba', 'scipy', 'openpyxl'} & {*sys.modules})"
+    code = (
+        "import sys, cflp_xl; cflp_xl.read(sys.argv[1]); print({'numba', 'scipy', "
+        "'openpyxl'} & {*sys.modules})"
+    )
     assert (
         subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True).stdout == "set()\n"
     )

@@ -80,7 +80,7 @@ def read_strings(stream: IO[bytes]) -> list[str]:
 
 
 class Cells:
-    """`rows` from A1. `zeros` are the formulas whose saved value is 0, and `calculated` says if any has another."""
+    """`rows` from A1. `zeros` are the formulas saved with the value 0; `calculated` says if any other is."""
 
     def __init__(
         self, name: str, strings: Sequence[str], dates: Container[str | None], epoch: datetime
@@ -147,7 +147,8 @@ class Cells:
                 total += len(row)
                 if total > MOST_CELLS:
                     raise InputError(
-                        f"{self.name} has more than the limit of {MOST_CELLS:,} cells. Group nearby customers."
+                        f"{self.name} has more than the limit of {MOST_CELLS:,} cells. "
+                        "Group nearby customers."
                     )
 
         parse(stream, start, end, characters)

@@ -36,8 +36,8 @@ def is_workbook(path: Path) -> bool:
     if start.startswith(_COMPOUND):
         if "EncryptedPackage".encode("utf-16-le") in path.read_bytes() or b"E\0n\0c\0r\0y\0p\0t\0" in start:
             raise InputError(
-                f"{name} is encrypted or protected by a password. Open it in Excel, remove the password under "
-                "File > Info > Protect Workbook, and save it."
+                f"{name} is encrypted or protected by a password. Open it in Excel, "
+                "remove the password under File > Info > Protect Workbook, and save it."
             )
         either = "" if suffix == ".xls" else ", or it is protected by a password, which must be removed"
         raise InputError(f"{name} is in the old xls format{either}. {SAVE_AS}")
@@ -50,7 +50,8 @@ def is_workbook(path: Path) -> bool:
         if b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff")):
             raise InputError(f"{name} is damaged, or is not a workbook. {RESTORE}")
         raise InputError(
-            f"{name} is misnamed: it holds plain text, not a workbook. If it is CSV, rename it to end in .csv."
+            f"{name} is misnamed: it holds plain text, not a workbook. If it is CSV, "
+            "rename it to end in .csv."
         )
     return False
 

@@ -26,7 +26,8 @@ def read_instance(name: str, text: str) -> Instance:
     first = 2 + 2 * m
     if len(tokens) != (wanted := first + n * (m + 1)):
         raise InputError(
-            f"{name} begins like an OR-Library file of {m} sites and {n} customers, which has {wanted:,} numbers, "
+            f"{name} begins like an OR-Library file of {m} sites and {n} customers, "
+            f"which has {wanted:,} numbers, "
             f"but it has {len(tokens):,}. It is truncated, or in another format."
         )
     # Other collections hold as many numbers in another order, and only the line breaks tell them apart.

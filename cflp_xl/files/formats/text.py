@@ -29,6 +29,7 @@ _CODE_PAGES = {
     "cp850": "DOS 850",
     "utf-8": "UTF-8 with the faulty bytes replaced",
 }
+_MISREAD_UTF8 = re.compile("[ÃÅÄ√├┬Ă][^\\0-\\x7f]")
 _SEPARATORS = "\t;|,"
 _ERROR = re.compile(r"#[A-ZÀ-Ü¡¿][A-ZÀ-Ü/_0]*[!?]|#N/[AD]|#NV|#{3,}|Err:\d{3}")
 _AS_TEXT = re.compile(r'="([^"]*)"')  # How exporters keep the zeros of 007.
@@ -62,7 +63,7 @@ def decode(path: Path, notes: list[str]) -> str:
 
 def _oddities(text: str) -> int:
     """How often a symbol, or a capital, stands where a small letter of a name would."""
-    odd = text.count("\ufffd")
+    odd = text.count("\ufffd") + 3 * len(_MISREAD_UTF8.findall(text))
     for match in re.finditer(r"(?<=[A-Za-z])[^\0-\x7f]", text):
         before, char, after = text[match.start() - 1], match[0], text[match.end() : match.end() + 1]
         if char.isalpha():
@@ -79,7 +80,10 @@ def read_table(name: str, text: str) -> Grid:
     separator = declared[1] if declared else _separator(text)
     if text.count(separator) > MOST_CELLS:
         raise InputError(f"{name} has more than the limit of {MOST_CELLS:,} cells. Group nearby customers.")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    lines = io.TextIOWrapper(
+        io.BytesIO(text.encode()), "utf-8", newline=""
+    )  # A quarter of a StringIO's size.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     convert = _cell if "#" in text or '="' in text or "Err:" in text else sys.intern
     rows: list[tuple[Cell, ...]] = []
     try:

@@ -21,6 +21,7 @@ from cflp_xl.tables.reading.options import RANGES
 MOST_BYTES = 2_000_000_000  # Unpacked. A cell of a matrix takes about 45.
 _MOST_RATIO, _SMALL = 200, 20_000_000  # Real sheets pack by under 50 to 1.
 
+_XLSXWRITER = "124519"  # The calcId that it saves.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].', re.IGNORECASE)
 _TABLE_COLUMNS = re.compile(r"([^\[\]]+)\[(?:\[([^\]]*)\](?::\[([^\]]*)\])?|([^\[\]]*))\]")
@@ -61,7 +62,8 @@ def _check_size(archive: zipfile.ZipFile, name: str) -> None:
     absurd = any(part.file_size > max(_SMALL, _MOST_RATIO * part.compress_size) for part in parts)
     if absurd or size > min(MOST_BYTES, max(_SMALL, _MOST_RATIO * packed)):
         raise InputError(
-            f"{name} is too large: its {packed / 1e6:,.1f} MB would unpack to {size / 1e6:,.0f} MB, and the limit is "
+            f"{name} is too large: its {packed / 1e6:,.1f} MB would unpack to "
+            f"{size / 1e6:,.0f} MB, and the limit is "
             f"{_MOST_RATIO} times its size or {MOST_BYTES / 1e6:,.0f} MB. Copy the data into a new workbook."
         )
 
@@ -100,13 +102,16 @@ class _Workbook:
                 with self.archive.open(self.parts[sheets[cells.name]]) as stream:
                     cells.read(stream)
         # XlsxWriter and its like save 0 for every formula, and ask for a calculation on opening.
-        if _is_set(book["calcPr"], "fullCalcOnLoad") and not any(cells.calculated for cells in read):
-            if not any(name.startswith(PREFIX) for name in sheets) or _is_set(
-                book["calcPr"], "calcId", "124519"
-            ):
-                for cells in read:
-                    for row, column in cells.zeros:
-                        cells.rows[row][column] = UNCALCULATED
+        # So do we when we add results, to a workbook whose zeros may be true.
+        solved = any(name.startswith(PREFIX) for name in sheets) and not _is_set(
+            book["calcPr"], "calcId", _XLSXWRITER
+        )
+        if _is_set(book["calcPr"], "fullCalcOnLoad") and not (
+            solved or any(cells.calculated for cells in read)
+        ):
+            for cells in read:
+                for row, column in cells.zeros:
+                    cells.rows[row][column] = UNCALCULATED
         return Source([Grid(cells.name, cells.rows) for cells in read], names)
 
     def _elements(self, part: str) -> defaultdict[str, list[_Element]]:

@@ -12,10 +12,10 @@ from cflp_xl.tables.reading.names import Names, split, suggestion
 from cflp_xl.tables.reading.options import NO_OPTIONS
 from cflp_xl.tables.reading.ranges import Patch
 from cflp_xl.tables.reading.settings import Settings, read_options
-from cflp_xl.tables.reading.sheet import BLANK, NUMBER, Ref, Sheet
+from cflp_xl.tables.reading.sheet import BLANK, TEXT, Ref, Sheet
 from cflp_xl.tables.reading.words import CAPACITY, CUSTOMER, DEMAND, FIXED, SITE, words
 
-_MARKS = {("open",): True, ("closed",): False}
+_MARKS: dict[tuple[str, ...], bool] = {("open",): True, ("closed",): False}
 
 
 def read_ranges(
@@ -46,36 +46,35 @@ def _patch(grid: Grid, called: str) -> Patch:
 
 
 def read_open(grid: Grid, problem: Problem) -> tuple[int, ...]:
-    """The sites of a typed plan: 1 or 0 for each site, or the names of the open ones, or names with 1 or 0."""
+    """The sites of a typed plan: 1 or 0 for each site, the names of the open ones, or names with 1 or 0."""
     sheet, names, log = Sheet(grid, whole=True), Names(problem.sites), Log()
-    cells = [sheet.at(row, column) for row in range(sheet.height) for column in range(sheet.width)]
-    marks = all(ref.kind == BLANK or _mark(ref) is not None for ref in cells)
-    chosen: list[int] = []
     if min(sheet.height, sheet.width) > 1:
-        view = (
-            sheet
-            if (sheet.width == 2 and sheet.text(0, 1) not in names) or sheet.height > 2
-            else sheet.turned
-        )
+        down = sheet.height > 2 or (sheet.width == 2 and _mark(sheet.at(0, 1)) is not None)
+        view = sheet if down else sheet.turned
         if view.width != 2:
             raise InputError("open must be one row or one column, or names with 1 or 0 beside them.")
-        for row in range(view.height):
-            if _is_open(view.at(row, 1), log):
-                chosen += _named(view.at(row, 0), names, log)
-    elif (
-        len(cells) == len(names)
-        and (marks or not any(ref.text in names for ref in cells if ref.kind != NUMBER))
-        and (marks or not all(ref.text in names for ref in cells if ref.kind != BLANK))
-    ):
-        chosen = [site for site, ref in enumerate(cells) if _is_open(ref, log)]
-    elif marks and not all(ref.text in names for ref in cells):
+        cells = [view.at(row, 0) for row in range(view.height) if _is_open(view.at(row, 1), log)]
+        chosen = [site for ref in cells for site in _named(ref, names, log)]
+    else:
+        cells = [sheet.at(row, column) for row in range(sheet.height) for column in range(sheet.width)]
+        chosen = _in_line(cells, names, log)
+    log.check()
+    return tuple(sorted(set(chosen)))
+
+
+def _in_line(cells: list[Ref], names: Names, log: Log) -> list[int]:
+    filled = [ref for ref in cells if ref.kind != BLANK]
+    marks = all(_mark(ref) is not None for ref in filled)
+    named = all(ref.text in names for ref in filled) or any(
+        ref.text in names for ref in filled if ref.kind == TEXT
+    )
+    if len(cells) == len(names) and (marks or not named):
+        return [site for site, ref in enumerate(cells) if _is_open(ref, log)]
+    if marks and not (named and len({ref.text for ref in filled}) == len(filled)):
         raise InputError(
             f"open has {len(cells)} cells, but there are {len(names)} sites. Give 1 or 0 for each."
         )
-    else:
-        chosen = [site for ref in cells for site in _named(ref, names, log)]
-    log.check()
-    return tuple(sorted(set(chosen)))
+    return [site for ref in filled for site in _named(ref, names, log)]
 
 
 def _mark(ref: Ref) -> bool | None:

@@ -22,12 +22,6 @@ from cflp_xl.tables.reading.sides import Side
 from cflp_xl.tables.reading.site_rules import Sites
 from cflp_xl.tables.reading.words import DEMAND
 
-_PLURALS = {
-    "capacity": "Capacities",
-    "fixed cost": "Fixed costs",
-    "demand": "Demands",
-    "unit cost": "Unit costs",
-}
 _WHOLE = words.bag("whole entire all full total")
 
 
@@ -111,9 +105,11 @@ def _demands(customers: Side, log: Log) -> list[float]:
 def _note_sources(found: Found, log: Log) -> None:
     for side in (found.sites, found.customers):
         for name, sources in side.sources.items():
-            if name in _PLURALS:
-                log.note(f"{_PLURALS[name]}: {listing(sources)}.")
-        if others := [f"{name} {listing(at)}" for name, at in side.sources.items() if name not in _PLURALS]:
+            if name in words.PLURALS:
+                log.note(f"{words.PLURALS[name].capitalize()}: {listing(sources)}.")
+        if others := [
+            f"{name} {listing(at)}" for name, at in side.sources.items() if name not in words.PLURALS
+        ]:
             log.note(f"Also read for {side.kind}s: {'; '.join(others)}.")
     labels = found.settings.labels
     if given := [
@@ -171,7 +167,8 @@ def _covers_whole_demand(found: Found, options: ReadOptions, log: Log) -> bool:
             )
         elif "total" in said:
             log.note(
-                f"{table.described} is read as costs per unit. If they cover a whole demand, say so with {cure}."
+                f"{table.described} is read as costs per unit. If they cover a whole "
+                f"demand, say so with {cure}."
             )
     return False
 

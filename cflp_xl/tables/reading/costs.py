@@ -45,7 +45,8 @@ def choose(
             chosen.distances.append(table)
         elif table.content == "rule" and len(words.words(table.title)) <= 5:
             log.refuse(
-                f"{table.described} looks like a rule for each lane, which cannot be honoured. To bar a lane, "
+                f"{table.described} looks like a rule for each lane, which cannot be "
+                "honoured. To bar a lane, "
                 'leave its cost blank. Then remove this, or begin its title with "Note".'
             )
         else:

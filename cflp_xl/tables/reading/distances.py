@@ -24,7 +24,7 @@ def has_coordinates(side: Side) -> bool:
 
 
 def read_coordinates(sites: Side, customers: Side, needed: bool, log: Log) -> Coordinates | None:
-    """None if there are none. Blanks are faults if the coordinates are `needed`, and else only cost the map."""
+    """None if there are none. A blank is a fault if they are `needed`, and else only costs the map."""
     sides = (sites, customers)
     if not any(map(has_coordinates, sides)):
         return None
@@ -40,7 +40,7 @@ def read_coordinates(sites: Side, customers: Side, needed: bool, log: Log) -> Co
             if blank and not needed:
                 log.note(f"There is no map, since coordinates are missing for {listing(blank)}.")
                 return None
-            return Coordinates(*points, geographic=axes[0] == "longitude")
+            return Coordinates(points[0], points[1], geographic=axes[0] == "longitude")
     given = "; ".join(
         f"{side.kind}s have {listing(a for a in _BOUNDS if a in side.sources) or 'none'}" for side in sides
     )
@@ -129,7 +129,7 @@ def priced(distances: Distances, settings: Settings, log: Log) -> Floats:
     if ref is None:
         log.refuse(
             f"There are no costs, only {distances.described}, and no rate to turn them into costs. Add a "
-            f'setting "Cost per unit per {"mile" if distances.unit == "miles" else "km"}" with the rate in the '
+            f'setting "Cost per unit per {(distances.unit or "km").removesuffix("s")}" with the rate in the '
             "cell to its right, on a sheet or in a file called Settings."
         )
         return distances.values

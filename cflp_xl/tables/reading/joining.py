@@ -132,7 +132,7 @@ def _size_column(listing: Listing) -> int | None:
 
 
 def attach_columns(sheets: Sequence[Sheet], sides: Sequence[Side], log: Log) -> None:
-    """Read every further field: in the lists themselves, and in tables of their own that name the same places."""
+    """Read every further field: in the lists themselves, and in other tables that name the same places."""
     headers = [one.sheet.at(one.header, at) for side in sides for one in side.listings for at in one.span]
     taken = {ref.upright for ref in headers if ref.kind and ref.used}  # Such as a customer named "X".
     for side in sides:

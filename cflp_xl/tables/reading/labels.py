@@ -58,11 +58,13 @@ def name_columns(
 def _score(sheet: Sheet, at: int, rows: list[int], title: str, side: str) -> float:
     """How much a column looks like names of `side`. 0 if it cannot be, under 1 if it hardly is."""
     kinds, listed = sheet.kinds[rows, at], words.lists(title)
+    edge = at == 0 or 2 * np.count_nonzero(sheet.kinds[rows, at - 1]) < len(rows)
+    if not (edge or listed or (kinds == TEXT).any()):
+        return 0
     texts = [text for row in rows if (text := sheet.text(row, at))]
     if not texts or (2 * len(texts) < len(rows) and listed != side):
         return 0
     distinct = 2 * len(set(texts)) > len(texts)
-    edge = at == 0 or 2 * np.count_nonzero(sheet.kinds[rows, at - 1]) < len(rows)
     corner = edge and (not title or bool(listed or words.content(title)) or "\\" in title)
     if 2 * np.count_nonzero(kinds == TEXT) < len(texts):
         numbers = sheet.values[rows, at][kinds == NUMBER]

@@ -31,7 +31,8 @@ class Lanes(LaneTable):
 
     @property
     def arrangement(self) -> str:
-        return f"one lane a {self.sheet.turned.line}, with its site in {self.sheet.address(self.rows, [self.ends[SITE]])}"
+        sites = self.sheet.address(self.rows, [self.ends[SITE]])
+        return f"one lane a {self.sheet.turned.line}, with its site in {sites}"
 
     def names(self, side: str) -> list[str]:
         firsts, _ = _distinct(self.sheet, self.ends[side], np.array(self.rows))
@@ -54,7 +55,7 @@ class Lanes(LaneTable):
         return table
 
     def _places(self, side: Side, other: Side, log: Log) -> Ints:
-        """Each row's site or customer. In the first column a blank means the name above, as in a pivot table."""
+        """Each row's site or customer. In the first column a blank is the name above, as in pivot tables."""
         column, rows = self.ends[side.kind], np.array(self.rows)
         blank = self.sheet.kinds[rows, column] == BLANK
         if blank.any() and column == min(self.ends.values()) and not blank[0]:

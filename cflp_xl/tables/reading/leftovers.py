@@ -1,4 +1,4 @@
-"""Accounts for every cell that was not read. What looks like an input or a rule is a fault, the rest a note."""
+"""Accounts for every cell not read. What looks like an input or a rule is a fault, the rest a note."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -83,7 +83,8 @@ def _check_column(header: Ref, rows: list[int], side: Side, missing: list[str], 
         names = " or ".join(f'"{field.capitalize()}"' for field in missing)
         log.fault(
             header,
-            f"no {' or '.join(missing)} was found, and this {line} could hold it. If so, head it {names}. {leave}",
+            f"no {' or '.join(missing)} was found, and this {line} could hold it. If "
+            f"so, head it {names}. {leave}",
         )
 
 
@@ -110,7 +111,8 @@ def _check_lines(sheet: Sheet, log: Log) -> None:
             for row in np.flatnonzero(spilt[rows.start : rows.stop])[:20].tolist():
                 log.fault(
                     sheet.at(rows.start + row, columns.stop),
-                    "this line has more cells than its header. Put quotes around any number with a comma in it",
+                    "this line has more cells than its header. Put quotes around any "
+                    "number with a comma in it",
                 )
         lacking = sheet.at(last, columns[-1])
         is_end = not sheet.kinds[last + 1 :].any() and sheet.lengths[last] < width

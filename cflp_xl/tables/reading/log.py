@@ -87,7 +87,7 @@ class Log:
             raise InputError(report)
 
     def number(self, ref: Ref, wanted: str, *, least: float = 0, most: float = LARGEST) -> float:
-        """The cell's number. If it has none within the bounds, NaN, and a fault that says what is `wanted`."""
+        """The cell's number. If it has none within the bounds: NaN, and a fault with what is `wanted`."""
         value = ref.value
         if ref.kind == NUMBER and ref.sheet.doubtful[ref.sheet.codes[ref.row, ref.column]]:
             mark = self._decimal_mark(ref)

@@ -271,7 +271,7 @@ def _misfit(matrix: Matrix, *sides: Known) -> int:
 
 
 def _hint(matrix: Matrix, sites: Known, customers: Known) -> int:
-    """What, beside the names, speaks for this way round: margins, then the corner, then titles of the edges."""
+    """What speaks for this way round, beside the names: margins, then the corner, then the edges' titles."""
     view, header, label = matrix.sheet, matrix.header, matrix.label
     assert header is not None and label is not None
     margins = sites.is_edge(view, label, matrix.rows) + customers.is_edge(view.turned, header, matrix.columns)
@@ -284,9 +284,9 @@ def rows_say(matrix: Matrix) -> int:
     header = matrix.rows[0] - 1 if matrix.header is None else matrix.header
     label = matrix.columns[0] - 1 if matrix.label is None else matrix.label
     corner = view.text(header, label)
-    if len(words.words(corner)) <= 6 and (named := words.side_named(words.words(corner))):
-        if words.content(corner) is None:
-            return 2 if (named == SITE) != view.flipped else -2
+    named = words.side_named(words.words(corner))
+    if named and len(words.words(corner)) <= 6 and words.content(corner) is None:
+        return 2 if (named == SITE) != view.flipped else -2
     above = [view.text(header - 1, at) for at in matrix.columns[:SAMPLE]]
     beside = [view.text(row, label - 1) for row in matrix.rows[:SAMPLE]]
     for texts, side in ((above, CUSTOMER), (beside, SITE)):

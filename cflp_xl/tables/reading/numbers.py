@@ -36,6 +36,7 @@ _CODES = "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf br
 CURRENCY_CODES = frozenset(_CODES.split())
 _CURRENCY = re.compile(rf"(?:us|ca|au|nz|hk|[acrs])?\$|[€£¥₹₩₽₺₪฿]|(?:{_CODES.replace(' ', '|')})\.?")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+DECIMAL = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")  # Surely with a decimal point.
 _FOOTNOTE = re.compile("[¹²³⁰-⁹₀-₉①-⑳]")
 _DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FORMS = {
@@ -50,7 +51,7 @@ _SIGNS = str.maketrans("−–’", "--'")
 
 
 class Parsed(NamedTuple):
-    """`mark` is the decimal mark that the text shows, "" if none. With EITHER, `value` takes it for a point."""
+    """`mark` is the decimal mark that the text shows, or "". With EITHER, `value` is by a point."""
 
     value: float
     mark: str

@@ -60,7 +60,8 @@ def _on_sheet(area: Area, grids: Sequence[Grid], called: str) -> Area:
     problem = f'there is no sheet "{area.sheet}"' if sheet else "it does not say on which sheet"
     example = area_name(area._replace(sheet=filled[0] if filled else "Sheet1"))
     raise InputError(
-        f"{called} is {area_name(area)}, but {problem}. Write it like {example}. The sheets are {listing(filled)}."
+        f"{called} is {area_name(area)}, but {problem}. Write it like {example}. The "
+        f"sheets are {listing(filled)}."
     )
 
 
@@ -107,6 +108,6 @@ def warn_of_neighbours(patches: Sequence[Patch], log: Log) -> None:
                 total = any(words.is_total(sheet.text(row, at)) for at in range(view.columns[0]))
                 if spare and not is_label and not total:
                     log.note(
-                        f"Warning: {sheet.address([row], spare)} is filled and adjoins {patch.described}, but is "
-                        "not read. If it belongs to the data, widen the range."
+                        f"Warning: {sheet.address([row], spare)} is filled and adjoins "
+                        f"{patch.described}, but is not read. If it belongs to the data, widen the range."
                     )

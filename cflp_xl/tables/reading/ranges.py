@@ -9,6 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cflp_xl.model import InputError
 from cflp_xl.model.arrays import Bools
@@ -92,7 +93,7 @@ def _header_above(sheet: Sheet, row: int, column: int) -> int:
 
 def _has_names(patch: Patch) -> bool:
     kinds = patch.kinds
-    return 2 * np.count_nonzero(kinds[:, 0] == TEXT) > len(kinds) and (kinds[:, 1] == NUMBER).any()
+    return 2 * kinds[:, 0].tolist().count(TEXT) > len(kinds) and NUMBER in kinds[:, 1].tolist()
 
 
 def fit(patch: Patch, lists: Sequence[Listing], taken: Bools | None, log: Log) -> Matrix:
@@ -106,12 +107,13 @@ def fit(patch: Patch, lists: Sequence[Listing], taken: Bools | None, log: Log) -
         fitting = _readings(patch._replace(rows=rows, columns=columns), lists, taken)
     if not fitting:
         sizes = listed(
-            f"{one.address(one.columns[0])} has {counted(len(one.rows), _noun(one))}" for one in lists
+            f"the {words.PLURALS[one.columns[0].field]} in {one.address(one.columns[0])} are {len(one.rows)}"
+            for one in lists
         )
         raise InputError(
             f"The sizes do not agree: {patch.described} has {counted(len(patch.rows), 'row')} and "
-            f"{counted(len(patch.columns), 'column')}, but {sizes}. Give a capacity and a fixed cost for each "
-            "site, and a demand for each customer.".replace("capacitys", "capacities")
+            f"{counted(len(patch.columns), 'column')}, but {sizes}. Give a capacity "
+            "and a fixed cost for each site, and a demand for each customer."
         )
     best = max(score for score, _ in fitting)
     equals = [matrix for score, matrix in fitting if score == best]
@@ -127,12 +129,9 @@ def fit(patch: Patch, lists: Sequence[Listing], taken: Bools | None, log: Log) -
     return matrix
 
 
-def _noun(listing: Listing) -> str:
-    return listing.columns[0].field
-
-
-def _trimmed(lines: list[int], filled: Bools) -> list[int]:
-    return lines[: int(np.flatnonzero(filled)[-1]) + 1] if filled.any() else lines
+def _trimmed(lines: list[int], filled: ArrayLike) -> list[int]:
+    places = np.flatnonzero(filled)
+    return lines[: places[-1] + 1] if len(places) else lines
 
 
 def _readings(patch: Patch, lists: Sequence[Listing], taken: Bools | None) -> list[tuple[int, Matrix]]:
@@ -194,7 +193,7 @@ def _fit(matrix: Matrix, listing: Listing) -> int:
 
 
 def _in_line(matrix: Matrix, listing: Listing) -> bool:
-    """Whether the list is a margin of the matrix, and has no names of its own that could be in another order."""
+    """Whether the list is a margin of the matrix, with no names of its own that may be in another order."""
     view, lines = _edge(matrix, listing.side)
     label = matrix.label if listing.side == SITE else matrix.header
     own_names = listing.name_columns and label is not None and label not in listing.name_columns
@@ -222,8 +221,10 @@ def _settle(matrix: Matrix, side: str, lists: Sequence[Listing], inner: bool, lo
     unlabelled = [one for one in lists if _in_line(matrix, one) or not _by_label(matrix, one)]
     unlabelled = [one for one in unlabelled if len(one.rows) == len(lines)]
     labels = matrix.labels(side)
-    filled = view.kinds[np.ix_(lines, _edge(matrix, CUSTOMER if side == SITE else SITE)[1])].any(axis=1)
-    filled |= [ref.kind != BLANK for ref in labels] or False
+    cross = _edge(matrix, CUSTOMER if side == SITE else SITE)[1] + [
+        ref.column if side == SITE else ref.row for ref in labels[:1]
+    ]
+    filled = np.count_nonzero(view.kinds[np.ix_(lines, cross)], axis=1) > 0
     for one in unlabelled:
         filled |= one.sheet.kinds[one.rows, one.columns[0].at] != BLANK
     keep = (
@@ -244,7 +245,8 @@ def _settle(matrix: Matrix, side: str, lists: Sequence[Listing], inner: bool, lo
         for one in unlabelled:
             if one.name_columns and not _in_line(matrix, one):
                 log.note(
-                    f"Warning: {one.address(one.columns[0])} has other names than the costs, and is matched by position."
+                    f"Warning: {one.address(one.columns[0])} has other names than the costs, "
+                    "and is matched by position."
                 )
     else:
         source = next((one for one in lists if one.name_columns), None)

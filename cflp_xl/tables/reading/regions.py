@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cflp_xl.model.arrays import Bools
 
@@ -32,7 +33,7 @@ def regions(filled: Bools) -> Iterator[Region]:
             waiting += [Region(run, columns) for run in reversed(down)]
 
 
-def runs(flags: Bools, start: int = 0) -> list[range]:
+def runs(flags: ArrayLike, start: int = 0) -> list[range]:
     """The stretches in which `flags` holds, counted from `start`."""
     edges = (np.flatnonzero(np.diff(flags, prepend=False, append=False)) + start).tolist()
     return [range(first, beyond) for first, beyond in zip(edges[::2], edges[1::2], strict=True)]

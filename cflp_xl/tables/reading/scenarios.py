@@ -1,6 +1,7 @@
 """The Scenarios table: a name in each row, changes in percent, and sites that close."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import nan
 from typing import NamedTuple
 
@@ -32,9 +33,7 @@ def find_scenarios(sheets: Sequence[Sheet]) -> list[Table]:
     """Take the tables out of the search, where their headers would pass for demands and capacities."""
     tables = []
     for sheet in sheets:
-        on_own_sheet = "scenario" in words.words(sheet.name)
-        corners = sheet.find(lambda text, own=on_own_sheet: _is_corner(text, own))  # type: ignore[misc]
-        for corner in corners:
+        for corner in sheet.find(partial(_is_corner, on_own_sheet="scenario" in words.words(sheet.name))):
             table = None if corner.used else _table(corner) or _table(corner.turned)
             if table:
                 table.corner.sheet.use([table.corner.row, *table.rows], [table.corner.column, *table.columns])
@@ -95,9 +94,8 @@ def read_scenarios(
             gone = () if closed is None else tuple(sites_in(sheet.at(row, closed), log))
             scenarios.append(Scenario(name.text, closed=gone, **changes))
         if table.rows:
-            log.note(
-                f"{counted(len(table.rows), 'scenario')}: {sheet.address(table.rows, [table.corner.column, table.columns[-1]])}."
-            )
+            where = sheet.address(table.rows, [table.corner.column, *table.columns])
+            log.note(f"{counted(len(table.rows), 'scenario')}: {where}.")
     return tuple(scenarios)
 
 

@@ -30,13 +30,16 @@ from cflp_xl.tables.reading.settings import find_settings
 from cflp_xl.tables.reading.sheet import ODD, Sheet
 from cflp_xl.tables.reading.sides import Known
 from cflp_xl.tables.reading.sizes import name_sizes
-from cflp_xl.tables.reading.words import CAPACITY, CUSTOMER, DEMAND, SITE
+from cflp_xl.tables.reading.words import CAPACITY, CUSTOMER, DEMAND, PLURALS, SITE
 from cflp_xl.tables.reports.inputs import FORMAT, FORMAT_NAME
 
 MOST_LANES = 25_000_000
 
 _TEMPLATE_SHEETS = {"Start", "Examples"}
-_POINT = "Or point at the ranges, with the workbook names Costs, Capacities, Demands and FixedCosts or with --costs, --capacities, --demands and --fixed-costs."
+_POINT = (
+    "Or point at the ranges, with the workbook names Costs, Capacities, Demands and FixedCosts or with "
+    "--costs, --capacities, --demands and --fixed-costs."
+)
 
 
 def read_tables(source: Source, options: ReadOptions = NO_OPTIONS) -> Dataset:
@@ -72,8 +75,8 @@ def read_tables(source: Source, options: ReadOptions = NO_OPTIONS) -> Dataset:
     customers = join(CUSTOMER, listings, tables.names(CUSTOMER), known[SITE], log)
     if len(sites.entries) * len(customers.entries) > MOST_LANES:
         raise InputError(
-            f"{len(sites.entries):,} sites and {len(customers.entries):,} customers make more than the limit of "
-            f"{MOST_LANES:,} lanes. Group nearby customers, or list fewer sites."
+            f"{len(sites.entries):,} sites and {len(customers.entries):,} customers "
+            f"make more than the limit of {MOST_LANES:,} lanes. Group nearby customers, or list fewer sites."
         )
     attach_columns(sheets, (sites, customers), log)
     if not sites.entries or not (tables.costs or tables.distances or has_coordinates(sites)):
@@ -91,8 +94,8 @@ def _check_format(source: Source) -> None:
             for version in grid.rows[area.top - grid.top][area.left - grid.left :][:1]:
                 if isinstance(version, int | float) and version > FORMAT:
                     raise InputError(
-                        f"This workbook has format {version:g}, and this version of cflp_xl reads formats up to "
-                        f"{FORMAT}. Install the newer cflp_xl that made it."
+                        f"This workbook has format {version:g}, and this version of "
+                        f"cflp_xl reads formats up to {FORMAT}. Install the newer cflp_xl that made it."
                     )
 
 
@@ -110,7 +113,7 @@ def _listings(
 ) -> list[Listing]:
     """What is pointed at, and what is found for the other fields.
 
-    The ranges that are `growing` only choose among what is found. If that falls short of them, they join `patches`.
+    Ranges that are `growing` only choose among what is found, or join `patches` if that falls short.
     """
     found = find_listings(sheets, given)
     vectors = {field: patch for field, patch in growing.items() if field != "cost"}
@@ -167,7 +170,8 @@ def _tables(
         for one in listings:
             if not one.name_columns:
                 raise InputError(
-                    f"{one.address(one.columns[0])} has no names beside it to match it to the costs. Add them, "
+                    f"{one.address(one.columns[0])} has no names beside it to match it "
+                    "to the costs. Add them, "
                     "or also point at the costs, with the workbook name Costs or with --costs."
                 )
         tables = tables or _search(sheets, [one for one in listings if one.side == CUSTOMER], listings)
@@ -206,19 +210,15 @@ def _search(
 
 
 def _no_costs(listings: Sequence[Listing], tables: Chosen) -> str:
-    lists = listed(
-        f"the {c.field}s in {one.address(c)}".replace("tys ", "ties ")
-        for one in listings
-        for c in one.columns
-    )
+    lists = listed(f"the {PLURALS[c.field]} in {one.address(c)}" for one in listings for c in one.columns)
     if tables.others:
         return (
             f"No costs were found for {lists}. The title of {listed(one.described for one in tables.others)} "
             'says that it holds something else. If it holds the cost per unit, title it "Cost".'
         )
     return (
-        f"No costs were found for {lists}. Give a matrix with the same names of sites and customers along its "
-        "edges, or a list of lanes, or coordinates for both."
+        f"No costs were found for {lists}. Give a matrix with the same names of "
+        "sites and customers along its edges, or a list of lanes, or coordinates for both."
     )
 
 

@@ -6,11 +6,12 @@ away costs nothing. `Ref.address` gives a cell's true place.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from datetime import date, datetime, time
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain, compress, count, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,24 +72,30 @@ class Sheet:
             )
 
     def _classify(self, flat: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """The kind, value and code of each cell. Each different text is looked at once."""
         kinds = np.fromiter(map(_KINDS.get, map(type, flat), repeat(ODD)), np.uint8, len(flat))
         values, codes = np.full(len(flat), np.nan), np.full(len(flat), -1, np.int32)
         numeric, textual = kinds == NUMBER, kinds == TEXT
         values[numeric] = flat[numeric]
-        strings = flat[textual].tolist()
-        self.texts: list[str] = list(dict.fromkeys(strings))
-        place = dict(zip(self.texts, range(len(self.texts)), strict=True))
-        codes[textual] = found = np.fromiter(map(place.__getitem__, strings), np.int32, len(strings))
-        text_kinds, text_values, marks = [], [], []
-        for text in self.texts:
-            parsed = numbers.parse(text)
-            text_kinds.append(NUMBER if parsed else _word_kind(text))
-            text_values.append(parsed.value if parsed else np.nan)
-            marks.append(parsed.mark if parsed else "")
-        self._text_kinds = np.array(text_kinds, np.uint8)
-        kinds[textual], values[textual] = self._text_kinds[found], np.array(text_values)[found]
-        self.decimal_marks = set(marks) & {numbers.POINT, numbers.COMMA}
-        self.doubtful = np.array([*(mark == numbers.EITHER for mark in marks), False])  # By code.
+        places: defaultdict[str, int] = defaultdict(count().__next__)
+        codes[textual] = found = np.fromiter(map(places.__getitem__, flat[textual]), np.int32)
+        self.texts = list(places)
+        plain = np.fromiter(map(bool, map(numbers.DECIMAL.fullmatch, self.texts)), bool)
+        text_values = np.full(len(plain), np.nan)
+        text_values[plain] = np.fromiter(map(float, compress(self.texts, plain)), float)
+        self._text_kinds = np.full(len(plain), NUMBER, np.uint8)
+        self.decimal_marks = {numbers.POINT} if plain.any() else set()
+        self.doubtful = np.zeros(len(plain) + 1, bool)  # By code.
+        for code in np.flatnonzero(~plain).tolist():
+            if (parsed := numbers.parse(self.texts[code])) is None:
+                self._text_kinds[code] = _word_kind(self.texts[code])
+                continue
+            text_values[code] = parsed.value
+            if parsed.mark == numbers.EITHER:
+                self.doubtful[code] = True
+            elif parsed.mark:
+                self.decimal_marks.add(parsed.mark)
+        kinds[textual], values[textual] = self._text_kinds[found], text_values[found]
         return kinds, values, codes
 
     @cached_property

@@ -134,7 +134,8 @@ class Side:
         if choice := RANGES.get(field_):
             cure = f"Choose one with the workbook name {choice.name}, or with {choice.flag} and its range"
         return (
-            f"Both {listed(self.sources.get(field_, []))} and {source} could give each {self.kind}'s {field_}, "
+            f"Both {listed(self.sources.get(field_, []))} and {source} could give "
+            f"each {self.kind}'s {field_}, "
             f"and they differ: {name} has {first.text or 'none'} and {second.text}. {cure}."
         )
 

@@ -107,7 +107,8 @@ class Sites:
                 labels.append(site.entry.name if len(self._sizes[site.place]) > 1 else None)
         if spelt:
             self.log.note(
-                f"Of the sites that share a label in {listing(self.side.sources['group'])}, at most one opens."
+                "Of the sites that share a label in "
+                f"{listing(self.side.sources['group'])}, at most one opens."
             )
         return labels if any(labels) else None
 

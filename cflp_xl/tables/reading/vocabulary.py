@@ -1,28 +1,30 @@
 """The field's usual words. Case, accents, plurals and word breaks do not count; commas part phrases."""
 
 SITES = """site plant warehouse facility depot dc factory hub source origin from supplier wh mill terminal
-    candidate potential distribution fulfilment fulfillment standort werk lager usine entrepôt planta almacén"""
-CUSTOMERS = """customer market client destination dest to store shop retailer region zone outlet dealer consumer
-    cust sink kunde kunden cliente marché mercado"""
+    candidate potential distribution fulfilment fulfillment standort werk lager usine entrepôt planta
+    almacén"""
+CUSTOMERS = """customer market client destination dest to store shop retailer region zone outlet dealer
+    consumer cust sink kunde kunden cliente marché mercado"""
 NAMES = "name id code number no key label index location city town node place point centre area ship of"
 PLACES = "point node region zone centre location site city area"  # As in "Demand point".
 
-UNITS = """per unit pallet ton tonne t kg lb case piece pcs item load truckload container teu litre liter gallon
-    box carton crate m 3 cbm mt k thousand million mn year yr y a pa p annum annual annually yearly month mo
-    monthly week wk weekly day daily quarter period euro dollar pound km mile degree deg decimal"""
+UNITS = """per unit pallet ton tonne t kg lb case piece pcs item load truckload container teu litre liter
+    gallon box carton crate m 3 cbm mt k thousand million mn year yr y a pa p annum annual annually yearly
+    month mo monthly week wk weekly day daily quarter period euro dollar pound km mile degree deg decimal"""
 FILLER = "the of in for each at if is and location city max value amount expected estimated forecast i j"
 
 FIELDS = {
-    "capacity": """capacity, cap, supply, max throughput, throughput limit, max output, max volume, max supply,
-        supply limit, capacity limit, production capacity, storage capacity, throughput capacity,
-        handling capacity, supply capacity, supply available, available supply, max production,
-        kapazität, kapazitaet, capacité, capacidad, capacidade, capacità, capaciteit""",
+    "capacity": """capacity, cap, supply, max throughput, throughput limit, max output, max volume,
+        max supply, supply limit, capacity limit, production capacity, storage capacity, throughput capacity,
+        handling capacity, supply capacity, supply available, available supply, max production, kapazität,
+        kapazitaet, capacité, capacidad, capacidade, capacità, capaciteit""",
     "fixed cost": """fixed cost, fixed, fix cost, fixed charge, opening cost, open cost, cost to open,
         cost of opening, setup cost, set up cost, fixed operating cost, fixed opening cost, fixed setup cost,
         facility cost, site cost, warehouse cost, plant cost, depot cost, fixed expense, fixed overhead,
         fixkosten, coût fixe, costo fijo, coste fijo, custo fixo, costo fisso, vaste kosten""",
-    "demand": """demand, requirement, demand quantity, quantity demanded, required quantity, quantity required,
-        units required, demand volume, nachfrage, bedarf, demande, demanda, domanda, vraag""",
+    "demand": """demand, requirement, demand quantity, quantity demanded, required quantity,
+        quantity required, units required, demand volume, nachfrage, bedarf, demande, demanda, domanda,
+        vraag""",
     "unit cost": """variable cost, handling cost, production cost, variable production cost, processing cost,
         variable handling cost, manufacturing cost, var cost, variable operating cost""",
     "status": "status, rule, force, forced, open or closed, open/closed",
@@ -33,13 +35,15 @@ FIELDS = {
     "open today": """open today, today, open now, currently open, existing, current, current network,
         today's network, already open""",
     "min throughput": """min throughput, min volume, min load, min output, min capacity, min supply,
-        min production, min flow, min shipment, min quantity, least throughput, throughput min, capacity min""",
+        min production, min flow, min shipment, min quantity, least throughput, throughput min,
+        capacity min""",
     "group": "group, size group, exclusive group, at most one of",
     "size": "size, option, size option, variant, tier",
-    "shortage cost": """shortage cost, shortage penalty, penalty, penalty cost, unmet demand cost, lost sales cost,
-        unmet demand penalty, unserved cost, cost per unserved unit, shortfall cost, stockout cost,
-        cost of unmet demand, cost per unit short, unmet cost, shortfall penalty, cost of shortage,
-        unserved penalty, unserved demand cost, penalty per unserved unit, cost per unit unserved""",
+    "shortage cost": """shortage cost, shortage penalty, penalty, penalty cost, unmet demand cost,
+        lost sales cost, unmet demand penalty, unserved cost, cost per unserved unit, shortfall cost,
+        stockout cost, cost of unmet demand, cost per unit short, unmet cost, shortfall penalty,
+        cost of shortage, unserved penalty, unserved demand cost, penalty per unserved unit,
+        cost per unit unserved""",
     "max distance": """max distance, distance limit, max km, max miles, service radius, max radius, radius,
         max service distance, max delivery distance, max lane distance, max lane length, max range""",
     "latitude": "latitude, lat, breitengrad, latitud",
@@ -50,20 +54,23 @@ FIELDS = {
 # Taken only where no header has one of the phrases above.
 POSSIBLE_FIELDS = {
     "capacity": "throughput, available, availability, limit, output, stock",
-    "fixed cost": """rent, lease, overhead, operating cost, running cost, annual cost, yearly cost, monthly cost,
-        weekly cost, investment, capex, building cost, build cost, construction cost, installation cost, setup""",
-    "demand": "orders, order quantity, need, needed, required, volume, quantity, sales, forecast, consumption",
+    "fixed cost": """rent, lease, overhead, operating cost, running cost, annual cost, yearly cost,
+        monthly cost, weekly cost, investment, capex, building cost, build cost, construction cost,
+        installation cost, setup""",
+    "demand": """orders, order quantity, need, needed, required, volume, quantity, sales, forecast,
+        consumption""",
 }
 
 # Words that make "Capacity" or "Demand" something worked out from the plan.
-RESULTS = """used unused use remaining spare left effective utilisation met unmet satisfied served share % ratio
-    constraint check slack excess growth change incurred shipped received sent delivered surplus logical linking
-    lhs rhs open selected chosen decision supplied balance inflow outflow"""
+RESULTS = """used unused use remaining spare left effective utilisation met unmet satisfied served share %
+    ratio constraint check slack excess growth change incurred shipped received sent delivered surplus logical
+    linking lhs rhs open selected chosen decision supplied balance inflow outflow"""
 TOTALS = "total totals subtotal sum average avg mean grand overall objective summe gesamt totale totaal"
 REMARKS = "note comment remark ignore ignored memo info"
 DETAILS = """id code zip postcode postal phone address country state province county city region manager owner
     employee staff headcount fte worker area sq sqm sqft square year built opened since population rank rating
-    score description type dock door number name date priority segment contact height index no min max cheapest"""
+    score description type dock door number name date priority segment contact height index no min max
+    cheapest"""
 
 # A header or setting with a FIRM word, or with one of LIMITS and one of LIMITED, is a rule.
 FIRM = "must force forced mandatory forbid forbidden exclusive budget sourcing sourced cannot only"
@@ -87,8 +94,8 @@ STATUSES = {
     "must open": f"{FIELDS['must open']}, open, forced, force, required, must, keep, fixed, committed, locked",
     "must close": f"{FIELDS['must close']}, close, shut, unavailable, not allowed, blocked, banned, stay closed",
     "open today": f"{FIELDS['open today']}, operating",
-    "free": """optional, candidate, free, consider, potential, proposed, planned, new, possible, available, any,
-        either, auto, may open, can open, active, owned, leased, ok""",
+    "free": """optional, candidate, free, consider, potential, proposed, planned, new, possible, available,
+        any, either, auto, may open, can open, active, owned, leased, ok""",
 }
 
 SETTINGS = {
@@ -104,7 +111,8 @@ SETTINGS = {
     "distance unit": "distance unit, unit of distance, distance in, distance",
     "road factor": """road factor, circuity, circuity factor, detour factor, winding factor, route factor,
         road distance factor, distance factor, tortuosity""",
-    "rate": "rate, transport rate, freight rate, shipping rate, cost per unit distance, cost per unit per distance",
+    "rate": """rate, transport rate, freight rate, shipping rate, cost per unit distance,
+        cost per unit per distance""",
     "whole demand": """whole demand, costs cover whole demand, whole demand costs, costs are for whole demand,
         costs for whole demand, cost covers whole demand, total demand costs""",
     "cost basis": "cost basis, costs are, costs cover, cost type, costs are per, costs per",

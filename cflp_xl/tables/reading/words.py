@@ -14,8 +14,10 @@ SITE, CUSTOMER = "site", "customer"
 CAPACITY, FIXED, DEMAND = "capacity", "fixed cost", "demand"
 OWNER = {CAPACITY: SITE, FIXED: SITE, DEMAND: CUSTOMER}  # The fields by which a list is found.
 
-# How sure a heading is: by a looser word, by a usual phrase among other words, by that phrase and units alone.
+# How sure a heading is: by a looser word, by a usual phrase among other words, or by that phrase alone.
 POSSIBLE, LIKELY, SURE = range(3)
+
+PLURALS = {CAPACITY: "capacities", FIXED: "fixed costs", DEMAND: "demands"}
 
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _SPELLINGS = {

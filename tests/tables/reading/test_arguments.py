@@ -75,7 +75,7 @@ def test_one_site_and_one_customer():
         ({"costs": BARE.replace("1.5 |", "abc |")}, 'A1 holds "abc"'),
         ({"capacities": "abc\n60\n70"}, 'K11 holds "abc"'),
         ({"capacities": "50\n\n70"}, "K12 is blank"),
-        ({"capacities": "50\n60"}, "2 capacities"),
+        ({"capacities": "50\n60"}, "K11:K12 are 2"),
         ({"demands": "1 | 2\n3 | 4"}, "one row or one column"),
         ({"costs": COSTS.replace("Lyon", "Leeds")}, "also stands"),
         ({"options": "Colour | red"}, "Options!A1"),
@@ -91,7 +91,10 @@ def test_bad_arguments_are_named(arguments, message):
 
 
 def test_options_give_rules_and_settings():
-    options = "Setting | Value\nMax sites | 2\n |\nsingle_source | TRUE\nMust open | Lyon\nTime limit | 3\nMin sites |"
+    options = (
+        "Setting | Value\nMax sites | 2\n |\nsingle_source | TRUE\nMust open | Lyon\n"
+        "Time limit | 3\nMin sites |"
+    )
     dataset = ranges(COSTS, options=options)
     assert dataset.problem.rules == Rules(must_open=[1], max_sites=2, single_source=True)
     assert dataset.time_limit == 3

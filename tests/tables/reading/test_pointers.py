@@ -47,7 +47,10 @@ def test_ranges_may_include_labels_and_whole_columns():
 
 
 def test_bare_numbers_are_matched_by_position():
-    bare = "100 | 50 | 1.5 | 2 | 3 | 4\n200 | 60 | 5 | 6.5 | 7 | 8\n300 | 70 | 9 | 10 | 11.5 | 12\n | | 10 | 20 | 30 | 45"
+    bare = (
+        "100 | 50 | 1.5 | 2 | 3 | 4\n200 | 60 | 5 | 6.5 | 7 | 8\n"
+        "300 | 70 | 9 | 10 | 11.5 | 12\n | | 10 | 20 | 30 | 45"
+    )
     dataset = read(
         bare, options={"costs": "C1:F3", "capacities": "B1:B3", "demands": "C4:F4", "fixed_costs": "A1:A3"}
     )

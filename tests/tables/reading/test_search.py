@@ -359,7 +359,8 @@ def test_with_the_same_names_the_margins_decide():
 
 def test_a_matrix_between_all_places_gives_the_lanes_from_sites():
     dataset = read(
-        "Site | Capacity\nA | 5\nB | 6\n\nCustomer | Demand\nA | 1\nB | 2\nC | 3\n\n | A | B | C\nA | 0 | 2 | 3\nB | 2 | 0 | 4\nC | 3 | 4 | 0"
+        "Site | Capacity\nA | 5\nB | 6\n\nCustomer | Demand\nA | 1\nB | 2\nC | 3\n\n | A | B | C\n"
+        "A | 0 | 2 | 3\nB | 2 | 0 | 4\nC | 3 | 4 | 0"
     )
     assert dataset.problem.costs.tolist() == [[0, 2, 3], [2, 0, 4]]
 
