@@ -40,3 +40,36 @@ GROUPS = {
     ),
     "Help": (Button("Check set-up", "CflpCheck", "AcceptInvitation", "Tests Python, and names any cure."),),
 }
+
+WIDTH, HEIGHT, GAP, DROP = 128, 28, 6, 4  # In pixels.
+START_CORNERS = dict(zip(GROUPS, [(7, 2), (7, 5), (13, 2), (13, 5)], strict=True))  # Of each group's heading.
+
+
+class Place(NamedTuple):
+    """Where a button stands: `offset` pixels to the right of a cell's corner. Cells count from 0."""
+
+    sheet: str
+    row: int
+    column: int
+    offset: int
+    button: Button
+
+
+_BESIDE_TITLES = {
+    "Inputs": GROUPS["Solve"],
+    "Settings": GROUPS["Solve"][:1],
+    "Scenarios": GROUPS["What if"][-1:],
+    "Study": GROUPS["The paper's study"],
+}
+PLACES = [
+    *(
+        Place("Start", row, left - 1, GAP, button)
+        for title, (top, left) in START_CORNERS.items()
+        for row, button in enumerate(GROUPS[title], top)
+    ),
+    *(
+        Place(sheet, 0, 1, GAP + number * (WIDTH + GAP), button)
+        for sheet, buttons in _BESIDE_TITLES.items()
+        for number, button in enumerate(buttons)
+    ),
+]

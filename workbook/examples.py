@@ -22,15 +22,19 @@ _TOP: list[list[Value]] = [
     ["Leicester", 8, 3, 7, 8, 120, 610, 1],
     ["Demand", 50, 40, 30, 45],
     [],
+    ["Method", "auto"],
+    ["Time limit", 10],
     ["Max sites", 2],
 ]
 _DATA = Box(4, 1, 7, 5), Box(5, 6, 7, 6), Box(8, 2, 8, 5), Box(5, 7, 7, 7)
-_PLAN, _OPTIONS = Box(5, 8, 7, 8), Box(10, 1, 10, 2)
-_MORE: dict[str, tuple[Box | str | float, ...]] = {
-    "CFLP_COST": ("auto", 10, _OPTIONS),
-    "CFLP_EFFICIENCY": ("method1",),
-    "CFLP_TRANSPORT": (_PLAN,),
+# Formulas with the same arguments share one solve.
+_OTHERS = {
+    "method": Box(10, 2, 10, 2),
+    "time_limit": Box(11, 2, 11, 2),
+    "options": Box(12, 1, 12, 2),
+    "open": Box(5, 8, 7, 8),
 }
+_WIDEST = 16  # Any longer text in an answer is a remark.
 _RESULT = Style("#,##0", fill="F2F2F2", align="right")
 
 
@@ -41,13 +45,13 @@ def add_examples(book: Workbook) -> None:
         (Box(2, 1, 2, 1), NOTE),
         (Box(4, 1, 4, 1), HEADER),
         (Box(4, 2, 4, 8), replace(HEADER, align="right")),
-        *((box, LABEL) for box in (Box(5, 1, 8, 1), Box(10, 1, 10, 1))),
-        *((box, ENTRY) for box in (Box(5, 2, 7, 8), _DATA[2], Box(10, 2, 10, 2))),
+        *((box, LABEL) for box in (Box(5, 1, 8, 1), Box(10, 1, 12, 1))),
+        *((box, replace(ENTRY, align="right")) for box in (Box(5, 2, 7, 8), _DATA[2], Box(10, 2, 12, 2))),
     ]
     examples = []
     for function in FUNCTIONS:
-        arguments = (*_DATA, *_MORE.get(function.name, ()))
-        formula = f"={function.name}({','.join(map(_typed, arguments))})"
+        arguments = (*_DATA, *(_OTHERS[argument.name] for argument in function.arguments[len(_DATA) :]))
+        formula = f"={function.name}({','.join(xl_range(*corners(box)) for box in arguments)})"
         table = evaluate(function.name, [_grid(argument) for argument in arguments])
         page.rows += [[], [formula], [function.help]]
         row = len(page.rows)
@@ -55,6 +59,7 @@ def add_examples(book: Workbook) -> None:
         examples.append((row, formula, table))
         page.rows += [[] for _ in table]
     sheet, look = add_page(book, page), cell_format(book, _RESULT)
+    remark = cell_format(book, replace(NOTE, fill=_RESULT.fill))
     for top, formula, table in examples:
         # The answers are saved too, for whoever opens the workbook with no Python.
         saved = [[_saved(value) for value in line] for line in table]
@@ -64,18 +69,10 @@ def add_examples(book: Workbook) -> None:
         for row, line in enumerate(saved, top):
             for column, value in enumerate(line):
                 if (row, column) != (top, 0):
-                    write(sheet, row, column, value, look)
+                    write(sheet, row, column, value, remark if len(str(value)) > _WIDEST else look)
 
 
-def _typed(argument: Box | str | float) -> str:
-    if isinstance(argument, Box):
-        return xl_range(*corners(argument))
-    return f'"{argument}"' if isinstance(argument, str) else str(argument)
-
-
-def _grid(argument: Box | str | float) -> Grid:
-    if not isinstance(argument, Box):
-        return Grid("", [[_saved(argument)]])
+def _grid(argument: Box) -> Grid:
     lines = _TOP[argument.top - 1 : argument.bottom]
     rows = [[_saved(value) for value in line[argument.left - 1 : argument.right]] for line in lines]
     return Grid(_NAME, rows, argument.top, argument.left)

@@ -6,6 +6,7 @@ from xlsxwriter.utility import xl_range_abs
 from xlsxwriter.worksheet import Worksheet
 
 from cflp_xl.tables.page import Box, Page, Style, Value
+from cflp_xl.tables.reports.inputs import ENTRY
 
 
 def add_page(book: Workbook, page: Page) -> Worksheet:
@@ -57,6 +58,6 @@ def cell_format(book: Workbook, style: Style) -> Format:
         "valign": "top" if style.wrap else "vcenter",
         "text_wrap": style.wrap,
     }
-    if style.fill:  # A fill hides the lines between cells.
+    if style.fill == ENTRY.fill:  # Each cell to type in has its own edge.
         properties |= {"border": 1, "border_color": "#E3E3E3"}
     return book.add_format({key: value for key, value in properties.items() if value})

@@ -1,6 +1,5 @@
 """The sheets of CFLP.xlsm."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -22,7 +21,7 @@ from cflp_xl.tables.reports.inputs import (
     settings_page,
 )
 from cflp_xl.tables.studies.settings import FIELDS
-from workbook.buttons import GROUPS, Button
+from workbook.buttons import DROP, GROUPS, HEIGHT, PLACES, START_CORNERS, WIDTH
 from workbook.examples import add_examples
 from workbook.painting import add_page, corners
 from workbook.sample import SCENARIOS, sample
@@ -32,7 +31,6 @@ _STEPS = (
     "2. Add a site below the last one, or a customer after the last. Status, coordinates and the rest are optional.",
     "3. Click Solve. The plan appears on a new sheet, which stays readable on a computer without Python.",
 )
-_BUTTON_WIDTH, _BUTTON_HEIGHT, _GAP = 128, 28, 6  # In pixels.
 _SPARE_ROWS = 500  # For sites that are typed below the sample.
 _HINTS = {
     "Capacity": "Units that the site can ship, or unlimited.",
@@ -55,6 +53,10 @@ def add_sheets(book: Workbook) -> None:
     book.set_size(2000, 1200)
     for add in (_start, _inputs, _settings, _scenarios, _study, add_examples):
         add(book)
+    for sheet, row, column, offset, button in PLACES:
+        place = {"x_offset": offset, "y_offset": DROP, "width": WIDTH, "height": HEIGHT}
+        words = {"caption": button.caption, "description": button.help, "macro": button.macro}
+        book.sheetnames[sheet].insert_button(row, column, {**place, **words})
 
 
 def _start(book: Workbook) -> None:
@@ -63,13 +65,12 @@ def _start(book: Workbook) -> None:
         (1, 2): ("Which sites to open, and who ships to whom", replace(TITLE, size=20)),
         **{(row, 2): (step, Style(size=12)) for row, step in enumerate(_STEPS, 3)},
     }
-    places = {}
-    for (title, buttons), (top, left) in zip(GROUPS.items(), [(7, 2), (7, 5), (13, 2), (13, 5)], strict=True):
+    for title, (top, left) in START_CORNERS.items():
         cells[top, left] = title, HEADER
         page.styles.append((Box(top, left + 1, top, left + 1), HEADER))
-        for row, button in enumerate(buttons, top + 1):
+        for row, button in enumerate(GROUPS[title], top + 1):
             cells[row, left + 1] = button.help, NOTE
-            page.heights[row], places[button] = 27, (row - 1, left - 1)
+            page.heights[row] = 27
     small = replace(NOTE, size=9, align="left")
     cells[17, 2] = (
         "If a button does nothing, macros are blocked: enable them, and open the file again.",
@@ -82,16 +83,14 @@ def _start(book: Workbook) -> None:
         page.styles.append((Box(row, column, row, column), style))
     page.names = {"CFLP_Message": Box(6, 2, 6, 2), FORMAT_NAME: Box(18, 3, 18, 3)}
     page.styles.append((page.names["CFLP_Message"], Style(bold=True, colour="C00000")))
-    sheet = add_page(book, page)
-    for button, (row, column) in places.items():
-        _add_buttons(sheet, row, column, [button])
+    # It shows nothing. vba/CflpCalcButtons.bas says what it is for.
+    add_page(book, page).write_formula("A2", '=IFERROR(CflpKeepButtons(),"")', None, "")
 
 
 def _inputs(book: Workbook) -> None:
     data = sample()
     page = input_page(data.problem, data.coordinates, data.open_today, every_rule=True)
     sheet = add_page(book, page)
-    _add_buttons(sheet, 0, 1, GROUPS["Solve"])
     costs = page.names["Costs"]
     for column, label in enumerate(page.rows[HEADER_ROW - 1], 1):
         _guide(sheet, Box(costs.top, column, costs.bottom + _SPARE_ROWS, column), str(label))
@@ -100,7 +99,6 @@ def _inputs(book: Workbook) -> None:
 def _settings(book: Workbook) -> None:
     page = settings_page()
     sheet = add_page(book, page)
-    _add_buttons(sheet, 0, 1, GROUPS["Solve"][:1])
     for row, (label, *_) in enumerate(page.rows[HEADER_ROW:], HEADER_ROW + 1):
         _guide(sheet, Box(row, 2, row, 2), str(label))
 
@@ -119,7 +117,7 @@ def _scenarios(book: Workbook) -> None:
         (Box(HEADER_ROW + 1, 1, last, 6), ENTRY),
     ]
     page.widths, page.freeze = {1: 30, **dict.fromkeys(range(2, 6), 14), 6: 30}, (HEADER_ROW, 0)
-    _add_buttons(add_page(book, page), 0, 1, GROUPS["What if"][-1:])
+    add_page(book, page)
 
 
 def _study(book: Workbook) -> None:
@@ -139,20 +137,12 @@ def _study(book: Workbook) -> None:
         ]
         page.rows.append([])
     page.widths = {1: 20, 2: 14, 3: 76}
-    _add_buttons(add_page(book, page), 0, 1, GROUPS["The paper's study"])
+    add_page(book, page)
 
 
 def _titled(name: str, note: str) -> Page:
     styles = [(Box(1, 1, 1, 1), TITLE), (Box(2, 1, 2, 1), NOTE)]
     return Page(name, [[name], [note], []], styles, heights={1: 30})
-
-
-def _add_buttons(sheet: Worksheet, row: int, column: int, buttons: Sequence[Button]) -> None:
-    for number, button in enumerate(buttons):
-        size = {"width": _BUTTON_WIDTH, "height": _BUTTON_HEIGHT}
-        place = {"x_offset": _GAP + number * (_BUTTON_WIDTH + _GAP), "y_offset": 4}
-        words = {"caption": button.caption, "description": button.help, "macro": button.macro}
-        sheet.insert_button(row, column, size | place | words)
 
 
 def _guide(sheet: Worksheet, box: Box, label: str) -> None:

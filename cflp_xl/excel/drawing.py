@@ -12,7 +12,8 @@ Saved workbooks carry those macros, so a field is never moved, and new ones go l
     freeze, rows, columns
     chart, cell, width, height, kind, stacked
     series, kind, name, x, y, colour, line width, marker, marker size, labels, stacked
-    axes, kind, title, legend, x title, least, most, y title, least, most, plot left, top, width, height
+    axes, kind, title, legend, x title, least, most, y title, least, most, plot left, top, width, height,
+          x number format, y number format
     show, name
     tell, message
     earlier                     mark every result sheet as from an earlier run
@@ -24,7 +25,7 @@ from itertools import groupby
 
 from cflp_xl.excel.wire import record
 from cflp_xl.tables.address import cell_name
-from cflp_xl.tables.page import Box, Chart, Page
+from cflp_xl.tables.page import Box, Chart, Page, axis_format
 
 
 def looks(page: Page) -> Iterator[str]:
@@ -43,10 +44,10 @@ def looks(page: Page) -> Iterator[str]:
         yield record("name", _range(box), name)
     yield record("freeze", *page.freeze)
     for chart in page.charts:
-        yield from _chart(chart)
+        yield from _chart(chart, page)
 
 
-def _chart(chart: Chart) -> Iterator[str]:
+def _chart(chart: Chart, page: Page) -> Iterator[str]:
     yield record(
         "chart", cell_name(chart.row, chart.column), chart.width, chart.height, chart.kind, chart.stacked
     )
@@ -63,7 +64,8 @@ def _chart(chart: Chart) -> Iterator[str]:
         plot = [
             part * whole for part, whole in zip(chart.plot_area, (chart.width, chart.height) * 2, strict=True)
         ]
-    yield record("axes", chart.kind, chart.title, len(chart.series) > 1, *x, *y, *plot)
+    formats = (axis_format([getattr(series, side) for series in chart.series], page) for side in "xy")
+    yield record("axes", chart.kind, chart.title, len(chart.series) > 1, *x, *y, *plot, *formats)
 
 
 def _runs(sizes: dict[int, float]) -> Iterator[tuple[int, int, float]]:

@@ -32,7 +32,9 @@ class _AsGrid(Accessor):
         return Pipeline().append_stage(stage)
 
 
-def _of_values(values: Any) -> Grid:
+def _of_values(values: Any) -> Grid | None:
+    if values is None:  # Left out.
+        return None
     if not isinstance(values, list | tuple):
         values = [values]
     rows = values if isinstance(values[0], list | tuple) else [values]

@@ -118,7 +118,8 @@ def _cell(token: str) -> Cell:
         case "d":
             return _date(_number(token[1:]))
         case _:
-            return _number(token)
+            # In an array that a formula has made, LibreOffice gives an error as "not a number".
+            return error_cell("#VALUE!") if "nan" in token.lower() else _number(token)
 
 
 def _number(text: str) -> float:

@@ -20,7 +20,8 @@ Public Function CalcBookRecords(doc As Object) As String
         Set sheet = doc.Sheets.getByIndex(i)
         If IsResultSheet(sheet.Name) Then
             records = records & RecordMark() & "result" & FieldMark() & sheet.Name
-        Else
+        ElseIf Not (sheet.Name = "Examples" And doc.NamedRanges.hasByName("CFLP_Format")) Then
+            ' To read the examples would be to calculate them, and they hold no data of the user's.
             records = records & RecordMark() & CalcRangeRecords(sheet)
             records = records & NameRecords(sheet.NamedRanges, sheet.Name)
         End If

@@ -109,7 +109,11 @@ Public Sub CalcFinishChart(f As Variant)
     drawn.Title.String = f(2)
     drawn.Title.CharHeight = 13
     drawn.HasLegend = (f(3) = "1")
-    If f(3) = "1" Then drawn.Legend.Alignment = 4 ' At the bottom.
+    If f(3) = "1" Then
+        drawn.Legend.Alignment = 4 ' At the bottom.
+        drawn.Legend.FillStyle = 0
+        drawn.Legend.LineStyle = 0
+    End If
     Set plot = drawn.Diagram
     plot.Wall.FillStyle = 0
     plot.Wall.LineStyle = 0
@@ -117,8 +121,8 @@ Public Sub CalcFinishChart(f As Variant)
     If f(4) <> "" Then plot.XAxisTitle.String = f(4)
     plot.HasYAxisTitle = (f(7) <> "")
     If f(7) <> "" Then plot.YAxisTitle.String = f(7)
-    SetRange plot.XAxis, f(5), f(6)
-    SetRange plot.YAxis, f(8), f(9)
+    SetRange plot.XAxis, f(5), f(6), f(14)
+    SetRange plot.YAxis, f(8), f(9), f(15)
     plot.HasYAxisGrid = (f(10) = "")
     If f(10) = "" Then plot.YMainGrid.LineColor = CalcColour("E3E3E3")
     If f(1) = "bar" Then plot.XAxis.ReverseDirection = True
@@ -134,7 +138,10 @@ Public Sub CalcFinishChart(f As Variant)
     Set drawn = Nothing
 End Sub
 
-Private Sub SetRange(side As Object, ByVal least As String, ByVal most As String)
+Private Sub SetRange(side As Object, ByVal least As String, ByVal most As String, ByVal numberFormat As String)
+    side.LinkNumberFormatToSource = False
+    side.NumberFormat = CalcFormat(ThisComponent, numberFormat)
+    side.CharHeight = 9
     side.LabelPosition = 2 ' Outside the plot, even where values are negative.
     If least = "" Then Exit Sub
     side.Min = Val(least)

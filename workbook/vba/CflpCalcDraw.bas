@@ -13,10 +13,8 @@ Public Function CalcDrawAll(doc As Object, records As Variant) As String
     Dim automatic As Boolean, fault As String
     automatic = doc.isAutomaticCalculationEnabled()
     doc.enableAutomaticCalculation False
-    doc.UndoManager.lock
     fault = DrawRecords(doc, records)
-    doc.UndoManager.unlock
-    doc.UndoManager.clear
+    doc.UndoManager.clear ' It is not locked instead: LibreOffice 7.4 then crashes on removing a chart.
     doc.enableAutomaticCalculation automatic
     CalcDrawAll = fault
 End Function
@@ -61,6 +59,7 @@ Private Function EmptySheet(doc As Object, ByVal sheetName As String) As String
                 "Choose Tools > Protect Spreadsheet Structure."
         Else
             doc.Sheets.insertNewByName sheetName, doc.Sheets.Count
+            doc.Sheets.getByName(sheetName).PageStyle = PaperStyle(doc)
         End If
         Exit Function
     End If
@@ -82,6 +81,22 @@ Private Function EmptySheet(doc As Object, ByVal sheetName As String) As String
     used.Columns.IsVisible = True
     used.Columns.Width = 9.14 * PER_CHARACTER
     sheet.clearContents CONTENTS_AND_FORMATS
+End Function
+
+' On its side, and one page wide.
+Private Function PaperStyle(doc As Object) As String
+    Dim styles As Object, paper As Object, across As Long
+    PaperStyle = "CFLP"
+    Set styles = doc.StyleFamilies.getByName("PageStyles")
+    If styles.hasByName("CFLP") Then Exit Function
+    Set paper = doc.createInstance("com.sun.star.style.PageStyle")
+    styles.insertByName "CFLP", paper
+    across = paper.Height
+    paper.IsLandscape = True
+    paper.Height = paper.Width
+    paper.Width = across
+    paper.ScaleToPagesX = 1
+    paper.ScaleToPagesY = 0
 End Function
 
 ' setFormulaArray reads numbers in English whatever the locale, and all after an apostrophe as text.
@@ -117,12 +132,8 @@ Private Sub DrawOn(doc As Object, sheet As Object, f As Variant)
 End Sub
 
 Private Sub ApplyStyle(doc As Object, area As Object, f As Variant)
-    Dim english As Object, code As Long, justify As Long
-    Set english = CreateUnoStruct("com.sun.star.lang.Locale")
-    english.Language = "en"
-    english.Country = "US"
-    ' Converted, so that numbers are shown with the user's own decimal mark.
-    If f(2) <> "General" Then code = doc.NumberFormats.addNewConverted(f(2), english, CreateUnoStruct("com.sun.star.lang.Locale"))
+    Dim code As Long, justify As Long
+    code = CalcFormat(doc, f(2))
     justify = Switch(f(8) = "left", 1, f(8) = "center", 2, f(8) = "right", 3, True, 0)
     area.setPropertyValues _
         Array("CellBackColor", "CharColor", "CharHeight", "CharPosture", "CharWeight", "HoriJustify", _
@@ -130,6 +141,16 @@ Private Sub ApplyStyle(doc As Object, area As Object, f As Variant)
         Array(CalcColour(f(7)), CalcColour(f(6)), CSng(Val(f(5))), CInt(IIf(f(4) = "1", 2, 0)), _
             CSng(IIf(f(3) = "1", 150, 100)), justify, f(9) = "1", code, CLng(IIf(f(9) = "1", 1, 2)))
 End Sub
+
+' Converted, so that numbers are shown with the user's own decimal mark.
+Public Function CalcFormat(doc As Object, ByVal code As String) As Long
+    Dim english As Object
+    If code = "General" Then Exit Function
+    Set english = CreateUnoStruct("com.sun.star.lang.Locale")
+    english.Language = "en"
+    english.Country = "US"
+    CalcFormat = doc.NumberFormats.addNewConverted(code, english, CreateUnoStruct("com.sun.star.lang.Locale"))
+End Function
 
 Public Function CalcColour(ByVal code As String) As Long
     If code = "" Then

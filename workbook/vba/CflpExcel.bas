@@ -78,6 +78,7 @@ Private Function EmptySheet(book As Workbook, ByVal sheetName As String) As Stri
             Exit Function
         End If
         book.Worksheets.Add(After:=book.Sheets(book.Sheets.Count)).Name = sheetName
+        FitToPaper book.Worksheets(sheetName)
     End If
     Set sheet = book.Worksheets(sheetName)
     If sheet.ProtectContents Then
@@ -94,6 +95,15 @@ Private Function EmptySheet(book As Workbook, ByVal sheetName As String) As Stri
     Loop
     EmptySheet = "done"
 End Function
+
+Private Sub FitToPaper(sheet As Worksheet)
+    On Error Resume Next ' A computer with no printer has no paper.
+    With sheet.PageSetup
+        .Orientation = xlLandscape
+        .Zoom = False
+        .FitToPagesTall = False
+    End With
+End Sub
 
 Private Sub DrawOn(sheet As Worksheet, f As Variant)
     Select Case f(0)
@@ -180,6 +190,7 @@ Private Sub AddSeries(sheet As Worksheet, f As Variant)
         StyleScatter added, Colour(f(5)), Val(f(6)), f(7), CLng(f(8))
     Else
         added.Format.Fill.ForeColor.RGB = Colour(f(5))
+        added.InvertIfNegative = False
     End If
     If f(9) = "" Then Exit Sub
     For i = 1 To sheet.Range(f(9)).Cells.Count
@@ -213,11 +224,12 @@ Private Sub FinishChart(drawn As Chart, f As Variant)
     drawn.HasTitle = True
     drawn.ChartTitle.Text = f(2)
     drawn.ChartTitle.Font.Size = 13
+    drawn.PlotVisibleOnly = False
     drawn.DisplayBlanksAs = xlNotPlotted
     drawn.HasLegend = (f(3) = "1")
     If f(3) = "1" Then drawn.Legend.Position = xlLegendPositionBottom
-    SetAxis drawn.Axes(xlCategory), f(4), f(5), f(6)
-    SetAxis drawn.Axes(xlValue), f(7), f(8), f(9)
+    SetAxis drawn.Axes(xlCategory), f(4), f(5), f(6), f(14)
+    SetAxis drawn.Axes(xlValue), f(7), f(8), f(9), f(15)
     drawn.Axes(xlValue).HasMajorGridlines = (f(10) = "")
     If f(10) = "" Then drawn.Axes(xlValue).MajorGridlines.Format.Line.ForeColor.RGB = Colour("E3E3E3")
     If f(1) = "bar" Then drawn.Axes(xlCategory).ReversePlotOrder = True
@@ -228,9 +240,11 @@ Private Sub FinishChart(drawn As Chart, f As Variant)
     drawn.PlotArea.InsideTop = Val(f(11))
 End Sub
 
-Private Sub SetAxis(side As Axis, ByVal title As String, ByVal least As String, ByVal most As String)
+Private Sub SetAxis(side As Axis, ByVal title As String, ByVal least As String, ByVal most As String, _
+        ByVal numberFormat As String)
     side.HasTitle = (title <> "")
     If title <> "" Then side.AxisTitle.Text = title
+    side.TickLabels.NumberFormat = numberFormat
     side.TickLabelPosition = xlTickLabelPositionLow
     If least = "" Then Exit Sub
     side.MinimumScale = Val(least)

@@ -101,6 +101,12 @@ Private Function SafeInCommand(ByVal bookName As String) As Boolean
     End If
 End Function
 
+' LibreOffice gives 0 for an argument that is skipped between two separators.
+Public Function Skipped(argument As Variant) As Boolean
+    If Not InCalc() Or IsObject(argument) Then Exit Function
+    If VarType(argument) = vbDouble Then Skipped = (argument = 0)
+End Function
+
 Public Function Answer(ByVal formulaName As String, arguments As Variant) As Variant
     Dim fault As String
     On Error GoTo failed

@@ -4,10 +4,10 @@ Option Private Module
 #Const LibreOffice = False
 
 Public Const WIRE_VERSION As String = "1"
-Private Const REMEMBERED As Long = 4
+Private Const REMEMBERED As Long = 16
 ' One reply answers every formula that takes the same arguments, so that they share one solve.
-Private questions(0 To 3) As String
-Private replies(0 To 3) As String
+Private questions(0 To 15) As String
+Private replies(0 To 15) As String
 Private nextSlot As Long
 
 Public Function FieldMark() As String
@@ -69,7 +69,7 @@ Private Function ArgumentRecords(argument As Variant) As String
         Else
             ArgumentRecords = GridRecords(area.Worksheet.Name, area.Row, area.Column, area.Value, area.Value2)
         End If
-    ElseIf IsMissing(argument) Then
+    ElseIf IsEmpty(argument) Then
         ArgumentRecords = "omitted"
     Else
         ArgumentRecords = GridRecords("", 1, 1, argument, argument)
