@@ -92,7 +92,12 @@ def _demands(customers: Side, log: Log) -> list[float]:
     demands = []
     for entry in customers.entries:
         if ref := entry.cell(DEMAND):
-            demands.append(log.number(ref, "a demand is wanted: a number of 0 or more"))
+            wanted = "a demand is wanted: a number of 0 or more"
+            if not ref.text:
+                wanted += (
+                    f'. If "{entry.name}" is no customer, give it a usual header, or begin it with "Note"'
+                )
+            demands.append(log.number(ref, wanted))
         else:
             cure = suggestion(
                 entry.name, (e.name for e in customers.entries if e.cell(DEMAND)), "Add it there"
@@ -138,8 +143,10 @@ def _costs(
         if road is None:
             raise InputError(log.report())
         costs = distances.priced(road, settings, log)
-    elif rate := settings.get("rate"):
-        log.note(f"The rate in {rate.address} is left out: the costs are given.")
+    else:
+        for name in ("rate", *["road factor"] * (not limited)):
+            if ref := settings.get(name):
+                log.note(f"The {name} in {ref.address} is left out: the costs are given.")
     if barred := int(np.isposinf(costs).sum()):
         log.note(f"{counted(barred, 'lane')} barred: the cost is blank, missing, or a mark such as x.")
     if _covers_whole_demand(found, options, log):

@@ -45,8 +45,9 @@ def read_coordinates(sites: Side, customers: Side, needed: bool, log: Log) -> Co
         f"{side.kind}s have {listing(a for a in _BOUNDS if a in side.sources) or 'none'}" for side in sides
     )
     message = f"Sites and customers both need latitude and longitude, or both x and y, but {given}."
-    if needed:
-        log.refuse(message)
+    if needed or any(("x" in side.sources) != ("y" in side.sources) for side in sides):
+        where = listing(at for side in sides for axis in _BOUNDS for at in side.sources.get(axis, ()))
+        log.refuse(f"{message} Complete or remove {where}.")
     else:
         log.note(f"There is no map. {message}")
     return None
@@ -131,6 +132,11 @@ def priced(distances: Distances, settings: Settings, log: Log) -> Floats:
             f"There are no costs, only {distances.described}, and no rate to turn them into costs. Add a "
             f'setting "Cost per unit per {(distances.unit or "km").removesuffix("s")}" with the rate in the '
             "cell to its right, on a sheet or in a file called Settings."
+            + (
+                ' If those numbers are costs, title them "Cost".'
+                if distances.described.startswith("the ")
+                else ""
+            )
         )
         return distances.values
     rate, unit = (

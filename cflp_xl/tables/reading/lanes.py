@@ -179,7 +179,7 @@ def _rows(view: Sheet, header: int, ends: dict[str, int], cells: dict[str, Bools
         ):
             keep[row:] = False
             break
-        elif any(map(words.mentions_total, unknown)) or np.count_nonzero(view.kinds[row]) == 1:
+        elif any(map(words.is_subtotal, unknown)) or np.count_nonzero(view.kinds[row]) == 1:
             keep[row] = False
         elif strange:
             keep[row] = all(texts)

@@ -25,6 +25,7 @@ _PERIODS = {
     "day": words.bag("day daily"),
 }
 _STATUSES = words.phrases({rule: vocabulary.FIELDS[rule] for rule in ("must open", "must close")})
+_HARMLESS = ("size", "status", "group", "open today")  # Where they do not apply.
 _MOST = 12
 
 
@@ -44,6 +45,8 @@ def check_leftovers(sheets: Sequence[Sheet], found: Found, given: Sequence[str],
         for ref in sheet.find(words.is_field):
             if not ref.used:
                 _check_header(ref, missing, log)
+        if missing:
+            _check_lists(sheet, sites, missing, log)
         if sheet.separator:
             _check_lines(sheet, log)
     _check_units(found, log)
@@ -62,10 +65,8 @@ def _check_column(header: Ref, rows: list[int], side: Side, missing: list[str], 
     heading, line = words.heading(title), sheet.line
     leave = f'To have the {line} left out, begin its header with "Note"'
     numeric = 2 * sum(ref.kind == NUMBER for ref in cells) > len(cells)
-    other_side = (
-        heading and heading.field not in words.OWNER and heading.field not in ("size", "status", "group")
-    )
-    if words.is_remark(title) or header.used:
+    other_side = heading and heading.field not in words.OWNER and heading.field not in _HARMLESS
+    if words.is_remark(title) or (header.kind != BLANK and header.used):
         return
     if match := title and not heading and likely(title, [*FIELDS[side.kind], *missing], 0.85):
         log.fault(
@@ -79,7 +80,7 @@ def _check_column(header: Ref, rows: list[int], side: Side, missing: list[str], 
         (r for r in cells if len(said := words.words(r.text)) > 1 and said in _STATUSES), None
     ):
         log.fault(ruling, f'this looks like a rule. To have it honoured, head its {line} "Status". {leave}')
-    elif missing and numeric and not words.is_detail(title) and not words.lists(title):
+    elif missing and numeric and words.could_be_input(title):
         names = " or ".join(f'"{field.capitalize()}"' for field in missing)
         log.fault(
             header,
@@ -100,6 +101,18 @@ def _check_header(ref: Ref, missing: list[str], log: Log) -> None:
                 "its numbers have no site names beside them. Add the names, or point at the numbers with the "
                 f"workbook name {choice.name} or with {choice.flag}",
             )
+
+
+def _check_lists(sheet: Sheet, sites: Side, missing: list[str], log: Log) -> None:
+    """Other tables with a number for each site."""
+    for block in islice(regions((sheet.kinds != BLANK) & ~sheet.used), 50):
+        for view, (rows, columns) in ((sheet, block), (sheet.turned, block.turned)):
+            named = [
+                row for row in rows[: len(sites.entries) + 3] if view.text(row, columns[0]) in sites.names
+            ]
+            if len(named) >= max(len(sites.entries), 2):
+                for at in columns[1:4]:
+                    _check_column(view.at(named[0] - 1, at), named, sites, missing, log)
 
 
 def _check_lines(sheet: Sheet, log: Log) -> None:

@@ -126,7 +126,7 @@ def walk(listing: Listing, start: int) -> None:
             break
         elif gap and setting_named(label):
             parted = True
-        elif not any(kinds) or (label and set(kinds) <= {BLANK, TEXT} and words.is_aside(label)):
+        elif not any(kinds) or (label and set(kinds) <= {BLANK, TEXT} and _is_extra(label)):
             listing.bare.append(row)
             parted = parted or gap
         elif label or listing.rows or TEXT not in kinds:
@@ -134,6 +134,11 @@ def walk(listing: Listing, start: int) -> None:
             if parted or (gap and not all(kinds)):
                 listing.loose.add(row)
             gap = gap and not all(kinds)
+
+
+def _is_extra(label: str) -> bool:
+    """Whether text in this row is no fault. A customer may be called X, but hardly Status."""
+    return words.is_aside(label) or (words.is_field(label) and len(label) > 1)
 
 
 def _is_margin(label: str) -> bool:

@@ -251,7 +251,7 @@ def _is_stray(view: Sheet, row: int, line: int, cross: list[int]) -> bool:
     label, kinds = view.text(row, line), view.kinds[row, cross]
     if not kinds.any() or 2 * np.count_nonzero(kinds == TEXT) > len(cross) or view.used[row, line]:
         return False
-    return not (words.is_aside(label) or setting_named(label))
+    return not (words.is_aside(label) or words.is_field(label) or setting_named(label))
 
 
 def _is_header(view: Sheet, row: int, cross: list[int], other: Known) -> bool:
@@ -318,9 +318,14 @@ def _title(matrix: Matrix) -> Ref | None:
         if any(ref.kind == NUMBER for ref in line) or len(line) > 3:
             break
         cells += line
-    for ref in cells:
-        valued = ref != corner and ref.moved(right=1).kind != BLANK
-        is_setting = (name := setting_named(ref.text)) and (valued or name not in ("rate", "distance unit"))
-        if ref.kind == TEXT and words.content(ref.text) and not (words.is_field(ref.text) or is_setting):
-            return ref
-    return None
+    titles = [ref for ref in cells if _is_title(ref, corner)]
+    sentences = [
+        ref for ref in titles if len(words.words(ref.text)) > 6 and words.content(ref.text) != "cost"
+    ]
+    return min(titles, key=sentences.__contains__, default=None)
+
+
+def _is_title(ref: Ref, corner: Ref) -> bool:
+    name, valued = setting_named(ref.text), ref != corner and ref.moved(right=1).kind != BLANK
+    is_setting = name and (valued or name not in ("rate", "distance unit"))
+    return ref.kind == TEXT and bool(words.content(ref.text)) and not (words.is_field(ref.text) or is_setting)

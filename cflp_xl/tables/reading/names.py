@@ -1,5 +1,6 @@
 """Matching the names of sites and customers between tables."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -11,6 +12,7 @@ from cflp_xl.tables.reading import numbers
 from cflp_xl.tables.reading.sheet import Sheet
 from cflp_xl.tables.reading.words import words
 
+_LEAD_IN = re.compile(r"^(?:cost[ _])?(?:to|from)[ _]")
 _QUOTES = str.maketrans("’‘–—", "''--")
 
 
@@ -22,12 +24,13 @@ def key(name: str) -> str:
 
 
 class Names:
-    """Names in order. 7, "7" and "007" find each other, unless two of them are listed."""
+    """Names in order. 7, "7" and "007" find each other unless two are listed, as do "Lyon" and "To Lyon"."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self.names: list[str] = []
         self._keys: dict[str, int] = {}
         self._numbers: dict[float, int | None] = {}
+        self._bare: dict[str, int] = {}
         for name in names:
             if name and key(name) not in self._keys:
                 self.add(name)
@@ -41,6 +44,7 @@ class Names:
     def add(self, name: str) -> int:
         place = self._keys[key(name)] = len(self.names)
         self.names.append(name)
+        self._bare.setdefault(_LEAD_IN.sub("", key(name)), place)
         if parsed := _numeric(name):
             self._numbers[parsed.value] = None if parsed.value in self._numbers else place
         return place
@@ -52,7 +56,7 @@ class Names:
         place = self._keys.get(key(name))
         if place is None and self._numbers and (parsed := _numeric(name)):
             return self._numbers.get(parsed.value)
-        return place
+        return self._bare.get(_LEAD_IN.sub("", key(name))) if place is None else place
 
     def as_text(self, sheet: Sheet) -> Bools:
         """The cells that hold one of the names as text."""

@@ -52,7 +52,11 @@ def _table(corner: Ref) -> Table | None:
     while sheet.kind(corner.row, corner.column + len(columns) + 1) == TEXT:
         columns.append(corner.column + len(columns) + 1)
     titles = [sheet.text(corner.row, at) for at in columns]
-    if not any(map(_field, titles)) or any(words.lists(t) == words.CUSTOMER for t in titles):
+    if (
+        not titles
+        or 2 * sum(_field(title) is not None for title in titles) < len(titles)
+        or any(words.lists(t) == words.CUSTOMER for t in titles)
+    ):
         return None
     rows: list[int] = []
     for row in range(corner.row + 1, sheet.height):

@@ -22,7 +22,7 @@ from cflp_xl.tables.reading.lanes import Lanes, find_lanes
 from cflp_xl.tables.reading.leftovers import check_leftovers
 from cflp_xl.tables.reading.listings import Listing
 from cflp_xl.tables.reading.log import Log
-from cflp_xl.tables.reading.matrices import find_matrices
+from cflp_xl.tables.reading.matrices import Matrix, find_matrices
 from cflp_xl.tables.reading.options import NO_OPTIONS, ReadOptions
 from cflp_xl.tables.reading.ranges import Patch
 from cflp_xl.tables.reading.scenarios import find_scenarios
@@ -70,6 +70,7 @@ def read_tables(source: Source, options: ReadOptions = NO_OPTIONS) -> Dataset:
             'No demands were found. Head them "Demand", with the names of the customers beside them.',
         )
     tables = _tables(sheets, listings, patches, growing, log)
+    listings = _without_margins_of_plans(listings, tables)
     known = {side: Known(side, listings).names for side in (SITE, CUSTOMER)}
     sites = join(SITE, listings, tables.names(SITE), known[CUSTOMER], log)
     customers = join(CUSTOMER, listings, tables.names(CUSTOMER), known[SITE], log)
@@ -207,6 +208,24 @@ def _search(
             ):
                 tables.append(matrix)
     return tables
+
+
+def _without_margins_of_plans(listings: list[Listing], tables: Chosen) -> list[Listing]:
+    """Beside a Solver model's decisions, "Capacity" is often capacity times open. Prefer any other list."""
+    edges = [
+        {ref.upright for side in (SITE, CUSTOMER) for ref in table.labels(side)}
+        for table in tables.others
+        if isinstance(table, Matrix)
+    ]
+    margins = [
+        one
+        for one in listings
+        if one.name_columns and any(one.name(one.rows[0]).upright in edge for edge in edges)
+    ]
+    elsewhere = {column.field for one in listings if one not in margins for column in one.columns}
+    for one in margins:
+        one.give_up(elsewhere)
+    return [one for one in listings if one.columns]
 
 
 def _no_costs(listings: Sequence[Listing], tables: Chosen) -> str:

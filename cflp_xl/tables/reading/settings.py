@@ -24,6 +24,7 @@ _HEADERS = words.bag("value name item key description") | _TITLES
 # Labels so common that they count only in a table of settings.
 _COMMON = {"method", "site count", "distance unit", "cost basis", "decimal mark", "time limit"}
 _COMMON |= {"must close", "open today"}
+_LISTS = {"must open", "must close", "open today"}
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
 _UNITS = {
     "time limit": dict.fromkeys(("s", "sec", "second"), 1) | dict.fromkeys(("min", "minute"), 60),
@@ -48,8 +49,10 @@ def setting_named(text: str) -> str | None:
         return None
     if name := _PHRASES.get(_plain(said)):
         if name != "site count":
-            return name
-        return "exact sites" if "open" in said else name if {"number", "no", "count"} & {*said} else None
+            return name if _plain(said) not in (("max",), ("at", "most")) or "open" in said else None
+        if {"to", "open"} <= {*said}:  # "Sites open" alone is often a Solver model's result.
+            return "exact sites"
+        return name if {"number", "no", "count", "open"} & {*said} else None
     priced = {"cost", "rate", "price", "tariff", "freight"} & {*said} or re.search("[$€£]", text)
     if priced and words.distance_unit(text) and _RATE_WORDS.issuperset(words.telling(everything)):
         return "rate"
@@ -145,10 +148,9 @@ def find_settings(sheets: Sequence[Sheet], log: Log) -> Settings:
             titled = on_own_sheet or any(ref in tables or ref.moved(down=-1) in tables for ref in table[:2])
             for ref in table if firm or titled else [label]:
                 _take(settings, ref, certain=titled, among_settings=firm or titled)
-        if on_own_sheet and not sheet.used.any():
-            for ref in sheet.find(bool):
-                if not ref.used and ref.moved(right=-1).kind == BLANK:
-                    _take(settings, ref, certain=True, among_settings=True)
+        for ref in sheet.find(bool) if on_own_sheet else ():
+            if not ref.used and ref.moved(right=-1).kind == BLANK:
+                _take(settings, ref, certain=True, among_settings=True)
         for ref in sheet.find(words.is_rule):
             value = _value_of(ref)
             if not ref.used and (value.kind == NUMBER or value.text.casefold() == "yes") and not value.used:
@@ -230,15 +232,23 @@ def _take(settings: Settings, label: Ref, *, certain: bool, among_settings: bool
         return
     if name in words.OWNER and (value.kind == TEXT or value.moved(right=1).kind == NUMBER):
         return  # A header, or a row of numbers with no names.
+    if name not in _LISTS and not certain and re.fullmatch(r"\D+ \D+ \D+", value.text):
+        return  # A sentence that explains the word.
     if name and (name not in _COMMON or certain or (among_settings and name != "site count")):
         settings.add(name, label, value)
         if certain:
             label.use()
-    elif value.kind == BLANK or _is_header(label, value):
-        if not certain:
-            return
+    elif _is_header(label, value):
         label.use()
         value.use()
+    elif value.kind == BLANK:
+        if (
+            certain
+            and {"must", "only", "cannot"}.intersection(words.words(label.text))
+            and words.is_rule(label.text)
+        ):
+            _refuse(label, log)
+        return
     elif among_settings and not name and (words.is_rule(label.text) or _resembles(label.text, 0.8)):
         _refuse(label, log)
     else:

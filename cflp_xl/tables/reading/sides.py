@@ -122,7 +122,7 @@ class Side:
             if first.kind == BLANK and (listing.repeats or column.field not in words.OWNER):
                 entry.cells[column.field, key(size)] = ref
             elif first != ref and ref.kind != BLANK and not _agree(first, ref):
-                if (first.sheet, first.column) != (sheet, column.at):
+                if (first.sheet, first.column) != (sheet, column.at) or first.row not in places:
                     log.refuse(self._two_readings(column.field, source, entry.name, first, ref))
                     break
                 log.fault(ref, f"{entry.name} has another {column.field} in {first.address}. Make them agree")

@@ -53,10 +53,10 @@ FIELDS = {
 }
 # Taken only where no header has one of the phrases above.
 POSSIBLE_FIELDS = {
-    "capacity": "throughput, available, availability, limit, output, stock",
+    "capacity": "throughput, available, availability, limit, output, stock, max units, storage",
     "fixed cost": """rent, lease, overhead, operating cost, running cost, annual cost, yearly cost,
         monthly cost, weekly cost, investment, capex, building cost, build cost, construction cost,
-        installation cost, setup""",
+        installation cost, setup, startup cost, start up cost, operating expense, opening fee, fc""",
     "demand": """orders, order quantity, need, needed, required, volume, quantity, sales, forecast,
         consumption""",
 }
@@ -75,7 +75,7 @@ DETAILS = """id code zip postcode postal phone address country state province co
 # A header or setting with a FIRM word, or with one of LIMITS and one of LIMITED, is a rule.
 FIRM = "must force forced mandatory forbid forbidden exclusive budget sourcing sourced cannot only"
 LIMITS = "max min most least limit exact cap required allowed single sole"
-LIMITED = """open distance throughput utilisation share cost spend volume lane km mile flow shipment service
+LIMITED = """open distance throughput utilisation share spend volume lane km mile flow shipment service
     serve served time hour day capacity demand order fill emission co load quantity location"""
 
 # What a matrix or a column of a lane list may hold, by the words in its title. The first that fits wins.
@@ -91,8 +91,9 @@ CONTENTS = {
 YES = "yes, y, true, 1, x, on, ✓, ✔, ja, oui, si, sí, wahr, vrai"
 NO = "no, n, false, 0, off, -, nein, non, falsch, faux"
 STATUSES = {
-    "must open": f"{FIELDS['must open']}, open, forced, force, required, must, keep, fixed, committed, locked",
-    "must close": f"{FIELDS['must close']}, close, shut, unavailable, not allowed, blocked, banned, stay closed",
+    "must open": FIELDS["must open"]
+    + ", open, required, must, keep, force, forced, fixed, committed, locked",
+    "must close": FIELDS["must close"] + ", close, shut, unavailable, not allowed, blocked, stay closed",
     "open today": f"{FIELDS['open today']}, operating",
     "free": """optional, candidate, free, consider, potential, proposed, planned, new, possible, available,
         any, either, auto, may open, can open, active, owned, leased, ok""",
@@ -100,9 +101,10 @@ STATUSES = {
 
 SETTINGS = {
     "method": "method, solver, algorithm, solution method",
-    "time limit": "time limit, max time, timeout, max seconds, solve time, time limit seconds",
+    "time limit": "time limit, timeout, solve time, time limit seconds",
     "min sites": "min sites, least sites, at least sites, sites min, sites at least, fewest sites",
-    "max sites": "max sites, most sites, at most sites, sites max, sites at most, site limit, limit on sites",
+    "max sites": """max sites, most sites, at most sites, sites max, sites at most, site limit,
+        limit on sites, max open, open at most""",
     "exact sites": "exact sites, sites exact",
     "site count": "sites",
     "single sourcing": """single sourcing, single source, single sourced, sole sourcing, single assignment,

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
 from cflp_xl.tables.reading import vocabulary as known
@@ -20,6 +21,9 @@ POSSIBLE, LIKELY, SURE = range(3)
 PLURALS = {CAPACITY: "capacities", FIXED: "fixed costs", DEMAND: "demands"}
 
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
+_PROVISO = re.compile(
+    r"\b(?:(?:if|when|per) (?:open|opened|used|selected|chosen)|to be met)\b", re.IGNORECASE
+)
 _SPELLINGS = {
     "maximum": "max", "minimum": "min", "nb": "number", "num": "number", "nr": "number", "qty": "quantity",
     "center": "centre", "utilization": "utilisation", "kilometer": "km", "kilometre": "km", "kms": "km",
@@ -97,6 +101,7 @@ def telling(said: Words) -> Words:
 @lru_cache(maxsize=65536)
 def heading(text: str) -> Heading | None:
     """The field that `text` heads, if any."""
+    text = _PROVISO.sub(" ", text)
     said, everything = outside_brackets(text), words(text)
     if len(said) > 8 or _FIELD_WORDS.isdisjoint(said) or is_remark(text) or lists(text) in (SITE, CUSTOMER):
         return None
@@ -159,12 +164,23 @@ def is_detail(text: str) -> bool:
     return is_remark(text) or mentions_total(text) or any(w in _DETAILS or w in _RESULTS for w in said)
 
 
+def could_be_input(text: str) -> bool:
+    """Whether a column of numbers with this header could hold capacities or fixed costs."""
+    suggestive = {"max", "capacity", "fixed", "cost"}.intersection(words(text)) and not is_remark(text)
+    return bool(suggestive) or not (is_detail(text) or lists(text))
+
+
+def is_subtotal(text: str) -> bool:
+    """As `is_total`, and also "North total"."""
+    return is_total(text) or not _TOTALS.isdisjoint(outside_brackets(text)[-1:])
+
+
 def is_aside(text: str) -> bool:
-    """Whether `text` is surely no name: all its words are those of a detail or a field."""
+    """Whether `text` is surely no name: it marks a note or a sum, or all its words are those of a detail."""
     said = outside_brackets(text)
     details = [word for word in said if word in _DETAILS or word in _RESULTS]
     plain = bool(details) and all(word in details for word in telling(said))
-    return plain or is_remark(text) or is_total(text) or not _TOTALS.isdisjoint(said[-1:]) or is_field(text)
+    return plain or is_remark(text) or is_subtotal(text)
 
 
 def is_field(text: str) -> bool:
@@ -177,7 +193,11 @@ def is_rule(text: str) -> bool:
     said = set(words(text))
     if is_remark(text) or len(words(text)) > 9:
         return False
-    return bool(said & _FIRM or (said & _LIMITS and said & (_LIMITED | SITE_WORDS | CUSTOMER_WORDS)))
+    return bool(
+        said & _FIRM
+        or ("cost" in said and said & {"max", "limit", "cap"})
+        or (said & _LIMITS and said & (_LIMITED | SITE_WORDS | CUSTOMER_WORDS))
+    )
 
 
 def content(text: str) -> str | None:
@@ -187,8 +207,8 @@ def content(text: str) -> str | None:
     found = found or {name for name, bagged in _CONTENTS.items() if not bagged.isdisjoint(said)}
     money = re.search("[$€£¥₹]", text) or not CURRENCY_CODES.isdisjoint(said)
     if "cost" in found or (money and "other" not in found):
-        per = said[said.index("per") :] if "per" in said else ()
-        return "rate" if ("km" in per or "mile" in per) and len(said) <= 8 else "cost"
+        per = takewhile(UNITS.__contains__, said[said.index("per") :] if "per" in said else ())
+        return "rate" if {"km", "mile"}.intersection(per) and len(said) <= 8 else "cost"
     return next((name for name in _CONTENTS if name in found), None)
 
 

@@ -60,6 +60,10 @@ def test_a_customer_with_costs_and_no_demand_is_not_dropped(name):
     assert "E5 is blank" in refusal(BLOCK.replace("| 45", "").replace("West", name))
 
 
+def test_a_customer_called_x_with_no_demand_is_not_taken_for_a_coordinate():
+    assert "E2:E4" in refusal(BLOCK.replace("| 45", "").replace("West", "X"))
+
+
 def test_a_blank_column_of_capacities_is_not_unlimited():
     assert "C2 is blank" in refusal(
         "Plant | Fixed cost | Capacity\nLeeds | 1\nLyon | 2\nPorto | 3\n" + CUSTOMERS + COSTS

@@ -45,6 +45,7 @@ def test_a_column_of_the_sites_gives_its_rule(cells, rules):
         ("Maximum number of warehouses | 2", Rules(max_sites=2)),
         ("max_sites | '2\nMin. open DCs | 1", Rules(min_sites=1, max_sites=2)),
         ("Max sites | 0", Rules(max_sites=0)),
+        ("Max open | 2", Rules(max_sites=2)),
         ("Number of sites to open | 2", Rules(min_sites=2, max_sites=2)),
         ("Exactly | \nExact number of sites | 2", Rules(min_sites=2, max_sites=2)),
         ("Max sites | Single sourcing\n2 | yes", Rules(max_sites=2, single_source=True)),
@@ -84,6 +85,8 @@ def test_method_and_time_limit():
     [
         "Max sits | 2",
         "Budget | 500",
+        "Max time | 4",
+        "Leeds must stay open",
         "Minimum utilisation | 0.5",
         "Max customers per site | 3",
         "Dual sourcing | yes",

@@ -87,6 +87,7 @@ LAYOUTS = {
         Porto | 9 | 10 | 11.5 | 12 | 10.6 | 300 | 70
         Total | 15.5 | 18.5 | 21.5 | 24 |  | 600 | 180
         Cheapest | 1.5 | 2 | 3 | 4
+        Max | 9 | 10 | 11.5 | 12
         Demand | 10 | 20 | 30 | 45 | 105
     """,
     "lists that only their titles explain": f"""
@@ -230,6 +231,23 @@ LAYOUTS = {
         Demand | 10 | 20 | 30 | 45
     """,
     "a remark in every row": with_column(BLOCK.replace("| 45", "| 45 | |"), "Remarks", *["checked"] * 4),
+    "a Solver model whose second capacity is capacity times open": BLOCK
+    + """
+         | North | South | East | West | Shipped | Capacity | Open
+        Leeds | 0 | 0 | 0 | 0 | 0 | 0 | 0
+        Lyon | 0 | 0 | 0 | 0 | 0 | 0 | 0
+        Porto | 0 | 0 | 0 | 0 | 0 | 0 | 0
+
+        Minimum total cost | 0
+        Number of plants open | 0
+    """,
+    "labels that say to and from": SITES
+    + CUSTOMERS
+    + COSTS.replace("North", "Cost to North").replace("Lyon", "From Lyon"),
+    "a customer's present site": SITES
+    + with_column(CUSTOMERS, "Current DC", "Leeds", "Lyon", "Leeds", "Porto")
+    + COSTS,
+    "provisos in the headers": BLOCK.replace("cost", "cost if open").replace("Capacity", "Capacity if used"),
     "an empty row after each": BLOCK.replace("\n", "\n\n"),
     "names that sound like headers": BLOCK.replace("North", "Demand 1")
     .replace("South", "X")
@@ -299,10 +317,18 @@ def test_one_capacity_and_one_fixed_cost_can_hold_for_all_sites():
     assert (problem.capacities.tolist(), problem.fixed_costs.tolist()) == ([80] * 3, [900] * 3)
 
 
-def test_a_column_that_could_be_the_missing_fixed_cost_is_not_passed_over():
-    message = refusal(SITES.replace("Fixed cost", "Yearly bill") + CUSTOMERS + COSTS)
+@pytest.mark.parametrize("header", ["Yearly bill", "Cost", "Cost in year 1"])
+def test_a_column_that_could_be_the_missing_fixed_cost_is_not_passed_over(header):
+    message = refusal(SITES.replace("Fixed cost", header) + CUSTOMERS + COSTS)
     assert "B1" in message
     assert '"Fixed cost"' in message
+
+
+def test_a_table_that_could_be_the_missing_fixed_costs_is_not_passed_over():
+    sites = "Plant | Capacity\nLeeds | 50\nLyon | 60\nPorto | 70\n"
+    assert "Other!B1" in refusal(
+        sites + CUSTOMERS + COSTS, Other="Plant | Bill\nLeeds | 1\nLyon | 2\nPorto | 3"
+    )
 
 
 def test_capacities_with_no_names_are_not_passed_over():
