@@ -15,6 +15,7 @@ from cflp_xl.model import InputError, Progress, Reporter
 XLWINGS = "0.37.8"  # The version whose macros the workbooks carry.
 _SET_UP = "Run: cflp setup"
 _REINSTALL = "Install cflp_xl again, in a new virtual environment, and run: cflp setup"
+_NATIVE = {"win32": ["pywin32"], "darwin": ["appscript", "psutil"]}  # What xlwings needs there.
 _TRIAL_SECONDS = 300  # Time enough to compile.
 # Two sites, of which the dearer to open is the cheaper in all: 30 + 4 x 1 against 10 + 4 x 9.
 _TRIAL = [[[9.0], [1.0]], [[5.0], [5.0]], [[4.0]], [[10.0], [30.0]]]
@@ -59,7 +60,7 @@ def _guarded(subject: str, check: Callable[[], list[Finding]]) -> list[Finding]:
 
 
 def _packages(computer: Computer) -> Finding:
-    native = {"win32": ["pywin32"], "darwin": ["appscript", "psutil"]}.get(computer.platform, [])
+    native = _NATIVE.get(computer.platform, [])
     try:
         found = {name: version(name) for name in ["xlwings", "numba", "numpy", "scipy", "openpyxl", *native]}
     except PackageNotFoundError as error:

@@ -8,6 +8,7 @@ from cflp_xl.excel import wire
 from cflp_xl.excel.cells import MOST_CELLS, error_cell, too_large, workbook_names
 from cflp_xl.excel.click import click
 from cflp_xl.excel.ranges import read_cells
+from cflp_xl.tables.actions import message
 from cflp_xl.tables.grid import Area, Grid, Source
 from cflp_xl.tables.page import PREFIX, Page, Value
 
@@ -26,13 +27,15 @@ def run(action: str, add_in: str = "") -> None:
     try:
         click(action, host)
         host.draw(wire.record("finished"))
-    except _DrawingError as error:
-        book.app.screen_updating = True
+        fault = host.blemish and f"The figures are complete, but not their looks. {host.blemish}"
+    except Exception as error:
         host.draw(wire.record("earlier"))
-        host.draw(wire.record("tell", error))
+        fault = str(error) if isinstance(error, _DrawingError) else message(error)
     finally:
         book.app.status_bar = False
         book.app.screen_updating = True
+    if fault:
+        host.draw(wire.record("tell", fault))
 
 
 class _Excel:
@@ -42,6 +45,7 @@ class _Excel:
         self._book, self._app, self._book_name = book, book.app, book.name
         self._macros = "'{}'!".format(macro_book.replace("'", "''"))
         self._sheet = ""
+        self.blemish = ""  # The first style or chart that Excel refused.
 
     def read(self) -> Source:
         self.report("CFLP: reading the workbook")
@@ -68,7 +72,9 @@ class _Excel:
         sheet = fields[0] if kind == "show" else self._sheet
         result = self._app.macro(self._macros + "CflpDraw")(self._book_name, sheet, command)
         if result != "done":
-            raise _DrawingError(result)
+            if kind in ("sheet", "name"):
+                raise _DrawingError(result)
+            self.blemish = self.blemish or result
 
     def _grid(self, sheet: xw.Sheet) -> Grid:
         survey = self._app.macro(self._macros + "CflpSurvey")(self._book_name, sheet.name, float(MOST_CELLS))

@@ -20,7 +20,7 @@ Public Function CalcDrawAll(doc As Object, records As Variant) As String
 End Function
 
 Private Function DrawRecords(doc As Object, records As Variant) As String
-    Dim sheet As Object, f As Variant, at As Long, fault As String
+    Dim sheet As Object, f As Variant, at As Long, fault As String, blemish As String, refusal As String
     On Error GoTo failed
     Do While at <= UBound(records) And fault = ""
         f = Split(records(at), FieldMark())
@@ -39,11 +39,15 @@ Private Function DrawRecords(doc As Object, records As Variant) As String
         Case "cells"
             FillCells sheet, records, at, CLng(f(1)), CLng(f(2))
             at = at + CLng(f(1))
+        Case "name"
+            DefineName doc.NamedRanges, f(2), sheet.getCellRangeByName(f(1))
         Case Else
-            DrawOn doc, sheet, f
+            refusal = DrawOn(doc, sheet, f)
+            If blemish = "" Then blemish = refusal
         End Select
         at = at + 1
     Loop
+    If fault = "" And blemish <> "" Then Tell "The figures are complete, but not their looks. " & blemish
     DrawRecords = fault
     Exit Function
 failed:
@@ -110,8 +114,10 @@ Private Sub FillCells(sheet As Object, records As Variant, ByVal at As Long, ByV
     sheet.getCellRangeByPosition(0, 0, columnCount - 1, rowCount - 1).setFormulaArray data
 End Sub
 
-Private Sub DrawOn(doc As Object, sheet As Object, f As Variant)
+' Returns what went wrong, or "". A style or a chart that fails does not stop the figures.
+Private Function DrawOn(doc As Object, sheet As Object, f As Variant) As String
     Dim area As Object
+    On Error GoTo failed
     Select Case f(0)
     Case "freeze"
         Freeze doc.CurrentController, sheet, CLng(f(1)), CLng(f(2))
@@ -126,10 +132,12 @@ Private Sub DrawOn(doc As Object, sheet As Object, f As Variant)
         If f(0) = "style" Then ApplyStyle doc, area, f
         If f(0) = "width" Then area.Columns.Width = (Val(f(2)) + 0.71) * PER_CHARACTER
         If f(0) = "height" Then area.Rows.Height = Val(f(2)) * PER_POINT
-        If f(0) = "name" Then DefineName doc.NamedRanges, f(2), area
         If f(0) = "formula" Then area.Formula = Replace(f(2), ",", ";")
     End Select
-End Sub
+    Exit Function
+failed:
+    DrawOn = "LibreOffice could not draw the sheet " & sheet.Name & ": " & Err.Description
+End Function
 
 Private Sub ApplyStyle(doc As Object, area As Object, f As Variant)
     Dim code As Long, justify As Long

@@ -223,7 +223,7 @@ End Sub
 Private Sub FinishChart(drawn As Chart, f As Variant)
     drawn.HasTitle = True
     drawn.ChartTitle.Text = f(2)
-    drawn.ChartTitle.Font.Size = 13
+    drawn.ChartTitle.Characters.Font.Size = 13
     drawn.PlotVisibleOnly = False
     drawn.DisplayBlanksAs = xlNotPlotted
     drawn.HasLegend = (f(3) = "1")

@@ -120,10 +120,11 @@ Public Function Answer(ByVal formulaName As String, arguments As Variant) As Var
     End If
     Exit Function
 failed:
+    fault = Err.Description
     If OnMac() Then
         Answer = "This formula could not reach Python on this Mac. Use the Solve button."
     Else
-        Answer = Left$("Python gave no answer. Click Check set-up. " & Err.Description, 255)
+        Answer = Left$("Python gave no answer. Click Check set-up. " & fault, 255)
     End If
 End Function
 

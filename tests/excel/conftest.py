@@ -1,0 +1,67 @@
+import shutil
+
+import openpyxl
+import pytest
+
+from cflp_xl.excel.templates import template
+from cflp_xl.solvers import warm_up
+from tests.excel.simulated.excel import Excel
+from tests.excel.simulated.systems import Mac, Windows
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """No test may touch the real home folder."""
+    folder = tmp_path / "home"
+    folder.mkdir()
+    for name in ("HOME", "USERPROFILE", "APPDATA"):
+        monkeypatch.setenv(name, str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    warm_up()
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    return shutil.copyfile(template("CFLP.xlsm"), tmp_path / "Zoë's plan & co.xlsm")
+
+
+@pytest.fixture(params=[Windows, Mac])
+def system(request, tmp_path_factory):
+    return request.param(tmp_path_factory.mktemp("computer"))
+
+
+@pytest.fixture
+def start(system, monkeypatch):
+    """Opens a workbook in the imitated Excel, after `cflp setup`. The installed add-in serves an .xlsx."""
+    from cflp_xl.excel.install import set_up
+
+    def opened(path):
+        add_in = next(piece.path for piece in set_up(system.computer) if piece.role == "Add-in")
+        return Excel(system, monkeypatch, path, add_in if path.suffix == ".xlsx" else None)
+
+    return opened
+
+
+@pytest.fixture
+def planners_file(tmp_path):
+    """Makes a workbook of a planner's own, from its rows."""
+
+    def made(rows, name="network.xlsx", formats=None):
+        book = openpyxl.Workbook()
+        book.active.title = "Bob's data"
+        for row in rows:
+            book.active.append(row)
+        for row in book.active:
+            for cell in row:
+                if cell.value == "=1+1":
+                    cell.data_type = "s"
+        for address, number_format in (formats or {}).items():
+            book.active[address].number_format = number_format
+        book.save(tmp_path / name)
+        return tmp_path / name
+
+    return made
