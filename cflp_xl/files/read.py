@@ -55,6 +55,11 @@ def load(paths: Paths) -> Source:
             renamed[grid.sheet] = name = grid.sheet if grid.sheet not in grids else f"{grid.sheet} ({file})"
             grids[name] = replace(grid, sheet=name)
         for name, area in source.names.items():
+            if area and names.get(name) and name.casefold() == "costs":
+                raise InputError(
+                    f"{file.name} and another of the files each have the name Costs, so each holds "
+                    "a problem. Give one of them."
+                )
             names.setdefault(name, area and area._replace(sheet=renamed.get(area.sheet, area.sheet)))
         notes += source.notes
     return Source(list(grids.values()), names, tuple(notes))

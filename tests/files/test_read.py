@@ -7,6 +7,7 @@ import pytest
 from openpyxl import Workbook
 
 from cflp_xl import InfeasibleError, InputError, read, solve
+from cflp_xl.excel.templates import copy_workbook
 from cflp_xl.files.read import read_dataset
 from tests.tables.reading.typed import COSTS, CUSTOMERS, SITES, assert_usual, grid, notes
 
@@ -74,3 +75,13 @@ def test_reading_imports_no_heavy_package(tmp_path):
     assert (
         subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True).stdout == "set()\n"
     )
+
+
+def test_the_template_reads_with_nothing_left_over_and_two_of_them_are_two_problems(tmp_path):
+    for name in ("a.xlsm", "b.xlsm"):
+        copy_workbook(tmp_path / name)
+    dataset = read_dataset(tmp_path / "a.xlsm")
+    assert dataset.scenarios
+    assert "Not used" not in notes(dataset)
+    with pytest.raises(InputError, match="Give one of them"):
+        read(tmp_path)

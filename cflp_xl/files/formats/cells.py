@@ -9,10 +9,9 @@ from datetime import datetime, timedelta
 from typing import IO
 from xml.parsers import expat
 
-from cflp_xl.model import InputError
 from cflp_xl.tables.address import LAST_COLUMN, LAST_ROW, column_number
 from cflp_xl.tables.grid import UNCALCULATED, Cell, CellError
-from cflp_xl.tables.reading.sheet import MOST_CELLS
+from cflp_xl.tables.reading.limits import check_cells
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _DIGITS = "0123456789"
@@ -145,11 +144,7 @@ class Cells:
                 rows.extend([nothing] * (number - len(rows)))
                 rows[number - 1] = row
                 total += len(row)
-                if total > MOST_CELLS:
-                    raise InputError(
-                        f"{self.name} has more than the limit of {MOST_CELLS:,} cells. "
-                        "Group nearby customers."
-                    )
+                check_cells(self.name, total)
 
         parse(stream, start, end, characters)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cflp_xl.model import InputError
 from cflp_xl.tables.grid import Cell, CellError, Grid
-from cflp_xl.tables.reading.sheet import MOST_CELLS
+from cflp_xl.tables.reading.limits import check_cells
 
 MOST_BYTES = 1_000_000_000
 
@@ -78,8 +78,8 @@ def read_table(name: str, text: str) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text = text[declared.end() :]  # Excel does not show this line, so it has no row number.
     separator = declared[1] if declared else _separator(text)
-    if text.count(separator) > MOST_CELLS:
-        raise InputError(f"{name} has more than the limit of {MOST_CELLS:,} cells. Group nearby customers.")
+    breaks = max(text.count("\n"), text.count("\r"))
+    check_cells(name, text.count(separator) + breaks, breaks)
     lines = io.TextIOWrapper(
         io.BytesIO(text.encode()), "utf-8", newline=""
     )  # A quarter of a StringIO's size.

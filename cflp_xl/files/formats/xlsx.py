@@ -16,11 +16,13 @@ from cflp_xl.model import InputError
 from cflp_xl.tables.address import parse_area
 from cflp_xl.tables.grid import UNCALCULATED, Area, Grid, Source
 from cflp_xl.tables.page import PREFIX
+from cflp_xl.tables.reading.limits import check_cells
 from cflp_xl.tables.reading.options import RANGES
 
 MOST_BYTES = 2_000_000_000  # Unpacked. A cell of a matrix takes about 45.
 _MOST_RATIO, _SMALL = 200, 20_000_000  # Real sheets pack by under 50 to 1.
 
+_LARGE = 500_000_000  # A smaller sheet is within the limits.
 _XLSXWRITER = "124519"  # The calcId that it saves.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].', re.IGNORECASE)
@@ -99,6 +101,7 @@ class _Workbook:
         read = [Cells(name, strings, dates, epoch) for name in sheets]
         for cells in read:
             if not cells.name.startswith(PREFIX) or cells.name in pointed_at:
+                self._count_cells(cells.name, self.parts[sheets[cells.name]])
                 with self.archive.open(self.parts[sheets[cells.name]]) as stream:
                     cells.read(stream)
         # XlsxWriter and its like save 0 for every formula, and ask for a calculation on opening.
@@ -113,6 +116,15 @@ class _Workbook:
                 for row, column in cells.zeros:
                     cells.rows[row][column] = UNCALCULATED
         return Source([Grid(cells.name, cells.rows) for cells in read], names)
+
+    def _count_cells(self, name: str, part: str) -> None:
+        """Counting takes a small part of the time that reading does."""
+        if self.archive.getinfo(part).file_size > _LARGE:
+            cells = rows = 0
+            with self.archive.open(part) as stream:
+                while chunk := stream.read(1 << 24):
+                    cells, rows = cells + chunk.count(b"</c>"), rows + chunk.count(b"</row>")
+            check_cells(name, cells, rows)
 
     def _elements(self, part: str) -> defaultdict[str, list[_Element]]:
         """All the elements of a small part, by tag."""

@@ -99,9 +99,8 @@ def _demands(customers: Side, log: Log) -> list[float]:
                 )
             demands.append(log.number(ref, wanted))
         else:
-            cure = suggestion(
-                entry.name, (e.name for e in customers.entries if e.cell(DEMAND)), "Add it there"
-            )
+            others = [] if log.is_full else [other.name for other in customers.entries if other.cell(DEMAND)]
+            cure = suggestion(entry.name, others, "Add it there")
             log.refuse(f'"{entry.name}" has no demand in {listing(customers.sources[DEMAND])}. {cure}.')
             demands.append(nan)
     return demands

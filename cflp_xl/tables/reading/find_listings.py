@@ -14,15 +14,13 @@ from cflp_xl.tables.reading.settings import is_lone_setting, setting_named
 from cflp_xl.tables.reading.sheet import BLANK, NUMBER, TEXT, Ref, Sheet
 from cflp_xl.tables.reading.words import CAPACITY, FIXED, LIKELY, OWNER, POSSIBLE, SURE, Heading
 
-_MOST_HEADERS = 2000  # On one sheet. Beyond this they are the words of some long list.
-
 
 def find_listings(sheets: Sequence[Sheet], given: Sequence[str] = ()) -> list[Listing]:
     """A less sure header counts only for a field that no surer one gives, and that is not `given`."""
     headers = [
         (ref, heading)
         for sheet in sheets
-        for ref, _ in zip(sheet.find(words.heading), range(_MOST_HEADERS), strict=False)
+        for ref in sheet.find(words.heading)
         if (heading := words.heading(ref.text)) and heading.field in OWNER and not ref.used
     ]
     found: list[Listing] = []

@@ -67,7 +67,7 @@ def _settle_rows(listing: Listing, named: Names, others: Names) -> None:
         if (one := words.heading(sheet.text(listing.header, at))) and one.field in _BOTH
     ]
     sure = Names(listing.name(row).text for row in listing.rows if row not in listing.loose)
-    spare = [name for name in named.names if name not in sure]
+    spare = [name for name in named.names if name not in sure][:SAMPLE]
 
     def counts(row: int) -> bool:
         name = listing.name(row).text

@@ -54,6 +54,7 @@ def check_leftovers(sheets: Sequence[Sheet], found: Found, given: Sequence[str],
         _described(sheet, block.rows, block.columns)
         for sheet in sheets
         for block in islice(regions((sheet.kinds != BLANK) & ~sheet.used), 50)
+        if not _is_heading(sheet, *block)
     ]
     if unread:
         log.note(f"Not used: {listed(unread, _MOST)}.")
@@ -148,6 +149,12 @@ def _check_units(found: Found, log: Log) -> None:
     if len(set(periods.values())) > 1:
         quoted = listed(f'"{title}"' for title in periods)
         log.note(f"Warning: {quoted} are for different periods, and are taken as they stand.")
+
+
+def _is_heading(sheet: Sheet, rows: range, columns: range) -> bool:
+    """Whether the cells are the sheet's name as its title, with at most a line of text under it."""
+    worded = all(sheet.kind(row, columns[0]) == TEXT for row in rows)
+    return len(rows) <= 2 and len(columns) == 1 and worded and sheet.text(rows[0], columns[0]) == sheet.name
 
 
 def _described(sheet: Sheet, rows: range, columns: range) -> str:

@@ -38,6 +38,11 @@ class Log:
         other._marks = self._marks
         return other
 
+    @property
+    def is_full(self) -> bool:
+        """Whether further faults are only listed by their cells."""
+        return len(self._faults) >= _IN_FULL
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from cflp_xl.tables.reading.sheet import BLANK, NUMBER, TEXT, Ref, Sheet
 from cflp_xl.tables.reading.sides import Known, Side
 from cflp_xl.tables.reading.words import CUSTOMER, SITE
 
-_MOST_HEADERS = 300  # Tried on one sheet.
+_MOST_TRIES = 100  # On one sheet, beginning with the rows that have most names.
 
 
 @dataclass(eq=False)
@@ -97,22 +98,25 @@ def _in_view(view: Sheet, sites: Known, customers: Known) -> Iterator[Matrix]:
     across = customers.text_cells(view)
     across[:-1] &= ~(across[1:] & (view.kinds[1:] == TEXT))  # Not a column of names.
     across |= _numeric_labels(view.turned, customers).T
-    headers = np.flatnonzero(across.sum(axis=1) >= min(2, customers.count)).tolist()
+    counts = np.count_nonzero(across, axis=1)
+    headers = sorted(np.flatnonzero(counts >= min(2, customers.count)).tolist(), key=lambda row: -counts[row])
     if not headers:
         return
     down = sites.text_cells(view) | _numeric_labels(view, sites)
     owned = sites.value_cells(view) | customers.value_cells(view)
-    for header in headers[:_MOST_HEADERS]:
-        beyond = 0
-        for run in runs(across[header])[:_MOST_HEADERS]:
-            matrix = _grow(view, header, run.start, down, sites, customers) if run.start >= beyond else None
-            if (
-                matrix
-                and _is_whole(matrix, sites, customers)
-                and not owned[np.ix_(matrix.rows, matrix.columns)].any()
-            ):
-                beyond = matrix.columns[-1] + 1
-                yield matrix
+    starts = ((header, run.start) for header in headers for run in runs(across[header]))
+    for header, start in islice((place for place in starts if across[place]), _MOST_TRIES):
+        matrix = _grow(view, header, start, down, sites, customers)
+        if (
+            matrix
+            and _is_whole(matrix, sites, customers)
+            and not owned[np.ix_(matrix.rows, matrix.columns)].any()
+        ):
+            inside = matrix.rows if 10 * _misfit(matrix, sites, customers) < customers.count else []
+            across[np.ix_([header, *inside], matrix.columns)] = (
+                False  # Its costs may look like numbered names.
+            )
+            yield matrix
 
 
 def _numeric_labels(view: Sheet, known: Known) -> Bools:

@@ -20,6 +20,7 @@ from cflp_xl.tables.reading.joining import attach_columns, join
 from cflp_xl.tables.reading.lane_table import LaneTable
 from cflp_xl.tables.reading.lanes import Lanes, find_lanes
 from cflp_xl.tables.reading.leftovers import check_leftovers
+from cflp_xl.tables.reading.limits import check_lanes
 from cflp_xl.tables.reading.listings import Listing
 from cflp_xl.tables.reading.log import Log
 from cflp_xl.tables.reading.matrices import Matrix, find_matrices
@@ -32,8 +33,6 @@ from cflp_xl.tables.reading.sides import Known
 from cflp_xl.tables.reading.sizes import name_sizes
 from cflp_xl.tables.reading.words import CAPACITY, CUSTOMER, DEMAND, PLURALS, SITE
 from cflp_xl.tables.reports.inputs import FORMAT, FORMAT_NAME
-
-MOST_LANES = 25_000_000
 
 _TEMPLATE_SHEETS = {"Start", "Examples"}
 _POINT = (
@@ -74,11 +73,7 @@ def read_tables(source: Source, options: ReadOptions = NO_OPTIONS) -> Dataset:
     known = {side: Known(side, listings).names for side in (SITE, CUSTOMER)}
     sites = join(SITE, listings, tables.names(SITE), known[CUSTOMER], log)
     customers = join(CUSTOMER, listings, tables.names(CUSTOMER), known[SITE], log)
-    if len(sites.entries) * len(customers.entries) > MOST_LANES:
-        raise InputError(
-            f"{len(sites.entries):,} sites and {len(customers.entries):,} customers "
-            f"make more than the limit of {MOST_LANES:,} lanes. Group nearby customers, or list fewer sites."
-        )
+    check_lanes(len(sites.entries), len(customers.entries))
     attach_columns(sheets, (sites, customers), log)
     if not sites.entries or not (tables.costs or tables.distances or has_coordinates(sites)):
         raise _not_found(source, sheets, _no_costs(listings, tables))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
 from math import inf
 from pathlib import PurePath
 
@@ -41,7 +42,7 @@ _PHRASES = {_plain(phrase): name for phrase, name in words.phrases(vocabulary.SE
 LABELS = [name.capitalize() for name in (*vocabulary.SETTINGS, *vocabulary.SHARED_SETTINGS)]
 
 
-@lru_cache(maxsize=65536)
+@lru_cache(maxsize=1 << 18)
 def setting_named(text: str) -> str | None:
     """The setting that the label `text` stands for, if any."""
     said, everything = words.outside_brackets(text), words.words(text)
@@ -206,12 +207,16 @@ def _runs_across(label: Ref) -> bool:
 
 def _table(label: Ref) -> list[Ref]:
     """The labels above and below `label`, as far as they go."""
-    first = last = label
-    while first.moved(down=-1).kind == TEXT and not first.moved(down=-1).used:
-        first = first.moved(down=-1)
-    while last.moved(down=1).kind == TEXT and not last.moved(down=1).used:
-        last = last.moved(down=1)
-    return [label.sheet.at(row, label.column) for row in range(first.row, last.row + 1)]
+    above, below = (
+        list(
+            takewhile(
+                lambda ref: ref.kind == TEXT and not ref.used,
+                (label.moved(down=step * k) for k in range(1, 50)),
+            )
+        )
+        for step in (-1, 1)
+    )
+    return [*reversed(above), label, *below]
 
 
 def _value_of(label: Ref) -> Ref:

@@ -7,7 +7,7 @@ away costs nothing. `Ref.address` gives a cell's true place.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from datetime import date, datetime, time
 from functools import cached_property
@@ -17,16 +17,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cflp_xl.model import InputError
 from cflp_xl.model.arrays import Bools
 from cflp_xl.tables.address import area_name
 from cflp_xl.tables.grid import Area, Cell, CellError, Grid
 from cflp_xl.tables.reading import numbers
+from cflp_xl.tables.reading.limits import check_cells
 
 # A MARK is a word that stands for a number, such as "x". ODD cells are errors, dates, TRUE and FALSE.
 BLANK, NUMBER, MARK, TEXT, ODD = range(5)
-MOST_CELLS = 60_000_000
 
+_MOST_REPEATS, _MOST_FOUND = 200, 5000
 _KINDS: dict[type, int] = {type(None): BLANK, float: NUMBER, int: NUMBER, np.float64: NUMBER, str: TEXT}
 
 
@@ -37,7 +37,7 @@ class Sheet:
         """Empty rows and columns inside `keep` stay as they are; with `whole`, all of them do."""
         self.name, self.separator, self.flipped = grid.sheet, grid.separator, False
         lengths = np.fromiter(map(len, grid.rows), np.int64, len(grid.rows))
-        self._refuse_beyond_limit(total := int(lengths.sum()))
+        check_cells(self.name, total := int(lengths.sum()))
         flat = np.fromiter(chain.from_iterable(grid.rows), object, total)
         kinds, values, codes = self._classify(flat)
         width = int(lengths.max(initial=0))
@@ -51,7 +51,7 @@ class Sheet:
         rows, down = _squeezed(down, len(lengths), spans, whole)
         spans = [(area.left - grid.left, area.right - grid.left) for area in areas]
         columns, across = _squeezed(across, width, spans, whole)
-        self._refuse_beyond_limit(len(rows) * len(columns))
+        check_cells(self.name, len(rows) * len(columns))
         self.rows, self.columns = rows + grid.top, columns + grid.left
         self.lengths = lengths[rows]  # Of the lines of a text file. Not turned.
 
@@ -63,13 +63,6 @@ class Sheet:
         self.cells, self.kinds = spread(flat, None), spread(kinds, BLANK)
         self.values, self.codes = spread(values, np.nan), spread(codes, -1)
         self.used = np.zeros(self.kinds.shape, bool)  # What has been read, or reported as left out.
-
-    def _refuse_beyond_limit(self, cells: int) -> None:
-        if cells > MOST_CELLS:
-            raise InputError(
-                f"{self.name} spreads over {cells:,} cells, and the limit is {MOST_CELLS:,}. "
-                "Put each table on a sheet of its own, or group nearby customers."
-            )
 
     def _classify(self, flat: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
         """The kind, value and code of each cell. Each different text is looked at once."""
@@ -140,9 +133,12 @@ class Sheet:
             passed[code] = bool(test(numbers.tidy(self.texts[code])))
         return passed[self.codes]
 
-    def find(self, test: Callable[[str], object]) -> Iterator[Ref]:
-        """The same cells, row by row."""
-        return (Ref(self, row, column) for row, column in np.argwhere(self.where(test)).tolist())
+    def find(self, test: Callable[[str], object]) -> list[Ref]:
+        """Headers and labels that pass `test`, row by row. What comes too often to be one is passed over."""
+        rows, columns = np.nonzero(self.where(test))
+        codes = self.codes[rows, columns]
+        rare = np.flatnonzero(np.bincount(codes)[codes] <= _MOST_REPEATS)[:_MOST_FOUND]
+        return [Ref(self, *place) for place in zip(rows[rare].tolist(), columns[rare].tolist(), strict=True)]
 
     def area(self, rows: Sequence[int], columns: Sequence[int]) -> Area:
         """The true rectangle around some rows and columns, each in ascending order."""

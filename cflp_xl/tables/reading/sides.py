@@ -95,11 +95,11 @@ class Side:
         if ref.kind in (BLANK, ODD) and place < 0:
             log.fault(ref, f"the name of a {self.kind} is wanted")
         elif place < 0 and not (other and ref.text in other.names and self._shares_places(other)):
-            among = self.unmentioned or self.names.names
+            among = [] if log.is_full else self.unmentioned or self.names.names
             if match := likely(ref.text, among):
                 self.misspelt.add(match)
             cure = f"List it with the {self.kind}s, or remove it"
-            if len(self.unmentioned) == 1:
+            if len(among) == len(self.unmentioned) == 1:
                 cure = f'Do you mean "{among[0]}", which has no costs? {cure}'
             log.fault(ref, f"no {self.kind} has this name. {suggestion(ref.text, among, cure)}")
         return place

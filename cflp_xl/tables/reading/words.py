@@ -21,6 +21,8 @@ POSSIBLE, LIKELY, SURE = range(3)
 PLURALS = {CAPACITY: "capacities", FIXED: "fixed costs", DEMAND: "demands"}
 
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
+_WORD = re.compile(r"[^\W\d_]+|\d+|%")
 _PROVISO = re.compile(
     r"\b(?:(?:if|when|per) (?:open|opened|used|selected|chosen)|to be met)\b", re.IGNORECASE
 )
@@ -40,12 +42,14 @@ class Heading(NamedTuple):
     tag: Words  # The words that could name a size: "Capacity (large)".
 
 
-@lru_cache(maxsize=65536)
+@lru_cache(maxsize=1 << 18)
 def words(text: str) -> Words:
     """The words of `text` in lower case and the singular, without accents."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:300]) if not unicodedata.combining(c))
-    plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", plain).replace("/", " per ").replace("'s", "")
-    return tuple(map(_stem, re.findall(r"[^\W\d_]+|\d+|%", plain.casefold())))
+    plain = text[:300]
+    if not plain.isascii():
+        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
+    plain = _CAMEL.sub(" ", plain).replace("/", " per ").replace("'s", "")
+    return tuple(map(_stem, _WORD.findall(plain.casefold())))
 
 
 def _stem(word: str) -> str:
@@ -98,7 +102,7 @@ def telling(said: Words) -> Words:
     return tuple(word for word in said if word not in FILLER and not is_year(word) and word != "000")
 
 
-@lru_cache(maxsize=65536)
+@lru_cache(maxsize=1 << 18)
 def heading(text: str) -> Heading | None:
     """The field that `text` heads, if any."""
     text = _PROVISO.sub(" ", text)
@@ -121,7 +125,7 @@ def heading(text: str) -> Heading | None:
     return None
 
 
-@lru_cache(maxsize=65536)
+@lru_cache(maxsize=1 << 18)
 def lists(text: str) -> str | None:
     """What a column of this header lists: SITE, CUSTOMER, or "name" if it could be either."""
     said = outside_brackets(text)

@@ -149,9 +149,18 @@ def test_a_damaged_or_absurd_sheet_is_refused(path, change, message):
 
 def test_more_cells_or_lanes_than_the_limits_are_refused(path, monkeypatch):
     book_of(Data=BLOCK).save(path)
-    monkeypatch.setattr("cflp_xl.tables.reading.search.MOST_LANES", 11)
+    monkeypatch.setattr("cflp_xl.tables.reading.limits.MOST_LANES", 11)
     with pytest.raises(InputError, match="limit of 11 lanes"):
         read_dataset(path)
-    monkeypatch.setattr("cflp_xl.files.formats.cells.MOST_CELLS", 20)
-    with pytest.raises(InputError, match="limit of 20 cells"):
+    monkeypatch.setattr("cflp_xl.tables.reading.limits.MOST_CELLS", 20)
+    with pytest.raises(InputError, match="limits are 20 cells"):
         read_dataset(path)
+
+
+def test_a_matrix_of_too_many_lanes_is_refused_before_it_is_parsed(path, monkeypatch):
+    book_of(Data="\n".join([" | ".join("1" * 30)] * 3)).save(path)
+    rewrite(path, lambda name, content: content.replace(b"<v>1<", b"<v>no number<"))
+    monkeypatch.setattr("cflp_xl.tables.reading.limits.MOST_LANES", 50)
+    monkeypatch.setattr("cflp_xl.files.formats.xlsx._LARGE", 0)
+    with pytest.raises(InputError, match="90 cells"):
+        load(path)
