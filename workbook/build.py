@@ -30,7 +30,7 @@ def add_in() -> bytes:
 
 
 def _parts(fill: Callable[[Workbook], None], sources: dict[str, str]) -> dict[str, bytes]:
-    """In two passes, since the VBA project needs a module for each sheet, and XlsxWriter needs the project."""
+    """In two passes: the VBA project needs a module for each sheet, and XlsxWriter needs the project."""
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "draft.xlsm")
         draft.write_bytes(_written(fill, None))

@@ -23,14 +23,14 @@ def add_page(book: Workbook, page: Page) -> Worksheet:
         sheet.set_row(row - 1, height)
     for name, box in page.names.items():
         book.define_name(name, f"={page.name}!{xl_range_abs(*corners(box))}")
-    formats = {}
+    formats: dict[tuple[int, int], Format] = {}
     for box, style in page.styles:
         top, left, bottom, right = corners(box)
         places = ((row, column) for row in range(top, bottom + 1) for column in range(left, right + 1))
         formats |= dict.fromkeys(places, cell_format(book, style))
     values = {(row, column): value for row, line in enumerate(page.rows) for column, value in enumerate(line)}
-    for place in sorted({*formats, *values}):
-        write(sheet, *place, values.get(place), formats.get(place))
+    for row, column in sorted({*formats, *values}):
+        write(sheet, row, column, values.get((row, column)), formats.get((row, column)))
     return sheet
 
 

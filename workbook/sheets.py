@@ -27,8 +27,8 @@ from workbook.painting import add_page, corners
 from workbook.sample import SCENARIOS, sample
 
 _STEPS = (
-    "1. On Inputs, type over the sample: fixed costs, capacities, demands and the cost per unit of each lane.",
-    "2. Add a site below the last one, or a customer after the last. Status, coordinates and the rest are optional.",
+    "1. On Inputs, type over the sample: fixed costs, capacities, demands and each lane's cost per unit.",
+    "2. Add a site below the last one, or a customer after the last. Status to Longitude are optional.",
     "3. Click Solve. The plan appears on a new sheet, which stays readable on a computer without Python.",
 )
 _SPARE_ROWS = 500  # For sites that are typed below the sample.

@@ -50,6 +50,12 @@ def xlwings_module() -> str:
             raise ValueError(
                 f"xlwings' module has changed: {pattern!r} matches {count} times, not {expected}"
             )
+    # The module has no Option Explicit, so VBA would take a lost function for an empty variable.
+    dropped = set(re.findall(r"^(?:\w+ )?(?:Sub|Function) (\w+)", original, re.MULTILINE)) - set(
+        _KEPT.split()
+    )
+    if lost := dropped & set(re.findall(r"\w+", re.sub(r"(?m)^ *'.*", "", source))):
+        raise ValueError(f"xlwings' module has changed: it now needs {', '.join(sorted(lost))}")
     return source
 
 

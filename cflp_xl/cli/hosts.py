@@ -32,7 +32,7 @@ def register(subparsers: Subparsers) -> None:
     doctor = subparsers.add_parser(
         "doctor",
         help="check the set-up, and name the cure for each fault",
-        description="Check all that the buttons and formulas depend on. The exit code is 1 if anything is wrong.",
+        description="Check all that the buttons and formulas depend on. The exit code is 1 after a fault.",
     )
     doctor.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="also check this workbook's macros"

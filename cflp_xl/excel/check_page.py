@@ -22,11 +22,9 @@ def check_page(host: str, progress: Reporter) -> Page:
         [],
         ["What", "Result", "Found", "Cure"],
         ["Formula (should give 17)"],
-        *(
-            [found.subject, "Fault" if found.cure else "OK", found.detail, found.cure or None]
-            for found in findings
-        ),
     ]
+    for found in findings:
+        page.rows.append([found.subject, "Fault" if found.cure else "OK", found.detail, found.cure or None])
     fault = replace(_TEXT, bold=True, colour="C00000")
     page.styles = [
         (Box(1, 1, 1, 1), TITLE),

@@ -32,7 +32,7 @@ class Host(Protocol):
 
 
 def click(action: str, host: Host) -> None:
-    """Run an action and draw what comes of it. After a failure, that is the reason in place of old results."""
+    """Run an action and draw what comes of it. After a failure, the reason replaces old results."""
     progress = _throttled(host.report)
     if action == "check":
         _check(host, progress)

@@ -11,7 +11,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def set_up(computer: Computer, progress: Reporter | None = None) -> list[Piece]:
-    """Point the spreadsheets at this Python, and compile the solver. Returns the files that are now in place."""
+    """Point the spreadsheets at this Python, and compile the solver. Returns the files now in place."""
     from cflp_xl.solvers import warm_up
 
     pieces, made = computer.pieces(), _made(computer)
@@ -70,7 +70,7 @@ def _ledger(computer: Computer) -> Path:
 def _made(computer: Computer) -> set[Path]:
     try:
         return set(map(Path, json.loads(_ledger(computer).read_text("utf-8"))))
-    except (OSError, ValueError):  # With no list, the files that only set-up writes.
+    except (OSError, ValueError, TypeError):  # With no list, the files that only set-up writes.
         own = {piece.path for piece in computer.pieces() if not piece.shared and piece.path.is_file()}
         return own | ({computer.folder} if own else set())
 

@@ -21,7 +21,7 @@ class _DrawingError(Exception):
 
 
 def run(action: str, add_in: str = "") -> None:
-    """Do `action` on the calling workbook. `add_in` is the name of the workbook with the macros, if another."""
+    """Do `action` on the calling workbook. `add_in` names the workbook with the macros, if another."""
     book = xw.Book.caller()
     host = _Excel(book, add_in or book.name)
     try:

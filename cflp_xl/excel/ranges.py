@@ -18,7 +18,8 @@ def read_cells(area: xw.Range) -> list[list[Cell]]:
 
     `Value` tells a date from a number, but rounds a currency to four places. `Value2` does neither.
     """
-    exact = area.api.value2.get() if xw.engines.active.impl.__module__.endswith("mac") else area.api.Value2
+    on_mac = type(area.impl).__module__ == "xlwings._xlmac"
+    exact = area.api.value2.get() if on_mac else area.api.Value2
     pairs = zip(_flat(area.raw_value), _flat(exact), strict=True)
     cells = [shown if isinstance(shown, date) else plain(value) for shown, value in pairs]
     width = area.shape[1]

@@ -1,5 +1,6 @@
 """Gives a saved workbook this version's macros. Its sheets, and any macros of the user's own, stay."""
 
+import re
 import shutil
 import tempfile
 import zipfile
@@ -9,7 +10,7 @@ from pyopenvba import ExcelFile, VBAModuleKind
 from pyopenvba.exceptions import PyOpenVBAError
 
 from cflp_xl.excel.templates import template
-from cflp_xl.files.package.saving import check_writable, replace_file
+from cflp_xl.files.package.saving import WriteError, replace_file
 from cflp_xl.model import InputError
 
 
@@ -28,14 +29,16 @@ def refresh(path: Path) -> bool:
     """Whether anything had to change."""
     if not (stale := stale_modules(path)):
         return False
-    check_writable(path)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(shutil.copyfile(path, Path(folder, "copy.xlsm")))
         try:
             _put(stale, copy)
         except PyOpenVBAError as error:
             raise InputError(f"The macros of {path} cannot be changed: {error}") from None
-        replace_file(path, copy.read_bytes())
+        try:
+            replace_file(path, copy.read_bytes())
+        except WriteError as error:  # This command has no -o to offer.
+            raise WriteError(re.sub(r", or use -o [^.]*", "", str(error))) from None
     return True
 
 

@@ -47,7 +47,8 @@ def test_every_button_shows_its_sheet(start, workbook, system, monkeypatch):
             excel.sheet("Study").Cells(row, 2).Value = cases.SMALL_STUDY[label]
     for caption, sheet in cases.BUTTONS.items():
         excel.click(caption)
-        assert (excel.book.active_sheet.name, excel.messages) == (sheet, [])
+        assert excel.messages == []
+        assert excel.book.active_sheet.name == sheet
         assert "Not solved" not in cells(excel.rows(sheet))
     assert {row[1] for row in excel.sheet("CFLP Check").Range("A5:B12").Value} == {"OK"}
     assert excel.sheet("CFLP Check").Range("C5").Value == 17

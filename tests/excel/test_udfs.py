@@ -1,4 +1,4 @@
-"""From a formula in a cell, through the built VBA: to xlwings' real `call_udf` on Windows, and to the bridge on a Mac."""
+"""From a cell through the built VBA: to xlwings' real `call_udf` on Windows, and to the bridge on a Mac."""
 
 import pytest
 

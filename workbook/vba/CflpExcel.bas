@@ -155,6 +155,7 @@ Private Sub Freeze(sheet As Worksheet, ByVal rowCount As Long, ByVal columnCount
     With ActiveWindow
         .DisplayGridlines = False
         .FreezePanes = False
+        .Split = False
         .ScrollRow = 1
         .ScrollColumn = 1
         .SplitRow = rowCount

@@ -33,7 +33,10 @@ End Function
 
 Public Sub RunAction(ByVal action As String)
     Dim fault As String
-    If busy Then Exit Sub
+    If busy Then
+        MsgBox "The last click is still at work. The status bar shows how far it is.", vbInformation, "CFLP"
+        Exit Sub
+    End If
     If ActiveWorkbook Is Nothing Then
         MsgBox "Open the workbook that holds your data first.", vbInformation, "CFLP"
         Exit Sub

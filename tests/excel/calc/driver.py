@@ -181,14 +181,10 @@ class Driver:
     def show(self, sheet):
         self.doc.CurrentController.setActiveSheet(self.doc.Sheets.getByName(sheet))
 
-    def fill_screen(self, width, height):
+    def resize(self, width, height):
         frame = self.doc.CurrentController.Frame
         frame.ContainerWindow.setPosSize(0, 0, width, height, 15)
-        for bar in ("standardbar", "formatobjectbar"):
-            frame.LayoutManager.destroyElement(f"private:resource/toolbar/{bar}")
-        self.services.createInstance("com.sun.star.frame.DispatchHelper").executeDispatch(
-            frame, ".uno:Sidebar", "", 0, ()
-        )
+        frame.LayoutManager.setVisible(False)  # The toolbars.
 
     def save(self, url, kind="Calc MS Excel 2007 VBA XML"):
         self.doc.storeToURL(url, properties(FilterName=kind))

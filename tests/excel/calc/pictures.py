@@ -13,12 +13,12 @@ from pathlib import Path
 from cflp_xl.excel.templates import template
 from tests.excel.calc.office import Office
 
-SHEETS = ("Start", "Inputs", "CFLP Results", "CFLP Map")
-WIDTH, HEIGHT = 1480, 860
+SCREEN = 1800, 1100
+SHEETS = {"Start": (1180, 620), "Inputs": (1500, 480), "CFLP Results": (1740, 502), "CFLP Map": (1090, 1020)}
 
 
 def main(folder="docs/images", *sheets):
-    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", f"{WIDTH}x{HEIGHT}x24"]
+    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "{}x{}x24".format(*SCREEN)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as screen:
         try:
             take(f":{screen.stdout.readline().strip()}", Path(folder), sheets or SHEETS)
@@ -31,15 +31,15 @@ def take(display, folder, sheets):
     with tempfile.TemporaryDirectory() as own, Office(Path(own), display=display) as calc:
         calc.point_at(sys.executable)
         calc.open(shutil.copyfile(template("CFLP.xlsm"), Path(own, "plan.xlsm")))
-        calc.fill_screen(WIDTH, HEIGHT)
         calc.click("Solve")
         for sheet in sheets:
+            width, height = SHEETS.get(sheet, SCREEN)
             calc.show(sheet)
+            calc.resize(width, height)
             time.sleep(2)
-            name = f"{sheet.removeprefix('CFLP ').lower()}.png"
-            subprocess.run(
-                ["import", "-display", display, "-window", "root", "-strip", folder / name], check=True
-            )
+            picture = folder / f"{sheet.removeprefix('CFLP ').lower()}.png"
+            part = ["-window", "root", "-crop", f"{width}x{height}+0+0", "+repage", "-strip"]
+            subprocess.run(["import", "-display", display, *part, picture], check=True)
 
 
 if __name__ == "__main__":

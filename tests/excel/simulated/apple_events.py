@@ -41,7 +41,7 @@ def mac_engine():
 
 
 class Reference:
-    """As in appscript, nothing is looked up until a command is sent. Every term must be in Excel's dictionary."""
+    """As in appscript, nothing is looked up until a command is sent. Terms must be in Excel's dictionary."""
 
     def __init__(self, find, owner=None, member=None):
         self._find, self._owner, self._member = find, owner, member
