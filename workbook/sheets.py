@@ -105,16 +105,15 @@ def _settings(book: Workbook) -> None:
 
 def _scenarios(book: Workbook) -> None:
     headers = ["Scenario", "Demand %", "Transport %", "Fixed cost %", "Capacity %", "Closed sites"]
-    note = (
-        "A row is a set of changes: 10 is a tenth more, -10 a tenth less. Part closed sites with semicolons."
-    )
+    note = "A row is a set of changes: 10 is a tenth more, -10 a tenth less. Put ; between closed sites."
     page = _titled("Scenarios", note)
     page.rows += [list(headers), *map(list, SCENARIOS)]
     last = len(page.rows) + 6
     page.styles += [
         (Box(HEADER_ROW, 1, HEADER_ROW, 6), HEADER),
-        (Box(HEADER_ROW, 2, HEADER_ROW, 5), replace(HEADER, align="right")),
-        (Box(HEADER_ROW + 1, 1, last, 6), ENTRY),
+        (Box(HEADER_ROW, 2, HEADER_ROW, 6), replace(HEADER, align="right")),
+        (Box(HEADER_ROW + 1, 1, last, 1), ENTRY),
+        (Box(HEADER_ROW + 1, 2, last, 6), replace(ENTRY, align="right")),
     ]
     page.widths, page.freeze = {1: 30, **dict.fromkeys(range(2, 6), 14), 6: 30}, (HEADER_ROW, 0)
     add_page(book, page)

@@ -1,6 +1,7 @@
 """The CFLP_ formulas as xlwings functions, for Excel on Windows: one for each entry of `FUNCTIONS`."""
 
 from collections.abc import Callable
+from inspect import Parameter, Signature
 from typing import Any
 
 import xlwings as xw
@@ -9,7 +10,7 @@ from xlwings.conversion import Accessor, Pipeline
 from cflp_xl.excel.cells import MOST_CELLS, scattered, too_large
 from cflp_xl.excel.ranges import plain, read_cells
 from cflp_xl.model import InputError
-from cflp_xl.tables.formulas import FUNCTIONS, evaluate
+from cflp_xl.tables.formulas import FUNCTIONS, Function, evaluate
 from cflp_xl.tables.grid import Grid
 from cflp_xl.tables.page import Value
 
@@ -55,16 +56,20 @@ def _of_range(area: xw.Range) -> Grid:
     return Grid(area.sheet.name, read_cells(area), area.row, area.column)
 
 
-def _function(name: str) -> Callable[..., list[list[Value]]]:
-    @xw.func
-    @xw.arg("*arguments", _AsGrid)
-    def function(*arguments):  # type: ignore[no-untyped-def]  # xlwings would take a hint for a converter.
+def _udf(formula: Function) -> Callable[..., list[list[Value]]]:
+    def udf(*arguments):  # type: ignore[no-untyped-def]  # xlwings would take a hint for a converter.
         faults = [argument for argument in arguments if isinstance(argument, InputError)]
-        table = [[str(faults[0])]] if faults else evaluate(name, arguments)
-        width = max(map(len, table))
-        return [[*row, *[None] * (width - len(row))] for row in table]
+        return [[str(faults[0])]] if faults else evaluate(formula.name, arguments)
 
-    return function
+    # xlwings learns a function's name, help and arguments by looking at it.
+    parameters = [
+        Parameter(one.name, Parameter.POSITIONAL_OR_KEYWORD, default=None) for one in formula.arguments
+    ]
+    udf.__name__, udf.__doc__ = formula.name, formula.help
+    udf.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    for argument in formula.arguments:
+        xw.arg(argument.name, _AsGrid, doc=argument.help)(udf)
+    return xw.func(udf)
 
 
-globals().update({function.name: _function(function.name) for function in FUNCTIONS})
+globals().update({formula.name: _udf(formula) for formula in FUNCTIONS})

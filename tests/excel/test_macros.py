@@ -75,6 +75,25 @@ def test_a_site_typed_below_and_a_customer_typed_after_are_included(start, workb
 
 
 @only_windows
+def test_the_rule_columns_settings_and_scenarios_are_obeyed(start, workbook):
+    excel = start(workbook)
+    inputs = excel.sheet("Inputs")
+    inputs.Range("D8").Value = "closed"  # Antwerp.
+    inputs.Range("D12").Value, inputs.Range("F12").Value = "must open", 11_000  # Lyon.
+    inputs.Range("G13:G14").Value = [["South"], ["South"]]  # Zaragoza and Piacenza.
+    excel.sheet("Settings").Range("B7").Value = 6  # Min sites.
+    excel.click("Solve", "Settings")
+    loads = {row[0]: row[2] for row in excel.rows(RESULTS) if isinstance(row[2], float)}
+    assert "Antwerp" not in loads
+    assert loads["Lyon"] >= 11_000 - 1e-6
+    assert not {"Zaragoza", "Piacenza"} <= set(loads)
+    assert beside(excel.rows(RESULTS), "Sites open") >= 6
+    excel.sheet("Scenarios").Range("A9:F9").Value = [["Flood", None, None, None, None, "Poznań; Győr"]]
+    excel.click("Scenarios", "Scenarios")
+    assert "Flood" in cells(excel.rows("CFLP Scenarios"))
+
+
+@only_windows
 def test_a_smaller_result_leaves_nothing_of_a_larger_one(start, planners_file):
     excel = start(planners_file(cases.SMALL))
     excel.run("CflpSolve")

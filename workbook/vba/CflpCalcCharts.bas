@@ -4,11 +4,18 @@ Option Private Module
 #Const LibreOffice = False
 
 #If LibreOffice Then
+Private Const ROW_POINTS As Double = 15
 Private drawn As Object
 
 Public Sub CalcAddChart(sheet As Object, f As Variant)
-    Dim frame As Object, corner As Object, chartName As String
+    Dim frame As Object, corner As Object, chartName As String, r As Long
     Set corner = sheet.getCellRangeByName(f(1))
+    ' Pages leave room for a chart in rows of Excel's height, and LibreOffice's are lower.
+    For r = corner.RangeAddress.StartRow To corner.RangeAddress.StartRow + Val(f(3)) / ROW_POINTS
+        With sheet.Rows.getByIndex(r)
+            If .Height < ROW_POINTS * PER_POINT Then .Height = ROW_POINTS * PER_POINT
+        End With
+    Next
     Set frame = CreateUnoStruct("com.sun.star.awt.Rectangle")
     frame.X = corner.Position.X
     frame.Y = corner.Position.Y

@@ -50,6 +50,8 @@ def test_a_moved_or_broken_python_marks_the_old_results(calc, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="it finds the processes through /proc")
 @pytest.mark.parametrize("victims", [["bridge"], ["watcher", "bridge"]])
 def test_a_killed_python_gives_a_message(calc, victims):
+    row = [label for label, *_ in calc.values("Study")].index("Optimum seconds") + 1
+    calc.put("Study", f"B{row}", [[1]])  # So that it takes minutes.
     calc.press("Experiment")
     deadline = time.monotonic() + 90
     while not list(calc.temporary.rglob("progress")):
