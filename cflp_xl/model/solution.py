@@ -92,7 +92,7 @@ class Solution:
     @property
     def shortage_cost(self) -> float:
         prices = self.problem.rules.shortage_costs or ()
-        return math.fsum(prices[j] * self.unserved[j] for j in np.flatnonzero(self.unserved))
+        return math.fsum(prices[j] * self.unserved[j] for j in np.flatnonzero(self.unserved).tolist())
 
     @cached_property
     def cost(self) -> float:
@@ -125,10 +125,11 @@ class Solution:
     @property
     def efficiency_text(self) -> str:
         """The efficiency as displays show it: rounded down, and "at least" if the optimum is unproven."""
-        if self.efficiency is None:
+        exact = self.status == "optimal" or self.bound_is_optimum
+        if self.efficiency is None or (self.efficiency < 0 and not exact):
             return "not known"
         percent = f"{math.floor(self.efficiency * 100 + 1e-9) / 100:.2f}%"
-        return percent if self.status == "optimal" or self.bound_is_optimum else f"at least {percent}"
+        return percent if exact else f"at least {percent}"
 
     def rated(self, best: "Solution") -> "Solution":
         """This plan with the lower bound that `best` proved for the same problem."""

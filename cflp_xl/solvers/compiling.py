@@ -12,7 +12,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from cflp_xl.model import Problem, Progress, Reporter, Rules
+from cflp_xl.model import Problem, Progress, Reporter
 
 _lock = threading.Lock()
 _loaded = threading.Event()
@@ -61,12 +61,13 @@ def _stamp() -> Path:
 
 
 def _use_every_kernel() -> None:
-    from cflp_xl.solvers import exhaustive, first_plan, paper
+    from cflp_xl.solvers import auto, exhaustive, first_plan, single_source
     from cflp_xl.solvers.job import Job
     from cflp_xl.solvers.run import Run
 
-    job = Job(Problem([[1, 2], [2, 1]], [2, 2], [1, 1], [1, 1], rules=Rules()), Run(float("inf")))
+    job = Job(Problem([[1, 2], [2, 1]], [2, 2], [1, 1], [1.5, 1.5]), Run(float("inf")))
     job.sort_lanes()
-    paper.solve(job, "method2")
+    relaxed = auto.solve(job, [0])
+    single_source.assign(job, job.chosen_in(relaxed), relaxed, 0, 1)
     exhaustive.solve(job)
     first_plan.hurried(job, "auto")

@@ -69,8 +69,10 @@ def _without_demand(job: Job, method: str) -> Solution:
     """With nothing to ship, the cheapest sites that the rules ask for."""
     merits = np.where(throughput.minimums(job) > 0, -np.inf, -job.instance.fixed)
     is_open = select(job.instance, merits, 0.0)[: job.instance.sites] > 0
-    bound = None if method in PAPER_METHODS else np.inf
-    return Solution(job.problem, is_open, np.zeros(job.problem.shape), method, bound)
+    plan = Solution(job.problem, is_open, np.zeros(job.problem.shape), method)
+    return (
+        replace(plan, start_cost=plan.cost) if method in PAPER_METHODS else replace(plan, lower_bound=np.inf)
+    )
 
 
 def _finished(solution: Solution, run: Run) -> Solution:

@@ -34,7 +34,7 @@ def hurried(job: Job, method: str) -> Solution | None:
         if ship_greedily(instance, rows, instance.capacities.copy(), flows):
             places, customers = np.nonzero(flows[rows] > 0)
             lanes = rows[places], customers
-            note = "The time ran out before the method had a plan, so this one is a quick guess. Allow more time."
+            note = "The time ran out before the method had a plan, so this is a quick guess. Allow more time."
             return job.solution_of(chosen, *lanes, flows[lanes], method, notes=(note,))
     return None
 

@@ -74,9 +74,12 @@ def formulate(job: Job, known_cost: float | None, *, split: bool = False) -> For
     extra = (instance.costs[sites, customers] - job.cheapest[customers]) * demands
     objective = np.concatenate([instance.fixed * (instance.forced != OPEN), extra])
     unit = _unit(objective, None if known_cost is None else known_cost - job.plain_bound)
+    at_rows, at_columns, values = (np.concatenate(part) for part in zip(*table.entries, strict=True))
     program = Program(
         np.minimum(objective / unit, _CAP),
-        *(np.concatenate(part) for part in zip(*table.entries, strict=True)),
+        rows=at_rows,
+        columns=at_columns,
+        values=values,
         low=np.array(table.low, float),
         high=np.array(table.high, float),
         lower=np.concatenate([instance.forced == OPEN, np.zeros(len(x))]),

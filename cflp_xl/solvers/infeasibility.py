@@ -65,8 +65,8 @@ def clash(problem: Problem) -> InfeasibleError:
     barred = int(np.isposinf(problem.costs).sum())
     parts = [*words.values(), *([f"{counted(barred, 'lane')} barred or too long"] if barred else [])]
     return InfeasibleError(
-        f"No choice of sites can deliver the demand of {number(problem.demands.sum())} with {listing(parts)}. "
-        "Ease one of these, raise a capacity, or give a shortage cost."
+        f"No choice of sites can deliver the demand of {number(problem.demands.sum())} with "
+        f"{listing(parts)}. Ease one of these, raise a capacity, or give a shortage cost."
     )
 
 
@@ -107,8 +107,8 @@ def _check_capacity(job: Job, demand: float) -> None:
     if len(largest) == problem.rules.max_sites:
         names = f" ({_sites(problem, largest)})" if len(largest) else ""
         raise InfeasibleError(
-            f"The most that {counted(len(largest), 'site')} can hold is {number(capacity)}{names}, {against}. "
-            "Allow more sites, or raise a capacity."
+            f"The most that {counted(len(largest), 'site')} can hold is {number(capacity)}{names}, "
+            f"{against}. Allow more sites, or raise a capacity."
         )
     raise InfeasibleError(
         f"The sites that may open together hold at most {number(capacity)}, {against}. Allow more sites, or "
@@ -139,8 +139,8 @@ def _check_throughput(job: Job) -> None:
         most = min(problem.capacities[i], instance.demands[instance.costs[i] < np.inf].sum())
         if least[i] > most * (1 + CRUMB):
             raise InfeasibleError(
-                f"{problem.sites[i]} must open and ship at least {number(least[i])}, but its capacity and the "
-                f"customers it can reach allow only {number(most)}. Lower its minimum throughput."
+                f"{problem.sites[i]} must open and ship at least {number(least[i])}, but its capacity and "
+                f"the customers it can reach allow only {number(most)}. Lower its minimum throughput."
             )
     padded = np.append(least, np.zeros(len(instance.fixed) - instance.sites))
     fewest = np.flatnonzero(select(instance, -padded, 0.0)[: instance.sites])

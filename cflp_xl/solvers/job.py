@@ -101,6 +101,11 @@ class Job:
         real = flows > np.minimum(CRUMB * self.instance.total, 1e-7 * self.instance.demands[customers])
         return sites[real], customers[real], flows[real]
 
+    def chosen_in(self, solution: Solution) -> Array:
+        chosen = (self.instance.forced == OPEN).astype(np.uint8)
+        chosen[: self.instance.sites] = solution.open
+        return chosen
+
     def solution(self, best: Best, method: str, **details: Any) -> Solution:
         return self.solution_of(best.chosen, *self.lanes(best.nodes), method, **details)
 
@@ -135,7 +140,7 @@ def _costs(problem: Problem, served: Ints) -> Floats:
     return costs
 
 
-def _spreads(ranked: Floats) -> dict[str, float]:
+def _spreads(ranked: Floats) -> dict[str, Any]:
     n = len(ranked)
     dearest = (
         ranked[:, -1]

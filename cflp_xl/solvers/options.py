@@ -73,6 +73,6 @@ def check_suited(problem: Problem, method: str) -> None:
         )
     if method == "milp" and m * n > MOST_HIGHS_LANES:
         raise InputError(
-            f"The method milp takes at most {MOST_HIGHS_LANES:,} lanes, and this problem has {m * n:,}. Use the "
-            "method auto."
+            f"The method milp takes at most {MOST_HIGHS_LANES:,} lanes, and this problem has {m * n:,}. "
+            "Use the method auto."
         )

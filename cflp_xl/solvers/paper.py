@@ -4,6 +4,7 @@ Phase 1 ships from all sites, with each fixed cost spread over the site's capaci
 over total demand where that is less. Phase 2 is in `kernels.moves`.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -58,9 +59,7 @@ def better(first: Trace, second: Trace) -> Trace:
 def solve(job: Job, method: str) -> Solution:
     result = trace(job, "method2" if method == "both" else method)
     if method == "both":
-        try:
+        with suppress(Stopped):
             result = better(trace(job, "method1"), result)
-        except Stopped:
-            pass
     notes = ("The method was stopped before its last move.",) if job.run.stopped else ()
     return job.solution(result.best, method, moves=result.moves, start_cost=result.start_cost, notes=notes)

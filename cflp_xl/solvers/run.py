@@ -1,4 +1,7 @@
-"""One solve's clock. The work runs on a thread, while the caller's thread keeps time, reports and hears Ctrl-C."""
+"""One solve's clock.
+
+The work runs on a thread, while the caller's thread keeps time, reports and hears Ctrl-C.
+"""
 
 import threading
 import time

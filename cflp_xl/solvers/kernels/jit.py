@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numba import njit, types
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -16,8 +17,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Array: TypeAlias = NDArray[Any]
 Records: TypeAlias = Any  # A structured array, whose fields numba reads as attributes.
 
-_COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = {**_COMMON, "no_cpython_wrapper": True}
+
+
+class _Dispatcher(CPUDispatcher):
+    """Compiles once for a type, and not again for each constant that is passed."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    dispatcher = njit(**options)(function)
+    dispatcher.__class__ = _Dispatcher
+    return cast(Function, dispatcher)
 
 
 def entry(function: Function) -> Function:
@@ -27,17 +41,17 @@ def entry(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels may call."""
-    return cast(Function, njit(**_INNER)(function))
+    return _compiled(function, **_INNER)
 
 
 def inline(function: Function) -> Function:
     """A short step of an inner loop, compiled into its callers."""
-    return cast(Function, njit(forceinline=True, **_INNER)(function))
+    return _compiled(function, forceinline=True, **_INNER)
 
 
 def vector(function: Function) -> Function:
     """A loop whose sums may be reordered, so that it runs in vector instructions. No NaN may arise."""
-    return cast(Function, njit(forceinline=True, fastmath={"reassoc", "nsz", "nnan"}, **_INNER)(function))
+    return _compiled(function, forceinline=True, fastmath={"reassoc", "nsz", "nnan"}, **_INNER)
 
 
 def new_flag() -> Array:
@@ -58,6 +72,12 @@ def _read_afresh(_typing: Any, flag: Any) -> Any:
 def raised(flag: Array) -> bool:
     """Whether the flag is up. The read is atomic, so the compiler cannot lift it out of a loop."""
     return _read_afresh(flag) != 0  # type: ignore[call-arg]
+
+
+@inline
+def signed(index: Any) -> Any:
+    """An index from an unsigned list as a plain integer, so that a kernel is not compiled for both."""
+    return np.int64(index)
 
 
 @inline

@@ -24,7 +24,8 @@ _ARC = np.dtype(
         ("customer", np.int64),
         ("flow", np.float64),
         ("cost", np.float64),
-        ("roomy", np.int64),  # The customer's rank of the nearest other open site with room.
+        ("other", np.int64),  # The customer's nearest other site with room, or NONE.
+        ("other_cost", np.float64),
     ]
 )
 MOVE = np.dtype([("dropped", np.int64), ("added", np.int64), ("cost", np.float64)])
@@ -37,6 +38,7 @@ class Network(NamedTuple):
     arcs: Records  # By site, then by customer.
     starts: Array  # Site i's arcs run from starts[i] to starts[i + 1].
     room: Array
+    roomy: Array  # The sites with room; the count is the last element.
     left: Array  # `room` while a drop is tried.
     wanted: Array  # For each closed site, the arcs that it would serve more cheaply.
     wanted_counts: Array
@@ -53,6 +55,7 @@ def new_network(instance: Instance) -> Network:
         arcs=np.zeros(m + n, _ARC),
         starts=np.zeros(m + 2, np.int64),
         room=np.zeros(m),
+        roomy=np.zeros(m + 1, np.int64),
         left=np.zeros(m),
         wanted=np.empty((m, m + n), np.uint32),
         wanted_counts=np.zeros(m, np.int64),
@@ -75,7 +78,7 @@ def _read_plan(instance: Instance, basis: Basis, net: Network) -> tuple[float, f
     for i in range(m):
         starts[i + 2] += starts[i + 1]
         net.room[i] = instance.capacities[i]
-    cost = size = 0.0
+    cost, size, roomy = 0.0, 0.0, 0
     for node in range(len(basis.nodes)):
         i, j, flow = arc(basis.nodes, m, node)
         if net.chosen[i] and not is_crumb(instance, j, flow):
@@ -92,6 +95,9 @@ def _read_plan(instance: Instance, basis: Basis, net: Network) -> tuple[float, f
         if not net.chosen[i] or net.room[i] <= CRUMB * instance.capacities[i]:
             net.room[i] = 0.0
         net.left[i] = net.room[i]
+        net.roomy[roomy] = i
+        roomy += net.room[i] > 0
+    net.roomy[-1] = roomy
     fixed = fixed_cost(instance, net.chosen)
     return cost + fixed, _NOISE * (size + fixed)
 
@@ -117,7 +123,8 @@ def _survey(instance: Instance, net: Network) -> None:
         sites, costs = instance.nearest[this.customer], instance.nearest_costs[this.customer]
         while rank < m and (net.room[sites[rank]] == 0 or sites[rank] == this.site):
             rank += 1
-        this.roomy = rank
+        this.other_cost = costs[rank] if rank < m else np.inf
+        this.other = np.int64(sites[rank]) if this.other_cost < np.inf else NONE
         for rank in range(m):
             if costs[rank] >= this.cost:
                 break
@@ -150,32 +157,49 @@ def _add_saving(instance: Instance, net: Network, site: int, room: float, droppe
 
 
 @inline
-def _drop_cost(instance: Instance, net: Network, dropped: int, added: int) -> tuple[float, float]:
-    """The extra shipping cost without `dropped`, and the room that is then left at `added`, if any."""
-    m, left, extra, touched = len(net.chosen), net.left, 0.0, 0
+def _next_with_room(instance: Instance, net: Network, customer: int, dropped: int) -> tuple[int, float]:
+    best, least = NONE, np.inf
+    for place in range(net.roomy[-1]):
+        site = net.roomy[place]
+        if net.left[site] > 0 and site != dropped and instance.costs[site, customer] < least:
+            best, least = site, instance.costs[site, customer]
+    return best, least
+
+
+@kernel
+def _drop_cost(
+    instance: Instance, net: Network, dropped: int, added: int, slack: float
+) -> tuple[float, float]:
+    """The extra shipping cost without `dropped`, and the room that is then left at `added`, if any.
+
+    The cost is infinite once it is `slack` above what it would be with unlimited room.
+    """
+    left, extra, touched = net.left, 0.0, 0
     new_room = instance.capacities[added] if added != NONE else 0.0
     for index in range(net.starts[dropped], net.starts[dropped + 1]):
         this = net.arcs[index]
-        sites, costs = instance.nearest[this.customer], instance.nearest_costs[this.customer]
         new_cost = instance.costs[added, this.customer] if added != NONE else np.inf
-        wanted, rank = this.flow, this.roomy
-        while extra < np.inf and wanted > CRUMB * this.flow:
-            while rank < m and (left[sites[rank]] <= 0 or sites[rank] == dropped):
-                rank += 1
-            cost = costs[rank] if rank < m else np.inf
-            if new_room > 0 and (new_cost < cost or (new_cost == cost < np.inf and added < sites[rank])):
-                moved, cost = min(wanted, new_room), new_cost
+        wanted, site, cost = this.flow, this.other, this.other_cost
+        while slack > 0 and wanted > CRUMB * this.flow:
+            if site != NONE and left[site] <= 0:
+                site, cost = _next_with_room(instance, net, this.customer, dropped)
+            if new_room > 0 and (new_cost < cost or (new_cost == cost and added < site)):
+                moved, paid = min(wanted, new_room), new_cost
                 new_room -= moved
-            elif cost < np.inf:
-                site = sites[rank]
+            elif site != NONE:
+                moved, paid = min(wanted, left[site]), cost
+                left[site] -= moved
                 net.items[touched] = site
                 touched += 1
-                moved = min(wanted, left[site])
-                left[site] -= moved
             else:
-                moved = wanted
-            extra += moved * (cost - this.cost)
+                slack = 0.0
+                break
+            extra += moved * (paid - this.cost)
+            slack -= moved * (paid - min(new_cost, this.other_cost))
             wanted -= moved
+        if slack <= 0:
+            extra = np.inf
+            break
     for place in range(touched):
         left[net.items[place]] = net.room[net.items[place]]
     return extra, new_room
@@ -189,11 +213,13 @@ def _drop_bound(instance: Instance, net: Network, dropped: int) -> float:
     for index in range(net.starts[dropped], net.starts[dropped + 1]):
         this = net.arcs[index]
         sites, costs = instance.nearest[this.customer], instance.nearest_costs[this.customer]
-        if this.roomy == m or costs[this.roomy] > this.cost + 1e3 * instance.usual_spread:
+        if this.other_cost > this.cost + 1e3 * instance.usual_spread:
             return np.inf  # With no alternative, or a huge one, the sums would lose their digits.
-        gain -= this.flow * (costs[this.roomy] - this.cost)
-        for rank in range(this.roomy):
-            net.relief[sites[rank]] += this.flow * (costs[this.roomy] - costs[rank])
+        gain -= this.flow * (this.other_cost - this.cost)
+        for rank in range(m):
+            if costs[rank] >= this.other_cost:
+                break
+            net.relief[sites[rank]] += this.flow * (this.other_cost - costs[rank])
     return gain
 
 
@@ -207,7 +233,7 @@ def _best_move(
     for i in range(m):
         spare += net.room[i]
         if net.chosen[i] and instance.forced[i] == FREE:
-            gain = fixed[i] - _drop_cost(instance, net, i, NONE)[0]
+            gain = fixed[i] - _drop_cost(instance, net, i, NONE, np.inf)[0]
             if gain > best + noise:
                 best, move = gain, (i, NONE)
     for i in range(m):
@@ -226,8 +252,11 @@ def _best_move(
         bound = _drop_bound(instance, net, k)
         needed = instance.capacities[k] - spare - m * CRUMB * instance.total
         for i in range(m):
-            if bound + net.relief[i] + net.add_bounds[i] > best and instance.capacities[i] >= needed:
-                extra, room = _drop_cost(instance, net, k, i)
+            slack = bound + net.relief[i] + net.add_bounds[i] - best
+            if slack > 0 and instance.capacities[i] >= needed:
+                extra, room = _drop_cost(instance, net, k, i, slack)
+                if extra == np.inf:
+                    continue
                 gain = fixed[k] - extra - fixed[i] + _add_saving(instance, net, i, room, k)
                 if gain > best + noise:
                     best, move = gain, (k, i)

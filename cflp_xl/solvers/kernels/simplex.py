@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.solvers.kernels.instance import CRUMB, Instance
-from cflp_xl.solvers.kernels.jit import Array, Records, copy, entry, inline, kernel, raised
+from cflp_xl.solvers.kernels.jit import Array, Records, copy, entry, inline, kernel, raised, signed
 from cflp_xl.solvers.kernels.tree import NODE, NONE, attach, pivot, reprice
 
 _NOISE = 1e-13
-_BLOCK = 4  # How many improving customers compete to enter.
+_SHORT = 8  # Open sites on a customer's short list, where most pivots are found.
 
 
 class Basis(NamedTuple):
@@ -28,11 +28,20 @@ class Basis(NamedTuple):
     tolls: Array  # For each site; 0 unless the caller sets them.
     floors: Array  # The toll in force: a closed site's is the penalty.
     offers: Array  # An open site's price, and infinity for a closed one.
+    nearest: Array  # As in the instance, but only each customer's first few open sites.
+    nearest_costs: Array
 
 
 def new_basis(instance: Instance) -> Basis:
     m, n = instance.costs.shape
-    return Basis(np.zeros(m + 2 + n, NODE), np.zeros(m), np.zeros(m + 1), np.zeros(m + 1))
+    return Basis(
+        np.zeros(m + 2 + n, NODE),
+        np.zeros(m),
+        np.zeros(m + 1),
+        np.zeros(m + 1),
+        np.zeros((n, _SHORT), np.uint32),
+        np.zeros((n, _SHORT)),
+    )
 
 
 @inline
@@ -50,14 +59,16 @@ def is_crumb(instance: Instance, customer: int, flow: float) -> bool:
 
 
 @inline
-def _cheapest(instance: Instance, offers: Array, j: int, price: float, lowest: float) -> tuple[int, float]:
+def _cheapest(
+    nearest: Array, nearest_costs: Array, offers: Array, j: int, price: float, lowest: float
+) -> tuple[int, float]:
     """The rank of the site that most undercuts `price` for customer j, or NONE, and what it asks."""
     best = NONE
-    for rank in range(instance.nearest.shape[1]):
-        cost = instance.nearest_costs[j, rank]
+    for rank in range(nearest.shape[1]):
+        cost = nearest_costs[j, rank]
         if cost + lowest >= price:
             break
-        asked = cost + offers[instance.nearest[j, rank]]
+        asked = cost + offers[nearest[j, rank]]
         best = rank if asked < price else best
         price = min(asked, price)
     return best, price
@@ -94,39 +105,54 @@ def _release_capacity(basis: Basis, root: int) -> bool:
     nodes, found = basis.nodes, False
     for i in range(root):
         if nodes[i].price < basis.floors[i] - _NOISE * (nodes[i].size + basis.floors[i]):
-            pivot(nodes, root, i, root, -basis.floors[i], basis.offers)
+            pivot(nodes, root, i, root, -basis.floors[i], basis.floors, basis.offers)
             found = True
     return found
 
 
 @kernel
-def _descend(instance: Instance, basis: Basis, lowest: float, stop: Array) -> bool:
+def _shortlist(instance: Instance, basis: Basis) -> None:
+    for j in range(len(instance.demands)):
+        count = 0
+        for rank in range(instance.nearest.shape[1]):
+            site = instance.nearest[j, rank]
+            basis.nearest[j, count], basis.nearest_costs[j, count] = site, instance.nearest_costs[j, rank]
+            count += basis.offers[site] < np.inf
+            if count == _SHORT:
+                break
+        if count < _SHORT:
+            basis.nearest_costs[j, count] = np.inf
+
+
+@kernel
+def _descend(nearest: Array, nearest_costs: Array, basis: Basis, lowest: float, stop: Array) -> bool:
     """Pivot until no arc improves. False if stopped first."""
-    nodes, n, root = basis.nodes, len(instance.demands), len(instance.fixed) + 1
+    nodes, n, root = basis.nodes, len(nearest), len(basis.floors)
+    block = max(8, n // 300)  # The least number of customers that compete to enter.
     j, quiet = 0, 0  # `quiet` customers in a row have no better lane.
     _release_capacity(basis, root)
     while not raised(stop):
-        most, entering, entering_rank, found = 0.0, NONE, 0, 0
-        while quiet < n and found < _BLOCK:
+        most, entering, entering_rank = 0.0, NONE, 0
+        while quiet < n and (entering == NONE or quiet < block):
             customer = nodes[root + 1 + j]
             home = nodes[customer.parent]
             price = customer.cost + home.price
-            rank, asked = _cheapest(instance, basis.offers, j, price, lowest)
+            rank, asked = _cheapest(nearest, nearest_costs, basis.offers, j, price, lowest)
             if rank != NONE:
-                size = home.size + nodes[instance.nearest[j, rank]].size + abs(customer.cost) + abs(asked)
-                if price - asked > _NOISE * size:
-                    found += 1
-                    if price - asked > most:
-                        most, entering, entering_rank = price - asked, j, rank
+                size = home.size + nodes[nearest[j, rank]].size + abs(customer.cost) + abs(asked)
+                if price - asked > max(most, _NOISE * size):
+                    most, entering, entering_rank = price - asked, j, rank
             quiet += 1
             j = j + 1 if j + 1 < n else 0
         if entering != NONE:
             site, cost = (
-                instance.nearest[entering, entering_rank],
-                instance.nearest_costs[entering, entering_rank],
+                nearest[entering, entering_rank],
+                nearest_costs[entering, entering_rank],
             )
-            pivot(nodes, root, np.int64(site), root + 1 + entering, cost, basis.offers)
-        if not _release_capacity(basis, root) and entering == NONE:
+            sunk = pivot(nodes, root, signed(site), root + 1 + entering, cost, basis.floors, basis.offers)
+            if sunk:
+                _release_capacity(basis, root)
+        elif not _release_capacity(basis, root):
             return True
         quiet = 0
     return False
@@ -158,14 +184,16 @@ def ship(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
     lowest = min(lowest, highest)
     if nodes[root].depth == 0:
         _plant(instance, basis, lowest)
+    _shortlist(instance, basis)
     penalty = lowest + 2 * instance.usual_spread + min(highest, 4 * lowest)
     while True:
         for i in range(m + 1):
             basis.floors[i] = basis.tolls[i] if basis.offers[i] < np.inf else penalty
             if nodes[i].parent == root:
                 nodes[i].cost = -basis.floors[i]
-        reprice(nodes, root, root, basis.offers)
-        if not _descend(instance, basis, lowest, stop):
+        reprice(nodes, root, root, basis.floors, basis.offers)
+        _descend(basis.nearest, basis.nearest_costs, basis, lowest, stop)
+        if not _descend(instance.nearest, instance.nearest_costs, basis, lowest, stop):
             return np.nan
         cost = _shipping_cost(instance, basis, chosen)
         if cost < np.inf or penalty > (m + 2) * (instance.widest_spread + highest):
@@ -173,7 +201,7 @@ def ship(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
         penalty *= 16
 
 
-@kernel
+@inline
 def plan_cost(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
     """Fixed and shipping cost of the `chosen` sites; infinity if they cannot serve, NaN if stopped."""
     fixed, capacity = 0.0, 0.0

@@ -13,7 +13,7 @@ carries flow. Taking the last blocking arc from the apex keeps it so, and then t
 
 import numpy as np
 
-from cflp_xl.solvers.kernels.jit import Records, inline, kernel
+from cflp_xl.solvers.kernels.jit import Array, Records, inline, kernel
 
 NODE = np.dtype(
     [
@@ -84,21 +84,22 @@ def _derive(nodes: Records, root: int, node: int) -> None:
 
 
 @kernel
-def reprice(nodes: Records, root: int, top: int, offers: Records) -> None:
-    """Derive the prices from `top` down. `offers` follows the prices of the sites where it is finite."""
-    node = top
+def reprice(nodes: Records, root: int, top: int, floors: Array, offers: Array) -> bool:
+    """Derive the prices from `top` down, into the finite `offers` too. True if one is below its floor."""
+    node, sunk = top, False
     while True:
         if node != root:
             _derive(nodes, root, node)
-            if node < root and offers[node] < np.inf:
-                offers[node] = nodes[node].price
+            if node < root:
+                offers[node] = nodes[node].price if offers[node] < np.inf else np.inf
+                sunk |= nodes[node].price < floors[node]
         if nodes[node].child != NONE:
             node = nodes[node].child
             continue
         while node != top and nodes[node].next == NONE:
             node = nodes[node].parent
         if node == top:
-            return
+            return sunk
         node = nodes[node].next
 
 
@@ -129,8 +130,8 @@ def _push(nodes: Records, root: int, node: int, apex: int, amount: float) -> Non
 
 
 @kernel
-def pivot(nodes: Records, root: int, tail: int, head: int, cost: float, offers: Records) -> None:
-    """Bring the arc from the site `tail` to `head` into the tree."""
+def pivot(nodes: Records, root: int, tail: int, head: int, cost: float, floors: Array, offers: Array) -> bool:
+    """Bring the arc from the site `tail` to `head` into the tree. Gives what `reprice` gives."""
     if head != root:
         _derive(nodes, root, head)
     apex, leaving, on_tail_side = _find_leaving(nodes, root, tail, head)
@@ -149,4 +150,4 @@ def pivot(nodes: Records, root: int, tail: int, head: int, cost: float, offers: 
         if node == leaving:
             break
         node, parent, cost, flow = old_parent, node, old_cost, old_flow
-    reprice(nodes, root, top, offers)
+    return reprice(nodes, root, top, floors, offers)

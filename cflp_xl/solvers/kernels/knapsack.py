@@ -1,0 +1,87 @@
+"""One site's continuous knapsack: which customers it would serve at given prices.
+
+With p[j] the profit per unit from customer j, the most that a site of capacity S can earn is
+
+    min over rent r >= 0 of   r S + sum d[j] max(p[j] - r, 0)
+
+Any rent gives an upper bound, and the least rent at which the demand above it fits gives the value.
+Nothing is sorted: every step is a pass that runs in vector instructions, and last time's rent is near.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from cflp_xl.solvers.kernels.jit import Array, inline, vector
+
+_INFINITY = int(np.float64(np.inf).view(np.int64))
+
+
+@inline
+def _ordered(bits: Any) -> Any:
+    """Turn a float's bits into an integer of the same order, or back: only integer minima vectorise."""
+    return bits ^ ((bits >> 63) & 0x7FFFFFFFFFFFFFFF)
+
+
+@vector
+def split(profits: Array, demands: Array, count: int, level: float) -> tuple[float, float, float]:
+    """The demand whose profit is above `level`, the nearest profit above it, and the nearest not above."""
+    load, above, below = 0.0, _INFINITY, ~_INFINITY
+    for k in range(count):
+        profit, demand = profits[k], demands[k]
+        rank = _ordered(np.float64(profit).view(np.int64))
+        load += demand if profit > level else 0.0
+        above = min(above, rank if profit > level else _INFINITY)
+        below = max(below, ~_INFINITY if profit > level else rank)
+    return load, np.int64(_ordered(above)).view(np.float64), np.int64(_ordered(below)).view(np.float64)
+
+
+@inline
+def least_level(
+    profits: Array, demands: Array, count: int, capacity: float, floor: float, guess: float
+) -> float:
+    """The least level from `floor` up at which the demand with a higher profit fits in `capacity`."""
+    low, high, level, passes = floor, np.inf, guess, 0
+    while True:
+        load, above, below = split(profits, demands, count, level)
+        reach = abs(level - guess) if passes > 1 else 0.0  # Profit by profit at first, then by doubling.
+        if load > capacity:
+            low = above
+            level = low + reach
+        else:
+            high = max(below, floor)
+            level = high - max(reach, 3e-16 * abs(high) + 1e-300)
+        if low >= high:
+            return high
+        if not low <= level < high:
+            middle = 0.5 * low + 0.5 * high
+            level = middle if floor < low and middle < high else low
+        passes += 1
+
+
+@vector
+def earnings(profits: Array, demands: Array, count: int, rent: float) -> tuple[float, float, float]:
+    """What the customers pay beyond `rent`, the demand above the rent, and the demand exactly at it."""
+    surplus = above = level = 0.0
+    for k in range(count):
+        profit, demand = profits[k], demands[k]
+        surplus += demand * (profit - rent if profit > rent else 0.0)
+        above += demand if profit > rent else 0.0
+        level += demand if profit == rent else 0.0
+    return surplus, above, level
+
+
+@vector
+def surplus_of_all(prices: Array, costs: Array, demands: Array, rent: float) -> float:
+    """What all customers would pay beyond their lane's cost and `rent`."""
+    surplus = 0.0
+    for j in range(len(demands)):
+        profit = prices[j] - costs[j]
+        surplus += demands[j] * (profit - rent if profit > rent else 0.0)
+    return surplus
+
+
+@inline
+def profits_of_all(prices: Array, costs: Array, profits: Array) -> None:
+    for j in range(len(costs)):
+        profits[j] = prices[j] - costs[j]
