@@ -4,6 +4,7 @@
 folder it uses standard input and output.
 """
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -89,7 +90,9 @@ def _through_pipes() -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000)  # Importing numba makes many objects and little garbage.
     if sys.argv[1:]:
         _through_files(Path(sys.argv[1]))
     else:
         _through_pipes()
+    os._exit(0)  # The spreadsheet waits for this process, and taking numba apart is slow.
