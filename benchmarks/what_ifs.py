@@ -8,10 +8,8 @@ The time limit is the target itself, so a what-if meets it only if every figure 
 from dataclasses import replace
 from time import perf_counter
 
-import numpy as np
-
+from benchmarks.instances import cornuejols
 from cflp_xl.analysis.generate import generate
-from cflp_xl.model import Problem
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.solvers import solve
 from cflp_xl.tables.dataset import Dataset
@@ -26,15 +24,6 @@ SCENARIOS = (
     Scenario("Strike", capacity=-15),
     Scenario("Fire", closed=(0,)),
 )
-
-
-def cornuejols(m: int, n: int, ratio: float, seed: int) -> Problem:
-    """Sites and customers scattered over a square, with fixed costs that grow with the root of capacity."""
-    random = np.random.default_rng(seed)
-    costs = 10 * np.linalg.norm(random.random((m, 1, 2)) - random.random((1, n, 2)), axis=2)
-    demands, sizes = random.integers(5, 36, n), random.integers(10, 161, m)
-    fixed = random.uniform(0, 90, m) + random.uniform(100, 110, m) * np.sqrt(sizes)
-    return Problem(costs, np.rint(sizes * ratio * demands.sum() / sizes.sum()), demands, fixed)
 
 
 def datasets() -> dict[str, Dataset]:

@@ -1,11 +1,11 @@
 """The last guard: every plan is held against the data and the rules before anyone sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from cflp_xl.model import Solution
-from cflp_xl.model.wording import listing
+from cflp_xl.model import Problem, Solution
+from cflp_xl.model.wording import counted, listing
 
 _TOLERANCE = 1e-7  # Relative to the demand or capacity in question.
 
@@ -37,6 +37,26 @@ def faults(solution: Solution) -> Iterator[str]:
         and (len(np.unique(customers)) < len(customers) or short[customers].any()),
     }
     return (fault for fault, found in broken.items() if found)
+
+
+def broken_rules(problem: Problem, sites: tuple[int, ...]) -> Iterator[str]:
+    """The rules on sites that a planner's own choice breaks, with their names."""
+    rules, now = problem.rules, counted(len(sites), "site")
+
+    def names(indices: Iterable[int]) -> str:
+        return listing(problem.sites[site] for site in sorted(indices))
+
+    if missing := set(rules.must_open) - set(sites):
+        yield f"{names(missing)} must open"
+    if barred := set(rules.must_close) & set(sites):
+        yield f"{names(barred)} must stay closed"
+    if rules.min_sites is not None and len(sites) < rules.min_sites:
+        yield f"it has {now}, and the least allowed is {rules.min_sites}"
+    if rules.max_sites is not None and len(sites) > rules.max_sites:
+        yield f"it has {now}, and the most allowed is {rules.max_sites}"
+    for sizes in rules.rivals().values():
+        if len(both := set(sizes) & set(sites)) > 1:
+            yield f"only one of {names(both)} may open"
 
 
 def checked(solution: Solution) -> Solution:

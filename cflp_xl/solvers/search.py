@@ -30,7 +30,7 @@ from cflp_xl.solvers.tasks import Node, Result, Tasks
 
 TASKS_A_ROUND = 16  # At most. Fixed, because the course of the search must not depend on the threads.
 _AT_THE_ROOT = Effort(steps=20, patience=10, progress=0.005)
-_AT_A_NODE = Effort(steps=10, patience=1, progress=0.2)
+_AT_A_NODE = Effort(steps=10, patience=1, progress=0.3)
 _QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, which stops the queue's growth.
 
 
@@ -65,7 +65,7 @@ class Search:
         self._history = np.zeros((len(job.instance.fixed), 2, 2))
         self._movable = _with_harmless_sites_open(job.instance)
         self._openness = best.chosen.astype(float)
-        self._walked: Best | None = None
+        self._walked = best
         self._round = self._last_gain = 0
         self._numbers = count(0, -1)  # Of equal bounds, the newest node goes first.
         self._queue: list[tuple[float, int, Node]] = []
@@ -86,8 +86,8 @@ class Search:
         """One round: the root, or else some walks and dives."""
         if self._round:
             length, idle = min(MOST_NODES, 2 * self._round), self._round - self._last_gain
-            walks = 2 if idle <= 2 else 1 if idle <= 8 or idle % 4 == 0 else 0
-            tasks = [self._walk(self._next_start(), min(30, 2 * self._round - 1)) for _ in range(walks)]
+            walks = int(idle <= 3 or idle % 3 == 0)
+            tasks = [self._walk(self._next_start(), min(30, self._round)) for _ in range(walks)]
             nodes = self._next_nodes(min(TASKS_A_ROUND - walks, 4 + self._round))
             tasks += [
                 partial(self._tasks.dive, node, self.best, self._history, _AT_A_NODE, length)

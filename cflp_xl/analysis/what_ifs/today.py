@@ -8,7 +8,8 @@ import numpy as np
 from cflp_xl.analysis.what_ifs.budget import OUT_OF_TIME, Budget
 from cflp_xl.analysis.what_ifs.case import Case, with_only
 from cflp_xl.model import InfeasibleError, NoPlanError, Problem, Progress, Reporter, Solution
-from cflp_xl.model.wording import counted, listing, number
+from cflp_xl.model.wording import number
+from cflp_xl.solvers.check import broken_rules
 from cflp_xl.solvers.options import check_sites
 
 
@@ -49,7 +50,7 @@ def compare_today(
 ) -> Today:
     """What the sites with these indices cost, and what the best plan saves, within `time_limit` seconds."""
     sites = check_sites(problem, open_sites, "open_sites")
-    broken = tuple(_broken_rules(problem, sites))
+    broken = tuple(broken_rules(problem, sites))
     budget = Budget(time_limit, progress)
     current = None
     try:
@@ -73,22 +74,3 @@ def _shortfall(problem: Problem, sites: tuple[int, ...]) -> str:
     if capacity >= demand or "shortage_costs" in problem.rules.in_force():
         return ""
     return f"They hold {number(capacity)}, but demand is {number(demand)}: {number(demand - capacity)} short."
-
-
-def _broken_rules(problem: Problem, sites: tuple[int, ...]) -> Iterable[str]:
-    rules, now = problem.rules, counted(len(sites), "site")
-
-    def names(indices: Iterable[int]) -> str:
-        return listing(problem.sites[site] for site in sorted(indices))
-
-    if missing := set(rules.must_open) - set(sites):
-        yield f"{names(missing)} must open"
-    if barred := set(rules.must_close) & set(sites):
-        yield f"{names(barred)} must stay closed"
-    if rules.min_sites is not None and len(sites) < rules.min_sites:
-        yield f"it has {now}, and the least allowed is {rules.min_sites}"
-    if rules.max_sites is not None and len(sites) > rules.max_sites:
-        yield f"it has {now}, and the most allowed is {rules.max_sites}"
-    for sizes in rules.rivals().values():
-        if len(both := set(sizes) & set(sites)) > 1:
-            yield f"only one of {names(both)} may open"
