@@ -30,7 +30,7 @@ from cflp_xl.solvers.tasks import Node, Result, Tasks
 
 TASKS_A_ROUND = 16  # At most. Fixed, because the course of the search must not depend on the threads.
 _AT_THE_ROOT = Effort(steps=20, patience=10, progress=0.005)
-_AT_A_NODE = Effort(steps=10, patience=1, progress=0.3)
+_AT_A_NODE = Effort(steps=7, patience=1, progress=0.3)
 _QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, which stops the queue's growth.
 
 

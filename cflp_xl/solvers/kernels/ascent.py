@@ -18,8 +18,8 @@ from cflp_xl.solvers.kernels.relaxation import (
     subgradient,
 )
 
-_MEMORY = 0.6  # Of the last direction, in the next one.
-_OVERSHOOT = 1.05  # The target lies past the cutoff, so that the bound can cross it.
+_MEMORY = 0.7  # Of the last direction, in the next one.
+_OVERSHOOT = 1.2  # The target lies past the cutoff, so that the bound can cross it.
 
 
 class Ascent(NamedTuple):
@@ -103,7 +103,7 @@ def ascend(
         highest = -np.inf
         for _ in range(effort.steps):
             steps += 1
-            blend = max(1 / steps, 1.5 / effort.steps)
+            blend = max(1 / steps, 0.7 / effort.steps)
             for i in relaxation.live[: relaxation.live[-1]]:
                 ascent.openness[i] += blend * (relaxation.chosen[i] - ascent.openness[i])
             subgradient(instance, relaxation, ascent.trial, ascent.weights, ascent.slope)

@@ -98,17 +98,18 @@ def _fix_sites(instance: Instance, diver: Diver, limit: float) -> int:
 
 
 @kernel
-def _pick_site(instance: Instance, diver: Diver, bound: float, limit: float) -> int:
+def _pick_site(instance: Instance, diver: Diver, gap: float) -> int:
     """The free site whose two branches promise the largest product of rises in the bound.
 
     A site's rises so far predict its next. A site with few is expected to matter as much as it earns.
+    The closed side weighs more, which made the smallest trees on the paper's and Cornuéjols' instances.
     """
     relaxation, history = diver.relaxation, diver.history
     rises = seen = 0.0
     for i in range(len(history)):
         rises += history[i, 0, 0] + history[i, 1, 0]
         seen += history[i, 0, 1] + history[i, 1, 1]
-    usual = rises / seen if rises > 0 else limit - bound
+    usual = rises / seen if rises > 0 else gap
     earned = count = 0.0
     for i in relaxation.live[: relaxation.live[-1]]:
         if relaxation.decided[i] == FREE:
@@ -122,7 +123,7 @@ def _pick_site(instance: Instance, diver: Diver, bound: float, limit: float) -> 
             for side in range(2):
                 rate = (history[i, side, 0] + prior) / (history[i, side, 1] + 1)
                 rise = rate * abs(side - diver.ascent.openness[i])
-                score *= max(rise, 1e-3 * usual) / usual
+                score *= (max(rise, 1e-3 * usual) / usual) ** (1.5 if side == CLOSED else 1.0)
             if not score <= most:
                 best, most = i, score
     return best
@@ -167,7 +168,7 @@ def _visit(
             return 1 if raised(stop) else 0
     if bound >= cutoff(best, grain):
         return 0
-    _push_children(diver, top, _pick_site(instance, diver, bound, cutoff(best, grain)), branch.bound)
+    _push_children(diver, top, _pick_site(instance, diver, cutoff(best, grain) - bound), branch.bound)
     return 2
 
 
