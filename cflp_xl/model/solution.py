@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cflp_xl.model.arrays import Bools, Floats
+from cflp_xl.model.arrays import Bools, Floats, used_lanes
 from cflp_xl.model.problem import Problem
 from cflp_xl.model.wording import listing, money, number
 
@@ -63,7 +63,7 @@ class Solution:
     @cached_property
     def site_transport_costs(self) -> Floats:
         """What each site's shipments cost."""
-        sites, customers = np.nonzero(self.flows)
+        sites, customers = used_lanes(self.flows)
         spent = self.flows[sites, customers] * self.problem.costs[sites, customers]
         return np.bincount(sites, spent, len(self.open)).astype(np.float64)
 

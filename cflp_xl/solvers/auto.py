@@ -9,19 +9,16 @@ import numpy as np
 
 from cflp_xl.model import Solution
 from cflp_xl.solvers import flow_rules, paper
-from cflp_xl.solvers.first_plan import first_plan, hurried
+from cflp_xl.solvers.first_plan import first_plan
 from cflp_xl.solvers.job import Job
 from cflp_xl.solvers.options import CHOICE_RULES, FLOW_RULES
 from cflp_xl.solvers.run import Stopped
 from cflp_xl.solvers.search import TASKS_A_ROUND, Search, weak_relaxation
 from cflp_xl.solvers.selection import select
 
-_SLOW_LANES = 1_000_000  # From here a short limit may end the paper's methods while greed still beats them.
-
 
 def solve(job: Job, start: Sequence[int] | None) -> Solution:
     rules = job.problem.rules.in_force().keys()
-    guess = hurried(job, "auto") if job.instance.costs.size >= _SLOW_LANES else None
     relaxed = weak_relaxation(job)
     with ThreadPoolExecutor(min(job.run.threads, TASKS_A_ROUND)) as pool:
         trace = None if rules & CHOICE_RULES else _better_method(job, pool)
@@ -36,8 +33,6 @@ def solve(job: Job, start: Sequence[int] | None) -> Solution:
         while not search.finished:
             search.advance()
     solution = job.solution(search.best, "auto", lower_bound=search.bound)
-    if guess and guess.cost < solution.cost and search.bound < guess.cost:
-        return replace(guess, lower_bound=search.bound)
     return replace(solution, moves=trace.moves, start_cost=trace.start_cost) if trace else solution
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cflp_xl.model import Problem, Solution
+from cflp_xl.model.arrays import used_lanes
 from cflp_xl.model.wording import counted, listing
 
 _TOLERANCE = 1e-7  # Relative to the demand or capacity in question.
@@ -13,7 +14,7 @@ _TOLERANCE = 1e-7  # Relative to the demand or capacity in question.
 def faults(solution: Solution) -> Iterator[str]:
     """What is wrong with a plan. Nothing, for a sound one."""
     problem, rules, flows, is_open = solution.problem, solution.problem.rules, solution.flows, solution.open
-    sites, customers = np.nonzero(flows != 0)
+    sites, customers = used_lanes(flows)
     amounts = flows[sites, customers]
     m, n = problem.shape
     loads, received = np.bincount(sites, amounts, m), np.bincount(customers, amounts, n)

@@ -33,9 +33,7 @@ def warm_up(progress: Reporter | None = None) -> None:
         stamp = _stamp()
         if not stamp.exists():
             if progress:
-                progress(
-                    Progress("Compiling the solver for this computer. It takes about half a minute, once")
-                )
+                progress(Progress("Compiling the solver for this computer. It takes under a minute, once"))
             for stale in stamp.parent.glob(f"*.{_PYTHON}.*"):
                 with suppress(OSError):
                     stale.unlink()

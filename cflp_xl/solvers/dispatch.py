@@ -9,13 +9,14 @@ from cflp_xl.model import Interrupted, NoPlanError, Problem, Reporter, Solution
 from cflp_xl.solvers import auto, exhaustive, milp, paper, throughput
 from cflp_xl.solvers.check import checked, faults
 from cflp_xl.solvers.first_plan import first_plan, hurried
-from cflp_xl.solvers.infeasibility import check_evident
+from cflp_xl.solvers.infeasibility import check_evident, clash
 from cflp_xl.solvers.job import Job
-from cflp_xl.solvers.options import FLOW_RULES, PAPER_METHODS
+from cflp_xl.solvers.options import PAPER_METHODS
 from cflp_xl.solvers.run import Run, Stopped
 from cflp_xl.solvers.selection import select
 
-_SECONDS_A_LANE = 1e-8  # Kept back from the time limit for building and checking the solution.
+_SLOW_LANES = 1_000_000  # From here the fallback is made first, as there would be no time for it afterwards.
+_SECONDS_A_LANE = 2e-8  # Kept back from the time limit for building and checking the solution.
 
 
 def run_method(
@@ -37,11 +38,22 @@ def _planned(job: Job, method: str, start: Sequence[int] | None) -> Solution:
     check_evident(job)
     if not len(job.served):
         return _without_demand(job, method)
+    slow = job.instance.costs.size >= _SLOW_LANES
+    plan = hurried(job, method) if slow else None
     try:
         job.sort_lanes()
-        return _by_method(job, method, start)
+        found = _by_method(job, method, start)
+        if (
+            method == "auto"
+            and plan
+            and found.status != "optimal"
+            and plan.cost < found.cost
+            and not any(faults(plan))
+        ):
+            return replace(plan, lower_bound=found.lower_bound)
+        return found
     except Stopped:
-        plan = hurried(job, method)
+        plan = plan if slow else hurried(job, method)
     if plan is None or any(faults(plan)):
         raise NoPlanError(
             "The time ran out before any plan was found, and before it was shown that none exists. Allow "
@@ -51,7 +63,7 @@ def _planned(job: Job, method: str, start: Sequence[int] | None) -> Solution:
 
 
 def _by_method(job: Job, method: str, start: Sequence[int] | None) -> Solution:
-    on_flows = FLOW_RULES.intersection(job.problem.rules.in_force())
+    rules = job.problem.rules.in_force()
     if method in PAPER_METHODS:
         return paper.solve(job, method)
     if method == "exhaustive":
@@ -60,8 +72,16 @@ def _by_method(job: Job, method: str, start: Sequence[int] | None) -> Solution:
         first = job.solution(first_plan(job), method)
         known = None if any(faults(first)) else first
         return milp.Attempt(job, known).result(known, method)
-    if method == "transport" and not on_flows:
-        return job.solution(first_plan(job), method, lower_bound=np.inf)
+    if method == "transport" and "single_source" not in rules:
+        best = first_plan(job)
+        plan = (
+            throughput.ship_at_least(job, best.chosen, method)
+            if "min_throughput" in rules
+            else job.solution(best, method)
+        )
+        if plan is None:
+            raise clash(job.problem)
+        return replace(plan, lower_bound=np.inf)
     return replace(auto.solve(job, start), method=method)
 
 

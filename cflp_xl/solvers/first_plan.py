@@ -3,12 +3,15 @@
 import numpy as np
 
 from cflp_xl.model import Solution
+from cflp_xl.model.arrays import used_lanes
 from cflp_xl.solvers import milp
 from cflp_xl.solvers.infeasibility import out_of_reach
 from cflp_xl.solvers.job import Job
 from cflp_xl.solvers.kernels.instance import CLOSED, ship_greedily
 from cflp_xl.solvers.kernels.simplex import Best
 from cflp_xl.solvers.selection import select, thrift
+
+_HURRIED = "The time ran out before the method had a better plan than this quick guess. Allow more time."
 
 
 def first_plan(job: Job) -> Best:
@@ -29,13 +32,17 @@ def hurried(job: Job, method: str) -> Solution | None:
     """A plan in one pass over the costs, if greed finds one."""
     instance = job.instance
     for merits, enough in (thrift(instance), 1.2 * instance.total), (instance.capacities, np.inf):
-        chosen, flows = select(instance, merits, enough), np.zeros(instance.costs.shape)
+        chosen = select(instance, merits, enough)
         rows = np.flatnonzero(chosen)
-        if ship_greedily(instance, rows, instance.capacities.copy(), flows):
-            places, customers = np.nonzero(flows[rows] > 0)
-            lanes = rows[places], customers
-            note = "The time ran out before the method had a plan, so this is a quick guess. Allow more time."
-            return job.solution_of(chosen, *lanes, flows[lanes], method, notes=(note,))
+        costs = instance.costs[rows]
+        costs.flags.writeable, flows = False, np.zeros(costs.shape)
+        if ship_greedily(
+            instance._replace(costs=costs), np.arange(len(rows)), instance.capacities[rows], flows
+        ):
+            places, customers = used_lanes(flows)
+            return job.solution_of(
+                chosen, rows[places], customers, flows[places, customers], method, notes=(_HURRIED,)
+            )
     return None
 
 

@@ -237,7 +237,7 @@ def test_ctrl_c_keeps_and_writes_the_best_plan(tmp_path):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
     ) as process:
-        assert any(line.startswith("Solving") for line in process.stderr)
+        assert any("best cost" in line and "gap" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=60)
     data = json.loads(out)
