@@ -7,13 +7,17 @@ right stamp is thrown away.
 
 import hashlib
 import platform
+import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cflp_xl.model import Problem, Progress, Reporter
+from cflp_xl.model import Progress, Reporter
+from cflp_xl.solvers.options import check_threads
 
+_PYTHON = "py{}{}".format(*sys.version_info)
 _lock = threading.Lock()
 _loaded = threading.Event()
 
@@ -30,6 +34,8 @@ def warm_up(progress: Reporter | None = None) -> None:
     with _lock:
         if _loaded.is_set():
             return
+        from cflp_xl.solvers import rehearsal
+
         stamp = _stamp()
         if not stamp.exists():
             if progress:
@@ -37,13 +43,14 @@ def warm_up(progress: Reporter | None = None) -> None:
             for stale in stamp.parent.glob(f"*.{_PYTHON}.*"):
                 with suppress(OSError):
                     stale.unlink()
-        _use_every_kernel()
+            if check_threads(None) > 1:
+                with _second_half_elsewhere():
+                    rehearsal.first_half()
+        rehearsal.first_half()
+        rehearsal.second_half()
         with suppress(OSError):
             stamp.touch()
         _loaded.set()
-
-
-_PYTHON = "py{}{}".format(*sys.version_info)
 
 
 def _stamp() -> Path:
@@ -58,14 +65,24 @@ def _stamp() -> Path:
     return folder / f"compiled.{_PYTHON}.{digest.hexdigest()[:16]}"
 
 
-def _use_every_kernel() -> None:
-    from cflp_xl.solvers import auto, exhaustive, first_plan, single_source
-    from cflp_xl.solvers.job import Job
-    from cflp_xl.solvers.run import Run
-
-    job = Job(Problem([[1, 2], [2, 1]], [2, 2], [1, 1], [1.5, 1.5]), Run(float("inf")))
-    job.sort_lanes()
-    relaxed = auto.solve(job, [0])
-    single_source.assign(job, job.chosen_in(relaxed), relaxed, 0, 1)
-    exhaustive.solve(job)
-    first_plan.hurried(job, "auto")
+@contextmanager
+def _second_half_elsewhere() -> Iterator[None]:
+    """Fill the cache from a second process meanwhile. Whatever it fails to do is done here afterwards."""
+    try:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "cflp_xl.solvers.rehearsal"],
+            cwd=Path(__file__).parents[2],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError:
+        yield
+        return
+    try:
+        yield
+        process.wait()
+    finally:
+        process.kill()
+        process.wait()

@@ -1,0 +1,35 @@
+"""A tiny solve that calls every kernel, so that numba loads or compiles it.
+
+It is in two halves that take about equally long to compile. Run as a module, this does the second.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from cflp_xl.model import Problem
+from cflp_xl.solvers import exhaustive, paper, single_source
+from cflp_xl.solvers.first_plan import first_plan, hurried
+from cflp_xl.solvers.job import Job
+from cflp_xl.solvers.run import Run
+from cflp_xl.solvers.search import Search, weak_relaxation
+
+
+def _search() -> tuple[Job, Search]:
+    job = Job(Problem([[1, 2], [2, 1]], [2, 2], [1, 1], [1.5, 1.5]), Run(float("inf")))
+    job.sort_lanes()
+    return job, Search(job, first_plan(job), weak_relaxation(job), ThreadPoolExecutor(1))
+
+
+def first_half() -> None:
+    _search()[1].advance()
+
+
+def second_half() -> None:
+    job, search = _search()
+    search.walk_from(search.best.chosen)
+    single_source.assign(job, search.best.chosen, paper.solve(job, "method2"), 0, 1)
+    exhaustive.solve(job)
+    hurried(job, "auto")
+
+
+if __name__ == "__main__":
+    second_half()
