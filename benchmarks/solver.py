@@ -8,10 +8,15 @@ import argparse
 import os
 import resource
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -111,13 +116,17 @@ def orlib(_limit: float) -> Rows:
     yield len(runs), right, f"{sum(seconds for *_, seconds in runs):.2f}"
 
 
-def avella(_limit: float) -> Rows:
-    """Avella and Boccia's instances. Target at 300 x 300: found in 5 s, proven in 30 s."""
+def _published(family: str) -> Rows:
     yield "Instance", "Cost", "Published", "Gap", "Seconds"
-    for name in listed("avella"):
+    for name in listed(family):
         known = load(name)
         plan, seconds = _ours(known.problem, 30)
         yield name, f"{plan.cost:.2f}", f"{known.cost:.2f}", _gap(plan), f"{seconds:.2f}"
+
+
+def avella(_limit: float) -> Rows:
+    """Avella and Boccia's instances. Target at 300 x 300: found in 5 s, proven in 30 s."""
+    return _published("avella")
 
 
 def paper(_limit: float) -> Rows:
@@ -180,15 +189,28 @@ def rules(limit: float) -> Rows:
 
 def holmberg(_limit: float) -> Rows:
     """Single sourcing. Target: within 0.1% of the published optimum in 30 s."""
-    yield "Instance", "Cost", "Published", "Gap", "Seconds"
-    for name in listed("holmberg"):
-        known = load(name)
-        plan, seconds = _ours(known.problem, 30)
-        yield name, f"{plan.cost:.0f}", f"{known.cost:.0f}", _gap(plan), f"{seconds:.2f}"
+    return _published("holmberg")
+
+
+def start(_limit: float) -> Rows:
+    """A whole `cflp solve` of the sample. Targets: compiling in 45 s, and from then on 2 s."""
+    with tempfile.TemporaryDirectory() as folder:
+        sample = Path(__file__).parents[1] / "workbook" / "CFLP.xlsm"
+        command = [sys.executable, "-m", "cflp_xl", "solve", str(sample), "-o", f"{folder}/solved.xlsm"]
+        run = partial(
+            subprocess.run,
+            command,
+            env=os.environ | {"NUMBA_CACHE_DIR": folder},
+            check=True,
+            capture_output=True,
+        )
+        yield "First run, which compiles, s", "Later runs, s"
+        yield f"{_timed(run):.1f}", f"{_timed(run, 5):.2f}"
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (method2, proofs, orlib, avella, paper, large, rules, holmberg)}
+    every = method2, proofs, orlib, avella, paper, large, rules, holmberg, start
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; all by default")
     parser.add_argument("--peer-limit", type=float, default=90, metavar="S", help="seconds for each peer")
