@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.highs import Program
 from cflp_xl.solvers.job import Job
 from cflp_xl.solvers.kernels.instance import CLOSED, CRUMB, OPEN
@@ -61,11 +61,7 @@ def formulate(job: Job, known_cost: float | None, *, split: bool = False) -> For
     table.add(len(instance.demands), 1, 1, (customers, x, 1.0))
     table.add(rows, -np.inf, 0, (sites, x, demands / instance.capacities[sites]), (y, y, -1.0))
     table.add(len(sites), -np.inf, 0, (lanes, x, 1.0), (lanes, sites, -1.0))
-    if instance.total:
-        table.add(1, 1 - CRUMB, np.inf, (0, y, instance.capacities / instance.total))
-    table.add(1, instance.least, instance.most, (0, y[:m], 1.0))
-    for members in rules.rivals().values():
-        table.add(1, 0, 1, (0, members, 1.0))
+    _add_site_rules(job, table)
     if rules.min_throughput and not split:
         least = np.append(rules.min_throughput, np.zeros(rows - m))
         bound = least[sites] > 0
@@ -74,19 +70,48 @@ def formulate(job: Job, known_cost: float | None, *, split: bool = False) -> For
     extra = (instance.costs[sites, customers] - job.cheapest[customers]) * demands
     objective = np.concatenate([instance.fixed * (instance.forced != OPEN), extra])
     unit = _unit(objective, None if known_cost is None else known_cost - job.plain_bound)
-    at_rows, at_columns, values = (np.concatenate(part) for part in zip(*table.entries, strict=True))
-    program = Program(
-        np.minimum(objective / unit, _CAP),
-        rows=at_rows,
-        columns=at_columns,
-        values=values,
+    program = _program(job, table, np.minimum(objective / unit, _CAP), single)
+    return Formulation(program, sites, customers, job.plain_bound, unit)
+
+
+def covering(job: Job, bottlenecks: list[Bools]) -> Program:
+    """A far smaller model, of the sites alone: enough capacity reaches each customer, and each bottleneck."""
+    instance, table = job.instance, _Rows()
+    reaches = instance.costs < np.inf
+    sites, customers = np.nonzero(reaches)
+    shares = np.minimum(instance.capacities[sites] / instance.demands[customers], 1)
+    table.add(len(instance.demands), 1 - CRUMB, np.inf, (customers, sites, shares))
+    for short in bottlenecks:
+        demands = instance.demands[short]
+        shares = np.minimum(instance.capacities, reaches[:, short] @ demands) / demands.sum()
+        table.add(1, 1 - CRUMB, np.inf, (0, np.arange(len(shares)), shares))
+    _add_site_rules(job, table)
+    return _program(job, table, np.zeros(len(instance.fixed)), False)
+
+
+def _add_site_rules(job: Job, table: _Rows) -> None:
+    instance, y = job.instance, np.arange(len(job.instance.fixed))
+    table.add(1, 1 - CRUMB, np.inf, (0, y, instance.capacities / instance.total))
+    table.add(1, instance.least, instance.most, (0, y[: instance.sites], 1.0))
+    for members in job.problem.rules.rivals().values():
+        table.add(1, 0, 1, (0, members, 1.0))
+
+
+def _program(job: Job, table: _Rows, objective: Floats, whole_lanes: bool) -> Program:
+    forced = job.instance.forced
+    lanes = len(objective) - len(forced)
+    rows, columns, values = (np.concatenate(part) for part in zip(*table.entries, strict=True))
+    return Program(
+        objective,
+        rows,
+        columns,
+        values,
         low=np.array(table.low, float),
         high=np.array(table.high, float),
-        lower=np.concatenate([instance.forced == OPEN, np.zeros(len(x))]),
-        upper=np.concatenate([instance.forced != CLOSED, np.ones(len(x))]),
-        whole=np.concatenate([np.ones(rows, np.uint8), np.full(len(x), single, np.uint8)]),
+        lower=np.concatenate([forced == OPEN, np.zeros(lanes)]),
+        upper=np.concatenate([forced != CLOSED, np.ones(lanes)]),
+        whole=np.concatenate([np.ones(len(forced), np.uint8), np.full(lanes, whole_lanes, np.uint8)]),
     )
-    return Formulation(program, sites, customers, job.plain_bound, unit)
 
 
 def _unit(objective: Floats, excess: float | None) -> float:

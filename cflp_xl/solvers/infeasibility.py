@@ -33,8 +33,8 @@ def check_evident(job: Job) -> None:
         _check_throughput(job)
 
 
-def out_of_reach(job: Job, nodes: Records, chosen: Array) -> InfeasibleError:
-    """Name the customers that the chosen sites leave short, given the tree of a failed transport solve."""
+def bottleneck(job: Job, nodes: Records, chosen: Array) -> tuple[Bools, Bools]:
+    """From a failed transport solve: customers, and the chosen sites that reach but cannot hold them."""
     instance, m = job.instance, job.instance.sites
     sites, customers, _ = job.lanes(nodes)
     is_open = np.append(chosen == OPEN, False)
@@ -44,7 +44,13 @@ def out_of_reach(job: Job, nodes: Records, chosen: Array) -> InfeasibleError:
         short[new] = True
         suppliers[:m] |= is_open[:m] & (instance.costs[:m, new] < np.inf).any(axis=1)
         new = np.unique(customers[suppliers[sites] & ~short[customers]])
-    demand, capacity = instance.demands[short].sum(), job.problem.capacities[suppliers[:m]].sum()
+    return short, suppliers[:m]
+
+
+def out_of_reach(job: Job, nodes: Records, chosen: Array) -> InfeasibleError:
+    """Name the customers that the chosen sites leave short."""
+    short, suppliers = bottleneck(job, nodes, chosen)
+    demand, capacity = job.instance.demands[short].sum(), job.problem.capacities[suppliers].sum()
     one = short.sum() == 1
     return InfeasibleError(
         f"{_customers(job, short)} need{'s' if one else ''} {number(demand)}, but only "

@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from cflp_xl.model import Solution
+from cflp_xl.model.arrays import Bools
 from cflp_xl.solvers.check import faults
-from cflp_xl.solvers.formulation import Formulation, formulate
-from cflp_xl.solvers.highs import Answer, Highs
-from cflp_xl.solvers.infeasibility import clash
+from cflp_xl.solvers.formulation import Formulation, covering, formulate
+from cflp_xl.solvers.highs import Answer, Highs, Program
+from cflp_xl.solvers.infeasibility import bottleneck, clash
 from cflp_xl.solvers.job import Job
 from cflp_xl.solvers.kernels.simplex import Best
 from cflp_xl.solvers.run import Stopped
 from cflp_xl.solvers.throughput import ship_at_least
 
+_COVERINGS = 30  # Rounds of the small model, each with one more bottleneck, before the whole model is tried.
 _TRUST = 1e-6  # How far HiGHS's tolerances may move its bound, relative to the cost.
 
 
@@ -24,7 +26,7 @@ class Attempt:
         self._job = job
         self._scaled_by = None if known is None else known.cost
         self._form = formulate(job, self._scaled_by)
-        self._highs = _begin(job, self._form)
+        self._highs = _begin(job, self._form.program)
 
     @property
     def done(self) -> bool:
@@ -52,20 +54,29 @@ class Attempt:
 
 def any_plan(job: Job) -> Best:
     """Some plan that keeps the rules on sites, where greed found none; or proof that there is none."""
-    form = formulate(job, None, split=True)
-    form.program.objective[:] = 0
-    answer = _begin(job, form).answer(lambda: job.run.stopped)
-    if answer.x is None:
-        raise clash(job.problem) if answer.infeasible else Stopped
-    best = job.costed(np.rint(answer.x[: len(job.instance.fixed)]).astype(np.uint8))
+    bottlenecks: list[Bools] = []
+    for _ in range(_COVERINGS):
+        best = _any_sites(job, covering(job, bottlenecks))
+        if best.cost[0] < np.inf:
+            return best
+        bottlenecks.append(bottleneck(job, best.nodes, best.chosen)[0])
+    whole = formulate(job, None, split=True).program
+    best = _any_sites(job, whole._replace(objective=np.zeros(len(whole.objective))))
     if best.cost[0] == np.inf:
         raise Stopped
     return best
 
 
-def _begin(job: Job, form: Formulation) -> Highs:
+def _any_sites(job: Job, program: Program) -> Best:
+    answer = _begin(job, program).answer(lambda: job.run.stopped)
+    if answer.x is None:
+        raise clash(job.problem) if answer.infeasible else Stopped
+    return job.costed(np.rint(answer.x[: len(job.instance.fixed)]).astype(np.uint8))
+
+
+def _begin(job: Job, program: Program) -> Highs:
     # HiGHS is told of an earlier deadline, so that its plan arrives before ours.
-    return Highs.begin(form.program, 0.95 * job.run.seconds_left - 0.05 - 2e-6 * len(form.sites))
+    return Highs.begin(program, 0.95 * job.run.seconds_left - 0.05 - 2e-6 * len(program.objective))
 
 
 def _plan(job: Job, form: Formulation, answer: Answer, method: str) -> Solution | None:

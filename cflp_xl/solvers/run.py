@@ -74,6 +74,7 @@ class Run:
             finally:
                 done.set()
 
+        self._late[0] = self.seconds_left <= 0
         threading.Thread(target=guarded, daemon=True).start()
         try:
             self._keep_time(done)

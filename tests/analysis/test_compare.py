@@ -16,7 +16,7 @@ def test_the_methods_are_rated_against_the_optimum():
 
 
 def test_an_unproven_rating_says_at_least():
-    plan = solve_rated(generate(200, 400, 6, 3, 0), "Method 1", 1.0)
+    plan = solve_rated(generate(400, 400, 12, 3, 0), "Method 1", 1.0)
     assert plan.method == "method1"
     assert plan.efficiency_text.startswith("at least")
 

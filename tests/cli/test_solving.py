@@ -229,7 +229,7 @@ def test_a_terminal_that_knows_only_ascii_still_gets_the_plan(csv):
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_keeps_and_writes_the_best_plan(tmp_path):
     path = tmp_path / "hard.xlsx"
-    new_workbook(path, [input_page(generate(300, 600, 6, 2, 0))])
+    new_workbook(path, [input_page(generate(400, 400, 12, 3, 0))])
     with subprocess.Popen(
         [*CFLP, "solve", path, "--json", "--time-limit", "30"],
         stdout=subprocess.PIPE,

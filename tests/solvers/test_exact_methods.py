@@ -85,6 +85,15 @@ def test_a_search_with_real_branching_agrees_with_enumeration(seed, ruled):
     assert_proves(problem, optimum, ["auto"])
 
 
+@settings(max_examples=60)
+@given(SEEDS)
+def test_few_sites_with_short_lanes_agree_with_an_independent_model(seed):
+    problem = cornuejols(12, 20, 3 + seed % 3, seed)
+    near = np.where(problem.costs < 3.5 + seed % 4 / 2, problem.costs, np.inf)
+    problem = problem.replace(costs=near, rules=Rules(max_sites=3 + seed % 5 % 3))
+    assert_proves(problem, modelled_optimum(problem), ["auto"])
+
+
 def test_published_optima_are_proven(shared):
     names = [*listed("orlib"), *listed("klose"), "i300_1", "i300_11", "type1-cr2", "type2-cr4"]
     for name in names:

@@ -49,7 +49,7 @@ def test_no_plan_in_time_is_not_called_infeasible():
 
 
 def test_ctrl_c_keeps_the_best_plan_that_progress_showed():
-    problem, shown = generate(200, 400, 6, 3, 0), []
+    problem, shown = generate(400, 400, 12, 3, 0), []
 
     def press_ctrl_c(progress):
         if progress.lower_bound is not None:
