@@ -1,5 +1,7 @@
 """A plan to start from, and one to fall back on when the time ends before a method has any."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cflp_xl.model import Solution
@@ -7,7 +9,8 @@ from cflp_xl.model.arrays import used_lanes
 from cflp_xl.solvers import milp
 from cflp_xl.solvers.infeasibility import out_of_reach
 from cflp_xl.solvers.job import Job
-from cflp_xl.solvers.kernels.instance import CLOSED, ship_greedily
+from cflp_xl.solvers.kernels.instance import CLOSED, Instance, ship_greedily
+from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.kernels.simplex import Best
 from cflp_xl.solvers.selection import select, thrift
 
@@ -17,8 +20,8 @@ _HURRIED = "The time ran out before the method had a better plan than this quick
 def first_plan(job: Job) -> Best:
     """A plan that keeps every rule but single sourcing and minimum throughput, or an InfeasibleError."""
     instance = job.instance
-    for merits, enough in (thrift(instance), 1.2 * instance.total), (instance.capacities, np.inf):
-        best = job.costed(select(instance, merits, enough))
+    for chosen in _greedy_sets(instance):
+        best = job.costed(chosen)
         if best.cost[0] < np.inf:
             return best
     everything = job.costed((instance.forced != CLOSED).astype(np.uint8))
@@ -31,8 +34,7 @@ def first_plan(job: Job) -> Best:
 def hurried(job: Job, method: str) -> Solution | None:
     """A plan in one pass over the costs, if greed finds one."""
     instance = job.instance
-    for merits, enough in (thrift(instance), 1.2 * instance.total), (instance.capacities, np.inf):
-        chosen = select(instance, merits, enough)
+    for chosen in _greedy_sets(instance):
         rows = np.flatnonzero(chosen)
         costs = instance.costs[rows]
         costs.flags.writeable, flows = False, np.zeros(costs.shape)
@@ -44,6 +46,12 @@ def hurried(job: Job, method: str) -> Solution | None:
                 chosen, rows[places], customers, flows[places, customers], method, notes=(_HURRIED,)
             )
     return None
+
+
+def _greedy_sets(instance: Instance) -> Iterator[Array]:
+    """Cheap sites with some room to spare, and then the most capacity that the rules allow."""
+    yield select(instance, thrift(instance), 1.2 * instance.total)
+    yield select(instance, instance.capacities)
 
 
 def _widest_reach(job: Job) -> np.ndarray:

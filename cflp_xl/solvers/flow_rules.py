@@ -7,7 +7,7 @@ makes plans that keep them, and HiGHS works on the proof meanwhile.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count, islice
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -88,7 +88,7 @@ class _Plans:
         effort = 3
         while (guide := self._best or self._guide) and effort < 1000:
             chosen = self._job.chosen_in(guide)
-            for other in _with_neighbours(self._job, chosen, guide):
+            for other in chain([chosen], _neighbours(self._job, chosen, guide)):
                 gained = self._try(other, effort)
                 yield
                 if gained:
@@ -114,11 +114,6 @@ class _Plans:
             return False
         self._best, self._job.run.cost = plan, plan.cost
         return True
-
-
-def _with_neighbours(job: Job, chosen: Array, guide: Solution) -> Iterator[Array]:
-    yield chosen
-    yield from _neighbours(job, chosen, guide)
 
 
 def _neighbours(job: Job, chosen: Array, guide: Solution) -> Iterator[Array]:

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.model import Move, Solution
+from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.infeasibility import out_of_reach
 from cflp_xl.solvers.job import Job
-from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
+from cflp_xl.solvers.kernels.instance import FREE, OPEN
+from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.kernels.moves import MOVE, improve, new_network
-from cflp_xl.solvers.kernels.simplex import Best, new_basis, new_best
+from cflp_xl.solvers.kernels.simplex import Basis, Best, new_basis, new_best
 from cflp_xl.solvers.run import Stopped
 
 _MOVES_A_CALL = 64
@@ -28,16 +30,24 @@ class Trace(NamedTuple):
     moves: tuple[Move, ...]
 
 
+def phase_one(job: Job, capacities: Floats) -> tuple[float, Basis, Array]:
+    """Ship from every usable site, its fixed cost spread over `capacities`: the cost, basis and sites."""
+    instance, basis = job.instance, new_basis(job.instance)
+    spreading = np.flatnonzero((instance.forced == FREE) & (instance.capacities > 0))
+    basis.tolls[spreading] = instance.fixed[spreading] / capacities[spreading]
+    usable = (instance.forced == OPEN).astype(np.uint8)
+    usable[spreading] = OPEN
+    cost = job.ship(basis, usable)
+    if cost == np.inf:
+        raise out_of_reach(job, basis.nodes, usable)
+    return cost, basis, usable
+
+
 def trace(job: Job, method: str) -> Trace:
     instance, second = job.instance, method == "method2"
-    basis, network, best = new_basis(instance), new_network(instance), new_best(instance)
-    usable = (instance.forced == OPEN) | ((instance.forced != CLOSED) & (instance.capacities > 0))
+    network, best = new_network(instance), new_best(instance)
+    _, basis, usable = phase_one(job, instance.capacities if second else job.problem.capacities)
     network.chosen[:] = usable
-    spreading = np.flatnonzero(usable & (instance.forced == FREE))
-    capacities = instance.capacities if second else job.problem.capacities
-    basis.tolls[spreading] = instance.fixed[spreading] / capacities[spreading]
-    if job.ship(basis, network.chosen) == np.inf:
-        raise out_of_reach(job, basis.nodes, network.chosen)
     basis.tolls[:] = 0
     record, start_cost = np.zeros(1 + _MOVES_A_CALL, MOVE), None
     moves: list[Move] = []

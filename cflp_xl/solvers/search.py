@@ -16,15 +16,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.model.arrays import Floats
-from cflp_xl.solvers.infeasibility import out_of_reach
 from cflp_xl.solvers.job import Job
 from cflp_xl.solvers.kernels.ascent import Effort
 from cflp_xl.solvers.kernels.branching import MOST_NODES
-from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN, Instance
+from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.kernels.relaxation import price_count
-from cflp_xl.solvers.kernels.simplex import Best, new_basis
+from cflp_xl.solvers.kernels.simplex import Best
 from cflp_xl.solvers.options import FLOW_RULES
+from cflp_xl.solvers.paper import phase_one
 from cflp_xl.solvers.selection import select
 from cflp_xl.solvers.tasks import Node, Result, Tasks
 
@@ -41,13 +41,9 @@ class Relaxed(NamedTuple):
 
 def weak_relaxation(job: Job) -> Relaxed:
     """The first bound and prices: every site is open, and spreads its fixed cost over its capacity."""
-    instance, basis = job.instance, new_basis(job.instance)
-    usable = ((instance.forced != CLOSED) & (instance.capacities > 0)).astype(np.uint8)
-    spreading = (usable == OPEN) & (instance.forced == FREE)
-    basis.tolls[spreading] = instance.fixed[spreading] / instance.capacities[spreading]
-    bound = job.ship(basis, usable) + float(instance.fixed[instance.forced == OPEN].sum())
-    if bound == np.inf:
-        raise out_of_reach(job, basis.nodes, usable)
+    instance = job.instance
+    shipping, basis, _ = phase_one(job, instance.capacities)
+    bound = shipping + float(instance.fixed[instance.forced == OPEN].sum())
     customers = basis.nodes[len(instance.fixed) + 2 :]
     prices = np.zeros(price_count(instance))
     prices[: len(customers)] = customers["cost"] + basis.nodes["price"][customers["parent"]]

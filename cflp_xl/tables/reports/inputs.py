@@ -12,6 +12,7 @@ from typing import NamedTuple
 from cflp_xl.model import Problem, Rules
 from cflp_xl.tables.dataset import Coordinates
 from cflp_xl.tables.page import Box, Page, Style, Value
+from cflp_xl.tables.reports.builder import HEADER, LABEL, NOTE, TITLE
 
 INPUTS = "Inputs"
 SETTINGS = "Settings"
@@ -19,10 +20,6 @@ HEADER_ROW = 4
 # The workbook's format version stands in the cell of this name. Raise it when old readers would misread.
 FORMAT_NAME, FORMAT = "CFLP_Format", 1
 
-TITLE = Style(bold=True, size=16, colour="1F3864")
-NOTE = Style(italic=True, colour="595959")
-HEADER = Style(bold=True, colour="FFFFFF", fill="1F3864")
-LABEL = Style(bold=True, fill="DDE5F3")
 ENTRY = Style(colour="1F3FBF", fill="FFFBE6")
 
 
