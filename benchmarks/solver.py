@@ -28,7 +28,7 @@ from cflp_xl import Problem, Rules, solve
 from cflp_xl.solvers import warm_up
 
 _PEER_LIMIT = 90.0
-_AGAINST_PEERS = (
+AGAINST_PEERS = (
     *("cap124", "capa_8000", "capb_8000", "capc_5000", "T100x100_3_1", "T200x100_10_1"),
     *("i300_1", "i300_11", "type1-cr2", "type2-cr4", "type3-cr2"),
 )
@@ -43,7 +43,7 @@ def _timed(work: Callable[[], object], repeats: int = 1) -> float:
     return statistics.median(times)
 
 
-def _paper_instances() -> list[str]:
+def paper_instances() -> list[str]:
     return [name for name in listed("paper") if name.startswith("type")]
 
 
@@ -69,7 +69,7 @@ def _race(problems: dict[str, Problem], rivals: list[Callable[..., peers.Timing]
 def method2() -> Rows:
     """A whole run of Method 2 beside one `linprog` solve of its phase 1."""
     yield "Instance", "Moves", "Method 2, ms", "linprog, ms", "Times faster"
-    for name in _paper_instances():
+    for name in paper_instances():
         yield name, *_method2_row(load(name).problem)
 
 
@@ -92,7 +92,7 @@ def _method2_row(problem: Problem) -> tuple[object, ...]:
 def proofs() -> Rows:
     """Time to a proven optimum."""
     rivals: list[Callable[..., peers.Timing]] = [peers.highs, *([peers.scip] if peers.has_scip() else [])]
-    return _race({name: load(name).problem for name in _AGAINST_PEERS}, rivals, _PEER_LIMIT)
+    return _race({name: load(name).problem for name in AGAINST_PEERS}, rivals, _PEER_LIMIT)
 
 
 def orlib() -> Rows:
@@ -117,7 +117,7 @@ def avella() -> Rows:
 def paper() -> Rows:
     """The paper's kinds at 100 x 250."""
     yield "Instance", "Best known", "After 2 s", "After 60 s", "Gap", "Seconds"
-    for name in _paper_instances():
+    for name in paper_instances():
         known = load(name)
         quick, (plan, seconds) = solve(known.problem, time_limit=2), ours(known.problem, 60)
         yield name, *(f"{each.cost:.4f}" for each in (known, quick, plan)), gap(plan), f"{seconds:.2f}"
@@ -166,11 +166,14 @@ def ruled(problem: Problem) -> dict[str, Problem]:
     return {name: problem.replace(rules=rule) for name, rule in rules.items()} | {"distance": near}
 
 
+def under_each_rule() -> dict[str, Problem]:
+    plain = {"Cornuéjols": cornuejols(100, 250, 5, 1), "type2-cr4": load("type2-cr4").problem}
+    return {f"{name}, {rule}": each for name in plain for rule, each in ruled(plain[name]).items()}
+
+
 def rules() -> Rows:
     """Each rule at 100 x 250."""
-    plain = {"Cornuéjols": cornuejols(100, 250, 5, 1), "type2-cr4": load("type2-cr4").problem}
-    problems = {f"{name}, {rule}": each for name in plain for rule, each in ruled(plain[name]).items()}
-    return _race(problems, [peers.highs], _PEER_LIMIT)
+    return _race(under_each_rule(), [peers.highs], _PEER_LIMIT)
 
 
 def start() -> Rows:

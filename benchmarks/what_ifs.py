@@ -10,6 +10,7 @@ from time import perf_counter
 
 from benchmarks import towns
 from benchmarks.instances import cornuejols
+from cflp_xl import Problem
 from cflp_xl.actions.what_ifs import run
 from cflp_xl.analysis.generate import generate
 from cflp_xl.model.scenario import Scenario
@@ -18,6 +19,7 @@ from cflp_xl.solvers import solve
 from workbook.sample import sample
 
 ACTIONS = ("why", "sites", "today", "scenarios")
+TODAY = tuple(range(0, 50, 2))
 SCENARIOS = (
     Scenario("Growth", demand=20),
     Scenario("Dear fuel", transport=30),
@@ -27,12 +29,14 @@ SCENARIOS = (
 )
 
 
-def datasets() -> dict[str, Dataset]:
+def textbook() -> dict[str, Problem]:
     problems = {f"50 x 200 on a map, ratio {ratio}": cornuejols(50, 200, ratio, 0) for ratio in (3, 5)}
-    problems |= {f"50 x 200, Type {kind}, ratio 4": generate(50, 200, 4, kind, 0) for kind in (1, 2, 3)}
-    problems["eu-100x1000-mixed"] = next(towns.kinds("eu", 100, 1000, 12))[1]
-    today = tuple(range(0, 50, 2))
-    large = {name: Dataset(problem, time_limit=30, open_today=today) for name, problem in problems.items()}
+    return problems | {f"50 x 200, Type {kind}, ratio 4": generate(50, 200, 4, kind, 0) for kind in (1, 2, 3)}
+
+
+def datasets() -> dict[str, Dataset]:
+    problems = textbook() | {"eu-100x1000-mixed": next(towns.kinds("eu", 100, 1000, 12))[1]}
+    large = {name: Dataset(problem, time_limit=30, open_today=TODAY) for name, problem in problems.items()}
     return {"the sample": replace(sample(), time_limit=3)} | large
 
 

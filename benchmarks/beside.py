@@ -1,0 +1,142 @@
+"""The solver beside that of another checkout, in turns and in one run.
+
+    python -m benchmarks.beside FOLDER [PART ...]
+
+Each checkout has one process, which is compiled beforehand. A time is the median of five turns, or of as many
+as fit in ten seconds. The two must agree on every proven cost.
+"""
+
+import argparse
+import math
+import pickle
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks.instances import cornuejols, listed, load
+from benchmarks.solver import AGAINST_PEERS, paper_instances, under_each_rule
+from benchmarks.tables import Rows, show
+from benchmarks.what_ifs import SCENARIOS, TODAY, textbook
+from cflp_xl import Problem
+
+_TURNS, _SECONDS = 5, 10.0
+# It uses public names alone, so that it runs in any checkout.
+_WORKER = """
+import pickle, sys, time
+import cflp_xl as c
+ASKED = {
+    "auto": lambda problem: c.solve(problem, time_limit=60),
+    "method2": lambda problem: c.solve(problem, "method2"),
+    "why": lambda problem: c.explain(problem, 60),
+    "sites": lambda problem: c.cost_by_site_count(problem, 60),
+    "today": lambda problem, sites: c.compare_today(problem, sites, 60),
+    "scenarios": lambda problem, rows: c.compare_scenarios(problem, [c.Scenario(*r) for r in rows], 60),
+}
+c.solve(c.generate(5, 10, 2, 1, 0))
+while job := pickle.load(sys.stdin.buffer):
+    arrays, rules, question, more = job
+    problem = c.Problem(*arrays, rules=c.Rules(**rules))
+    started = time.perf_counter()
+    answer = ASKED[question](problem, *more)
+    seconds = time.perf_counter() - started
+    proven = getattr(answer, "status", "") == "optimal"
+    pickle.dump((seconds, answer.cost if proven else None), sys.stdout.buffer)
+    sys.stdout.flush()
+"""
+
+
+class Work(NamedTuple):
+    name: str
+    problems: list[Problem]
+    question: str = "auto"
+    more: tuple[Any, ...] = ()
+
+
+def _named(names: Iterable[str], question: str = "auto") -> Iterator[Work]:
+    return (Work(name, [load(name).problem], question) for name in names)
+
+
+def _what_ifs() -> Iterator[Work]:
+    rows = [(s.name, s.demand, s.transport, s.fixed_cost, s.capacity, s.closed) for s in SCENARIOS]
+    for name, problem in textbook().items():
+        for question, more in ("why", ()), ("sites", ()), ("today", (TODAY,)), ("scenarios", (rows,)):
+            yield Work(f"{name}: {question}", [problem], question, more)
+
+
+def _other_seeds() -> Iterator[Work]:
+    for m, n in (30, 100), (100, 200), (200, 200):
+        for ratio in 2, 5, 10:
+            yield Work(f"{m} x {n}, ratio {ratio}", [cornuejols(m, n, ratio, seed) for seed in range(2, 8)])
+
+
+PARTS = {
+    "proofs": lambda: _named(AGAINST_PEERS),
+    "orlib": lambda: [Work("all 49", [load(name).problem for name in listed("orlib")])],
+    "avella": lambda: _named(listed("avella")),
+    "paper": lambda: _named(paper_instances()),
+    "method2": lambda: _named(paper_instances(), "method2"),
+    "rules": lambda: (Work(name, [problem]) for name, problem in under_each_rule().items()),
+    "what_ifs": _what_ifs,
+    "seeds": _other_seeds,
+}
+
+
+def _ask(worker: "subprocess.Popen[bytes]", job: object) -> None:
+    assert worker.stdin
+    pickle.dump(job, worker.stdin)
+    worker.stdin.flush()
+
+
+def _turn(worker: "subprocess.Popen[bytes]", work: Work) -> tuple[float, list[float | None]]:
+    assert worker.stdout
+    answers = []
+    for problem in work.problems:
+        arrays = problem.costs, problem.capacities, problem.demands, problem.fixed_costs
+        rules = {name: getattr(problem.rules, name) for name in problem.rules.in_force()}
+        _ask(worker, (arrays, rules, work.question, work.more))
+        answers.append(pickle.load(worker.stdout))
+    return sum(seconds for seconds, _ in answers), [cost for _, cost in answers]
+
+
+def _race(workers: list["subprocess.Popen[bytes]"], works: Iterable[Work]) -> Rows:
+    yield "Work", "Ours, s", "Beside, s", "Share of its time"
+    shares = []
+    for work in works:
+        turns: list[list[float]] = []
+        while len(turns) < _TURNS and sum(map(sum, turns)) < _SECONDS:
+            seconds, costs = zip(*(_turn(worker, work) for worker in workers), strict=True)
+            if any(a and b and not math.isclose(a, b, rel_tol=1e-7) for a, b in zip(*costs, strict=True)):
+                raise AssertionError(f"{work.name}: the proven costs differ: {costs}")
+            turns.append(list(seconds))
+        ours, theirs = map(statistics.median, zip(*turns, strict=True))
+        shares.append(ours / theirs)
+        yield work.name, f"{ours:.3g}", f"{theirs:.3g}", f"{shares[-1]:.2f}"
+    yield "Geometric mean", "", "", f"{statistics.geometric_mean(shares):.2f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; all by default")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    with ExitStack() as stack:
+        command, pipe = [sys.executable, "-c", _WORKER], subprocess.PIPE
+        workers = [
+            stack.enter_context(subprocess.Popen(command, stdin=pipe, stdout=pipe, cwd=checkout))
+            for checkout in (Path(__file__).parents[1], given.folder)
+        ]
+        for name in given.parts or PARTS:
+            print(f"\n{name}\n")
+            show(_race(workers, PARTS[name]()))
+        for worker in workers:
+            _ask(worker, None)
+
+
+if __name__ == "__main__":
+    main()
