@@ -67,10 +67,13 @@ def _merge(
 
 
 @kernel
-def cheapest_cover(cover: Cover, count: int, need: float, skip: int, enough: float, chosen: Array) -> float:
+def cheapest_cover(
+    cover: Cover, count: int, need: float, skip: int, enough: float, chosen: Array, hopeless: float = -np.inf
+) -> float:
     """A lower bound, exact as a rule, on the cost of holding `need` without the site at place `skip`.
 
-    A bound of `enough` ends the search. If `skip` is -1, the best set found is marked in `chosen`.
+    A bound of `enough` ends the search, and so does a set that costs less than `hopeless`. If `skip` is -1,
+    the best set found is marked in `chosen`.
     """
     if need <= 0:
         return 0.0
@@ -90,6 +93,8 @@ def cheapest_cover(cover: Cover, count: int, need: float, skip: int, enough: flo
     old[0].spare, old[0].cost, old[0].flips = spare, cost, 0
     states, left, right, bits = 1, edge - 1, edge, 0
     while states and (left >= 0 or right < count) and states <= _MOST_STATES and bits < _MOST_FLIPS:
+        if best < hopeless:
+            return min(best, lowest)
         adding = right < count and (left < 0 or right - edge < edge - left)
         place, sign = (right, 1.0) if adding else (left, -1.0)
         right, left = right + adding, left - (not adding)

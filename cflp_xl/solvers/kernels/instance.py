@@ -53,6 +53,8 @@ def first_lane_from(instance: Instance, site: int, customer: int) -> int:
 @inline
 def lane_cost(instance: Instance, site: int, customer: int) -> float:
     """Infinity if there is no such lane."""
+    if len(instance.site_costs) == len(instance.fixed) * len(instance.demands):
+        return instance.site_costs[site * len(instance.demands) + customer]
     lane = first_lane_from(instance, site, customer)
     exists = lane < instance.site_starts[site + 1] and instance.site_customers[lane] == customer
     return instance.site_costs[lane] if exists else np.inf

@@ -26,6 +26,7 @@ _ARC = np.dtype(
         ("cost", np.float64),
         ("other", np.int64),  # The customer's nearest other site with room, or NONE.
         ("other_cost", np.float64),
+        ("cheaper", np.int64),  # How many of the customer's lanes cost less.
     ]
 )
 MOVE = np.dtype([("dropped", np.int64), ("added", np.int64), ("cost", np.float64)])
@@ -115,25 +116,27 @@ def _order_by_customer(arcs: Records, start: int, end: int) -> None:
 def _survey(instance: Instance, net: Network) -> None:
     """Find each arc's nearest site with room, and list the arcs that each closed site wants."""
     m, sites, costs, starts = len(net.chosen), instance.nearest, instance.nearest_costs, net.wanted_starts
+    counts, places = starts[2:], starts[1:]
     fill(starts, 0)
     for this in net.arcs[: net.starts[m]]:
-        lane, end = signed(instance.starts[this.customer]), instance.starts[this.customer + 1]
-        while lane < end and (net.room[sites[lane]] == 0 or sites[lane] == this.site):
-            lane += 1
-        this.other, this.other_cost = (signed(sites[lane]), costs[lane]) if lane < end else (NONE, np.inf)
-        for lane in range(instance.starts[this.customer], end):
-            if costs[lane] >= this.cost:
+        site, cost, other, other_cost, cheaper = this.site, this.cost, NONE, np.inf, 0
+        for lane in range(instance.starts[this.customer], instance.starts[this.customer + 1]):
+            i = sites[lane]
+            if costs[lane] < cost:
+                counts[i] += 1
+                cheaper += 1
+            elif other != NONE:
                 break
-            starts[sites[lane] + 2] += 1
+            if net.room[i] != 0 and signed(i) != site and other == NONE:
+                other, other_cost = signed(i), costs[lane]
+        this.other, this.other_cost, this.cheaper = other, other_cost, cheaper
     for i in range(m):
         starts[i + 2] += starts[i + 1]
     for index in range(net.starts[m]):
         this = net.arcs[index]
-        for lane in range(instance.starts[this.customer], instance.starts[this.customer + 1]):
-            if costs[lane] >= this.cost:
-                break
-            net.wanted[starts[sites[lane] + 1]] = index
-            starts[sites[lane] + 1] += 1
+        for i in sites[instance.starts[this.customer] :][: this.cheaper]:
+            net.wanted[places[i]] = index
+            places[i] += 1
 
 
 @kernel
@@ -183,7 +186,7 @@ def _next_with_room(instance: Instance, net: Network, customer: int, dropped: in
     return NONE, np.inf
 
 
-@kernel
+@inline
 def _drop_cost(
     instance: Instance, net: Network, dropped: int, added: int, slack: float
 ) -> tuple[float, float]:
@@ -231,11 +234,12 @@ def _drop_bound(instance: Instance, net: Network, dropped: int) -> float:
         this = net.arcs[index]
         if this.other_cost > this.cost + 1e3 * instance.usual_spread:
             return np.inf  # With no alternative, or a huge one, the sums would lose their digits.
-        gain -= this.flow * (this.other_cost - this.cost)
+        flow, other_cost = this.flow, this.other_cost
+        gain -= flow * (other_cost - this.cost)
         for lane in range(instance.starts[this.customer], instance.starts[this.customer + 1]):
-            if costs[lane] >= this.other_cost:
+            if costs[lane] >= other_cost:
                 break
-            net.relief[sites[lane]] += this.flow * (this.other_cost - costs[lane])
+            net.relief[sites[lane]] += flow * (other_cost - costs[lane])
     return gain
 
 

@@ -142,8 +142,8 @@ def fix_sites(instance: Instance, relaxation: Relaxation, prices: Array, limit: 
         net = sites[i].net
         flipped[i] = max(base + abs(net), bound) if net > 0 else bound - net
         if relaxation.decided[i] == FREE and net <= 0 and flipped[i] < limit and not slight:
-            more = need + instance.capacities[i]
-            flipped[i] = base - net + cheapest_cover(cover, count, more, count, limit - base + net, chosen)
+            more, enough = need + instance.capacities[i], limit - base + net
+            flipped[i] = base - net + cheapest_cover(cover, count, more, count, enough, chosen, enough)
     for place in range(count):
         i = cover.sites[place]
         if slight:
@@ -151,7 +151,7 @@ def fix_sites(instance: Instance, relaxation: Relaxation, prices: Array, limit: 
             continue
         rest = base if chosen[i] else base + cover.costs[place]
         left = need if chosen[i] else need - cover.sizes[place]
-        least = cheapest_cover(cover, count, left, place, limit - rest, chosen)
+        least = cheapest_cover(cover, count, left, place, limit - rest, chosen, limit - rest)
         flipped[i] = rest + least if least < limit - rest else np.inf
     free = 0
     for i in live_sites(relaxation):

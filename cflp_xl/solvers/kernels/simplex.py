@@ -21,7 +21,7 @@ from cflp_xl.solvers.kernels.jit import Array, Records, copy, entry, inline, ker
 from cflp_xl.solvers.kernels.tree import NODE, NONE, attach, pivot, reprice
 
 _NOISE = 1e-13
-_SHORT = 8  # Open sites on a customer's short list, where most pivots are found.
+_SHORT = 8  # The most open sites on a customer's short list, where most pivots are found.
 
 
 class Basis(NamedTuple):
@@ -139,13 +139,17 @@ def _lowest_offer(basis: Basis) -> float:
 
 @kernel
 def _shortlist(instance: Instance, basis: Basis) -> None:
-    count = 0
+    """Where few sites are open the lists are shorter, or making them would be most of the work."""
+    starts, sites, costs, offers = instance.starts, instance.nearest, instance.nearest_costs, basis.offers
+    count, opened = np.uint32(0), 0
+    for offer in offers:
+        opened += offer < np.inf
+    length = np.uint32(min(_SHORT, 2 + opened // 8))
     for j in range(len(instance.demands)):
-        full = count + _SHORT
-        for lane in range(instance.starts[j], instance.starts[j + 1]):
-            site = instance.nearest[lane]
-            basis.nearest[count], basis.nearest_costs[count] = site, instance.nearest_costs[lane]
-            count += basis.offers[site] < np.inf
+        full = count + length
+        for lane in range(starts[j], starts[j + 1]):
+            basis.nearest[count], basis.nearest_costs[count] = sites[lane], costs[lane]
+            count += np.uint32(offers[sites[lane]] < np.inf)
             if count == full:
                 break
         basis.starts[j + 1] = count
