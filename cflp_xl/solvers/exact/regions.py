@@ -59,7 +59,7 @@ def regions(instance: Instance, free: Ints, prices: Floats) -> tuple[list[Ints],
     capacities = instance.capacities
     cuts = np.unique(np.quantile(capacities[free], [0, 0.45, 0.8], method="lower"))
     found: dict[bytes, tuple[Ints, float]] = {}
-    for places, apart in _clusters(_likeness(instance, free, prices)):
+    for places, apart in _clusters(likeness(instance, free, prices)):
         for cut in cuts:
             sites = np.sort(free[places][capacities[free[places]] >= cut])
             if len(sites) > 1:
@@ -67,7 +67,7 @@ def regions(instance: Instance, free: Ints, prices: Floats) -> tuple[list[Ints],
     return [sites for sites, _ in found.values()], [merit for _, merit in found.values()]
 
 
-def _likeness(instance: Instance, sites: Ints, prices: Floats) -> Floats:
+def likeness(instance: Instance, sites: Ints, prices: Floats) -> Floats:
     """For each two sites, from 0 to 1, how far they would earn from the same customers at raised prices."""
     sample = np.sort(np.argsort(-instance.demands, kind="stable")[:_SAMPLE])
     cheapest = instance.nearest_costs[instance.starts[sample]]
@@ -87,23 +87,23 @@ def _likeness(instance: Instance, sites: Ints, prices: Floats) -> Floats:
     return products / np.outer(lengths, lengths)
 
 
-def _clusters(likeness: Floats) -> list[tuple[list[int], float]]:
+def _clusters(alike: Floats) -> list[tuple[list[int], float]]:
     """Average linkage: each cluster, and how unlike it is to the one that it joins next."""
-    np.fill_diagonal(likeness, -np.inf)
-    members = {place: [place] for place in range(len(likeness))}
+    np.fill_diagonal(alike, -np.inf)
+    members = {place: [place] for place in range(len(alike))}
     clusters: list[tuple[list[int], float]] = []
     chain: list[int] = []
     while len(members) > 1:
         chain = chain or [next(iter(members))]
-        one, other = chain[-1], int(likeness[chain[-1]].argmax())
-        if len(chain) == 1 or likeness[one, chain[-2]] < likeness[one, other]:
+        one, other = chain[-1], int(alike[chain[-1]].argmax())
+        if len(chain) == 1 or alike[one, chain[-2]] < alike[one, other]:
             chain.append(other)
             continue
         one, other = chain.pop(), chain.pop()
         first, second = members[one], members.pop(other)
-        clusters += [(part, 1 - float(likeness[one, other])) for part in (first, second) if len(part) > 1]
+        clusters += [(part, 1 - float(alike[one, other])) for part in (first, second) if len(part) > 1]
         members[one] = first + second
-        merged = (len(first) * likeness[one] + len(second) * likeness[other]) / len(members[one])
-        likeness[one] = likeness[:, one] = merged
-        likeness[other] = likeness[:, other] = -np.inf
+        merged = (len(first) * alike[one] + len(second) * alike[other]) / len(members[one])
+        alike[one] = alike[:, one] = merged
+        alike[other] = alike[:, other] = -np.inf
     return clusters + [(part, 1.0) for part in members.values()]

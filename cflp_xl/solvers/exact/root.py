@@ -6,7 +6,7 @@ from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.base.lanes import cheapest
 from cflp_xl.solvers.base.notebook import Lessons
 from cflp_xl.solvers.base.prepared import plain_bound
-from cflp_xl.solvers.exact.regions import Family
+from cflp_xl.solvers.exact.regions import Family, likeness
 from cflp_xl.solvers.exact.tasks import Node
 from cflp_xl.solvers.kernels.ascent import Effort
 from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
@@ -14,6 +14,8 @@ from cflp_xl.solvers.kernels.jit import Array
 
 _FIRST_LANES = 32  # Of a customer, for its first price.
 _TIGHT = 1.04  # Of total demand.
+_FEW = 24, 64  # Undecided sites: where demand is skewed, and where it is even.
+_ALIKE = 0.55  # Two neighbours on a map have a likeness of 0.8 or more, and two random sites about 0.3.
 _PACE = 0.08  # The longest step on a price, as a share of its premium.
 
 
@@ -66,6 +68,26 @@ def is_tight(instance: Instance, openness: Floats) -> bool:
     sizes = instance.capacities[: instance.sites][instance.forced[: instance.sites] == FREE]
     held = float((instance.capacities * openness).sum())
     return held < _TIGHT * instance.total and len(sizes) > 0 and sizes.min() < sizes.max()
+
+
+def is_small(instance: Instance, node: Node) -> bool:
+    """Whether so few sites are undecided that the tree is likely to be small."""
+    return int((node.decided == FREE).sum()) <= _FEW[_is_even(instance)]
+
+
+def is_scattered(instance: Instance, node: Node) -> bool:
+    """Whether the sites in doubt have no neighbours to take their place, as with costs that follow no map."""
+    free = np.flatnonzero(node.decided == FREE)
+    if len(free) < 3 or not _is_even(instance):
+        return False
+    others = likeness(instance, free, node.prices) - np.eye(len(free))
+    doubts = np.minimum(node.openness[free], 1 - node.openness[free]) + 1e-9
+    return float(np.average(others.max(axis=1), weights=doubts)) < _ALIKE
+
+
+def _is_even(instance: Instance) -> bool:
+    """Whether customers are of much the same size, which a subgradient needs."""
+    return bool(instance.demands.std() <= instance.demands.mean())
 
 
 def _first_prices(instance: Instance, opened: int) -> Floats:

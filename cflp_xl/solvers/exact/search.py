@@ -24,7 +24,7 @@ from cflp_xl.solvers.base.selection import select
 from cflp_xl.solvers.exact.coarse import coarsened
 from cflp_xl.solvers.exact.districts import Reworker
 from cflp_xl.solvers.exact.regions import by_the_rules, regions
-from cflp_xl.solvers.exact.root import climbing, first_node, in_family, is_tight
+from cflp_xl.solvers.exact.root import climbing, first_node, in_family, is_scattered, is_small, is_tight
 from cflp_xl.solvers.exact.tasks import Node, Result, Tasks
 from cflp_xl.solvers.kernels.ascent import Effort
 from cflp_xl.solvers.kernels.branching import MOST_NODES, Orders
@@ -45,6 +45,7 @@ _LAPS, _HOPE = 12, 0.2  # Of a climb at a node: at most, and the share of its ga
 _LENGTH = 8  # Of a dive that climbs, in nodes.
 _PROBES, _FIRST_PROBES = 1, 6  # Choices tried out at a node: always, and besides in the first round.
 _CEILING = 0.4  # A dive ends this share of the gap above the lowest bound.
+_TRIAL_ROUNDS, _TRIAL_GAP = 4, 0.7  # In these, and in each doubling of them, the gap must fall to this share.
 _QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, which stops the queue's growth.
 
 
@@ -74,7 +75,8 @@ class Search:
         self._root = first_node(instance, self._family, best.chosen, lessons)
         self._history = np.zeros((len(instance.fixed) + len(self._family.limits), 2, 2))
         self._walked: Best | None = None
-        self._round = self._last_gain = 0
+        self._round = self._last_gain = self._waiting = 0
+        self._shown = -math.inf  # The bound of a tree that was given up.
         self._pace = 1.0  # Of a climb, beside the usual.
         self._numbers = count(0, -1)  # Of equal bounds, the newest node goes first.
         self._queue: list[tuple[float, int, Node]] = []
@@ -83,7 +85,7 @@ class Search:
 
     @property
     def bound(self) -> float:
-        return self._queue[0][0] if self._queue else math.inf
+        return max(self._queue[0][0], self._shown) if self._queue else math.inf
 
     @property
     def prices(self) -> Floats:
@@ -124,29 +126,50 @@ class Search:
         many = len(instance.fixed) > _MANY_SITES
         if many or not is_tight(instance, self._root.openness):
             yield from self._climb_root(floor)
-            if not (yield from self._learn_from_coarse_copy()):
+            if not (yield from self._learn_from_coarse_copy()) and not self._is_small():
                 self._perform([self._plunge(0), self._walk(self._next_start(), 1)])
                 yield
-            yield from self._climb_root(floor)
-            yield from self._slow_down(floor)
+            if not self._is_small():
+                yield from self._climb_root(floor)
+                yield from self._slow_down(floor)
         if tight := is_tight(instance, self._root.openness):
-            self._bound_root(_ASCENT_AT_THE_ROOT)
+            self._bound_root(_ASCENT_AT_THE_ROOT, *([self._walk(self._rounded(0), 2)] if self._pool else []))
             yield
         if many:
             yield from self._rework_all()
-        if not tight:
-            self._add_regions()
-        yield from self._tree(_ASCENT_AT_A_NODE if tight else self._climbing(10, _LAPS, _HOPE, 3))
+        by_ascent = self._tree(_ASCENT_AT_A_NODE)
+        if not tight and self._is_small():
+            yield from self._while_closing(by_ascent)
+        if tight or (self._pool and not many and is_scattered(instance, self._root)):
+            yield from by_ascent
+        self._start_with_regions()
+        yield from self._tree(self._climbing(10, _LAPS, _HOPE, 3))
+
+    def _is_small(self) -> bool:
+        """Whether to try the tree by ascent first. Its nodes are quicker, so it ends a small tree sooner."""
+        needed_regions = self._lessons and self._lessons.regions
+        return bool(self._pool) and not needed_regions and is_small(self._instance, self._root)
+
+    def _while_closing(self, tree: Iterator[None]) -> Iterator[None]:
+        before, due = self.bound, _TRIAL_ROUNDS
+        for _ in tree:
+            yield
+            if self._round >= due:
+                if self._gap > _TRIAL_GAP * (float(self.best.cost[0]) - before):
+                    return
+                before, due = self.bound, 2 * due
 
     def _climbing(self, steps: int, laps: int, progress: float, proofs: int) -> Effort:
         effort = climbing(self._instance, self._root, steps, laps, progress, proofs)
         return effort._replace(pace=effort.pace * self._pace)
 
-    def _bound_root(self, effort: Effort) -> None:
-        result = self._tasks.dive(self._root, self.best, self._history, Orders(effort, self._grain, 0))
-        self._root = result.nodes[0] if result.nodes else self._root
+    def _bound_root(self, effort: Effort, *beside: Task) -> None:
+        orders = Orders(effort, self._grain, 0)
+        dive: Task = partial(self._tasks.dive, self._root, self.best, self._history, orders)
+        results = self._each([dive, *beside])
+        self._root = results[0].nodes[0] if results[0].nodes else self._root
         self._queue.clear()
-        self._take_in([result])
+        self._take_in(results)
 
     def _climb_root(self, floor: float) -> Iterator[None]:
         """Climb while that pays. A poor plan says little of the gap, so the rise above `floor` caps it."""
@@ -182,7 +205,8 @@ class Search:
         self._lessons = search.lessons
         return True
 
-    def _add_regions(self) -> None:
+    def _start_with_regions(self) -> None:
+        self._shown, self._round, self._last_gain = self.bound, 0, 0
         instance, lessons = self._instance, self._lessons
         if lessons and lessons.regions:
             self._regions = lessons.regions, lessons.merits
@@ -197,7 +221,7 @@ class Search:
 
     def _tree(self, effort: Effort) -> Iterator[None]:
         """Rounds of dives. Districts are reworked between them, ever less often while that gains nothing."""
-        due, wait = 3 if effort.climbs else 8, 1
+        due, wait = 3 if effort.climbs else 12, 1
         while True:
             self._round += 1
             self._branch(effort)
@@ -210,7 +234,12 @@ class Search:
     def _branch(self, effort: Effort) -> None:
         """Some dives, and beside them a look for plans for as long as that pays."""
         idle = self._round - self._last_gain
-        tasks = [self._look(effort)] if idle <= 3 or idle % 3 == 0 else []
+        ending, self._waiting = len(self._queue) <= self._waiting < 3 * TASKS_A_ROUND, len(self._queue)
+        tasks = (
+            [self._look(effort)]
+            if (idle <= 3 or idle % 3 == 0) and not (ending and not effort.climbs)
+            else []
+        )
         if self._plans and self._round >= 8:
             tasks.append(partial(_next_plan, self._plans, self.best))
         orders = Orders(effort, self._grain, min(MOST_NODES, 2 * self._round))
@@ -293,7 +322,10 @@ class Search:
         if self.best is not self._walked:
             self._walked = self.best
             return self.best.chosen
-        instance, openness, noise = self._instance, self._root.openness, min(0.3, 0.05 * (self._round - 1))
+        return self._rounded(min(0.3, 0.05 * (self._round - 1)))
+
+    def _rounded(self, noise: float) -> Array:
+        instance, openness = self._instance, self._root.openness
         jitter = self.best.chosen * self._random.random() + self._random.random(len(openness))
         enough = max(instance.total, 0.98 * float((instance.capacities * openness).sum()))
         return select(instance, openness + noise * jitter, enough)
