@@ -23,6 +23,7 @@ MAKES, LANE_RATE = "makes", "lane rate"
 AXES = ("latitude", "longitude", "x", "y")
 TOWN, REGION, COUNTRY, POSTCODE = ADDRESS = ("town", "region", "country", "postcode")
 NOT_NEEDED = "not needed"  # The remark on an address that is not looked up.
+WHOLE_SHEET = "Whole sheet"  # The title of a line that stands for one.
 STATES = ("status", "must open", "must close")
 
 # The fields that each side can have.

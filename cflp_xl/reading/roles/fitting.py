@@ -9,16 +9,28 @@ from cflp_xl.model import InputError
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.model.wording import counted
 from cflp_xl.model.wording import listing as listed
-from cflp_xl.reading.lines import CUSTOMER, FIXED, LANE_ROLES, LEGS, OUTBOUND, PLANT, SITE
+from cflp_xl.reading.lines import (
+    COST,
+    CUSTOMER,
+    DISTANCE,
+    FIXED,
+    LANE_ROLES,
+    LEGS,
+    OUTBOUND,
+    PLANT,
+    SITE,
+    WHOLE_COST,
+)
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import words
-from cflp_xl.reading.roles.keys import is_taken, ranked_keys
+from cflp_xl.reading.roles.keys import told_keys
 from cflp_xl.reading.roles.lane_table import LaneTable
 from cflp_xl.reading.roles.lanes import lane_ends, lanes_of
 from cflp_xl.reading.roles.listings import Listing, adds_up, known, overlap
 from cflp_xl.reading.roles.matrices import give_title, is_symmetric, rows_say
 from cflp_xl.reading.roles.patches import Patch
 from cflp_xl.reading.tables.labels import Labels
+from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, Sheet, any_in_columns, any_in_rows, block
 from cflp_xl.reading.tables.table import Table
 
@@ -34,8 +46,11 @@ def fit(
     tables: Sequence[Table],
     log: Log,
     earlier: Sequence[LaneTable] = (),
+    alone: bool = False,
 ) -> LaneTable:
-    """With no `tables`, as in a formula, nothing around the range can be seen."""
+    """With no `tables`, as in a formula, nothing around the range can be seen. `alone` in its role, it may
+    be one column of the origins' list.
+    """
     outbound = [one for one in earlier if one.leg == OUTBOUND]
     leg = LANE_ROLES[role][0]
     suppliers, customers = ([one for one in lists if (one.side == CUSTOMER) == end] for end in (False, True))
@@ -51,7 +66,10 @@ def fit(
         CUSTOMER: customers,
     }
     sides = (ends[LEGS[leg][0]], ends[LEGS[leg][1]])
-    lanes = _as_list(patch, sides, tables) or _as_matrix(patch, sides, tables, leg == OUTBOUND, log)
+    lanes = _as_list(patch, sides, tables)
+    if not lanes and alone and role not in (COST, WHOLE_COST) and LANE_ROLES[role][1] != DISTANCE:
+        lanes = _as_column(patch, sides, tables, log)
+    lanes = lanes or _as_matrix(patch, sides, tables, leg == OUTBOUND, log)
     lanes.role, lanes.leg, lanes.told = role, leg, True
     lanes.line().use()
     return lanes
@@ -86,6 +104,22 @@ def _as_list(patch: Patch, sides: Sides, tables: Sequence[Table]) -> LaneTable |
     return None
 
 
+def _as_column(patch: Patch, sides: Sides, tables: Sequence[Table], log: Log) -> LaneTable | None:
+    """One number for each origin, which holds for all its lanes."""
+    ends = Names(name for one in sides[1] for name in one.labels().names)
+    for view, own in product((patch, patch.turned), sides[0]):
+        at, rows = view.columns[0], np.intersect1d(own.rows, view.rows)
+        beside = (
+            own.sheet is view.sheet and own.keys and at in own.table.columns and len(rows) == len(own.rows)
+        )
+        if beside and len(view.columns) == 1 < len(ends) and (title := own.table.title(at)) not in ends:
+            everywhere = [at] * len(ends), own.labels(), Labels.given(ends.names)
+            lanes = LaneTable(own.table, rows, *everywhere, is_matrix=True, title=title)
+            log.note(f"Each number in {lanes.line().described} holds for all lanes from its place.")
+            return lanes
+    return None
+
+
 def _as_matrix(patch: Patch, sides: Sides, tables: Sequence[Table], strict: bool, log: Log) -> LaneTable:
     fitting = list(_readings(patch, sides, tables, strict))
     if not fitting:
@@ -115,9 +149,10 @@ def _as_matrix(patch: Patch, sides: Sides, tables: Sequence[Table], strict: bool
     ):
         matrix.assumed = bool(tables and (sides[0] or sides[1]))
     for end in (0, 1):
-        matrix = _settled(
-            matrix, end, sides[end] if strict or not _edge(matrix, end)[2].sheet else [], bool(tables), log
-        )
+        own = sides[end]
+        if not strict and _edge(matrix, end)[2].sheet:  # Only plants can take the names of these lanes.
+            own = [one for one in own if one.side == PLANT and _fit(matrix, end, one) == _BY_LENGTH]
+        matrix = _settled(matrix, end, own, bool(tables), log)
     if tables:
         give_title(matrix)
     return matrix
@@ -184,8 +219,7 @@ def _labels(
     """The names of the rows: inside the range, beside it, or else numbered."""
     if inner is None and tables:
         table = body.table(tables)
-        keys = [at for at in ranked_keys(table, side, body.columns[0]) if at not in body.columns]
-        keys = [at for at in keys if table.share(at, NUMBER) < 0.5 or not is_taken(table, at)]
+        keys = [at for at in told_keys(table, side, body.columns[0], body.rows) if at not in body.columns]
         names = known(lists)
         inner = max(keys, key=lambda at: names.fits(table.labels(at).names), default=None)
     if inner is None:

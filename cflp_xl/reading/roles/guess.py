@@ -61,8 +61,6 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
         narrowed(sheet, pointers, log) for sheet in sheets if all(one.sheet is not sheet for one in aside)
     ]
     pointers = [pointer for pointer in pointers if pointer.role != ONLY]
-    for sheet in sheets:
-        sheet.used[:] = False
     tables = [table for sheet in sheets for table in find_tables(sheet)]
     told = obey(pointers, sheets, tables)
     lines = [*told.lines, *find_scenarios(sheets)]
@@ -77,7 +75,8 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     )
     lanes: list[LaneTable] = []
     for patch, role in sorted(told.lanes, key=lambda one: LANE_ROLES[one[1]][0] != OUTBOUND):
-        lanes.append(fit(patch, role, lists, tables, log, lanes))
+        alone = sum(other == role for _, other in told.lanes) == 1
+        lanes.append(fit(patch, role, lists, tables, log, lanes, alone))
     located = [table for table in tables if is_located(table)]
     lanes = find_legs(tables, lists, lanes, len(located) > 1)
     settle(lists, lanes, [table for table in tables if table in located or has_address(table)])

@@ -63,6 +63,22 @@ def ranked_keys(table: Table, side: str, column: int) -> list[int]:
     return ranked if ranked and scores[ranked[0]] > 0.1 else []
 
 
+def told_keys(table: Table, side: str, column: int, rows: Sequence[int]) -> list[int]:
+    """For a told range. One text over many numbers is a title, and the names may then stand further off."""
+    keys = [
+        at
+        for at in ranked_keys(table, side, column)
+        if table.share(at, NUMBER) <= 0.5 or not is_taken(table, at)
+    ]
+    kinds = table.sheet.kinds
+    named = [at for at in keys if len(rows) < 3 or np.count_nonzero(kinds[rows, at]) > 1]
+    if named or not keys:
+        return named
+    further = range(min(keys) - 1, -1, -1)[:SAMPLE]
+    worded = (at for at in further if (kinds[rows, at] == TEXT).all())
+    return [at for at in worded if not Labels.of(table.sheet, rows, at).repeats][:1]
+
+
 def _qualifies(table: Table, at: int, side: str) -> bool:
     """Whether it is the state or country beside a column of towns, which tells two Portlands apart."""
     is_wider = part_named(table.title(at)) in (REGION, COUNTRY) and table.told.get(at) != side

@@ -31,7 +31,11 @@ from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import block
 from cflp_xl.reading.tables.table import Table
 
-PLAN, EMPTY, BETWEEN = "an old plan", "empty", "between sites"
+PLAN, EMPTY, BETWEEN, FROM_CUSTOMERS = "an old plan", "empty", "between sites", "from customers"
+_LEFT_OUT = {
+    BETWEEN: "goods pass through one site, and never from one to another",
+    FROM_CUSTOMERS: "a customer passes nothing on",
+}
 
 
 def find_legs(
@@ -114,14 +118,22 @@ def _by_leg(one: LaneTable, customers: Known) -> list[LaneTable]:
     passing = Names(
         name for name in one.destinations.names[:5000] if name not in served and name in one.origins.known
     )
-    sources = one.origins.among(passing)
-    if not len(served) or not len(passing) or one.origins.among(served).any() or sources.all():
+    from_sites, from_customers = one.origins.among(passing), one.origins.among(served)
+    from_plants = ~from_sites & ~from_customers
+    if not len(served) or not len(passing) or from_customers.sum() >= from_plants.sum():
         return [one]
     inner = one.destinations.among(passing)
-    inbound, outbound = one.part(~sources, inner), one.part(None, ~inner)
-    between = one.part(sources, inner)
-    parts = [(inbound, INBOUND, ""), (outbound, OUTBOUND, ""), (between, INBOUND, BETWEEN)]
-    return [replace(part, leg=leg, remark=why, role=_on(leg, part.role)) for part, leg, why in parts if part]
+    parts = [
+        (one.part(from_plants, inner), INBOUND, ""),
+        (one.part(~from_customers, ~inner), OUTBOUND, ""),
+        (one.part(from_sites, inner), INBOUND, BETWEEN),
+        (one.part(from_customers), INBOUND, FROM_CUSTOMERS),
+    ]
+    return [
+        replace(part, leg=leg, remark=why, role="" if why else _on(leg, part.role))
+        for part, leg, why in parts
+        if part
+    ]
 
 
 def _on(leg: str, role: str) -> str:
@@ -170,10 +182,15 @@ def refuse_further_legs(
             f'To solve the last two legs alone, set it to "ignore" {line.correction("ignore")}.'
         )
     for one in lanes:
-        if one.remark == BETWEEN and one.content == COST and one not in further and one.values.any():
+        if (
+            one.remark in _LEFT_OUT
+            and (one.told or one.content == COST)
+            and one not in further
+            and one.values.any()
+        ):
             line = one.line()
             log.warn(
-                f"{line.described} is not used: goods pass through one site, and never from one to another. "
+                f"{line.described} is not used: {_LEFT_OUT[one.remark]}. "
                 f'"ignore" ends this warning, {line.correction("ignore")}.'
             )
     lanes += [one for one in further if one not in lanes]
@@ -182,7 +199,7 @@ def refuse_further_legs(
 def _is_onward(one: LaneTable, lanes: Sequence[LaneTable]) -> bool:
     """Whether some of its origins reach customers only through it."""
     sites = ends([other for other in lanes if other.leg == OUTBOUND and other.role], 0)
-    return any(name not in sites for name in one.origins.names)
+    return len(sites) > 0 and any(name not in sites for name in one.origins.names)
 
 
 def _choose(lanes: Sequence[LaneTable], lists: Sequence[Listing]) -> None:
@@ -243,7 +260,7 @@ def _is_plan(one: LaneTable, lists: Sequence[Listing]) -> bool:
         return True
     for listing in lists:
         for field in listing.fields:
-            demands = np.sort(np.nan_to_num(listing.sheet.values[listing.rows, field.at]))
+            demands = np.sort(np.abs(np.nan_to_num(listing.sheet.values[listing.rows, field.at])))
             mine, theirs = np.sort(totals[totals > 0]), demands[demands > 0]
             if field.role == DEMAND and mine.shape == theirs.shape and np.allclose(mine, theirs, rtol=1e-3):
                 return True

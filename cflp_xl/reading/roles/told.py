@@ -30,12 +30,12 @@ from cflp_xl.reading.lines import (
 )  # fmt: skip
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import vocabulary, words
-from cflp_xl.reading.roles.keys import is_taken, ranked_keys
+from cflp_xl.reading.roles.keys import told_keys
 from cflp_xl.reading.roles.listings import Field, Listing
 from cflp_xl.reading.roles.patches import Patch, grown, is_template
 from cflp_xl.reading.roles.pointers import Pointer
 from cflp_xl.reading.roles.settings import setting
-from cflp_xl.reading.tables.sheet import NUMBER, TEXT, Sheet, block
+from cflp_xl.reading.tables.sheet import TEXT, Sheet, block
 from cflp_xl.reading.tables.table import Table
 
 _LISTED = {role: (side, role) for role, side in words.OWNER.items()} | {ORDERS: (CUSTOMER, DEMAND)}
@@ -160,7 +160,7 @@ def _as_list(patch: Patch, side: str, tables: Sequence[Table]) -> tuple[Listing,
     if worded and (words.heading(first.text) or not any(map(str.isdigit, first.text))):
         rows = rows[1:]
     table = patch._replace(rows=rows).table(tables)
-    keys = inner or [at for at in ranked_keys(table, side, columns[0]) if not _is_told_number(table, at)]
+    keys = inner or told_keys(table, side, columns[0], rows)
     listing = Listing(table, side, keys, rows=np.array(rows))
     if keys and tables and len(table.rows) > 1:
         listing.sort_rows(columns, told=True)
@@ -168,10 +168,6 @@ def _as_list(patch: Patch, side: str, tables: Sequence[Table]) -> tuple[Listing,
         plain = [row for row in doubtful if _is_plain(sheet, row, keys[0], columns)]
         listing.rows, listing.doubtful = np.union1d(found, plain).astype(int), np.setdiff1d(doubtful, plain)
     return listing, columns
-
-
-def _is_told_number(table: Table, at: int) -> bool:
-    return table.share(at, NUMBER) > 0.5 and is_taken(table, at)
 
 
 def _is_plain(sheet: Sheet, row: int, key: int, columns: list[int]) -> bool:

@@ -124,7 +124,7 @@ CONTENTS = {
     "other": "time hour minute duration emission carbon profit margin revenue",
     "rule": "allowed permitted eligible forbidden capacity limit max min mandatory compulsory least must",
     "flow": """quantity shipped flow shipment decision allocation assignment solution volume changing
-        assigned delivered sent moved""",
+        assigned delivered sent moved xij""",
 }
 
 YES = "yes, y, true, 1, x, on, ✓, ✔, ja, oui, si, sí, wahr, vrai"

@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.cells.address import area_name
+from cflp_xl.cells.grid import Area
+from cflp_xl.model.arrays import Bools
 from cflp_xl.model.wording import listing
-from cflp_xl.reading.lines import CAPACITY, DEMAND, FIXED, LANE_ROLES, ONLY, SITE, Line
+from cflp_xl.reading.lines import CAPACITY, DEMAND, FIXED, IGNORE, LANE_ROLES, ONLY, SITE, WHOLE_SHEET, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles.pointers import Pointer
 from cflp_xl.reading.roles.settings import is_settings_title
 from cflp_xl.reading.roles.words import OWNER
-from cflp_xl.reading.tables.sheet import NUMBER, Sheet, block
+from cflp_xl.reading.tables.regions import regions
+from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, Sheet, block
 
 _REPORT = re.compile(r"Microsoft Excel \d+\.\d")  # As Solver heads its reports, in every language.
 
@@ -28,7 +31,7 @@ class Rivals(NamedTuple):
     def message(self) -> str:
         return (
             f"The sheets {listing((line.sheet.name for line in self.lines), 4)} each hold a whole problem, "
-            f'and are read as one. To solve one alone, set its "Whole sheet" to "{ONLY}" '
+            f'and are read as one. To solve one alone, set its "{WHOLE_SHEET}" to "{ONLY}" '
             f"{self.lines[0].correction(ONLY)}."
         )
 
@@ -49,26 +52,42 @@ def set_aside(sheets: Sequence[Sheet], pointers: Sequence[Pointer]) -> list[Line
 
 
 def narrowed(sheet: Sheet, pointers: Sequence[Pointer], log: Log) -> Sheet:
-    """Only the chosen ranges of a sheet, if it has any, and those that have a role."""
+    """Only the chosen ranges of a sheet, if it has any, and those that have a role.
+
+    The block around one with a role stays for its names and headers. Its other numbers count as used.
+    """
     own = [pointer for pointer in pointers if pointer.area.sheet == sheet.name]
     chosen = [pointer.area for pointer in own if pointer.role == ONLY]
+    sheet.used[:] = False
     if not chosen:
         return sheet
-    kept, edge = (np.zeros(sheet.kinds.shape, bool) for _ in range(2))
-    for pointer in own:
-        kept[block(*sheet.inside(pointer.area))] = True
-    for area in chosen:
-        for grown in (area._replace(bottom=area.bottom + 1), area._replace(right=area.right + 1)):
-            edge[block(*sheet.inside(grown))] = True
-    for row, column in np.argwhere(edge & ~kept & (sheet.kinds == NUMBER))[:1].tolist():
+    kept = _within(sheet, [pointer.area for pointer in own])
+    wider = [one for a in chosen for one in (a._replace(bottom=a.bottom + 1), a._replace(right=a.right + 1))]
+    for row, column in np.argwhere(_within(sheet, wider) & ~kept & (sheet.kinds == NUMBER))[:1].tolist():
         log.warn(
             f'{sheet.at(row, column).address} adjoins what is marked "{ONLY}", and is not read. If it '
-            "belongs "
-            'there, widen the range. If not, give its row or column a line of its own, as "ignore".'
+            'belongs there, widen the range. If not, give its row or column a line of its own, as "ignore".'
         )
     if sheet.kinds[~kept].any():
         log.note(f"Of {sheet.name}, only {listing(map(area_name, chosen))} is read, with what has a role.")
-    return sheet.keeping(kept)
+    told = [one.area for one in own if one.role not in (ONLY, IGNORE) and not _is_cell(one.area)]
+    told = [area for area in told if not any(one.holds(area) for one in chosen)]
+    blocks = (sheet.area(*region) for region in regions(sheet.filled)) if told else ()
+    around = _within(sheet, [area for area in blocks if any(map(area.meets, told))]) & ~kept
+    narrow = sheet.keeping(kept | around)
+    narrow.used[around & (sheet.kinds != TEXT) & (sheet.kinds != BLANK)] = True
+    return narrow
+
+
+def _within(sheet: Sheet, areas: Sequence[Area]) -> Bools:
+    cells = np.zeros(sheet.kinds.shape, bool)
+    for area in areas:
+        cells[block(*sheet.inside(area))] = True
+    return cells
+
+
+def _is_cell(area: Area) -> bool:
+    return (area.top, area.left) == (area.bottom, area.right)
 
 
 def find_rivals(lines: Sequence[Line]) -> Rivals:
@@ -101,4 +120,4 @@ def _is_whole(roles: set[str], demanded: bool) -> bool:
 
 def _whole(sheet: Sheet, remark: str) -> Line:
     rows, columns = np.arange(sheet.height), list(range(sheet.width))
-    return Line(sheet, rows, columns, "Whole sheet", remark=remark)
+    return Line(sheet, rows, columns, WHOLE_SHEET, remark=remark)

@@ -102,7 +102,14 @@ class Table:
         own = [at for at in self.outer_columns if self._could_label(at)]
         worded = any(self.share(at, TEXT) >= 0.5 and self._is_full(at) for at in own)
         lent = self.beside.label_columns if self.beside and not worded else []
+        if lent and self._is_numbered:
+            lent = [at for at in lent if self.share(at, TEXT) >= 0.5]
         return [at for at in lent if self._is_full(at)][:4] + own
+
+    @property
+    def _is_numbered(self) -> bool:
+        values = self.sheet.values[self.sample, self.columns[0]]
+        return len(values) > 1 and np.array_equal(values, 1 + np.arange(len(values)))
 
     def _is_full(self, column: int) -> bool:
         kinds = self.sheet.kinds[self.sample, column]

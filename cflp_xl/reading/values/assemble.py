@@ -26,6 +26,7 @@ from cflp_xl.reading.lines import (
     SITE,
     TRY_GREENFIELD,
     WHOLE_COST,
+    WHOLE_SHEET,
     Line,
     has_only_customers,
 )  # fmt: skip
@@ -133,7 +134,7 @@ def read_settings(lines: Sequence[Line], options: ReadOptions, log: Log) -> Sett
 def _check_found(lines: Sequence[Line], sides: dict[str, Side], log: Log) -> None:
     """Without customers, or without any way to price a lane, nothing more can be checked."""
     roles = {line.role for line in lines}
-    unused = [line for line in lines if not line.role and line.size > 1]
+    unused = _unused(lines)
     if not len(sides[CUSTOMER]):
         log.refuse(no_demands(lines))
     lanes = [line for line in unused if len(line.names) > 1] or [
@@ -154,8 +155,12 @@ def _check_found(lines: Sequence[Line], sides: dict[str, Side], log: Log) -> Non
 
 
 def no_demands(lines: Sequence[Line]) -> str:
-    unused = [line for line in lines if not line.role and line.size > 1]
+    unused = _unused(lines)
     return f"No demands were found. {_unread(unused, 'demand')}"
+
+
+def _unused(lines: Sequence[Line]) -> list[Line]:
+    return [line for line in lines if not line.role and line.size > 1 and line.title != WHOLE_SHEET]
 
 
 def _unread(lines: Sequence[Line], role: str) -> str:

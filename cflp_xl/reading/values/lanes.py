@@ -10,8 +10,9 @@ from cflp_xl.model import Lanes
 from cflp_xl.model.arrays import LARGEST, Bools, Floats, Ints
 from cflp_xl.model.wording import listing
 from cflp_xl.reading.dataset import LaneValues
-from cflp_xl.reading.lines import COST, LANE_ROLES, LEGS, OUTBOUND, PRODUCT, Line
+from cflp_xl.reading.lines import COST, LANE_ROLES, LEGS, OUTBOUND, PRODUCT, SITE, Line
 from cflp_xl.reading.log import Log
+from cflp_xl.reading.tables.names import likely
 from cflp_xl.reading.values.cells import Reader
 from cflp_xl.reading.values.gathering import Gathered, Piece
 from cflp_xl.reading.values.sides import Side
@@ -38,9 +39,15 @@ def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: Reader) ->
         )
         reader.log.note(f"{line.role.capitalize()}s: {line.described}, {way}.")
     home = _same_places(origins, ends) if lines[0].at_home else (np.zeros(0, int), np.zeros(0, int))
-    for end, side in enumerate((origins, ends)) if leg == OUTBOUND else ():
+    for end, side in enumerate((origins, ends)):
         named = np.concatenate([home[end], *(own[end].ravel() for own in places)])
-        _report_absent(np.bincount(named + 1, minlength=len(side) + 1)[1:] == 0, side, lines, reader.log)
+        absent = np.bincount(named + 1, minlength=len(side) + 1)[1:] == 0
+        if leg == OUTBOUND:
+            _report_absent(absent, side, lines, reader.log)
+        elif side.kind == SITE and absent.any():
+            _warn_unsupplied(
+                [side.names.names[at] for at in np.flatnonzero(absent)], origins, lines[0], reader.log
+            )
     by_product = what == COST and len(sides[PRODUCT]) and any(PRODUCT in line.names for line in lines)
     if len(lines) == 1 and is_matrix and not by_product and all(_are_distinct(own) for own in places[0]):
         (down, across), table = places[0], np.full(shape, inf)
@@ -135,3 +142,13 @@ def _report_absent(absent: Bools, side: Side, lines: Sequence[Line], log: Log) -
     if places and side.ref(places[0]) is None:
         log.refuse(f"{side.names.names[places[0]]}: {wanted}.")
     log.faults(np.array(places, int), lambda at: (side.ref(at), wanted))
+
+
+def _warn_unsupplied(names: Sequence[str], plants: Side, line: Line, log: Log) -> None:
+    match = likely(names[0], [name for name in plants.names.names if name != names[0]], 0.8)
+    cure = (
+        f'If "{names[0]}" is the plant "{match}", spell it so' if match else "Add the lanes, or x to bar them"
+    )
+    log.warn(
+        f"{line.described} has no lane to {listing(names, 4)}, so nothing can be sent from there. {cure}."
+    )

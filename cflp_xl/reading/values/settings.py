@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from math import inf
 
 from cflp_xl.model import InputError
+from cflp_xl.model.wording import number
 from cflp_xl.reading.lines import IGNORE, Line
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.tables import numbers
@@ -12,6 +13,7 @@ from cflp_xl.reading.tables.sheet import MARK, NUMBER, TEXT, Ref
 from cflp_xl.reading.values.cells import Reader
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|%)\.?")
+_WITH_REMARK = re.compile(r"(\d[\d.,]*) +\D+")
 _LENGTHS = {"km": 1.0, "mile": 1.0}
 _UNITS: dict[str, dict[str, float]] = {
     "time limit": dict.fromkeys(("s", "sec", "second"), 1) | dict.fromkeys(("min", "minute"), 60),
@@ -56,6 +58,13 @@ class Settings:
             parsed, factor = numbers.parse(match[1]), _UNITS.get(line.role, {}).get(words.words(match[2])[0])
             if parsed and factor and parsed.mark != numbers.EITHER and parsed.value >= 0:
                 return parsed.value * factor * times
+        if ref.kind == TEXT and line.told and (match := _WITH_REMARK.fullmatch(ref.text)):
+            parsed = numbers.parse(match[1])
+            if parsed and parsed.mark != numbers.EITHER:
+                self.log.warn(
+                    f'"{ref.text}" in {ref.address} is read as {number(parsed.value)}, without its words.'
+                )
+                return parsed.value * times
         return self.reader.number(ref, f"{wanted} is wanted") * times
 
     def count(self, name: str) -> int | None:
