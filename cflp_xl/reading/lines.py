@@ -13,12 +13,14 @@ from cflp_xl.reading.tables.sheet import Ref, Sheet, block
 
 # What a name can be the name of. Each is also the role of a line of such names.
 PLANT, SITE, CUSTOMER, PRODUCT, SIZE, PERIOD = "plant", "site", "customer", "product", "size", "period"
-NAMES = (SITE, CUSTOMER, PLANT, PRODUCT, SIZE, PERIOD)
+MODE = "mode"
+NAMES = (SITE, CUSTOMER, PLANT, PRODUCT, SIZE, PERIOD, MODE)
 
 CAPACITY, FIXED, DEMAND, HANDLING = "capacity", "fixed cost", "demand", "handling cost"
 COST, DISTANCE, WHOLE_COST = "cost", "distance", "whole-demand cost"
 ORDERS, CANDIDATE, ALL_PERIODS, IGNORE = "orders", "candidate", "sum of periods", "ignore"
 SCENARIOS, ONLY, ROADS = "scenarios", "only this", "road distances"
+ADDED, EXPANSION = "added capacity", "expansion cost"
 MAKES, LANE_RATE = "makes", "lane rate"
 AXES = ("latitude", "longitude", "x", "y")
 TOWN, REGION, COUNTRY, POSTCODE = ADDRESS = ("town", "region", "country", "postcode")
@@ -32,6 +34,8 @@ FIELDS = {
         CAPACITY,
         FIXED,
         HANDLING,
+        ADDED,
+        EXPANSION,
         "min throughput",
         *STATES,
         "open today",
@@ -175,4 +179,6 @@ def lists_sites(lines: Sequence[Line]) -> bool:
 
 
 def has_only_customers(lines: Sequence[Line]) -> bool:
-    return any(line.role == CUSTOMER for line in lines) and not lists_sites(lines)
+    """Whether there are customers who could be placed on a map, and no sites."""
+    placed = any(CUSTOMER in line.names and line.role in (*AXES, *ADDRESS) for line in lines)
+    return placed and not lists_sites(lines)

@@ -7,28 +7,23 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from cflp_xl.cells.grid import UNCALCULATED, Area, Grid, Instance, Source
-from cflp_xl.cells.page import CORRECTED, READING
+from cflp_xl.cells.grid import Area, Grid, Instance, Source
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Problem
-from cflp_xl.model.wording import listing
+from cflp_xl.reading.advice import explained
 from cflp_xl.reading.dataset import Dataset, Reading, ReadingError, digest
-from cflp_xl.reading.lines import CAPACITY, ONLY, TRY_GREENFIELD, Line, has_only_customers
+from cflp_xl.reading.lines import CAPACITY, TRY_GREENFIELD, Line, has_only_customers
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
-from cflp_xl.reading.roles.corrected import Corrected, corrected
+from cflp_xl.reading.roles.corrected import corrected
 from cflp_xl.reading.roles.corrections import last_reading
 from cflp_xl.reading.roles.pointers import find_pointers, named
 from cflp_xl.reading.roles.typed_places import last_places
-from cflp_xl.reading.tables.sheet import ERROR, Sheet
+from cflp_xl.reading.tables.sheet import Sheet
 from cflp_xl.reading.values.assemble import assemble, note_whole_demand
 
 Value = TypeVar("Value")
 
-_NARROW = (
-    "If there are workings or old results beside the inputs, type the range of the inputs in a spare row of "
-    f'{READING} and use it as "{ONLY}", or give --use "RANGE={ONLY}".'
-)
 _TEMPLATE_SHEETS = {"Start", "Examples"}
 
 Assembler: TypeAlias = Callable[[Sequence[Line], ReadOptions, Log], Dataset]
@@ -80,20 +75,13 @@ def interpret(
     try:
         value = make(found.lines, options, log)
     except InputError as error:
-        faults = "\n".join(_with_advice(str(error).splitlines(), found))
+        said = explained(str(error).splitlines(), found, sheets, source)
         hint = [TRY_GREENFIELD] * (make is assemble and has_only_customers(found.lines))
-        message = "\n".join(dict.fromkeys([*hint, *_context(source, sheets, faults), *source.warnings]))
+        message = "\n".join(dict.fromkeys([*hint, *said, *source.warnings]))
         raise ReadingError(message, found.reading(log.warnings)) from None
     if log.places is not None and not log.placed:
         log.places, log.placed = [place.idle() for place in log.places if place.use], True
     return value, found.reading(log.warnings)
-
-
-def _with_advice(faults: list[str], found: Corrected) -> list[str]:
-    """Where much is in doubt, the first thing to do is to say where the inputs are."""
-    if found.rivals.lines:
-        return [found.rivals.message, *faults[:3]]
-    return faults + [_NARROW] * (len(faults) > 1 and sum(line.doubted for line in found.lines) > 1)
 
 
 def _check_format(source: Source) -> None:
@@ -115,20 +103,6 @@ def _holds_inputs(grid: Grid, source: Source, pointed_at: Sequence[Area]) -> boo
     if grid.tab == "Study":  # Ours wherever it was copied to, but a planner may have one too.
         return not ours and not any("Capacity ratio" in row for row in grid.rows[:40])
     return not (grid.is_result or (ours and grid.tab in _TEMPLATE_SHEETS))
-
-
-def _context(source: Source, sheets: Sequence[Sheet], message: str) -> list[str]:
-    """The message, and where something was not found, what may be the real cause."""
-    if " were found" not in message:
-        return [message]
-    log = Log()
-    for sheet in sheets:
-        for row, column in np.argwhere(sheet.kinds == ERROR)[:100].tolist():
-            if sheet.cells[row, column] == UNCALCULATED:
-                log.fault(sheet.at(row, column), "")
-    skipped = [grid.sheet for grid in source.grids if grid.is_result and grid.tab not in CORRECTED]
-    results = [f"Sheets of results are not read: {listing(skipped, 4)}."] * bool(skipped)
-    return [*filter(None, [log.report()]), message, *results, *source.notes]
 
 
 def _read_instance(instance: Instance, options: ReadOptions) -> Dataset:

@@ -239,7 +239,7 @@ def test_two_names_that_nearly_match_get_a_warning():
         ({"Sites": with_column(SITES, "Capacity (m3)", 5, 6, 7)}, "one measure of capacity"),
         (
             {"Costs": lanes("From | To | Cost | Min quantity", "{site} | {customer} | {cost} | {j}")},
-            "a least or a most quantity for each lane",
+            "A least or a most quantity for each lane",
         ),
         (
             {"Customers": "Market | Demand 2026 | Demand 2027\nNorth|1|2\nSouth|3|4\nEast|5|6\nWest|7|8"},

@@ -24,7 +24,7 @@ from cflp_xl.reading.lines import (
     Line,
 )
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.roles import words
+from cflp_xl.reading.roles import lacking, words
 from cflp_xl.reading.roles.harmless import is_harmless
 from cflp_xl.reading.roles.leftovers import PAST_THE_END
 from cflp_xl.reading.roles.patches import Patch
@@ -69,6 +69,18 @@ def judge(lines: Sequence[Line], patches: Sequence[Patch], given: Sequence[str],
     if more := unsure[_MOST_WARNINGS:]:
         log.warn(f"Also not used: {listing((line.described for line in more), 4)}.")
     check_units(used, log)
+    _check_own_supply(used, log)
+
+
+def _check_own_supply(used: Sequence[Line], log: Log) -> None:
+    """In a textbook's transshipment, a place may both supply and pass on."""
+    for line in used if any(line.role == PLANT for line in used) else ():
+        if line.role == CAPACITY and not line.told and words.telling(words.words(line.title)) == ("supply",):
+            log.warn(
+                f"{line.described} is read as the most that can pass each site, whose goods all come from "
+                "the plants. If a site has goods of its own, list it as a plant too. If not, confirm this as "
+                f'"{CAPACITY}" {line.correction(CAPACITY)}.'
+            )
 
 
 def _is_ours(line: Line, missing: Sequence[str]) -> bool:
@@ -84,6 +96,10 @@ def _leave(line: Line) -> str:
     return f'To solve without it, set it to "ignore" {line.correction("ignore")}.'
 
 
+def _lacks(line: Line, model: lacking.Lacking) -> str:
+    return f"{line.headed}: {model.advice}. {_leave(line)}"
+
+
 def _stop(line: Line, used: Sequence[Line], missing: Sequence[str]) -> str | None:
     sides = [side for side in line.names if side in FIELDS]
     if len(sides) == 2:
@@ -92,14 +108,10 @@ def _stop(line: Line, used: Sequence[Line], missing: Sequence[str]) -> str | Non
 
 
 def _stop_at_lanes(line: Line, used: Sequence[Line]) -> str | None:
-    if (lacking := words.lacking(line.title)) and not any(one.role in LANE_ROLES for one in used):
-        return f"{line.headed}: {lacking.advice}. {_leave(line)}"
+    if (model := lacking.in_header(line.title)) and not any(one.role in LANE_ROLES for one in used):
+        return _lacks(line, model)
     if words.content(line.title) == "rule" and len(words.words(line.title)) <= 5:
-        return (
-            f"{line.described} looks like a least or a most quantity for each lane, which cannot be "
-            "honoured. The nearest things are a blank cost, which bars a lane, and a site's Min throughput. "
-            f"{_leave(line)}"
-        )
+        return _lacks(line, lacking.LANE_LIMITS)
     return None
 
 
@@ -107,20 +119,20 @@ def _stop_at_label(line: Line, missing: Sequence[str]) -> str | None:
     """For numbers that have none of our names beside them."""
     title, heading = line.title, words.heading(line.title)
     is_spacing = "min" in words.words(title) and words.content(title) == DISTANCE
-    lacking = words.lacking("separation" if is_spacing else title)
-    if lacking and lacking.stops:
-        return f"{line.headed}: {lacking.advice}. {_leave(line)}"
+    model = lacking.SEPARATION if is_spacing else lacking.in_header(title)
+    if model and model.stops:
+        return _lacks(line, model)
     if not line.doubted:
         return _unnamed(line, heading.field) if heading and heading.field in missing else None
     if setting_named(title):
         return None
     if match := resembles(title, 0.8):
         return f'{line.headed} is no setting. If you mean "{match}", spell it so. {_leave(line)}'
-    return _no_rule(line) if words.is_rule(title) and not lacking else None
+    return _no_rule(line) if words.is_rule(title) and not model else None
 
 
 def _stop_at_column(line: Line, side: str, used: Sequence[Line], missing: Sequence[str]) -> str | None:
-    title, heading, lacking = line.title, words.heading(line.title), words.lacking(line.title)
+    title, heading = line.title, words.heading(line.title)
     if not (words.is_rule(title) or heading) and (stray := _stray(line, used)):
         return stray
     if not heading and title and (match := likely(title, FIELDS[side], 0.85)):
@@ -128,16 +140,12 @@ def _stop_at_column(line: Line, side: str, used: Sequence[Line], missing: Sequen
         return f"{line.headed} is not understood. {cure}."
     is_capacity = heading and heading.field == CAPACITY and heading.rank > words.POSSIBLE
     if is_capacity and side == SITE and CAPACITY not in missing:
-        return (
-            f"{line.headed} is a second measure of capacity, and a site can have only one. "
-            "The nearest thing is the smaller of the two, in the units of demand. "
-            f'To use this one, set it to "capacity". {_leave(line)}'
-        )
+        return f'{_lacks(line, lacking.SECOND_CAPACITY)} To use this one, set it to "capacity".'
     cells = map(line.ref, range(min(line.size, 1000)))
     if order := next((ref for ref in cells if words.is_order(ref.text)), None):
         cure = f'Set its {line.sheet.line} to "status" {line.correction("status")}'
         return f'{order.address} holds "{order.text}", a rule. {cure}.'
-    if lacking:
+    if lacking.in_header(title):
         return None
     if words.is_rule(title) and not (missing and "max" in words.words(title)):
         return _no_rule(line)
@@ -183,8 +191,10 @@ def _stray(line: Line, used: Sequence[Line]) -> str | None:
     """A matrix that goes on past the names that the lists have."""
     matrices = [one for one in used if one.role in LANE_ROLES and one.across and not one.told]
     matrix = next((one for one in matrices if line.area.adjoins(one.area)), None)
-    if matrix is None or words.is_aside(line.title) or words.lacking(line.title):
+    if matrix is None or words.is_aside(line.title) or lacking.in_header(line.title):
         return None
+    if cure := _as_unit_cost(line):
+        return f'{line.headed} stands with the costs of the lanes. {cure}. If not, set it to "ignore".'
     side = next((side for side in matrix.names if side not in line.names and side in FIELDS), CUSTOMER)
     margins = [
         line.sheet.at(one.columns[0], line.columns[0])
@@ -207,10 +217,10 @@ def _is_unsure(line: Line, patches: Sequence[Patch]) -> bool:
         return True
     if line.first.kind == TEXT and not line.names:
         return words.answer(line.first.text) is True or bool(
-            words.lacking(title) or words.lacking(line.first.text)
+            lacking.in_header(title) or lacking.in_header(line.first.text)
         )
     if len([side for side in line.names if side in FIELDS]) == 2:
-        times = words.content(title) == "other" and not words.lacking(title)
+        times = words.content(title) == "other" and not lacking.in_header(title)
         return not (
             times or words.mentions_total(title) or (words.is_detail(title) and not words.lists(title))
         )
@@ -226,8 +236,8 @@ def _adjoined(line: Line, patches: Sequence[Patch]) -> Patch | None:
 
 
 def _warning(line: Line, patches: Sequence[Patch]) -> str:
-    if (lacking := words.lacking(line.title)) and not lacking.stops:
-        return f"{line.headed} is not used. {lacking.advice}."
+    if (model := lacking.in_header(line.title)) and not model.stops:
+        return f"{line.headed} is not used. {model.advice}."
     if patch := _adjoined(line, patches):
         return (
             f"{line.described} is filled and adjoins {patch.described}, but is not read. "
@@ -235,13 +245,12 @@ def _warning(line: Line, patches: Sequence[Patch]) -> str:
         )
     if line.remark == PAST_THE_END:
         return f"{line.described} stands under a list, but has no lanes or coordinates, and is left out."
-    if len(line.names) == 1 and {SITE, PLANT} & {*line.names} and _is_per_unit(line.title):
-        role = PLANT_ROLES[HANDLING] if PLANT in line.names else HANDLING
-        return (
-            f'{line.described} is not used. If each unit costs that there, set it to "{role}" '
-            f'{line.correction(role)}. "ignore" ends this warning.'
-        )
-    return (
-        f"{line.described} is not used. If it belongs in the plan, say what it is {line.correction()}. "
-        '"ignore" ends this warning.'
-    )
+    cure = _as_unit_cost(line) or f"If it belongs in the plan, say what it is {line.correction()}"
+    return f'{line.described} is not used. {cure}. "ignore" ends this warning.'
+
+
+def _as_unit_cost(line: Line) -> str | None:
+    if len(line.names) != 1 or {SITE, PLANT}.isdisjoint(line.names) or not _is_per_unit(line.title):
+        return None
+    role = PLANT_ROLES[HANDLING] if PLANT in line.names else HANDLING
+    return f'If each unit costs that there, set it to "{role}" {line.correction(role)}'

@@ -89,9 +89,8 @@ def _feed_others(one: Listing, patch: Patch, tables: Sequence[Table]) -> bool:
         and any(overlap(table.labels(at).names, one.labels().known) >= 0.5 for at in table.label_columns[:2])
     ]
     area = patch.sheet.area(patch.rows, patch.columns)
-    return bool(naming) and not any(
-        table.sheet.area(table.rows, table.columns).meets(area) for table in naming
-    )
+    around = (table.sheet.area(table.rows, table.columns) for table in (*naming, one.table))
+    return bool(naming) and not any(map(area.meets, around))
 
 
 def _as_list(patch: Patch, sides: Sides, tables: Sequence[Table]) -> LaneTable | None:

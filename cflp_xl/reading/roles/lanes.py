@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from cflp_xl.model.arrays import Bools
-from cflp_xl.reading.lines import CUSTOMER, PERIOD, PLANT, PRODUCT, SITE
+from cflp_xl.reading.lines import CUSTOMER, PLANT, PRODUCT, SITE
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.keys import Known, could_name, is_taken, listed
 from cflp_xl.reading.roles.lane_table import LaneTable, title_among
@@ -165,8 +165,9 @@ def lanes_of(table: Table, labels: Ends, column: int, *sides: Known) -> LaneTabl
         | (named[0] & named[1] & (known[0] | known[1]) & valued)
         | (~named[0] & known[1])
     )
-    if ends[0] == ends[1]:
-        keep |= valued & firm & (rows < rows[keep].max(initial=0))  # A lane that has lost its one name.
+    if ends[0] == ends[1]:  # A lane may have lost its one name. A sum stands last, and is the largest.
+        values = np.nan_to_num(sheet.values[rows, column])
+        keep |= valued & firm & ((rows < rows[keep].max(initial=0)) | (values <= values[keep].max(initial=0)))
     for one, names, at in zip(labels, spellings, ends, strict=True):
         keep &= ~_asides(one, names, table.title(at))
     if not keep.any():
@@ -179,8 +180,8 @@ def lanes_of(table: Table, labels: Ends, column: int, *sides: Known) -> LaneTabl
     lanes = LaneTable(table, rows[keep], [column], origins, destinations, False, table.title(column), header)
     lanes.sure = all(map(len, spellings))
     for at in table.label_columns:
-        kind = None if at in ends else words.variant(table.title(at))
-        if kind and (kind == PRODUCT or (kind == PERIOD and _tells_apart(lanes))):
+        kind = None if at in ends else words.lane_variant(table.title(at))
+        if kind and (kind == PRODUCT or _tells_apart(lanes)):
             lanes.variants[kind] = Labels.of(sheet, lanes.rows, at)
     return lanes
 

@@ -20,7 +20,7 @@ from cflp_xl.reading.lines import (
     SITE,
 )
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.roles import words
+from cflp_xl.reading.roles import lacking, words
 from cflp_xl.reading.roles.find_lists import is_old
 from cflp_xl.reading.roles.keys import Known
 from cflp_xl.reading.roles.lane_table import LaneTable
@@ -177,8 +177,7 @@ def refuse_further_legs(
     for one in further[:1]:
         line = one.line()
         log.refuse(
-            f"{line.described} is a third leg, and at most two can be solved: plants to sites to customers. "
-            "The nearest thing is to add its cheapest cost to each plant's production cost. "
+            f"{line.described} is a third leg. {lacking.THIRD_LEG.advice}. "
             f'To solve the last two legs alone, set it to "ignore" {line.correction("ignore")}.'
         )
     for one in lanes:

@@ -6,7 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from cflp_xl.model.arrays import Bools, Ints
-from cflp_xl.reading.lines import CUSTOMER, PERIOD, PRODUCT, SITE
+from cflp_xl.reading.lines import CUSTOMER, SITE
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.keys import Known, could_name, listed, ranked_keys
 from cflp_xl.reading.roles.lane_table import LaneTable, title_among
@@ -113,9 +113,8 @@ def _trimmed(
 
 
 def _variants(table: Table) -> dict[str, int]:
-    """The columns of products or periods, by which an origin can have several rows."""
-    kinds = {words.variant(table.title(at)): at for at in table.label_columns[:4]}
-    return {kind: at for kind, at in kinds.items() if kind in (PRODUCT, PERIOD)}
+    """The columns by which an origin can have several rows."""
+    return {kind: at for at in table.label_columns[:4] if (kind := words.lane_variant(table.title(at)))}
 
 
 def _members(labels: Labels, cross: Ints, firm: Bools, side: Known, names: Names, others: Names) -> Bools:

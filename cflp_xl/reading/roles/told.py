@@ -8,12 +8,14 @@ import numpy as np
 from cflp_xl.cells.address import area_name
 from cflp_xl.model import InputError
 from cflp_xl.reading.lines import (
+    ADDED,
     ADDRESS,
     ALL_PERIODS,
     AXES,
     CANDIDATE,
     CUSTOMER,
     DEMAND,
+    EXPANSION,
     FIELDS,
     HANDLING,
     IGNORE,
@@ -41,7 +43,7 @@ from cflp_xl.reading.tables.table import Table
 _LISTED = {role: (side, role) for role, side in words.OWNER.items()} | {ORDERS: (CUSTOMER, DEMAND)}
 _LISTED |= {role: (PLANT, own) for own, role in PLANT_ROLES.items()}
 _COLUMNS = {*FIELDS[SITE], *FIELDS[CUSTOMER], *NAMES, *ADDRESS, CANDIDATE, MAKES}
-_AMOUNTS = (HANDLING, "min throughput", "shortage cost", "max distance", *AXES)
+_AMOUNTS = (HANDLING, ADDED, EXPANSION, "min throughput", "shortage cost", "max distance", *AXES)
 _SHARED = {*vocabulary.SHARED_SETTINGS, DEMAND, HANDLING}
 
 

@@ -14,6 +14,7 @@ from cflp_xl.reading.lines import (
     DEMAND,
     FIXED,
     HANDLING,
+    MODE,
     PERIOD,
     PLANT,
     PRODUCT,
@@ -40,7 +41,7 @@ Column = tuple[Listing, Field]
 
 
 def tell_apart(lists: list[Listing], lanes: list[LaneTable], period: str | None, log: Log) -> list[Line]:
-    """`period` is the one chosen, or ALL_PERIODS. Gives the lines of the columns of periods."""
+    """`period` is the one chosen, or ALL_PERIODS. Gives the lines of the columns of periods and modes."""
     offered = find_products(lists, lanes, offered=True)
     lines = [line for one in lists if one.keys for line in _by_row(one, offered, period, log)]
     for at, table in enumerate(lanes):
@@ -48,6 +49,7 @@ def tell_apart(lists: list[Listing], lanes: list[LaneTable], period: str | None,
             lines.append(line := names_line(PERIOD, periods, table.table))
             rows = _rows_of(period, line, log)
             lanes[at] = (rows is not None and table.part(rows)) or table
+    lines += [_modes(table, log) for table in lanes if table.role and MODE in table.variants]
     products = find_products(lists, lanes)
     priced = [name for table in lanes if table.role for name in _named_in(table, offered)]
     products.extend(priced if len(set(priced)) > 1 else ())
@@ -67,6 +69,16 @@ def tell_apart(lists: list[Listing], lanes: list[LaneTable], period: str | None,
         if table.role and len(named) == 1 and PRODUCT not in table.variants:
             table.variants[PRODUCT] = Labels.given(named * len(table.rows))
     return lines
+
+
+def _modes(table: LaneTable, log: Log) -> Line:
+    line = names_line(MODE, table.variants[MODE], table.table)
+    said = f"Of the modes in {line.described}, each lane takes its cheapest, in any amount."
+    if line.told:
+        log.note(said)
+    else:
+        log.warn(f'{said} To accept that, confirm it as "{MODE}" {line.correction(MODE)}.')
+    return line.use()
 
 
 def _named_in(table: LaneTable, products: Names) -> list[str]:

@@ -1,7 +1,5 @@
 """The field's usual words. Case, accents, plurals and word breaks do not count; commas part phrases."""
 
-from typing import NamedTuple
-
 SITES = """site plant warehouse facility depot dc factory hub source origin from supplier wh mill terminal
     candidate potential distribution fulfilment fulfillment standort werk lager usine entrepôt planta
     almacén median centroid start orig src origen origem fábrica bodega depósito armazém gudang pabrik"""
@@ -13,11 +11,12 @@ VARIANTS = {
     "product": "product sku item commodity article material goods produkt produit producto produto",
     "size": "size option variant tier type level",
     "period": "period month year week quarter season t time periode periodo monat mois mes",
+    "mode": "mode modo modal",
 }
 MAKING = "make made produce"
 HISTORY = "date order shipment invoice transaction delivery day"
 MONTHS = """jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august
-    september october november december q"""
+    september october november december q monday tuesday wednesday thursday friday saturday sunday"""
 # Titles of what an earlier run gave.
 OLD = "result output solution report run log previous earlier answer rpt sensitivity"
 CUSTOMERS = """customer market client destination dest to store shop retailer region zone outlet dealer
@@ -50,6 +49,9 @@ FIELDS = {
         processing cost, variable handling cost, manufacturing cost, var cost, variable operating cost,
         costo produccion, costo de produccion,
         costo variable, coste variable, custo variável, coût variable, variable kosten""",
+    "added capacity": """added capacity, additional capacity, extra capacity, expansion capacity,
+        capacity expansion, capacity increase""",
+    "expansion cost": "expansion cost, cost of expansion, cost to expand",
     "status": "status, rule, force, forced, open or closed, open/closed",
     "must open": """must open, must be open, force open, forced open, must stay open, keep open, always open,
         mandatory, must use, fixed open, locked open, must remain open, required open""",
@@ -176,32 +178,3 @@ SHARED_SETTINGS = (
     "open today",
 )  # fmt: skip
 SETTINGS_TITLES = "setting parameter param option rule assumption config configuration constraint"
-
-
-class Lacking(NamedTuple):
-    stops: bool
-    advice: str
-
-
-# What we cannot model, by the words that give it away.
-LACKING = {
-    "separation apart spacing dispersion": Lacking(
-        True,
-        "A least distance between sites cannot be honoured. The nearest thing is a Group column: "
-        "of the sites that share a label, at most one opens",
-    ),
-    "nearest closest": Lacking(
-        True,
-        "Serving each customer from its nearest open site cannot be asked for. The nearest thing is Single "
-        "sourcing, which with no capacities takes each customer's cheapest site",
-    ),
-    "inventory holding stock safety backorder": Lacking(
-        False,
-        "Stock is not modelled. The nearest thing is a handling cost for each unit that passes a site",
-    ),
-    "profit revenue margin selling price": Lacking(
-        False,
-        "Profit is not maximised: all demand is met at the least cost. The nearest thing is to use the "
-        "selling price as the shortage cost, which leaves unprofitable demand unserved",
-    ),
-}

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise, takewhile
 from typing import NamedTuple, TypeAlias
 
-from cflp_xl.reading.lines import AXES, CAPACITY, CUSTOMER, DEMAND, FIXED, PLANT, SITE
+from cflp_xl.reading.lines import AXES, CAPACITY, CUSTOMER, DEMAND, FIXED, MODE, PLANT, SITE, SIZE
 from cflp_xl.reading.roles import vocabulary as known
 from cflp_xl.reading.tables.numbers import CURRENCY_CODES
 
@@ -76,13 +76,13 @@ UNITS = bag(known.UNITS) | CURRENCY_CODES
 FILLER = UNITS | SITE_WORDS | CUSTOMER_WORDS | bag(known.FILLER)
 _SURE, _POSSIBLE = phrases(known.FIELDS), phrases(known.POSSIBLE_FIELDS)
 _FIELD_WORDS = {word for phrase in (*_SURE, *_POSSIBLE) for word in phrase}
+_WORDS_OF = {field: bag(text) for field, text in known.FIELDS.items()}
 _RESULTS, _TOTALS, _REMARKS = bag(known.RESULTS), bag(known.TOTALS), bag(known.REMARKS)
 _DETAILS, _FIRM, _LIMITS, _LIMITED = map(bag, (known.DETAILS, known.FIRM, known.LIMITS, known.LIMITED))
 _VARIANTS = {variant: bag(text) for variant, text in known.VARIANTS.items()}
 _PLACES, _MONTHS, _OLD, _HISTORY = map(bag, (known.PLACES, known.MONTHS, known.OLD, known.HISTORY))
 _TIERS = {PLANT: bag(known.PLANTS), SITE: bag(known.DEPOTS)}
 TOTAL = re.compile("|".join(sorted(_TOTALS)), re.IGNORECASE)  # A quick first test.
-_LACKING = {bag(text): told for text, told in known.LACKING.items()}
 _ANSWERS = {word.strip(): text == known.YES for text in (known.YES, known.NO) for word in text.split(",")}
 STATUSES = phrases(known.STATUSES)
 _WEIGHTY, _IDS = bag(known.WEIGHTY), bag("id number no code date line ref")
@@ -133,7 +133,7 @@ def heading(text: str) -> Heading | None:
             if field in OWNER and not _RESULTS.intersection(extra + aside):
                 rank = POSSIBLE if table is _POSSIBLE else LIKELY if extra else SURE
                 return Heading(field, rank, extra + aside)
-            if field not in OWNER and not extra:
+            if field not in OWNER and _WORDS_OF[field].issuperset(extra):
                 return Heading(field, SURE, aside)
     return None
 
@@ -175,6 +175,12 @@ def variant(text: str) -> str | None:
     return next(
         (name for name, bagged in _VARIANTS.items() if said & bagged and said <= bagged | {"type"}), None
     )
+
+
+def lane_variant(text: str) -> str | None:
+    """What a column of this header tells apart for one lane: products, periods or modes."""
+    kind = MODE if mentions(text, MODE) and not content(text) else variant(text)
+    return None if kind == SIZE else kind
 
 
 def mentions(text: str, kind: str) -> bool:
@@ -270,11 +276,6 @@ def is_order(text: str) -> bool:
 def answer(text: str) -> bool | None:
     """True for a yes, False for a no, None for anything else."""
     return _ANSWERS.get(text.casefold().removesuffix(".0"))
-
-
-def lacking(text: str) -> known.Lacking | None:
-    """The model that we lack, if `text` speaks of one."""
-    return next((told for bagged, told in _LACKING.items() if not bagged.isdisjoint(words(text))), None)
 
 
 def is_rule(text: str) -> bool:

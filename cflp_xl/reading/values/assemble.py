@@ -35,10 +35,11 @@ from cflp_xl.reading.options import ReadOptions
 from cflp_xl.reading.tables.sheet import any_in_rows
 from cflp_xl.reading.values import pricing
 from cflp_xl.reading.values.cells import Reader
+from cflp_xl.reading.values.expansions import as_sizes
 from cflp_xl.reading.values.fields import Field
 from cflp_xl.reading.values.places import has_addresses
 from cflp_xl.reading.values.plants import check_settings, make_plants, read_plants
-from cflp_xl.reading.values.products import as_makers, read_products
+from cflp_xl.reading.values.products import are_makers, as_makers, read_products
 from cflp_xl.reading.values.rules import read_rules
 from cflp_xl.reading.values.scenarios import read_scenarios
 from cflp_xl.reading.values.settings import Settings
@@ -57,13 +58,14 @@ def assemble(every: Sequence[Line], options: ReadOptions, log: Log) -> Dataset:
     reader = settings.reader
     sides = {kind: Side.listed(kind, lines, log) for kind in (SITE, CUSTOMER, PLANT)}
     _check_found(every, sides, log)
-    listed, lines = lines, as_makers(lines)
+    listed, make_their_own = lines, are_makers(lines)
+    lines = as_sizes(as_makers(lines) if make_their_own else lines, log)
     sides[PRODUCT] = read_products(lines, log)
     sites, customers = Sites(sides[SITE], lines, settings, reader), sides[CUSTOMER]
     tariffs = Tariffs(lines, sides, sites, options.whole_demand)
     given, places = tariffs.pricing, tariffs.coordinates
     note_sources(listed, log)
-    if lines is not listed:
+    if make_their_own:
         log.note("Each site makes its own goods, so it also stands among the plants.")
         sides[PLANT] = Side.listed(PLANT, lines, log)
         own = np.arange(len(sides[PLANT]))[:, None] == sites.places
@@ -73,7 +75,7 @@ def assemble(every: Sequence[Line], options: ReadOptions, log: Log) -> Dataset:
     plants = read_plants(sides, lines, reader) if len(sides[PLANT]) else None
     forced = Sites(sides[PLANT], lines, settings, reader) if plants else None
     rules = read_rules(sites, forced, customers, lines, given.unit)
-    if plants and lines is listed:
+    if plants and not make_their_own:
         check_settings(settings)
     method, time_limit = settings.method(), settings.time_limit()
     today_reader, scenario_reader = reader.aside(), reader.aside()
@@ -197,6 +199,8 @@ def read_demands(sides: dict[str, Side], lines: Sequence[Line], settings: Settin
     if not len(products):
         return field.required()
     field.refuse_lacking(~any_in_rows(field.cells[:, 1:] >= 0))
+    if blanks := int((~np.isfinite(field.values[:, 1:]) & (field.cells[:, 1:] >= 0)).sum()):
+        log.note(f"{counted(blanks, 'blank demand')} for one product in {field.sources}: read as 0.")
     return np.nan_to_num(field.values[:, 1:], posinf=0)
 
 

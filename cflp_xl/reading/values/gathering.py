@@ -7,11 +7,15 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.model.wording import listing
-from cflp_xl.reading.lines import CAPACITY, Line
+from cflp_xl.reading.lines import CAPACITY, DISTANCE, LANE_ROLES, MODE, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.sheet import Ref
 
 _ONE_CAPACITY = " A site has one measure of capacity; sizes each need a fixed cost of their own."
+_SEVERAL = (
+    '. If a column tells them apart, use it on the Reading as "product", "period" or "mode", of which the '
+    "cheapest counts. If it names places on the way, give each leg a list of its own"
+)
 
 
 class Piece(NamedTuple):
@@ -33,7 +37,7 @@ class Gathered:
         self._starts = np.cumsum([0, *(len(piece.keys) for piece in pieces)])
         parts = []
         for piece, start in zip(pieces, self._starts, strict=False):
-            own = np.flatnonzero(piece.keys >= 0)
+            own = _cheapest(piece) if _has_modes(piece.line) else np.flatnonzero(piece.keys >= 0)
             parts.append(self._merged(piece.keys[own], piece.values[own], own + start, piece.line.adds))
         if len(parts) != 1:
             empty = (np.zeros(0, int), np.zeros(0), np.zeros(0, int))
@@ -76,7 +80,7 @@ class Gathered:
         def fault(at: int) -> tuple[Ref, str]:
             where = self.ref(firsts[at]).address
             wanted = f"{self._name(keys[at])} has another {one.role} in {where}, and can have only one"
-            return self.ref(seconds[at]), wanted
+            return self.ref(seconds[at]), wanted + _SEVERAL * (at == 0 and one.role in LANE_ROLES)
 
         if one is not other:
             one.doubted = other.doubted = True
@@ -89,3 +93,14 @@ class Gathered:
             )
         elif not self._quiet:
             self._log.faults(np.arange(len(keys)), fault, "clash")
+
+
+def _has_modes(line: Line) -> bool:
+    """Distances must agree even so: the shortest need not be that of the cheapest mode."""
+    return MODE in line.names and not line.role.endswith(DISTANCE)
+
+
+def _cheapest(piece: Piece) -> Ints:
+    """For each key, the cell with its least value."""
+    order = np.lexsort((piece.values, piece.keys))
+    return order[np.diff(piece.keys[order], prepend=-1) > 0]

@@ -40,11 +40,14 @@ def _is_by_product(line: Line) -> bool:
     return SITE in line.names and (by_product or line.role == MAKES)
 
 
+def are_makers(lines: Sequence[Line]) -> bool:
+    """Whether there are no plants, and the sites make their own goods."""
+    return any(map(_is_by_product, lines)) and not any(line.role == PLANT for line in lines)
+
+
 def as_makers(lines: list[Line]) -> list[Line]:
-    """With no plants, what is said of sites by product is said of a plant in each, under its name."""
+    """What is said of sites by product is said of a plant in each, under its name."""
     own = [line for line in lines if _is_by_product(line)]
-    if not own or any(line.role == PLANT for line in lines):
-        return lines
 
     def of_plant(line: Line, role: str) -> Line:
         down = {PLANT if kind == SITE else kind: labels for kind, labels in line.down.items()}
