@@ -55,9 +55,11 @@ def ranked_keys(table: Table, side: str, column: int) -> list[int]:
     }
     if any(score >= 0.9 for at, score in scores.items() if at in table.columns):
         scores = {at: score for at, score in scores.items() if at in table.columns}
-    near = {at: score for at, score in scores.items() if not _is_parted(table, at, side, column)}
-    if any(score >= 1.5 and table.share(at, TEXT) > 0.5 for at, score in near.items() if at < column):
-        scores = near
+    worded = (
+        at for at, score in scores.items() if at < column and score >= 1.5 and table.share(at, TEXT) > 0.5
+    )
+    if any(not _is_parted(table, at, side, column) for at in worded):
+        scores = {at: score for at, score in scores.items() if not _is_parted(table, at, side, column)}
     scores = {at: min(score, 0.5) if _qualifies(table, at, side) else score for at, score in scores.items()}
     ranked = sorted((at for at in scores if scores[at] > 0), key=lambda at: -scores[at])
     return ranked if ranked and scores[ranked[0]] > 0.1 else []

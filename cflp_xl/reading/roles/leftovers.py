@@ -57,11 +57,11 @@ def check_bare_headers(sheet: Sheet, log: Log) -> None:
 def _other_rows(one: Listing) -> Iterator[Line]:
     """A list's totals, and the rows that were left out of it."""
     sheet, columns = one.sheet, [field.at for field in one.fields]
-    for row in np.setdiff1d(one.table.rows, one.rows)[:_MOST_BLOCKS].tolist():
+    for row in np.setdiff1d(one.table.rows, one.rows, assume_unique=True)[:_MOST_BLOCKS].tolist():
         name = sheet.text(row, one.keys[0])
         if words.is_subtotal(name) and _unread(sheet, [row], columns).any():
             yield Line(sheet.turned, np.array(columns), [row], name, remark="a total").use()
-    left = np.setdiff1d(one.doubtful, one.rows)[:_MOST_BLOCKS]
+    left = np.setdiff1d(one.doubtful, one.rows, assume_unique=True)[:_MOST_BLOCKS]
     if rows := [row for row in left.tolist() if _is_entry(one, row, columns)]:
         yield Line(
             sheet, np.array(rows), columns, sheet.text(rows[0], one.keys[0]), remark=PAST_THE_END

@@ -74,11 +74,13 @@ def _search(
     tables: Sequence[Table], origins: Known, destinations: Known, lists: Sequence[Listing], wary: bool
 ) -> list[LaneTable]:
     """Claims what it finds. Where we are `wary`, lanes from places that no list has need a title."""
-    found = [lanes for table in tables for lanes in find_lanes(table, origins, destinations, lists)]
+    free = [table for table in tables if not table.is_spent]
+    found = [lanes for table in free for lanes in find_lanes(table, origins, destinations, lists)]
     found = [one for one in found if one.is_free]
     for lanes in found:
         lanes.line().use()
-    found += [matrix for matrix in find_matrices(tables, origins, destinations) if matrix.is_free]
+    free = [table for table in free if not table.is_spent]
+    found += [matrix for matrix in find_matrices(free, origins, destinations) if matrix.is_free]
     wary = wary or any(one.sure and one.content not in ("flow", "rule") and one.values.any() for one in found)
     kept = []
     for one in found:

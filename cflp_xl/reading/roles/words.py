@@ -74,8 +74,15 @@ def phrases(table: dict[str, str]) -> dict[Words, str]:
 SITE_WORDS, CUSTOMER_WORDS, NAME_WORDS = bag(known.SITES), bag(known.CUSTOMERS), bag(known.NAMES)
 UNITS = bag(known.UNITS) | CURRENCY_CODES
 FILLER = UNITS | SITE_WORDS | CUSTOMER_WORDS | bag(known.FILLER)
-_SURE, _POSSIBLE = phrases(known.FIELDS), phrases(known.POSSIBLE_FIELDS)
-_FIELD_WORDS = {word for phrase in (*_SURE, *_POSSIBLE) for word in phrase}
+_PHRASES = [
+    (phrase, field, rank)
+    for table, rank in ((known.FIELDS, SURE), (known.POSSIBLE_FIELDS, POSSIBLE))
+    for phrase, field in phrases(table).items()
+]
+_FIELD_WORDS = {word for phrase, *_ in _PHRASES for word in phrase}
+_BY_FIRST_WORD: dict[str, list[int]] = {}
+for _at, (_phrase, *_) in enumerate(_PHRASES):
+    _BY_FIRST_WORD.setdefault(_phrase[0], []).append(_at)
 _WORDS_OF = {field: bag(text) for field, text in known.FIELDS.items()}
 _RESULTS, _TOTALS, _REMARKS = bag(known.RESULTS), bag(known.TOTALS), bag(known.REMARKS)
 _DETAILS, _FIRM, _LIMITS, _LIMITED = map(bag, (known.DETAILS, known.FIRM, known.LIMITS, known.LIMITED))
@@ -121,21 +128,23 @@ def heading(text: str) -> Heading | None:
     aside = tuple(word for word in telling(everything) if word not in said)
     if aside in (("min",), ("today",)):
         said, aside = aside + said, ()
-    for table in (_SURE, _POSSIBLE):
-        for phrase, field in table.items():
-            if (rest := without(phrase, said)) is None:
-                continue
-            extra = telling(rest)
-            if field in (CAPACITY, DEMAND) and _is_priced(said, phrase):
-                continue
-            if table is _POSSIBLE and rest[-1:] and rest[-1] in _IDS:
-                continue  # As in "Order no".
-            if field in OWNER and not _RESULTS.intersection(extra + aside):
-                rank = POSSIBLE if table is _POSSIBLE else LIKELY if extra else SURE
-                return Heading(field, rank, extra + aside)
-            if field not in OWNER and _WORDS_OF[field].issuperset(extra):
-                return Heading(field, SURE, aside)
-    return None
+    places = sorted({at for word in said for at in _BY_FIRST_WORD.get(word, ())})
+    return next(filter(None, (_headed(said, aside, *_PHRASES[at]) for at in places)), None)
+
+
+def _headed(said: Words, aside: Words, phrase: Words, field: str, rank: int) -> Heading | None:
+    """What one phrase makes of a header. `aside` are its words in brackets."""
+    rest = without(phrase, said)
+    if rest is None or (field in (CAPACITY, DEMAND) and _is_priced(said, phrase)):
+        return None
+    if rank == POSSIBLE and not _IDS.isdisjoint(rest[-1:]):
+        return None  # As in "Order no".
+    extra = telling(rest)
+    if field not in OWNER:
+        return Heading(field, SURE, aside) if _WORDS_OF[field].issuperset(extra) else None
+    if _RESULTS.intersection(extra + aside):
+        return None
+    return Heading(field, min(rank, LIKELY) if extra else rank, extra + aside)
 
 
 def _is_priced(said: Words, phrase: Words) -> bool:

@@ -45,6 +45,7 @@ class Table:
     columns: range
     beside: "Table | None" = None  # The table before it, across a gap, whose labels it may share.
     told: dict[int, str] = field(default_factory=dict)  # What the planner calls a column.
+    _titles: dict[int, str] = field(default_factory=dict)
     _labels: dict[int, Labels] = field(default_factory=dict)
 
     @cached_property
@@ -60,6 +61,13 @@ class Table:
     def header(self) -> int:
         return self.head[0] if self.head else self.parts[0].start - 1
 
+    @property
+    def is_spent(self) -> bool:
+        """Whether all its numbers are claimed, and nearly all its other cells."""
+        cells = np.s_[self.parts[0].start : self.parts[-1].stop, self.columns.start : self.columns.stop]
+        left = self.sheet.kinds[cells][~self.sheet.used[cells]]
+        return 20 * len(left) < len(self.rows) * len(self.columns) and NUMBER not in left
+
     @cached_property
     def outer_columns(self) -> list[int]:
         return [*self.columns[:_WIDE], *self.columns[_WIDE:][-_WIDE:]]
@@ -68,9 +76,12 @@ class Table:
         """The header of a column. Where that is blank, it may stand a row higher."""
         if column not in self.columns and self.beside:
             return self.beside.title(column)
-        text = " ".join(filter(None, (self.sheet.text(row, column) for row in self.head)))
-        raised = self.head and self.sheet.kind(self.header - 1, column) == TEXT and column > self.columns[0]
-        return self.told.get(column) or text or (self.sheet.text(self.header - 1, column) if raised else "")
+        if column not in self._titles:
+            text = " ".join(filter(None, (self.sheet.text(row, column) for row in self.head)))
+            above = self.sheet.at(self.header - 1, column)
+            raised = not text and self.head and above.kind == TEXT and column > self.columns[0]
+            self._titles[column] = above.text if raised else text
+        return self.told.get(column) or self._titles[column]
 
     def upper(self, column: int) -> str:
         """The text over a column's header, which may span it from the left."""

@@ -86,9 +86,9 @@ class Settings:
         return None
 
     def method(self) -> str:
-        from cflp_xl.solvers import METHODS, check_method
-
         if (ref := self.get("method")) is not None:
+            from cflp_xl.solvers import METHODS, check_method
+
             try:
                 return check_method(f"method{ref.text}" if ref.text in ("1", "2") else ref.text)
             except InputError:
