@@ -66,15 +66,20 @@ def _merge(
     return kept, best, flips, lowest
 
 
-@kernel
-def cheapest_cover(
-    cover: Cover, count: int, need: float, skip: int, enough: float, chosen: Array, hopeless: float = -np.inf
-) -> float:
+@inline
+def cheapest_cover(cover: Cover, count: int, need: float, skip: int, enough: float, chosen: Array) -> float:
     """A lower bound, exact as a rule, on the cost of holding `need` without the site at place `skip`.
 
-    A bound of `enough` ends the search, and so does a set that costs less than `hopeless`. If `skip` is -1,
-    the best set found is marked in `chosen`.
+    A bound of `enough` ends the search. If `skip` is -1, the best set found is marked in `chosen`.
     """
+    return bound_cover(cover, count, need, skip, enough, chosen, -np.inf)
+
+
+@kernel
+def bound_cover(
+    cover: Cover, count: int, need: float, skip: int, enough: float, chosen: Array, hopeless: float
+) -> float:
+    """As `cheapest_cover`, but a set that costs less than `hopeless` ends the search too."""
     if need <= 0:
         return 0.0
     spare, cost, edge = -need, 0.0, 0

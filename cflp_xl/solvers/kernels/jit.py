@@ -10,9 +10,11 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numba import njit, types, version_info
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -22,7 +24,7 @@ Records: TypeAlias = Any  # A structured array, whose fields numba reads as attr
 
 _COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = {**_COMMON, "no_cpython_wrapper": True}
-_LAST_KNOWN_NUMBA = (0, 68)  # `_Unfinished` leans on its insides, so a later one compiles the slow way.
+_LAST_KNOWN_NUMBA = (0, 68)  # Two classes here lean on its insides, so a later one goes the slow way.
 
 
 class _Dispatcher(CPUDispatcher):
@@ -61,6 +63,16 @@ class _InnerCompiler(Compiler):
         return super().compile_extra(func)
 
 
+class _Cache(FunctionCache):
+    """Loads machine code without importing all that numba compiles with, which is a quarter of a start."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+        return None
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     dispatcher = njit(pipeline_class=_InnerCompiler, **options)(function)
     dispatcher.__class__ = _Dispatcher
@@ -69,7 +81,10 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk, and lets other threads run."""
-    return cast(Function, njit(cache=True, nogil=True, **_COMMON)(function))
+    dispatcher = njit(cache=True, nogil=True, **_COMMON)(function)
+    if version_info.short <= _LAST_KNOWN_NUMBA:
+        dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

@@ -17,7 +17,7 @@ import numpy as np
 
 from cflp_xl.solvers.kernels.cores import Cores, choose_core, new_cores, price_site
 from cflp_xl.solvers.kernels.counts import Counts, Sets, new_counts, rows_in_force, settle
-from cflp_xl.solvers.kernels.cover import Cover, cheapest_cover, new_cover
+from cflp_xl.solvers.kernels.cover import Cover, bound_cover, cheapest_cover, new_cover
 from cflp_xl.solvers.kernels.instance import CLOSED, CRUMB, FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array, inline, kernel, signed, sort, vector, view
 from cflp_xl.solvers.kernels.knapsack import surplus_of_all
@@ -143,7 +143,7 @@ def fix_sites(instance: Instance, relaxation: Relaxation, prices: Array, limit: 
         flipped[i] = max(base + abs(net), bound) if net > 0 else bound - net
         if relaxation.decided[i] == FREE and net <= 0 and flipped[i] < limit and not slight:
             more, enough = need + instance.capacities[i], limit - base + net
-            flipped[i] = base - net + cheapest_cover(cover, count, more, count, enough, chosen, enough)
+            flipped[i] = base - net + bound_cover(cover, count, more, count, enough, chosen, enough)
     for place in range(count):
         i = cover.sites[place]
         if slight:
@@ -151,7 +151,7 @@ def fix_sites(instance: Instance, relaxation: Relaxation, prices: Array, limit: 
             continue
         rest = base if chosen[i] else base + cover.costs[place]
         left = need if chosen[i] else need - cover.sizes[place]
-        least = cheapest_cover(cover, count, left, place, limit - rest, chosen, limit - rest)
+        least = bound_cover(cover, count, left, place, limit - rest, chosen, limit - rest)
         flipped[i] = rest + least if least < limit - rest else np.inf
     free = 0
     for i in live_sites(relaxation):
