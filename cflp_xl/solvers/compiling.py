@@ -5,6 +5,7 @@ files of those it calls. So a stamp beside the cache names all the sources, and 
 right stamp is thrown away.
 """
 
+import gc
 import hashlib
 import platform
 import subprocess
@@ -31,7 +32,7 @@ def warm_up(progress: Reporter | None = None) -> None:
     """Load the kernels, compiling them first if that has not been done on this computer."""
     if _loaded.is_set():
         return
-    with _lock:
+    with _lock, seldom_collecting():
         if _loaded.is_set():
             return
         from cflp_xl.solvers import rehearsal
@@ -49,6 +50,17 @@ def warm_up(progress: Reporter | None = None) -> None:
         with suppress(OSError):
             stamp.touch()
         _loaded.set()
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """numba makes millions of objects, and searching them for garbage would take a tenth of its time."""
+    before = gc.get_threshold()
+    gc.set_threshold(max(before[0], 500_000) if before[0] else 0)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 def _discard_cache() -> None:

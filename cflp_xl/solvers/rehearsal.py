@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from cflp_xl.model import Problem
 from cflp_xl.solvers.base.clock import Run
 from cflp_xl.solvers.base.prepared import Job
+from cflp_xl.solvers.compiling import seldom_collecting
 from cflp_xl.solvers.exact import flow_rules
 from cflp_xl.solvers.exact.search import Search
 from cflp_xl.solvers.first_plan import first_plan, hurried
@@ -36,4 +37,5 @@ def second_half() -> None:
 
 
 if __name__ == "__main__":
-    second_half()
+    with seldom_collecting():
+        second_half()
