@@ -10,7 +10,7 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import NO_OPTIONS
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.fitting import fit
-from cflp_xl.reading.roles.listings import Listing, names_line
+from cflp_xl.reading.roles.listings import Lists, names_line
 from cflp_xl.reading.roles.patches import Patch
 from cflp_xl.reading.roles.plant_range import plant_lines
 from cflp_xl.reading.roles.settings import read_options, resembles
@@ -32,7 +32,7 @@ def read_ranges(
 ) -> Dataset:
     """Sites and customers come in the order of the costs. A formula has only notes, so warnings lead them."""
     log, patch = Log(), _patch(costs, "costs")
-    lists: list[Listing] = []
+    lists = Lists()
     for role, grid, called in (
         (CAPACITY, capacities, "capacities"),
         (DEMAND, demands, "demands"),
@@ -42,7 +42,7 @@ def read_ranges(
     matrix = fit(patch, COST, lists, (), log)
     lanes = matrix.line()
     lines = [names_line(side, lanes.names[side], matrix.table, lanes) for side in (SITE, CUSTOMER)]
-    lines += [lanes, *(line for one in lists for line in one.lines())]
+    lines += [lanes, *lists.use()]
     if plants is not None:
         lines += plant_lines(_patch(plants, "plants"), matrix.origins, lanes.names[CUSTOMER])
     for line in read_options(Sheet(options, whole=True)) if options else ():

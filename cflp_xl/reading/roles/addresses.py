@@ -12,7 +12,7 @@ from cflp_xl.reading.lines import ADDRESS, COUNTRY, NOT_NEEDED, PLANT, POSTCODE,
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.address_headers import part_named, rank
 from cflp_xl.reading.roles.keys import could_name
-from cflp_xl.reading.roles.listings import Listing, overlap
+from cflp_xl.reading.roles.listings import Listing, Lists, mostly, overlap
 from cflp_xl.reading.roles.settings import setting_named
 from cflp_xl.reading.tables.labels import Labels
 from cflp_xl.reading.tables.names import Names
@@ -32,7 +32,7 @@ def address_columns(table: Table, columns: Sequence[int] | None = None) -> dict[
                 table.sheet.text(table.header, at) if told in (SITE, PLANT, "customer") else table.title(at)
             )
             part = part_named(title)
-            if part and (table.share(at, TEXT) >= 0.5 or part == POSTCODE):
+            if part and (table.is_worded(at) or part == POSTCODE):
                 offers.append((rank(title), at, part))
     filled = [offer for offer in offers if table.sheet.kinds[table.rows, offer[1]].any()]
     return {role: at for _, at, role in sorted(filled, reverse=True)}
@@ -53,7 +53,7 @@ def is_addressed(table: Table, row: int, key: int, filled: bool) -> bool:
     )
 
 
-def name_namesakes(lists: Sequence[Listing]) -> None:
+def name_namesakes(lists: Lists) -> None:
     """In a list that goes by its towns, two Portlands become "Portland, ME" and "Portland, OR"."""
     for one in lists:
         if not one.keys or one.given or not (labels := one.table.labels(one.keys[0])).repeats:
@@ -81,7 +81,7 @@ def _told_apart(labels: Labels, by: Labels) -> Labels:
 
 
 def address_lines(
-    tables: Sequence[Table], lists: Sequence[Listing], sides: dict[str, Names], leftovers: list[Line]
+    tables: Sequence[Table], lists: Lists, sides: dict[str, Names], leftovers: list[Line]
 ) -> list[Line]:
     """In the lists, or else in another table that names their places. It takes some of the `leftovers`."""
     lines: list[Line] = []
@@ -106,9 +106,9 @@ def _is_placed(side: str, labels: Labels, lines: Sequence[Line]) -> bool:
     return any(other.known.count(labels.names) == len(labels.names) for other in own)
 
 
-def _own_columns(one: Listing, lists: Sequence[Listing]) -> list[int]:
+def _own_columns(one: Listing, lists: Lists) -> list[int]:
     """Where a table has two sides, a column is of that which its header names, or else of the one before."""
-    table, side = one.table, SITE if one.side == PLANT else one.side
+    table, side = one.table, words.as_named(one.side)
     keys = sorted({other.keys[0] for other in lists if other.table is table and other.keys})
     numbers = {field.at for other in lists if other.table is table for field in other.fields}
     columns = [at for at in table.outer_columns if at not in numbers]
@@ -116,7 +116,7 @@ def _own_columns(one: Listing, lists: Sequence[Listing]) -> list[int]:
         return columns
 
     def is_own(at: int) -> bool:
-        named = words.side_named(words.words(table.title(at)))
+        named = words.side_in(table.title(at))
         return named == side if named else max([keys[0], *(k for k in keys if k <= at)]) == one.keys[0]
 
     return list(filter(is_own, columns))
@@ -125,10 +125,10 @@ def _own_columns(one: Listing, lists: Sequence[Listing]) -> list[int]:
 def _beside_names(table: Table, side: str, names: Names) -> Iterator[Line]:
     keys = [at for at in table.label_columns[:3] if could_name(table, at)]
     key = max(keys, key=lambda at: overlap(table.labels(at).names, names), default=None)
-    if key is None or overlap((labels := table.labels(key)).names, names) < 0.5:
+    if key is None or not mostly((labels := table.labels(key)).names, names):
         return
-    owner = words.side_named(words.words(table.title(key)))
-    if owner in (None, SITE if side == PLANT else side) and not labels.repeats:
+    owner = words.side_in(table.title(key))
+    if owner in (None, words.as_named(side)) and not labels.repeats:
         own = labels.among(names)
         yield from _lines(table, table.rows[own], {side: labels.take(own)}, address_columns(table))
 
@@ -140,7 +140,7 @@ def _lines(
     for role, at in columns.items():
         if at in keys and role in (REGION, COUNTRY) and TOWN not in columns:
             continue  # The customers are regions, and there is nothing for those to qualify.
-        header = table.sheet.at(table.header, at) if table.head else None
+        header = table.header_of(at)
         line = Line(table.sheet, rows, [at], header.text if header else "", role, down, header=header)
         line.told, line.remark = table.told.get(at) == role, NOT_NEEDED
         yield line

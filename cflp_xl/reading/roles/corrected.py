@@ -10,12 +10,14 @@ from cflp_xl.reading.lines import ADDRESS, COST, NAMES, ONLY, PERIOD, ROLES, WHO
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles.corrections import Typed, entry, follow, own_range
 from cflp_xl.reading.roles.doubts import judge
-from cflp_xl.reading.roles.guess import guess
+from cflp_xl.reading.roles.guess import Guess, guess
 from cflp_xl.reading.roles.pointers import Pointer, on_sheet, role_named
 from cflp_xl.reading.roles.whole_sheets import Rivals
 from cflp_xl.reading.tables.sheet import Sheet
 
 _MOST_PERIODS = 24
+
+Placed = dict[Typed, Line | Area]
 
 
 @dataclass
@@ -24,7 +26,7 @@ class Corrected:
 
     lines: list[Line]
     log: Log
-    placed: dict[Typed, Line | Area]
+    placed: Placed
     sheets: list[str]
     rivals: Rivals
 
@@ -66,23 +68,29 @@ def corrected(
     """A correction is matched to a line of the guess, which may show only once others are obeyed."""
     names = [sheet.name for sheet in sheets]
     found = guess(sheets, pointers, given)
-    placed: dict[Typed, Line | Area] = {}
+    placed: Placed = {}
     waiting = [one for one in typed if one.is_corrected]
     while waiting:
-        rest = [one for one in typed if one not in placed]
-        lines = [
-            line
-            for line in (*found.lines, *found.rivals.lines)
-            if not any(line.area == _area(place) for place in placed.values())
-        ]
-        new: dict[Typed, Line | Area] = dict(follow(rest, lines, names))
-        if not new:
-            new = {one: area for one in waiting if (area := own_range(one, grids))}
+        new = _followed(typed, placed, found, names) or {
+            one: area for one in waiting if (area := own_range(one, grids))
+        }
         waiting = [one for one in waiting if one not in new] if new else []
         placed |= new
         if any(one.entry.use_as for one in new):
             told = [one.pointer(_area(place)) for one, place in placed.items() if one.entry.use_as]
             found = guess(sheets, sorted([*pointers, *told], key=lambda pointer: pointer.is_name), given)
+    _scale(found, placed, scale, grids)
+    judge(found.lines, found.patches, given, found.log)
+    return Corrected(found.lines, found.log, placed, names, found.rivals)
+
+
+def _followed(typed: Sequence[Typed], placed: Placed, found: Guess, sheets: Sequence[str]) -> Placed:
+    taken = set(map(_area, placed.values()))
+    lines = [line for line in (*found.lines, *found.rivals.lines) if line.area not in taken]
+    return dict(follow([one for one in typed if one not in placed], lines, sheets))
+
+
+def _scale(found: Guess, placed: Placed, scale: Mapping[str, float], grids: Sequence[Grid]) -> None:
     for one, place in placed.items():
         if one.entry.times is not None:
             _multiply([line for line in found.lines if line.area.meets(_area(place))], one.times())
@@ -90,8 +98,6 @@ def corrected(
         if not (own := _scaled(text, found.lines, grids)):
             found.log.refuse(f'--scale "{text}": nothing is read as {text}. Give its range with --use.')
         _multiply(own, times)
-    judge(found.lines, found.patches, given, found.log)
-    return Corrected(found.lines, found.log, placed, names, found.rivals)
 
 
 def _precedence(line: Line) -> int:

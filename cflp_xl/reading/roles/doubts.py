@@ -42,12 +42,7 @@ _COULD_BE_MISSING = "could be missing"  # One message names all such columns.
 def judge(lines: Sequence[Line], patches: Sequence[Patch], given: Sequence[str], log: Log) -> None:
     """`given` are the roles that the caller supplies."""
     used = [line for line in lines if line.role]
-    missing = [role for role in (CAPACITY, FIXED) if role not in {*given, *(line.role for line in used)}]
-    roles = {line.role for line in used}
-    wanted = [
-        *missing,
-        *(role for role in (CAPACITY, FIXED) if PLANT in roles and PLANT_ROLES[role] not in roles),
-    ]
+    missing, wanted = _missing({line.role for line in used}, given)
     unsure: list[Line] = []
     stops: dict[str, list[Line]] = {}
     for line in lines:
@@ -63,13 +58,23 @@ def judge(lines: Sequence[Line], patches: Sequence[Patch], given: Sequence[str],
             unsure += [line] * line.doubted
     for stop, own in stops.items():
         log.refuse(_could_hold(own, missing) if stop == _COULD_BE_MISSING else stop)
-    unsure.sort(key=lambda line: not line.names)
+    _warn(sorted(unsure, key=lambda line: not line.names), patches, log)
+    check_units(used, log)
+    _check_own_supply(used, log)
+
+
+def _missing(roles: set[str], given: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The amounts that the sites lack, and those that they or the plants do."""
+    missing = [role for role in (CAPACITY, FIXED) if role not in {*roles, *given}]
+    of_plants = [role for role in (CAPACITY, FIXED) if PLANT in roles and PLANT_ROLES[role] not in roles]
+    return missing, missing + of_plants
+
+
+def _warn(unsure: Sequence[Line], patches: Sequence[Patch], log: Log) -> None:
     for line in unsure[:_MOST_WARNINGS]:
         log.warn(_warning(line, patches))
     if more := unsure[_MOST_WARNINGS:]:
         log.warn(f"Also not used: {listing((line.described for line in more), 4)}.")
-    check_units(used, log)
-    _check_own_supply(used, log)
 
 
 def _check_own_supply(used: Sequence[Line], log: Log) -> None:
@@ -149,15 +154,14 @@ def _stop_at_column(line: Line, side: str, used: Sequence[Line], missing: Sequen
         return None
     if words.is_rule(title) and not (missing and "max" in words.words(title)):
         return _no_rule(line)
-    if (
-        missing
-        and side == SITE
-        and line.first.kind != TEXT
-        and not (words.is_detail(title) or _is_per_unit(title))
-    ):
-        sites = max((len(one.names[SITE].names) for one in used if SITE in one.names), default=0)
-        return _COULD_BE_MISSING if title or np.isfinite(line.values).sum() >= sites else None
-    return None
+    return _COULD_BE_MISSING if missing and side == SITE and _could_be_amounts(line, used) else None
+
+
+def _could_be_amounts(line: Line, used: Sequence[Line]) -> bool:
+    if line.first.kind == TEXT or words.is_detail(line.title) or _is_per_unit(line.title):
+        return False
+    sites = max((len(one.names[SITE].names) for one in used if SITE in one.names), default=0)
+    return bool(line.title or np.isfinite(line.values).sum() >= sites)
 
 
 def _is_per_unit(title: str) -> bool:

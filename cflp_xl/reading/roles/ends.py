@@ -1,6 +1,7 @@
 """Makes lines of the tables of lanes, once it is known which places are sites, customers and plants."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from cflp_xl.reading.lines import COST, CUSTOMER, DISTANCE, LANE_ROLES, LEGS, OU
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.lane_table import LaneTable
-from cflp_xl.reading.roles.listings import names_line, overlap
+from cflp_xl.reading.roles.listings import mostly, names_line
 from cflp_xl.reading.roles.matrices import is_symmetric
 from cflp_xl.reading.tables.labels import Labels
 from cflp_xl.reading.tables.names import Names, likely, plain
@@ -25,35 +26,40 @@ def lane_lines(lanes: Sequence[LaneTable], sides: dict[str, Names], log: Log) ->
         ends = [sides[side] for side in LEGS[one.leg]]
         one.line().use()
         one.assumed = (
-            one.assumed
-            and overlap(one.origins.names, one.destinations.known) >= 0.5
-            and not is_symmetric(one)
+            one.assumed and mostly(one.origins.names, one.destinations.known) and not is_symmetric(one)
         )
-        home, one_way = _pairs(one)
-        mirrored = one_way and LANE_ROLES[one.role][1] == DISTANCE
-        if mirrored:
-            log.note(f"{one.line().described} has each pair of places once, and is read for both directions.")
-        elif one_way and not one.told:
-            log.warn(
-                f"{one.line().described} has each pair of places once, and the lanes the other way are "
-                f'barred. If they are distances, set it to "distance" {one.line().correction("distance")}, '
-                "and give a rate."
-            )
-        for way in (one, one.reversed())[: 1 + mirrored]:
-            if not (part := _without_spares(way, ends, mirrored)):
-                continue
-            line = part.line()
-            line.mirrored, line.at_home = mirrored, not home and LANE_ROLES[one.role][1] == DISTANCE
-            line.is_part = one.told and not mirrored and LANE_ROLES[one.role][1] == COST
-            lines.append(line)
-            for side, labels, names in zip(
-                LEGS[one.leg], (part.origins, part.destinations), ends, strict=True
-            ):
-                if not len(names) or (one.assumed and side == SITE):
-                    lines.append(edge := names_line(side, labels, way.table, line))
-                    edge.adds = True
-        _check(one, ends, log)
+        lines += _lines(one, ends, log)
+        _check_guess(one, ends, log)
+        _check_names(one, ends, log)
     return [line.use() for line in lines]
+
+
+def _lines(one: LaneTable, ends: list[Names], log: Log) -> Iterator[Line]:
+    """That of its numbers, for each direction that they serve, and those of names that no list has."""
+    what, (home, one_way) = LANE_ROLES[one.role][1], _pairs(one)
+    mirrored = one_way and what == DISTANCE
+    if one_way:
+        _say_one_way(one.line(), mirrored, log)
+    for way in (one, one.reversed())[: 1 + mirrored]:
+        if part := _without_spares(way, ends, mirrored):
+            line = part.line()
+            line.mirrored, line.at_home = mirrored, not home and what == DISTANCE
+            line.is_part = one.told and what == COST
+            yield line
+            for side, labels, names in zip(LEGS[one.leg], part.ends, ends, strict=True):
+                if not names or (one.assumed and side == SITE):
+                    yield replace(names_line(side, labels, way.table, line), adds=True)
+
+
+def _say_one_way(line: Line, mirrored: bool, log: Log) -> None:
+    once = f"{line.described} has each pair of places once, and"
+    if mirrored:
+        log.note(f"{once} is read for both directions.")
+    elif not line.told:
+        log.warn(
+            f'{once} the lanes the other way are barred. If they are distances, set it to "distance" '
+            f"{line.correction('distance')}, and give a rate."
+        )
 
 
 def _pairs(one: LaneTable) -> tuple[bool, bool]:
@@ -65,7 +71,7 @@ def _pairs(one: LaneTable) -> tuple[bool, bool]:
     )
     if (
         one.leg != OUTBOUND
-        or overlap(origins.names, destinations.known) < 0.5
+        or not mostly(origins.names, destinations.known)
         or (numbered and len(origins.names) != len(destinations.names))
     ):
         return True, False
@@ -86,14 +92,14 @@ def _pairs(one: LaneTable) -> tuple[bool, bool]:
 def _without_spares(one: LaneTable, ends: list[Names], mirrored: bool) -> LaneTable | None:
     """A table between all places also has lanes from customers and to sites."""
     keep = []
-    for labels, own, other in zip((one.origins, one.destinations), ends, ends[::-1], strict=True):
+    for labels, own, other in zip(one.ends, ends, ends[::-1], strict=True):
         lacking = len(own) and own.count(labels.names) < len(labels.names)
         complete = lacking and (mirrored or labels.known.count(own.names) == len(own))
         keep.append(labels.among(own) | ~labels.among(other) if complete else None)
     return one.part(*keep)
 
 
-def _check(one: LaneTable, ends: list[Names], log: Log) -> None:
+def _check_guess(one: LaneTable, ends: list[Names], log: Log) -> None:
     line = one.line()
     if one.assumed:
         origins = names_line(SITE, one.origins, one.table, line)
@@ -107,7 +113,7 @@ def _check(one: LaneTable, ends: list[Names], log: Log) -> None:
             f"{line.described} is taken for the {line.role}s, though no title says so. "
             f'Confirm it as "{line.role}" {line.correction(line.role)}.'
         )
-    if one.role == COST and not one.told and len(ends[0]) and overlap(ends[0].names, ends[1]) < 0.5:
+    if one.role == COST and not one.told and len(ends[0]) and not mostly(ends[0].names, ends[1]):
         onward = [
             name for name in one.origins.names[:_MOST_COMPARED] if name in ends[1] and name not in ends[0]
         ]
@@ -117,16 +123,19 @@ def _check(one: LaneTable, ends: list[Names], log: Log) -> None:
                 "customer passes "
                 f'nothing on. To accept that, confirm it as "{COST}" {line.correction(COST)}.'
             )
+
+
+def _check_names(one: LaneTable, ends: list[Names], log: Log) -> None:
     if (
         not one.is_matrix
         and one.header
         and all(
             one.sheet.text(one.header.row, labels.column) in names
-            for labels, names in zip((one.origins, one.destinations), ends, strict=True)
+            for labels, names in zip(one.ends, ends, strict=True)
         )
     ):
         log.fault(one.header, f"a {one.role} is wanted: a number, or a blank or x to bar the lane")
-    for side, labels, names in zip(LEGS[one.leg], (one.origins, one.destinations), ends, strict=True):
+    for side, labels, names in zip(LEGS[one.leg], one.ends, ends, strict=True):
         if not one.is_matrix and (twins := _near_twins(labels)) and labels.column not in one.table.told:
             column = names_line(side, labels, one.table)
             log.warn(

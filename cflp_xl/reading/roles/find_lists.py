@@ -1,13 +1,14 @@
 """Finds the lists by their capacities, fixed costs and demands: under a header, or else under a title."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
 from cflp_xl.reading.lines import CAPACITY, CUSTOMER, DEMAND, FIXED, SITE
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.keys import is_taken, listed, ranked_keys
-from cflp_xl.reading.roles.listings import Field, Listing, overlap
+from cflp_xl.reading.roles.listings import Field, Listing, Lists, mostly
 from cflp_xl.reading.roles.settings import is_settings_header, setting_named
 from cflp_xl.reading.roles.words import LIKELY, OWNER, POSSIBLE, SURE, Heading
 from cflp_xl.reading.tables.names import Names
@@ -43,53 +44,50 @@ def is_old(table: Table) -> bool:
     return any(words.is_old(text) and not words.is_field(text) for text in texts)
 
 
-def find_lists(
-    tables: Sequence[Table], found: list[Listing], given: Sequence[str], told: Sequence[str]
-) -> None:
+def find_lists(tables: Sequence[Table], found: Lists, given: Sequence[str], told: Sequence[str]) -> None:
     """Add to the lists `found`. A less sure header counts only for names that no surer one gives the field.
 
     It never counts for a field that is `given` otherwise, and no header does for one that is `told` in full.
     """
-    headers = {
-        table: [
-            Field(heading.field, at, title, heading.rank)
-            for at in table.outer_columns
-            for heading, title in [heading_of(table, at)]
-            if heading and heading.field in OWNER and heading.field not in told
-            if heading.rank == SURE or setting_named(title) != "time limit"
-        ]
-        for table in tables
-    }
-    for old in (False, True):
+    headers = {table: _headed(table, {*OWNER} - {*told}) for table in tables}
+    for old, (rank, roles) in product((False, True), _TURNS):
         own = [table for table in tables if is_old(table) == old]
-        for rank, roles in _TURNS:
-            surer = [
-                (one, field) for one in found for field in one.fields if old or rank < SURE or field.told
-            ]
-            for table in sorted(own, key=lambda table: any(one.table is table for one in found)):
-                for field in headers[table]:
-                    if (
-                        field.rank == rank
-                        and field.role in roles
-                        and not (field.role in given and rank < SURE)
-                    ):
-                        _add(table, field, found, surer)
-            if rank > POSSIBLE:
-                _add_titled(own, rank, found, {*roles} - {*given, *told})
-    for listing in found:
-        _complete(listing, headers.get(listing.table, []), found)
-        _prefer(listing)
-    for listing in [one for one in found if len(one.rows) + len(one.doubtful) < 2 and not one.told]:
-        if not _stands_alone(listing, found):
-            listing.drop()
-    found[:] = [one for one in found if one.fields]
+        surer = [(one, field) for one, field in found.fields if old or rank < SURE or field.told]
+        sought = {*roles} if rank == SURE else {*roles} - {*given}
+        for table in sorted(own, key=lambda table: bool(found.on(table))):
+            for field in headers[table]:
+                if field.rank == rank and field.role in sought:
+                    _add(table, field, found, surer)
+        if rank > POSSIBLE:
+            _add_titled(own, rank, found, {*roles} - {*given, *told})
+    _tidy(found, headers)
+
+
+def _headed(table: Table, roles: set[str]) -> list[Field]:
+    headings = ((at, *heading_of(table, at)) for at in table.outer_columns)
+    return [
+        Field(heading.field, at, title, heading.rank)
+        for at, heading, title in headings
+        if heading and heading.field in roles
+        if heading.rank == SURE or setting_named(title) != "time limit"
+    ]
+
+
+def _tidy(found: Lists, headers: dict[Table, list[Field]]) -> None:
+    for one in found:
+        _complete(one, headers.get(one.table, []), found)
+        _prefer(one)
+    for one in found:
+        if len(one.rows) + len(one.doubtful) < 2 and not one.told and not _stands_alone(one, found):
+            one.drop()
+    found.prune()
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
     return table.share(column, NUMBER, MARK, ERROR, ODD) >= 0.3 and not is_taken(table, column)
 
 
-def _add(table: Table, field: Field, found: list[Listing], surer: Sequence[tuple[Listing, Field]]) -> None:
+def _add(table: Table, field: Field, found: Lists, surer: Sequence[tuple[Listing, Field]]) -> None:
     side = OWNER[field.role]
     if not _holds_numbers(table, field.at) or not (keys := ranked_keys(table, side, field.at)):
         return
@@ -99,8 +97,8 @@ def _add(table: Table, field: Field, found: list[Listing], surer: Sequence[tuple
     ):
         return
     if field.rank == POSSIBLE:
-        of_sites = words.side_named(words.words(table.sheet.tab)) == SITE and len(names) == len(table.rows)
-        of_sites = of_sites and any(one.table is table for one in found)
+        of_sites = words.side_in(table.sheet.tab) == SITE and len(names) == len(table.rows)
+        of_sites = of_sites and bool(found.on(table))
         if says not in (side, "name", None) or (side == CUSTOMER and of_sites):
             return
     alike = (one for one in found if (one.table, one.side, one.keys[:1]) == (table, side, keys[:1]))
@@ -119,13 +117,13 @@ def _rules_out(surer: Listing, rival: Field, field: Field, names: Sequence[str])
     later = (row for row in surer.doubtful[:1000].tolist() if sheet.kind(row, rival.at) == NUMBER)
     if field.title in theirs or field.title in Names(sheet.text(row, surer.keys[0]) for row in later):
         return True
-    same_places = not surer.keys or overlap(names, theirs) >= 0.5 or (field.role == DEMAND and not rival.told)
+    same_places = not surer.keys or mostly(names, theirs) or (field.role == DEMAND and not rival.told)
     return rival.role == field.role and same_places
 
 
-def _add_titled(tables: Sequence[Table], rank: int, found: list[Listing], roles: set[str]) -> None:
+def _add_titled(tables: Sequence[Table], rank: int, found: Lists, roles: set[str]) -> None:
     """Tables of names and numbers whose title, sheet or file says what the numbers are."""
-    missing = {role for role in roles if not any(one.has(role) for one in found)}
+    missing = {role for role in roles if not found.has(role)}
     offers = [(table, fields) for table in tables if missing for fields in _titled(table, rank, missing)]
     offers.sort(key=lambda offer: _promise(*offer), reverse=True)
     sheets = set()
@@ -139,30 +137,32 @@ def _add_titled(tables: Sequence[Table], rank: int, found: list[Listing], roles:
 
 
 def _titled(table: Table, rank: int, missing: set[str]) -> Iterator[list[Field]]:
-    if len(table.rows) < 2 or len(table.columns) > _MOST_UNDER_A_TITLE:
-        return
-    texts = [*(ref.text for ref in table.titles[:3] if not ref.used), *table.sheet.captions]
-    if not any(words.heading(text) for text in (*texts, *map(table.upper, table.columns))):
-        return
-    groups: dict[str, list[int]] = {}
-    for at in table.columns:
-        title = table.title(at)
-        if table.share(at, NUMBER) >= 0.5 and not words.is_field(title) and not words.is_detail(title):
-            meant = (
-                text
-                for text in (table.upper(at), *texts)
-                if (one := words.heading(text)) and one.field in OWNER
-            )
-            groups.setdefault(next(meant, ""), []).append(at)
-    for text, columns in groups.items():
+    for text, columns in _under_titles(table).items():
         heading = words.heading(text)
         if not heading or heading.rank != rank or heading.field not in missing:
             continue
-        keys = ranked_keys(table, OWNER[heading.field], columns[-1])
-        columns = [at for at in columns if at not in keys[:1]]
-        names = table.labels(keys[0]).names if keys else []
-        if columns and names and not setting_named(names[0]) and (rank == SURE or len(columns) == 1):
-            yield [Field(heading.field, at, f"{text} {table.title(at)}".strip(), rank) for at in columns]
+        for key in ranked_keys(table, OWNER[heading.field], columns[-1])[:1]:
+            own = [at for at in columns if at != key]
+            if own and not setting_named(table.labels(key).names[0]) and (rank == SURE or len(own) == 1):
+                yield [Field(heading.field, at, f"{text} {table.title(at)}".strip(), rank) for at in own]
+
+
+def _under_titles(table: Table) -> dict[str, list[int]]:
+    """The columns of numbers whose own header says nothing, by the nearest title that does."""
+    if len(table.rows) < 2 or len(table.columns) > _MOST_UNDER_A_TITLE:
+        return {}
+    texts = [*(ref.text for ref in table.titles[:3] if not ref.used), *table.sheet.captions]
+    groups: dict[str, list[int]] = {}
+    for at in table.columns:
+        meant = next(filter(_is_owned, (table.upper(at), *texts)), None)
+        title = table.title(at)
+        if meant and table.is_numeric(at) and not (words.is_field(title) or words.is_detail(title)):
+            groups.setdefault(meant, []).append(at)
+    return groups
+
+
+def _is_owned(text: str) -> bool:
+    return (heading := words.heading(text)) is not None and heading.field in OWNER
 
 
 def _promise(table: Table, fields: list[Field]) -> tuple[bool, ...]:
@@ -177,9 +177,9 @@ def _promise(table: Table, fields: list[Field]) -> tuple[bool, ...]:
     )
 
 
-def _complete(listing: Listing, headers: Sequence[Field], found: Sequence[Listing]) -> None:
+def _complete(listing: Listing, headers: Sequence[Field], found: Lists) -> None:
     """Take in the columns that hold no number yet, and those of further sizes."""
-    taken = {one.at for other in found if other.table is listing.table for one in other.fields}
+    taken = {field.at for _, field in found.on(listing.table).fields}
     others = [one for one in headers if one.at not in taken and OWNER[one.role] == listing.side]
     others = [one for one in others if one.at not in listing.keys[:1] and not is_taken(listing.table, one.at)]
     tags = {one: (words.heading(one.title) or Heading("", 0, ())).tag for one in others}
@@ -205,22 +205,14 @@ def _prefer(listing: Listing) -> None:
     listing.drop(lambda one: one.role in real and is_weak(one))
 
 
-def _stands_alone(listing: Listing, found: Sequence[Listing]) -> bool:
+def _stands_alone(listing: Listing, found: Lists) -> bool:
     """A label with one number beside it is more often a setting or a sum than a list of one."""
     if not len(listing.rows):
         return False
-    title, name = (
-        listing.table.title(listing.keys[0]),
-        listing.sheet.at(int(listing.rows[0]), listing.keys[0]),
-    )
+    title, name = listing.title, listing.sheet.at(int(listing.rows[0]), listing.keys[0])
     if words.lists(title) == listing.side:
         return True
-    if any(one.side == listing.side and len(one.rows) > 1 for one in found) or is_settings_header(name.text):
+    if any(len(one.rows) > 1 for one in found.of(listing.side)) or is_settings_header(name.text):
         return False
     plain = name.kind == TEXT and (not title or words.content(title) or len(listing.fields) > 1)
     return bool(words.lists(title) or plain)
-
-
-def names_of(listings: Sequence[Listing], side: str) -> Names:
-    own = [one.labels() for one in listings if one.side == side and one.defines]
-    return own[0].known if len(own) == 1 else Names(name for labels in own for name in labels.names)

@@ -19,14 +19,13 @@ from cflp_xl.reading.lines import (
     OUTBOUND,
     PLANT,
     SITE,
-    WHOLE_COST,
 )
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.keys import told_keys
 from cflp_xl.reading.roles.lane_table import LaneTable
 from cflp_xl.reading.roles.lanes import lane_ends, lanes_of
-from cflp_xl.reading.roles.listings import Listing, adds_up, known, overlap
+from cflp_xl.reading.roles.listings import Listing, Lists, adds_up, known, mostly
 from cflp_xl.reading.roles.matrices import give_title, is_symmetric, rows_say
 from cflp_xl.reading.roles.patches import Patch
 from cflp_xl.reading.tables.labels import Labels
@@ -42,41 +41,45 @@ Sides = tuple[Sequence[Listing], Sequence[Listing]]
 def fit(
     patch: Patch,
     role: str,
-    lists: Sequence[Listing],
+    lists: Lists,
     tables: Sequence[Table],
     log: Log,
     earlier: Sequence[LaneTable] = (),
     alone: bool = False,
 ) -> LaneTable:
-    """With no `tables`, as in a formula, nothing around the range can be seen. `alone` in its role, it may
-    be one column of the origins' list.
+    """With no `tables`, as in a formula, nothing around the range can be seen.
+
+    A range that is `alone` in its role may be one column of the origins' list.
     """
-    outbound = [one for one in earlier if one.leg == OUTBOUND]
-    leg = LANE_ROLES[role][0]
-    suppliers, customers = ([one for one in lists if (one.side == CUSTOMER) == end] for end in (False, True))
-    plants = [
-        one for one in suppliers if one.side == PLANT or (one.keys and words.tier(one.heading) == PLANT)
-    ]
-    if leg == OUTBOUND:
-        plants = [one for one in plants if one.side == PLANT or _feed_others(one, patch, tables)]
-    sites = [one for one in suppliers if one not in plants]
-    ends = {
-        PLANT: plants or [one for one in sites if not _are_depots(one, outbound)],
-        SITE: sites,
-        CUSTOMER: customers,
-    }
-    sides = (ends[LEGS[leg][0]], ends[LEGS[leg][1]])
+    leg, what = LANE_ROLES[role]
+    sides = _sides(patch, leg, lists, tables, [one for one in earlier if one.leg == OUTBOUND])
     lanes = _as_list(patch, sides, tables)
-    if not lanes and alone and role not in (COST, WHOLE_COST) and LANE_ROLES[role][1] != DISTANCE:
-        lanes = _as_column(patch, sides, tables, log)
+    if not lanes and alone and (leg, what) != (OUTBOUND, COST) and what != DISTANCE:
+        lanes = _as_column(patch, sides, log)
     lanes = lanes or _as_matrix(patch, sides, tables, leg == OUTBOUND, log)
     lanes.role, lanes.leg, lanes.told = role, leg, True
     lanes.line().use()
     return lanes
 
 
+def _sides(
+    patch: Patch, leg: str, lists: Lists, tables: Sequence[Table], outbound: Sequence[LaneTable]
+) -> Sides:
+    """The lists that could name each end of the leg."""
+
+    def are_plants(one: Listing) -> bool:
+        says = one.keys and words.tier(one.heading) == PLANT
+        return one.side == PLANT or bool(says and (leg != OUTBOUND or _feed_others(one, patch, tables)))
+
+    plants = list(filter(are_plants, lists.of(SITE, PLANT)))
+    sites = [one for one in lists.of(SITE) if one not in plants]
+    plants = plants or [one for one in sites if not _are_depots(one, outbound)]
+    ends = {PLANT: plants, SITE: sites, CUSTOMER: lists.of(CUSTOMER)}
+    return ends[LEGS[leg][0]], ends[LEGS[leg][1]]
+
+
 def _are_depots(one: Listing, outbound: Sequence[LaneTable]) -> bool:
-    shipping = any(overlap(one.labels().names, lanes.origins.known) >= 0.5 for lanes in outbound)
+    shipping = any(mostly(one.labels().names, lanes.origins.known) for lanes in outbound)
     return shipping or words.tier(one.heading) == SITE
 
 
@@ -85,25 +88,25 @@ def _feed_others(one: Listing, patch: Patch, tables: Sequence[Table]) -> bool:
     naming = [
         table
         for table in tables
-        if not table.sheet.area(table.rows, table.columns).meets(one.sheet.area(one.rows, one.table.columns))
-        and any(overlap(table.labels(at).names, one.labels().known) >= 0.5 for at in table.label_columns[:2])
+        if not table.area.meets(one.sheet.area(one.rows, one.table.columns))
+        and any(mostly(table.labels(at).names, one.labels().known) for at in table.label_columns[:2])
     ]
     area = patch.sheet.area(patch.rows, patch.columns)
-    around = (table.sheet.area(table.rows, table.columns) for table in (*naming, one.table))
+    around = (table.area for table in (*naming, one.table))
     return bool(naming) and not any(map(area.meets, around))
 
 
 def _as_list(patch: Patch, sides: Sides, tables: Sequence[Table]) -> LaneTable | None:
     for view in (patch, patch.turned) if tables else ():
         table, names = view.table(tables), [known(own) for own in sides]
-        columns = [at for at in view.columns if at not in table.label_columns or table.share(at, TEXT) < 0.5]
+        columns = [at for at in view.columns if at not in table.label_columns or not table.is_worded(at)]
         ends = lane_ends(table, names[0], names[1], told=True) if len(columns) == 1 < len(view.rows) else None
         if ends and (lanes := lanes_of(table, ends, columns[0], *names)):
             return lanes.part(np.isin(lanes.rows, view.rows))
     return None
 
 
-def _as_column(patch: Patch, sides: Sides, tables: Sequence[Table], log: Log) -> LaneTable | None:
+def _as_column(patch: Patch, sides: Sides, log: Log) -> LaneTable | None:
     """One number for each origin, which holds for all its lanes."""
     ends = Names(name for one in sides[1] for name in one.labels().names)
     for view, own in product((patch, patch.turned), sides[0]):
@@ -120,40 +123,49 @@ def _as_column(patch: Patch, sides: Sides, tables: Sequence[Table], log: Log) ->
 
 
 def _as_matrix(patch: Patch, sides: Sides, tables: Sequence[Table], strict: bool, log: Log) -> LaneTable:
-    fitting = list(_readings(patch, sides, tables, strict))
+    fitting = list(_readings(patch, sides, tables, strict)) or list(
+        _readings(_cropped(patch, sides), sides, tables, strict)
+    )
     if not fitting:
-        for one in (*sides[0], *sides[1]):
-            one.rows = one.rows[: _filled(one.sheet.kinds[one.rows, one.fields[0].at] != BLANK)]
-        rows = patch.rows[: _filled(any_in_rows(patch.kinds))]
-        columns = patch.columns[: _filled(any_in_columns(patch.kinds))]
-        fitting = list(_readings(patch._replace(rows=rows, columns=columns), sides, tables, strict))
-    if not fitting:
-        sizes = listed(
-            f"{one.sheet.address(one.rows, [one.fields[0].at])} are {len(one.rows)}"
-            for own in sides
-            for one in own
-        )
-        raise InputError(
-            f"The sizes do not agree: {patch.described} has {counted(len(patch.rows), 'row')} and "
-            f"{counted(len(patch.columns), 'column')}, but {sizes}. Give a capacity and a fixed cost for "
-            "each site, and a demand for each customer."
-        )
-    best = max(score for score, _ in fitting)
-    equals = [matrix for score, matrix in fitting if score == best]
-    matrix = max(equals, key=lambda one: (rows_say(one), _runs_along(one, sides), not one.sheet.flipped))
-    if (
-        any(one.sheet is not matrix.sheet for one in equals)
-        and not rows_say(matrix)
-        and not is_symmetric(matrix)
-    ):
-        matrix.assumed = bool(tables and (sides[0] or sides[1]))
-    for end in (0, 1):
-        own = sides[end]
-        if not strict and _edge(matrix, end)[2].sheet:  # Only plants can take the names of these lanes.
+        raise _misfit(patch, [*sides[0], *sides[1]])
+    matrix = _likeliest(fitting, sides)
+    matrix.assumed &= bool(tables and any(sides))
+    for end, own in enumerate(sides):
+        if not strict and matrix.ends[end].sheet:  # Only plants can take the names of these lanes.
             own = [one for one in own if one.side == PLANT and _fit(matrix, end, one) == _BY_LENGTH]
         matrix = _settled(matrix, end, own, bool(tables), log)
     if tables:
         give_title(matrix)
+    return matrix
+
+
+def _cropped(patch: Patch, sides: Sides) -> Patch:
+    """Ranges may leave room for more: the patch and the lists lose their empty ends."""
+    for one in (*sides[0], *sides[1]):
+        one.rows = one.rows[: _filled(_given(one))]
+    rows, columns = _filled(any_in_rows(patch.kinds)), _filled(any_in_columns(patch.kinds))
+    return patch._replace(rows=patch.rows[:rows], columns=patch.columns[:columns])
+
+
+def _given(one: Listing) -> Bools:
+    return np.asarray(one.sheet.kinds[one.rows, one.columns[0]] != BLANK)
+
+
+def _misfit(patch: Patch, lists: Sequence[Listing]) -> InputError:
+    sizes = listed(f"{one.sheet.address(one.rows, one.columns[:1])} are {len(one.rows)}" for one in lists)
+    return InputError(
+        f"The sizes do not agree: {patch.described} has {counted(len(patch.rows), 'row')} and "
+        f"{counted(len(patch.columns), 'column')}, but {sizes}. Give a capacity and a fixed cost for "
+        "each site, and a demand for each customer."
+    )
+
+
+def _likeliest(fitting: Sequence[tuple[int, LaneTable]], sides: Sides) -> LaneTable:
+    best = max(score for score, _ in fitting)
+    equals = [matrix for score, matrix in fitting if score == best]
+    matrix = max(equals, key=lambda one: (rows_say(one), _runs_along(one, sides), not one.sheet.flipped))
+    either_way = any(one.sheet is not matrix.sheet for one in equals)
+    matrix.assumed = either_way and not rows_say(matrix) and not is_symmetric(matrix)
     return matrix
 
 
@@ -239,7 +251,7 @@ def _fit(matrix: LaneTable, end: int, listing: Listing) -> int:
     if listing.sheet is view and np.array_equal(listing.rows, lines) and not own_names:
         return _IN_LINE
     for at in listing.keys if labels.sheet else ():
-        if overlap(names := listing.labels(at).names, labels.known) >= 0.5:
+        if mostly(names := listing.labels(at).names, labels.known):
             return _BY_LABEL + (len(names) == len(labels.names) == labels.known.count(names))
     return _BY_LENGTH * (len(listing.rows) == len(lines))
 
@@ -256,36 +268,41 @@ def _runs_along(matrix: LaneTable, sides: Sides) -> bool:
 
 def _settled(matrix: LaneTable, end: int, lists: Sequence[Listing], inner: bool, log: Log) -> LaneTable:
     """Drop empty lines, at the end or with `inner` anywhere, and give names to whatever has none."""
-    view, lines, labels = _edge(matrix, end)
-    placed = [one for one in lists if len(one.rows) == len(lines) and _fit(matrix, end, one) == _BY_LENGTH]
-    in_line = [one for one in lists if _fit(matrix, end, one) == _IN_LINE and not (one.keys and labels.sheet)]
-    placed += in_line
-    cells = block(lines, _edge(matrix, 1 - end)[1])
-    filled = view.kinds[cells].any(axis=1) | (
-        view.kinds[lines, labels.column] != BLANK if labels.sheet else False
-    )
-    for one in placed:
-        filled |= one.sheet.kinds[one.rows, one.fields[0].at] != BLANK
-    keep = filled.copy() if inner and filled.any() else np.arange(len(filled)) < _filled(filled)
-    for at in labels.firsts[
-        [bool(words.TOTAL.search(name)) and words.is_total(name) for name in labels.names]
-    ]:
-        keep[at] &= not (inner and adds_up(view.values[cells], filled, at))
+    labels = matrix.ends[end]
+    fits = {one: _fit(matrix, end, one) for one in lists}
+    in_line = [one for one in lists if fits[one] == _IN_LINE and not (one.keys and labels.sheet)]
+    placed = [one for one in lists if fits[one] == _BY_LENGTH] + in_line
+    keep = _kept(matrix, end, placed, inner)
     matrix = (matrix.part(None, keep) if end else matrix.part(keep)) or matrix
     for one in lists:
         named = one.sheet.kinds[one.rows, one.keys[0]] != BLANK if one.keys else False
-        one.rows = one.rows[
-            keep if one in placed else named | (one.sheet.kinds[one.rows, one.fields[0].at] != BLANK)
-        ]
-    source = min((one for one in placed if one.keys), key=lambda one: one not in in_line, default=None)
-    if not labels.sheet and source:
-        setattr(matrix, "destinations" if end else "origins", source.labels())
-        placed = [
-            one for one in placed if not one.keys or overlap(one.labels().names, source.labels().known) < 0.5
-        ]
-    for one in placed:
-        if one.keys and (labels.sheet or source):
-            where = one.sheet.address(one.rows, [one.fields[0].at])
-            log.warn(f"{where} has other names than the costs, and is matched by position.")
-        one.given = _edge(matrix, end)[2]
+        one.rows = one.rows[keep if one in placed else named | _given(one)]
+    _share_names(matrix, end, placed, next((one for one in (*in_line, *placed) if one.keys), None), log)
     return matrix
+
+
+def _kept(matrix: LaneTable, end: int, placed: Sequence[Listing], inner: bool) -> Bools:
+    """The lines that are neither empty, here and in the lists that go by position, nor a total."""
+    view, lines, labels = _edge(matrix, end)
+    cells = block(lines, _edge(matrix, 1 - end)[1])
+    named = view.kinds[lines, labels.column] != BLANK if labels.sheet else False
+    filled = np.any([any_in_rows(view.kinds[cells]) | named, *map(_given, placed)], axis=0)
+    keep = filled.copy() if inner and filled.any() else np.arange(len(filled)) < _filled(filled)
+    for name, at in zip(labels.names, labels.firsts, strict=True):
+        if inner and words.TOTAL.search(name) and words.is_total(name):
+            keep[at] &= not adds_up(view.values[cells], filled, at)
+    return keep
+
+
+def _share_names(
+    matrix: LaneTable, end: int, placed: Sequence[Listing], source: Listing | None, log: Log
+) -> None:
+    """The lists that go by position take the names of the matrix, which may first take those of `source`."""
+    if source and not matrix.ends[end].sheet:
+        setattr(matrix, "destinations" if end else "origins", labels := source.labels())
+        placed = [one for one in placed if not one.keys or not mostly(one.labels().names, labels.known)]
+    for one in placed:
+        if one.keys:
+            where = one.sheet.address(one.rows, one.columns[:1])
+            log.warn(f"{where} has other names than the costs, and is matched by position.")
+        one.given = matrix.ends[end]

@@ -1,23 +1,20 @@
-"""The optional columns, such as rules and coordinates, and the sites of an input that has no capacities."""
+"""The optional columns, such as rules and coordinates."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import product
 
-import numpy as np
-
-from cflp_xl.reading.lines import AXES, CANDIDATE, CUSTOMER, FIELDS, PLANT, SITE
-from cflp_xl.reading.log import Log
+from cflp_xl.model.arrays import Bools
+from cflp_xl.reading.lines import AXES, CUSTOMER, FIELDS, PLANT, SITE
 from cflp_xl.reading.roles import words
-from cflp_xl.reading.roles.addresses import has_address, is_addressed
-from cflp_xl.reading.roles.find_lists import heading_of, is_old, names_of
-from cflp_xl.reading.roles.keys import could_name, depends, is_other_tier, is_taken, listed, ranked_keys
+from cflp_xl.reading.roles.find_lists import heading_of
+from cflp_xl.reading.roles.keys import could_name, depends, is_other_tier, is_taken, listed
 from cflp_xl.reading.roles.lane_table import LaneTable
-from cflp_xl.reading.roles.listings import Field, Listing, overlap
+from cflp_xl.reading.roles.listings import Field, Listing, Lists, mostly, overlap
 from cflp_xl.reading.roles.settings import setting_named
-from cflp_xl.reading.roles.sides import look_up, named_by, rows_of_type, type_column
+from cflp_xl.reading.roles.sides import look_up, named_by
 from cflp_xl.reading.tables.labels import SAMPLE
 from cflp_xl.reading.tables.names import Names
-from cflp_xl.reading.tables.sheet import NUMBER, TEXT, block
+from cflp_xl.reading.tables.sheet import NUMBER
 from cflp_xl.reading.tables.table import Table
 
 
@@ -46,133 +43,40 @@ def is_located(table: Table) -> bool:
     return sum(one.role in AXES and table.share(one.at, NUMBER) > 0 for one in optional_fields(table)) > 1
 
 
-def find_bare_sites(
-    tables: Sequence[Table],
-    lists: list[Listing],
-    lanes: Sequence[LaneTable],
-    located: Sequence[Table],
-    log: Log,
-) -> None:
-    """Sites that are marked among the customers, or listed with no capacity and no fixed cost."""
-    customers = [one for one in lists if one.side == CUSTOMER and one.keys]
-    for one in customers:
-        _take_marked(one, lists)
-    if any(one.side == SITE and one.defines for one in lists) or not customers:
-        return
-    origins, served = named_by(lanes, SITE), names_of(lists, CUSTOMER)
-    busy = [*(one.table for one in lanes), *(one.table for one in lists)]
-    for table in tables:
-        if (
-            table in busy
-            or is_old(table)
-            or len(table.rows) < 2
-            or not (found := _as_sites(table, located, served))
-        ):
-            continue
-        if len(origins):
-            found.keys.sort(key=lambda at: -origins.count(found.labels(at).names))
-            names = found.labels().known
-            spare = [name for name in origins.names if name not in names]
-            if overlap(names.names, origins) < 0.75 or served.count(spare) < len(spare):
-                continue
-        lists.append(found)
-    placed = located or has_address(customers[0].table)
-    if placed and not len(origins) and not any(one.side == SITE and one.defines for one in lists):
-        log.note("No sites are listed, so a site may open at each customer.")
-        lists += [replace(one, side=SITE, fields=[], repeats=True) for one in customers[:1]]
-
-
-def _take_marked(one: Listing, lists: list[Listing]) -> None:
-    table, sheet = one.table, one.sheet
-    own = next((other for other in lists if other.table is table and other.side == SITE), None)
-    for at in table.outer_columns:
-        heading, title = heading_of(table, at)
-        said = words.words(title)
-        is_flag = heading.field == CANDIDATE if heading else "candidate" in said or "potential" in said
-        if not is_flag or at in one.keys[:1] or is_taken(table, at):
-            continue
-        marks = table.labels(at)
-        answers = [words.answer(name) if name else False for name in marks.names]
-        if None not in answers:
-            sites = own or Listing(table, SITE, list(one.keys), rows=table.rows, repeats=one.repeats)
-            sites.rows = np.intersect1d(sites.rows, marks.rows[np.array(answers, bool)[marks.which]])
-            sites.add(Field(CANDIDATE, at, title, told=at in table.told))
-            sheet.use(table.rows, [field.at for field in sites.fields])
-            demanding = sheet.kinds[block(one.rows, [field.at for field in one.fields])].any(axis=1)
-            one.rows = one.rows[demanding | ~np.isin(one.rows, sites.rows)]
-            lists += [sites] * (own is None)
-            return
-    if own is None and (types := type_column(table)) and len(rows := rows_of_type(types, SITE)):
-        lists.append(Listing(table, SITE, list(one.keys), rows=rows))
-
-
-def _as_sites(table: Table, located: Sequence[Table], served: Names) -> Listing | None:
-    """The table as a list of sites, if its header or caption says so, or it locates other places."""
-    keys = ranked_keys(table, SITE, table.columns.stop)
-    fields, placed = optional_fields(table), table in located or has_address(table)
-    if (
-        not keys
-        or not table.head
-        or (fields and not placed)
-        or any(is_taken(table, at) for at in table.columns[:3])
-    ):
-        return None
-    labels, says = table.labels(keys[0]), listed(table, keys[0])
-    captioned = words.side_named(words.words(table.sheet.captions[0])) == SITE and says != CUSTOMER
-    listing = Listing(table, SITE, keys)
-    listing.sort_rows([one.at for one in fields] or keys[:1])
-    towned = [
-        row for row in listing.doubtful.tolist() if placed and is_addressed(table, row, keys[0], bool(fields))
-    ]
-    listing.rows = np.union1d(listing.rows, listing.doubtful if table in located else np.array(towned, int))
-    if labels.repeats and len(table.parts) == 1:
-        return None
-    if (says == SITE and not table.sheet.flipped) or (captioned and (placed or not table.sheet.flipped)):
-        return listing
-    if table in located:
-        listing.rows = listing.rows[~listing.labels().among(served)]
-        return listing if len(listing.rows) else None
-    return None
-
-
-def add_optional(tables: Sequence[Table], lists: list[Listing], lanes: Sequence[LaneTable]) -> None:
+def add_optional(tables: Sequence[Table], lists: Lists, lanes: Sequence[LaneTable]) -> None:
     """Read every further field: in the lists themselves, and in other tables that name the same places."""
     offers = {
         table: optional_fields(table) for table in dict.fromkeys([*tables, *(one.table for one in lists)])
     }
     for one in lists:
-        for field in offers[one.table] if one.keys or one.given else ():
-            if field.role in FIELDS[one.side] and field.at not in one.keys[:1] and _is_own(one, field):
-                one.add(field)
-        for header in (
-            one.sheet.at(one.table.header, at) for at in one.table.outer_columns if one.table.head
-        ):
-            if words.is_field(header.text) and header.moved(right=1).kind != NUMBER:
-                header.use()  # Though its column is empty, it is no setting.
-    for side in (SITE, CUSTOMER, PLANT):
-        has_axes = any(one.side == side and one.has(axis) for one in lists for axis in AXES)
+        _add_own(one, offers[one.table])
+    for side, roles in FIELDS.items():
+        sought = {*roles} - {*AXES} if lists.of(side).has(*AXES) else {*roles}
         for table, fields in offers.items():
-            listed_there = any(one.table is table for one in lists if one.defines)
-            wanted = [
-                field
-                for field in fields
-                if field.role in FIELDS[side]
-                if (
-                    not has_axes if field.role in AXES else not listed_there or _is_loose(field, table, lists)
-                )
-                if field.role in AXES
-                or field.told
-                or not (is_taken(table, field.at) or _is_setting(table, field))
-            ]
-            if wanted and (found := _beside(table, side, wanted, lists, lanes, listed_there)):
+            wanted = [one for one in fields if one.role in sought and _is_free(one, table, lists)]
+            if wanted and (found := _beside(table, side, wanted, lists, lanes)):
                 lists.append(found)
                 for field in wanted:
                     found.add(field)
 
 
-def _is_loose(field: Field, table: Table, lists: Sequence[Listing]) -> bool:
-    """Whether it was told, and the lists in its own table have no use for it."""
-    return field.told and not any(one.table is table and field in one.fields for one in lists)
+def _add_own(one: Listing, fields: Sequence[Field]) -> None:
+    for field in fields if one.keys or one.given else ():
+        if field.role in FIELDS[one.side] and field.at not in one.keys[:1] and _is_own(one, field):
+            one.add(field)
+    for header in filter(None, map(one.table.header_of, one.table.outer_columns)):
+        if words.is_field(header.text) and header.moved(right=1).kind != NUMBER:
+            header.use()  # Though its column is empty, it is no setting.
+
+
+def _is_free(field: Field, table: Table, lists: Lists) -> bool:
+    """Coordinates may serve two sides. Any other column of a list is that list's, unless it was told."""
+    own = lists.on(table)
+    if field.role in AXES or (field.told and not own.defining):
+        return True
+    if own.defining:
+        return field.told and not any(field in one.fields for one in own)
+    return not (is_taken(table, field.at) or _is_setting(table, field))
 
 
 def _is_setting(table: Table, field: Field) -> bool:
@@ -186,64 +90,62 @@ def _is_own(one: Listing, field: Field) -> bool:
     """In a list of lanes, a column may belong to either end, or to the lane."""
     if not one.repeats:
         return True
-    named = words.side_named(words.words(field.title))
-    return named in (None, SITE if one.side == PLANT else one.side) and depends(
-        one.table, one.keys[0], field.at
-    )
+    named = words.side_in(field.title)
+    return named in (None, words.as_named(one.side)) and depends(one.table, one.keys[0], field.at)
 
 
 def _beside(
-    table: Table,
-    side: str,
-    fields: list[Field],
-    lists: Sequence[Listing],
-    lanes: Sequence[LaneTable],
-    shared: bool,
+    table: Table, side: str, fields: list[Field], lists: Lists, lanes: Sequence[LaneTable]
 ) -> Listing | None:
-    """The table as further columns of `side`, if it names its places. `shared` if it lists another side."""
-    names = names_of(lists, side)
-    names = names if len(names) else named_by(lanes, side)
-    keys = [
-        at for at in table.label_columns if could_name(table, at) and at not in {one.at for one in fields}
-    ]
-    keys = [at for at in keys if table.share(at, TEXT) >= 0.5 or not shared]
-    if not len(names) or not keys:
+    """The table as further columns of `side`, if it names its places."""
+    names, shared = lists.names(side) or named_by(lanes, side), bool(lists.on(table).defining)
+    keys = [at for at in free_keys(table, fields) if table.is_worded(at) or not shared]
+    if not names or not keys:
         return None
     key = max(keys, key=lambda at: overlap(table.labels(at).names, names))
-    labels = table.labels(key)
-    own = labels.among(names)
-    if is_other_tier(table, key, side) and len(named_by(lanes, PLANT)) + len(names_of(lists, PLANT)):
-        other = PLANT if side == SITE else SITE
-        if (
-            overlap(labels.names, Names([*names_of(lists, other).names, *named_by(lanes, other).names]))
-            >= 0.5
-        ):
-            return None
-    if not own.any():
-        masters = [one for one in lists if one.side == side and one.defines]
-        found = next(filter(None, (look_up(one, table, key) for one in masters for key in keys[:3])), None)
-        return found and Listing(table, side, [key], rows=found[0], given=found[1], defines=False)
-    owner = listed(table, key) if listed(table, key) != "name" else None
-    owner = owner or words.side_named(words.words(table.sheet.captions[0]))
-    if owner and owner != (SITE if side == PLANT else side) and table.share(key, TEXT) < 0.5:
+    if is_other_tier(table, key, side) and _lists_other_tier(table.labels(key).names, side, lists, lanes):
         return None
-    if not (listed(table, key) or overlap(labels.names, names) >= 0.5) or (
-        table.sheet.used[table.rows[own], fields[0].at].all()
-        and not (shared or fields[0].told)
-        and fields[0].role not in AXES
+    if not (own := table.labels(key).among(names)).any():
+        return _by_other_names(table, key, keys, lists.of(side).defining)
+    is_read = table.sheet.used[table.rows[own], fields[0].at].all()
+    if not _names_side(table, key, side, names) or (
+        is_read and not (shared or fields[0].told or fields[0].role in AXES)
     ):
         return None
-    listing = Listing(table, side, [key], defines=False)
-    if all(one.role in AXES for one in fields):
-        listing.rows = table.rows[own]
-    else:
-        others = [
-            name
-            for other in (SITE, CUSTOMER, PLANT)
-            if other != side
-            for name in names_of(lists, other).names
-        ]
-        totals = Names(name for name in labels.names[-SAMPLE:] if words.is_total(name))
-        firm = (table.rows < table.parts[0].stop) & ~labels.among(Names([*others, *totals.names]))
-        listing.rows = table.rows[own | (firm & (table.sheet.kinds[table.rows, key] > 0))]
-    return listing
+    if not all(one.role in AXES for one in fields):
+        own |= _strangers(table, key, lists.names(*FIELDS.keys() - {side}))
+    return Listing(table, side, [key], rows=table.rows[own], defines=False)
+
+
+def free_keys(table: Table, fields: Sequence[Field]) -> list[int]:
+    taken = {one.at for one in fields}
+    return [at for at in table.label_columns if could_name(table, at) and at not in taken]
+
+
+def _lists_other_tier(names: Sequence[str], side: str, lists: Lists, lanes: Sequence[LaneTable]) -> bool:
+    plants, sites = (Names([*lists.names(one).names, *named_by(lanes, one).names]) for one in (PLANT, SITE))
+    return bool(plants) and mostly(names, plants if side == SITE else sites)
+
+
+def _by_other_names(table: Table, key: int, keys: Sequence[int], masters: Lists) -> Listing | None:
+    for master, at in product(masters, keys[:3]):
+        if found := look_up(master, table, at):
+            return Listing(table, master.side, [key], rows=found[0], given=found[1], defines=False)
+    return None
+
+
+def _names_side(table: Table, key: int, side: str, names: Names) -> bool:
+    """Numbers fit any side, so those of the other are known by their header or caption."""
+    says = listed(table, key)
+    owner = says if says in (SITE, CUSTOMER) else words.side_in(table.sheet.captions[0])
+    if owner not in (None, words.as_named(side)) and not table.is_worded(key):
+        return False
+    return bool(says) or mostly(table.labels(key).names, names)
+
+
+def _strangers(table: Table, key: int, others: Names) -> Bools:
+    """The rows whose names are of no other side. An unknown one is kept, to be reported as a fault."""
+    labels = table.labels(key)
+    totals = filter(words.is_total, labels.names[-SAMPLE:])
+    foreign = labels.among(Names([*others.names, *totals]))
+    return (table.rows < table.parts[0].stop) & ~foreign & (table.sheet.kinds[table.rows, key] > 0)

@@ -1,31 +1,32 @@
 """The guess, step by step: what is told, lists, lanes, optional columns, settings, and the rest."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from cflp_xl.reading.lines import (
     ALL_PERIODS,
-    CUSTOMER,
+    FIELDS,
     IGNORE,
     LANE_ROLES,
     ONLY,
     OUTBOUND,
     PERIOD,
-    PLANT,
     PRODUCT,
     SCENARIOS,
-    SITE,
     Line,
 )
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles.addresses import address_lines, has_address, name_namesakes
+from cflp_xl.reading.roles.bare_sites import find_bare_sites
 from cflp_xl.reading.roles.ends import lane_lines
-from cflp_xl.reading.roles.find_lists import find_lists, names_of
+from cflp_xl.reading.roles.find_lists import find_lists
 from cflp_xl.reading.roles.fitting import fit
-from cflp_xl.reading.roles.further import add_optional, find_bare_sites, is_located
+from cflp_xl.reading.roles.further import add_optional, is_located
 from cflp_xl.reading.roles.lane_table import LaneTable
 from cflp_xl.reading.roles.leftovers import check_bare_headers, find_leftovers
 from cflp_xl.reading.roles.legs import find_legs, refuse_further_legs
+from cflp_xl.reading.roles.listings import Lists
 from cflp_xl.reading.roles.making import find_making
 from cflp_xl.reading.roles.net_supplies import find_net_supplies
 from cflp_xl.reading.roles.patches import Patch
@@ -35,8 +36,8 @@ from cflp_xl.reading.roles.scenarios import find_scenarios
 from cflp_xl.reading.roles.settings import find_settings
 from cflp_xl.reading.roles.sides import named_by, settle
 from cflp_xl.reading.roles.text_lines import check_text_lines
-from cflp_xl.reading.roles.told import obey
-from cflp_xl.reading.roles.variants import find_products, tell_apart
+from cflp_xl.reading.roles.told import Told, obey
+from cflp_xl.reading.roles.variants import find_products, offered_products, tell_apart
 from cflp_xl.reading.roles.whole_sheets import Rivals, find_rivals, narrowed, set_aside
 from cflp_xl.reading.tables.labels import SAMPLE
 from cflp_xl.reading.tables.sheet import Sheet, block
@@ -53,46 +54,32 @@ class Guess(NamedTuple):
 def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[str] = ()) -> Guess:
     """`given` are roles that the caller supplies, so that looser headers are not taken for them."""
     log = Log()
-    roads = find_road_tables(sheets, pointers, log)
-    sheets = [sheet for sheet in sheets if all(line.sheet is not sheet for line in roads)]
-    pointers = [one for one in pointers if all(line.sheet.name != one.area.sheet for line in roads)]
-    aside = set_aside(sheets, pointers)
-    sheets = [
-        narrowed(sheet, pointers, log) for sheet in sheets if all(one.sheet is not sheet for one in aside)
-    ]
-    pointers = [pointer for pointer in pointers if pointer.role != ONLY]
+    aside, sheets, pointers = _searched(sheets, pointers, log)
     tables = [table for sheet in sheets for table in find_tables(sheet)]
     told = obey(pointers, sheets, tables)
     lines = [*told.lines, *find_scenarios(sheets)]
     tables = [table for table in tables if not _is_claimed(table, lines)]
-    lists = told.lists + find_net_supplies(tables)
+
+    lists = Lists([*told.lists, *find_net_supplies(tables)])
     find_lists(tables, lists, given, [pointer.role for pointer in pointers if pointer.alone])
     lists.sort(
         key=lambda one: (
             sheets.index(one.sheet.upright),
-            one.sheet.area(one.table.rows, [one.fields[0].at])[1:3],
+            one.sheet.area(one.table.rows, one.columns[:1])[1:3],
         )
     )
-    lanes: list[LaneTable] = []
-    for patch, role in sorted(told.lanes, key=lambda one: LANE_ROLES[one[1]][0] != OUTBOUND):
-        alone = sum(other == role for _, other in told.lanes) == 1
-        lanes.append(fit(patch, role, lists, tables, log, lanes, alone))
-    located = [table for table in tables if is_located(table)]
-    lanes = find_legs(tables, lists, lanes, len(located) > 1)
-    settle(lists, lanes, [table for table in tables if table in located or has_address(table)])
-    if not any(one.role for one in lanes):
-        name_namesakes(lists)
-    find_bare_sites(tables, lists, lanes, located, log)
-    sides = {side: names_of(lists, side) for side in (SITE, CUSTOMER, PLANT)}
-    named = {side: names if len(names) else named_by(lanes, side) for side, names in sides.items()}
-    find_making(tables, lists, named, find_products(lists, lanes, offered=True), log)
+    lanes = _lanes(tables, lists, told, log)
+
+    sides = {side: lists.names(side) for side in FIELDS}
+    named = {side: names or named_by(lanes, side) for side, names in sides.items()}
+    find_making(tables, lists, named, offered_products(lists, lanes), log)
     refuse_further_legs(tables, lanes, lists, log)
     add_optional(tables, lists, lanes)
-    for line in (line for one in lists for line in one.lines()):
-        line.use()
+    lists.use()  # What they claim is no setting.
     settings = find_settings(sheets)
     lines += settings + tell_apart(lists, lanes, told.period or _period(settings), log)
-    lines += [line.use() for one in lists for line in one.lines()] + lane_lines(lanes, sides, log)
+    lines += lists.use() + lane_lines(lanes, sides, log)
+
     for sheet in sheets:
         if sheet.separator:
             check_text_lines(sheet, log)
@@ -100,7 +87,35 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     told.check_read(lines, log)
     leftovers = find_leftovers(sheets, tables, lists, named | {PRODUCT: find_products(lists, lanes)})
     lines += address_lines(tables, lists, named, leftovers) + leftovers
-    return Guess(lines + aside + roads, told.patches, log, find_rivals(lines))
+    return Guess(lines + aside, told.patches, log, find_rivals(lines))
+
+
+def _searched(
+    sheets: Sequence[Sheet], pointers: Sequence[Pointer], log: Log
+) -> tuple[list[Line], list[Sheet], list[Pointer]]:
+    """The lines that each stand for a whole sheet, and the sheets and pointers that are left."""
+    roads = find_road_tables(sheets, pointers, log)
+    taken = {line.sheet.name for line in roads}
+    pointers = [one for one in pointers if one.area.sheet not in taken]
+    aside = set_aside([sheet for sheet in sheets if sheet.name not in taken], pointers) + roads
+    taken = {line.sheet.name for line in aside}
+    left = [narrowed(sheet, pointers, log) for sheet in sheets if sheet.name not in taken]
+    return aside, left, [one for one in pointers if one.role != ONLY]
+
+
+def _lanes(tables: Sequence[Table], lists: Lists, told: Told, log: Log) -> list[LaneTable]:
+    """Finding them settles which lists are of sites, of customers and of plants."""
+    lanes: list[LaneTable] = []
+    counts = Counter(role for _, role in told.lanes)
+    for patch, role in sorted(told.lanes, key=lambda one: LANE_ROLES[one[1]][0] != OUTBOUND):
+        lanes.append(fit(patch, role, lists, tables, log, lanes, alone=counts[role] == 1))
+    located = list(filter(is_located, tables))
+    lanes = find_legs(tables, lists, lanes, len(located) > 1)
+    settle(lists, lanes, [table for table in tables if table in located or has_address(table)])
+    if not any(one.role for one in lanes):
+        name_namesakes(lists)
+    find_bare_sites(tables, lists, lanes, located, log)
+    return lanes
 
 
 def _is_claimed(table: Table, lines: Sequence[Line]) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cflp_xl.reading.lines import LANE_ROLES, Line
 from cflp_xl.reading.roles import words
-from cflp_xl.reading.roles.legs import PLAN
+from cflp_xl.reading.roles.choosing import PLAN
 from cflp_xl.reading.tables.sheet import SIGN, TEXT, block
 
 

@@ -47,7 +47,7 @@ def could_name(table: Table, column: int) -> bool:
 
 def ranked_keys(table: Table, side: str, column: int) -> list[int]:
     """The columns that could name the rows of `column` for `side`, the likeliest first."""
-    side = SITE if side == PLANT else side
+    side = words.as_named(side)
     scores = {
         at: _score(table, at, side, column) - 0.25 * (at > column)
         for at in table.label_columns
@@ -88,35 +88,38 @@ def _qualifies(table: Table, at: int, side: str) -> bool:
 
 
 def _score(table: Table, at: int, side: str, column: int) -> float:
-    title, says = table.title(at), listed(table, at)
+    says = listed(table, at)
     if table.told.get(at) in NAMES:
         return 9 if says == side else -1
-    rows = table.sample
-    rows = rows[table.sheet.kinds[rows, at] > 0]
-    labels = Labels.of(table.sheet, rows, at)
-    distinct, first = 3 * len(labels.names) > 2 * len(rows), at <= table.columns[0]
+    rows = table.sample[table.sheet.kinds[table.sample, at] > 0]
+    count, first = len(Labels.of(table.sheet, rows, at).names), at <= table.columns[0]
+    distinct = 3 * count > 2 * len(rows)
     if table.share(at, TEXT, MARK) < 0.5:
-        if says == side or (distinct and (title == "#" or _IDS.intersection(words.words(title)))):
-            return 2.5 if says == side else 2
-        first = first and (bool(says) or not any(other < at for other in table.label_columns))
-        second = (
-            distinct and at == table.columns[0] + 1 and table.share(at - 1, NUMBER) == 1
-        )  # After row numbers.
-        return (1.2 if title else 0.8) if first else 0.1 if second else -1
+        return 2.5 if says == side else _score_of_numbers(table, at, distinct)
     if not says and _is_spanning(table, at, column):
         return 0.9
     if says == side:
         return 3.5 if distinct else 3
     if not distinct:
-        return 1.1 if depends(table, at, column) else 0.9 if says or first else 0.2 * (len(labels.names) > 1)
+        return 1.1 if depends(table, at, column) else 0.9 if says or first else 0.2 * (count > 1)
     if says in (SITE, CUSTOMER):
         return 1.3
-    return 2.75 if first else 2.5 if says else 1 if words.is_detail(title) else 1.5
+    return 2.75 if first else 2.5 if says else 1 if words.is_detail(table.title(at)) else 1.5
+
+
+def _score_of_numbers(table: Table, at: int, distinct: bool) -> float:
+    title = table.title(at)
+    if distinct and (title == "#" or _IDS.intersection(words.words(title))):
+        return 2
+    if at <= table.columns[0] and (listed(table, at) or at <= min(table.label_columns)):
+        return 1.2 if title else 0.8
+    after_row_numbers = at == table.columns[0] + 1 and table.share(at - 1, NUMBER) == 1
+    return 0.1 if distinct and after_row_numbers else -1
 
 
 def _is_spanning(table: Table, at: int, column: int) -> bool:
     """Whether it only has titles for the next column, which names each number of `column`."""
-    if column >= table.sheet.width or at + 1 not in table.columns or table.share(at + 1, TEXT) < 0.5:
+    if column >= table.sheet.width or at + 1 not in table.columns or not table.is_worded(at + 1):
         return False
     rows = table.sample[table.sheet.kinds[table.sample, column] == NUMBER]
     sparse = 2 * np.count_nonzero(table.sheet.kinds[rows, at]) <= len(rows)
@@ -183,6 +186,9 @@ class Known:
         return self.spellings[counts.index(max(counts))], min(
             1.0, max(share, share * len(names) / max(self.count, 1))
         )
+
+    def is_unfinished(self, name: Ref | None) -> bool:
+        return bool(self.unfinished and name and name.upright in self.unfinished)
 
     def fits(self, names: Sequence[str]) -> bool:
         return self.best(names)[1] >= 0.5

@@ -43,6 +43,10 @@ class LaneTable:
         return self.sheet.area(self.rows, self.columns)
 
     @property
+    def ends(self) -> tuple[Labels, Labels]:
+        return self.origins, self.destinations
+
+    @property
     def content(self) -> str | None:
         return words.content(self.title)
 

@@ -12,7 +12,7 @@ from cflp_xl.reading.lines import CUSTOMER, PLANT, PRODUCT, SITE
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.keys import Known, could_name, is_taken, listed
 from cflp_xl.reading.roles.lane_table import LaneTable, title_among
-from cflp_xl.reading.roles.listings import Listing
+from cflp_xl.reading.roles.listings import Lists
 from cflp_xl.reading.tables.labels import Labels
 from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import BLANK, ERROR, MARK, NUMBER, TEXT
@@ -24,12 +24,10 @@ _MOST_ENDS = 12
 _ARROW = re.compile(r" *(?:-+>|→|=>) *| (?:[-–—]|to) ")
 
 
-def find_lanes(
-    table: Table, origins: Known, destinations: Known, lists: Sequence[Listing]
-) -> Iterator[LaneTable]:
+def find_lanes(table: Table, origins: Known, destinations: Known, lists: Lists) -> Iterator[LaneTable]:
     """Each column of numbers, if the table is a list of lanes."""
     ends = lane_ends(table, origins, destinations)
-    own = [one for one in lists if one.table is table]
+    own = lists.on(table)
     if ends is None or any(not one.labels().repeats for one in own):
         return
     free = [
@@ -143,11 +141,7 @@ def _holds_lanes(table: Table, at: int) -> bool:
         return table.share(at, BLANK, NUMBER, MARK, TEXT) > 0
     if content == "cost" and not words.is_field(title):
         return table.share(at, NUMBER, MARK, ERROR) > 0
-    return (
-        table.share(at, NUMBER) >= 0.5
-        and not words.is_field(title)
-        and bool(content or not words.is_detail(title))
-    )
+    return table.is_numeric(at) and not words.is_field(title) and bool(content or not words.is_detail(title))
 
 
 def lanes_of(table: Table, labels: Ends, column: int, *sides: Known) -> LaneTable | None:
@@ -176,7 +170,7 @@ def lanes_of(table: Table, labels: Ends, column: int, *sides: Known) -> LaneTabl
     origins, destinations = (
         (origins.filled_down(), destinations) if ends[0] < ends[1] else (origins, destinations.filled_down())
     )
-    header = sheet.at(table.header, column) if table.head else None
+    header = table.header_of(column)
     lanes = LaneTable(table, rows[keep], [column], origins, destinations, False, table.title(column), header)
     lanes.sure = all(map(len, spellings))
     for at in table.label_columns:
@@ -200,4 +194,4 @@ def _asides(labels: Labels, names: Names, title: str) -> Bools:
     def is_aside(name: str) -> bool:
         return bool(name) and (name == title or bool(words.TOTAL.search(name) and words.is_subtotal(name)))
 
-    return np.array([is_aside(name) and name not in names for name in labels.names])[labels.which]
+    return labels.where(lambda name: is_aside(name) and name not in names)

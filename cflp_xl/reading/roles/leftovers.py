@@ -12,7 +12,7 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.find_lists import heading_of, is_old
 from cflp_xl.reading.roles.keys import could_name, sample
-from cflp_xl.reading.roles.listings import Listing, overlap
+from cflp_xl.reading.roles.listings import Listing, Lists, overlap
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names, key
 from cflp_xl.reading.tables.regions import regions
@@ -25,7 +25,7 @@ _MOST_BLOCKS = 200
 
 
 def find_leftovers(
-    sheets: Sequence[Sheet], tables: Sequence[Table], lists: Sequence[Listing], sides: dict[str, Names]
+    sheets: Sequence[Sheet], tables: Sequence[Table], lists: Lists, sides: dict[str, Names]
 ) -> list[Line]:
     """Those that stand beside our sites, customers or plants come with their names."""
     lines = []
@@ -56,7 +56,7 @@ def check_bare_headers(sheet: Sheet, log: Log) -> None:
 
 def _other_rows(one: Listing) -> Iterator[Line]:
     """A list's totals, and the rows that were left out of it."""
-    sheet, columns = one.sheet, [field.at for field in one.fields]
+    sheet, columns = one.sheet, one.columns
     for row in np.setdiff1d(one.table.rows, one.rows, assume_unique=True)[:_MOST_BLOCKS].tolist():
         name = sheet.text(row, one.keys[0])
         if words.is_subtotal(name) and _unread(sheet, [row], columns).any():
@@ -96,7 +96,7 @@ def _columns(table: Table, rows: Ints, names: dict[str, Labels], rules: bool = F
         ]
     lines = []
     for at in columns:
-        header = sheet.at(table.header, at) if table.head else None
+        header = table.header_of(at)
         title = heading_of(table, at)[1] or (_title(table) if len(columns) == 1 and not table.head else "")
         lines.append(Line(sheet, rows, [at], title, down=names, header=header).use())
     return lines
@@ -119,7 +119,7 @@ def _beside_names(table: Table, sides: dict[str, Names]) -> list[Line]:
     """The columns of a table that names the places of one side."""
     for at in table.label_columns:
         labels = table.labels(at)
-        worded = table.share(at, TEXT) >= 0.5
+        worded = table.is_worded(at)
         free = could_name(table, at) or (
             words.variant(table.title(at)) == PRODUCT and len(sides.get(PRODUCT, ()))
         )
@@ -143,7 +143,7 @@ def _shared_labels(tables: Sequence[Table]) -> set[str]:
     """The labels that stand along more than one edge. They are names, and not headers."""
     counts: Counter[str] = Counter()
     for table in tables[: 2 * _MOST_BLOCKS]:
-        worded = [at for at in table.label_columns[1:3] if table.share(at, TEXT) >= 0.5]
+        worded = [at for at in table.label_columns[1:3] if table.is_worded(at)]
         edges = (table.labels(at).names[:1000] for at in (*table.label_columns[:1], *worded))
         counts.update({key(name) for names in edges for name in names})
     return {name for name, count in counts.items() if count > 1 and name}
@@ -156,42 +156,48 @@ def _are_names(labels: Labels, shared: set[str]) -> bool:
 
 def _by_shape(table: Table, shared: set[str]) -> Iterator[Line]:
     """A matrix and its margins, columns, rows, or single numbers: whichever the labels suggest."""
-    sheet, rows, header = table.sheet, table.rows, table.header
+    sheet = table.sheet
     if not _unread(sheet, table.parts[0], table.columns).any():
         return
-    label = next((at for at in table.label_columns if table.share(at, TEXT) >= 0.5), table.columns[0])
-    whole = len(table.parts) == 1 or _are_names(Labels.of(sheet, rows[len(table.parts[0]) :], label), shared)
-    rows = rows if whole else rows[: len(table.parts[0])]
-    headless = not table.head and len(rows) > 2 < len(table.columns) and sheet.kind(rows[0], label) != NUMBER
-    if headless and _are_names(Labels.of(sheet.turned, table.columns[1:], rows[0]), shared):
-        header, rows = int(rows[0]), rows[1:]
-    if table.share(label, NUMBER) >= 0.5 and words.is_field(table.title(label)):
+    label = next(filter(table.is_worded, table.label_columns), table.columns[0])
+    header, rows = _body(table, label, shared)
+    if table.is_numeric(label) and words.is_field(table.title(label)):
         yield from _columns(table, rows, {})
         return
     unread = _unread(sheet, rows, table.columns)
     rows, columns = rows[unread.any(axis=1)], np.array(table.columns)[unread.any(axis=0)]
+    if not len(rows):
+        return
+    columns = columns[columns != label]
+    edge = Labels.of(sheet.turned, columns, max(header, 0))
     down = _are_names(Labels.of(sheet, rows, label), shared)
-    others = columns[columns != label]
-    edge = Labels.of(sheet.turned, others, max(header, 0))
     across = header >= 0 and _are_names(edge, shared) and not edge.repeats
-    if len(rows) and (
-        inner := _matrix(sheet, rows, others, edge if down and across else None, shared)
-        or _unknown_matrix(table, rows, others)
-    ):
+    inner = _matrix(sheet, rows, columns, edge if down and across else None, shared)
+    if inner := inner or _unknown_matrix(table, rows, columns):
         yield Line(sheet, inner[0], inner[1].tolist(), _title(table) or sheet.text(header, label)).use()
         yield from _columns(table, inner[0], {})
-        across = True
-    if (
-        len(rows)
-        and (across or (len(others) == 1 and not down) or len(rows) == 1)
-        and len(rows) <= _MOST_APART
-    ):
-        for row in rows.tolist():
-            if len(own := others[_unread(sheet, [row], others)[0]]):
-                name = _label_of(sheet, row, int(own[0]), len(rows) == 1)
-                yield Line(sheet.turned, own, [row], name.text, header=name).use()
-    elif len(rows):
-        yield from _columns(table, rows, {})
+    by_rows = inner or across or len(rows) == 1 or (len(columns) == 1 and not down)
+    yield from (
+        _rows(sheet, rows, columns) if by_rows and len(rows) <= _MOST_APART else _columns(table, rows, {})
+    )
+
+
+def _body(table: Table, label: int, shared: set[str]) -> tuple[int, Ints]:
+    """The row of headers and those under it. Past a gap, and without a head, names show how far they go."""
+    sheet, rows, firm = table.sheet, table.rows, len(table.parts[0])
+    if len(table.parts) > 1 and not _are_names(Labels.of(sheet, rows[firm:], label), shared):
+        rows = rows[:firm]
+    headless = not table.head and len(rows) > 2 < len(table.columns) and sheet.kind(rows[0], label) != NUMBER
+    if headless and _are_names(Labels.of(sheet.turned, table.columns[1:], rows[0]), shared):
+        return int(rows[0]), rows[1:]
+    return table.header, rows
+
+
+def _rows(sheet: Sheet, rows: Ints, columns: Ints) -> Iterator[Line]:
+    for row in rows.tolist():
+        if len(own := columns[_unread(sheet, [row], columns)[0]]):
+            name = _label_of(sheet, row, int(own[0]), len(rows) == 1)
+            yield Line(sheet.turned, own, [row], name.text, header=name).use()
 
 
 def _unknown_matrix(table: Table, rows: Ints, columns: Ints) -> tuple[Ints, Ints] | None:
@@ -233,4 +239,4 @@ def _matrix(
                 return rows[inner[1]], columns[inner[0]]
     if edge is None:
         return None
-    return rows, columns[np.array([key(name) in shared for name in edge.names])[edge.which]]
+    return rows, columns[edge.where(lambda name: key(name) in shared)]

@@ -64,8 +64,17 @@ class Listing:
     @property
     def heading(self) -> str:
         """The header of its names, or else the caption of its sheet."""
-        title = self.table.title(self.keys[0]) if self.keys else ""
-        return title if words.side_named(words.words(title)) else " ".join(self.sheet.captions)
+        return self.title if words.side_in(self.title) else " ".join(self.sheet.captions)
+
+    @property
+    def title(self) -> str:
+        """The header of its names."""
+        return self.table.title(self.keys[0]) if self.keys else ""
+
+    @property
+    def columns(self) -> list[int]:
+        """Those of its fields."""
+        return [one.at for one in self.fields]
 
     def has(self, role: str) -> bool:
         return any(one.role == role for one in self.fields)
@@ -102,7 +111,7 @@ class Listing:
         sure = free & (kinds != BLANK).any(axis=1) & (named | (kinds != TEXT).all(axis=1))
         loose = np.arange(len(rows)) >= len(table.parts[0])
         kept = free & (named | (sure & ~loose)) & ~_repeated_parts(table, labels)
-        odd = np.array([bool(words.TOTAL.search(name)) for name in labels.names])[labels.which] | ~named
+        odd = labels.where(words.TOTAL.search) | ~named
         odd[:SAMPLE] = odd[-SAMPLE:] = True
         since = 0
         for at in np.flatnonzero(kept & (odd | (sure & ~numbered)))[: 100 * SAMPLE].tolist():
@@ -140,6 +149,45 @@ class Listing:
         return lines
 
 
+class Lists(list[Listing]):
+    """All the lists that are found so far, or some of them."""
+
+    def of(self, *sides: str) -> "Lists":
+        return Lists(one for one in self if one.side in sides)
+
+    def on(self, table: Table) -> "Lists":
+        return Lists(one for one in self if one.table is table)
+
+    @property
+    def keyed(self) -> "Lists":
+        return Lists(one for one in self if one.keys)
+
+    @property
+    def defining(self) -> "Lists":
+        return Lists(one for one in self if one.defines)
+
+    @property
+    def fields(self) -> list[tuple[Listing, Field]]:
+        return [(one, field) for one in self for field in one.fields]
+
+    def has(self, *roles: str) -> bool:
+        return any(field.role in roles for _, field in self.fields)
+
+    def names(self, *sides: str) -> Names:
+        return joined([one.labels() for one in self.of(*sides).defining])
+
+    def use(self) -> list[Line]:
+        """Claim their cells, and give their lines."""
+        return [line.use() for one in self for line in one.lines()]
+
+    def prune(self) -> None:
+        self[:] = [one for one in self if one.fields]
+
+
+def joined(edges: Sequence[Labels]) -> Names:
+    return edges[0].known if len(edges) == 1 else Names(name for labels in edges for name in labels.names)
+
+
 def names_line(kind: str, labels: Labels, table: Table, beside: Line | None = None) -> Line:
     """Names that were made up stand at the cells of `beside`."""
     if labels.sheet is None:
@@ -160,7 +208,7 @@ def _repeated_parts(table: Table, labels: Labels) -> Bools:
     """The rows from the first part that repeats a name, where the first part has each once."""
     beyond, start = np.zeros(len(labels.which), bool), len(table.parts[0])
     if len(table.parts) > 1 and not labels.take(np.arange(start)).repeats:
-        named = np.array([bool(name) and not words.TOTAL.search(name) for name in labels.names])[labels.which]
+        named = labels.where(lambda name: name and not words.TOTAL.search(name))
         again = np.flatnonzero((labels.firsts[labels.which] < np.arange(len(beyond))) & named)
         if len(again):
             beyond = table.rows >= next(part.start for part in table.parts if table.rows[again[0]] in part)
@@ -224,3 +272,7 @@ def overlap(names: Sequence[str], among: Names) -> float:
     """The share of `names` that are among the others, or of the others if they are fewer."""
     some = sample(names)
     return among.count(some) / len(some) * max(1, len(names) / len(among)) if some and len(among) else 0.0
+
+
+def mostly(names: Sequence[str], among: Names) -> bool:
+    return overlap(names, among) >= 0.5

@@ -6,8 +6,9 @@ from cflp_xl.reading.lines import CAPACITY, COST, CUSTOMER, HANDLING, MAKES, PLA
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.find_lists import is_old
-from cflp_xl.reading.roles.keys import could_name, is_other_tier, is_taken
-from cflp_xl.reading.roles.listings import Field, Listing, overlap
+from cflp_xl.reading.roles.further import free_keys
+from cflp_xl.reading.roles.keys import is_other_tier, is_taken
+from cflp_xl.reading.roles.listings import Field, Listing, Lists, mostly
 from cflp_xl.reading.tables.labels import SAMPLE
 from cflp_xl.reading.tables.names import Names, split
 from cflp_xl.reading.tables.sheet import NUMBER
@@ -15,7 +16,7 @@ from cflp_xl.reading.tables.table import Table
 
 
 def find_making(
-    tables: Sequence[Table], lists: list[Listing], sides: dict[str, Names], products: Names, log: Log
+    tables: Sequence[Table], lists: Lists, sides: dict[str, Names], products: Names, log: Log
 ) -> None:
     """Adds to `lists`. What is said of sites by product is found too, so that it is never dropped."""
     for table in tables if len(products) else ():
@@ -67,39 +68,38 @@ def _is_plan(title: str) -> bool:
     return words.content(title) == "flow" or words.is_remark(title)
 
 
-def _listed(table: Table, lists: Sequence[Listing], products: Names) -> Iterator[Field]:
+def _listed(table: Table, lists: Lists, products: Names) -> Iterator[Field]:
     """A column whose cells name products, one or several, where no numbers are for those alone."""
-    own = [one for one in lists if one.table is table]
     for at in table.label_columns if table.head else ():
-        if table.told.get(at) == MAKES and _header(table, at) not in products:
-            yield Field(MAKES, at, _header(table, at), told=True)
-        elif at not in table.told and (
-            words.variant(table.title(at)) == PRODUCT or words.is_making(table.title(at))
-        ):
-            named = [split(name, products) for name in table.labels(at).names[:SAMPLE]]
-            bare = (
-                not any(one.repeats or one.side == CUSTOMER or one.has(CAPACITY) for one in own)
-                if own
-                else all(table.share(other, NUMBER) < 0.5 for other in table.columns[1:SAMPLE])
-            )
-            bare = bare and all(words.field_of(table.title(k)) != HANDLING for k in table.outer_columns)
-            several = any(products.count(names) > 1 for names in named) or words.is_making(table.title(at))
-            if (bare or several) and any(products.count(names) for names in named):
-                yield Field(MAKES, at, table.title(at))
+        title = table.title(at)
+        if at in table.told:
+            if title == MAKES and _header(table, at) not in products:
+                yield Field(MAKES, at, _header(table, at), told=True)
+        elif words.variant(title) == PRODUCT or words.is_making(title):
+            most = max(products.count(split(name, products)) for name in table.labels(at).names[:SAMPLE])
+            if most > 1 or (most and (words.is_making(title) or _has_no_amounts(table, lists.on(table)))):
+                yield Field(MAKES, at, title)
+
+
+def _has_no_amounts(table: Table, own: Lists) -> bool:
+    """Whether none of its numbers could be for one product."""
+    if any(words.field_of(table.title(at)) == HANDLING for at in table.outer_columns):
+        return False
+    if own:
+        return not (own.of(CUSTOMER) or own.has(CAPACITY) or any(one.repeats for one in own))
+    return not any(map(table.is_numeric, table.columns[1:SAMPLE]))
 
 
 def _of_places(table: Table, sides: dict[str, Names], fields: Sequence[Field]) -> Listing | None:
     """The table as further columns of the plants, or else of the sites."""
-    keys = [at for at in table.label_columns if could_name(table, at) and all(at != one.at for one in fields)]
+    keys = free_keys(table, fields)
     for side in sorted(
         (PLANT, SITE), key=lambda side: any(is_other_tier(table, at, side) for at in keys[:1])
     ):
         for key in keys[:3]:
             labels = table.labels(key).filled_down()
-            if overlap(labels.names, sides[side]) >= 0.5 and not (labels.repeats and fields[0].variant):
-                firm = (table.rows < table.parts[0].stop) & ~labels.among(
-                    Names(filter(words.is_total, labels.names))
-                )
+            if mostly(labels.names, sides[side]) and not (labels.repeats and fields[0].variant):
+                firm = (table.rows < table.parts[0].stop) & ~labels.where(words.is_total)
                 rows = table.rows[firm | labels.among(sides[side])]
                 return Listing(table, side, [key], rows=rows, repeats=True, defines=False)
     return None

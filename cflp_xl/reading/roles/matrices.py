@@ -67,15 +67,7 @@ def _keys(table: Table, rows: Ints, origins: Known, column: int) -> Iterator[tup
     """Each column that holds known origins, with their spelling. Failing any, the likeliest labels."""
     fitting = []
     for at in table.label_columns:
-        second = at == table.columns[0] + 1 and (table.share(at - 1, TEXT) < 0.5 or listed(table, at))
-        edge = at <= table.columns[0] or second or table.share(at, TEXT, MARK) >= 0.5
-        numbering = (
-            not table.title(at)
-            and table.share(at, NUMBER) == 1
-            and at + 1 in table.columns
-            and table.share(at + 1, TEXT) == 1
-        )
-        if edge and not numbering and could_name(table, at):
+        if _is_edge(table, at) and could_name(table, at):
             labels = Labels.of(table.sheet, rows[: 10 * SAMPLE], at)
             names, fit = origins.best(labels.names)
             lone = at not in table.columns and names.count(labels.names) < min(2, origins.count)
@@ -84,6 +76,15 @@ def _keys(table: Table, rows: Ints, origins: Known, column: int) -> Iterator[tup
                 fitting.append((at, names))
     own = [(at, names) for at, names in fitting if at in table.columns]
     yield from own or fitting or [(at, Names()) for at in ranked_keys(table, SITE, column)[:1]]
+
+
+def _is_edge(table: Table, at: int) -> bool:
+    """Whether it holds text, or numbers at the left that do not merely count the names after them."""
+    before_names = at + 1 in table.columns and table.share(at + 1, TEXT) == 1
+    if before_names and not table.title(at) and table.share(at, NUMBER) == 1:
+        return False
+    second = at == table.columns[0] + 1 and (not table.is_worded(at - 1) or listed(table, at))
+    return at <= table.columns[0] or bool(second) or table.share(at, TEXT, MARK) >= 0.5
 
 
 def _trimmed(
@@ -135,46 +136,45 @@ def _members(labels: Labels, cross: Ints, firm: Bools, side: Known, names: Names
     for at in np.flatnonzero(member).tolist():
         if words.TOTAL.search(texts[at]) and words.is_subtotal(texts[at]):
             member[at] = not adds_up(sheet.values[cells], member, at)
-    finished = np.flatnonzero(member)
-    if side.unfinished:
-        finished = finished[
-            [sheet.at(int(labels.rows[at]), labels.column).upright not in side.unfinished for at in finished]
-        ]
-    if len(names) and not len(finished):
+    finished = [at for at in np.flatnonzero(member).tolist() if not side.is_unfinished(labels.ref(at))]
+    if names and not finished:
         return np.zeros(count, bool)
-    first, last = (finished[0], finished[-1]) if len(finished) else (0, count)
+    first, last = (finished[0], finished[-1]) if finished else (0, count)
     member[:first] = member[last + 1 :] = False
     lanes = free & (filled > 0) & (2 * np.count_nonzero(kinds == TEXT, axis=1) <= len(cross))
-    strays = np.flatnonzero(lanes & ~known & (firm | (5 * numbers >= 4 * len(cross)) | bool(len(names))))
-    missing = (
-        [name for name in names.names[: 100 * SAMPLE] if name not in labels.known]
-        if len(strays) and member.sum() < side.count
-        else []
-    )
-    for turn, at in enumerate(strays.tolist()):
-        text, inside = texts[at], first < at < last
-        if text and (words.is_aside(text) or words.is_field(text) or setting_named(text)):
-            continue
-        if not len(names):
-            member[at] = bool(text) and not (len(cross) == 1 and not firm[at])
-        elif text in others and sheet.kind(int(labels.rows[at]), labels.column) != NUMBER:
-            member[at] = firm[at]
-        elif inside:
-            member[at] = bool(text) or (firm[at] and not adds_up(sheet.values[cells], member, at))
-        elif missing and turn < SAMPLE:
-            faulty = sheet.kinds[labels.rows[at], labels.column] in (BLANK, ERROR) and at in (
-                first - 1,
-                last + 1,
-            )
-            member[at] = (
-                faulty and 2 * numbers[at] > len(cross) and not adds_up(sheet.values[cells], member, at)
-            ) or bool(likely(text, missing))
+    strays = np.flatnonzero(lanes & ~known & (firm | (5 * numbers >= 4 * len(cross)) | bool(names))).tolist()
+    missing = _missing(labels, names) if strays and member.sum() < side.count else []
+
+    def is_sum(at: int) -> bool:
+        return adds_up(sheet.values[cells], member, at)
+
+    def belongs(at: int, turn: int) -> bool:
+        text, kind = texts[at], sheet.kind(int(labels.rows[at]), labels.column)
+        if not names:
+            return bool(text) and (len(cross) > 1 or firm[at])
+        if text in others and kind != NUMBER:
+            return bool(firm[at])
+        if first < at < last:
+            return bool(text) or (firm[at] and not is_sum(at))
+        unnamed = kind in (BLANK, ERROR) and at in (first - 1, last + 1) and 2 * numbers[at] > len(cross)
+        return bool(missing and turn < SAMPLE and ((unnamed and not is_sum(at)) or likely(text, missing)))
+
+    for turn, at in enumerate(strays):
+        member[at] = not _is_no_place(texts[at]) and belongs(at, turn)
     return member
+
+
+def _missing(labels: Labels, names: Names) -> list[str]:
+    return [name for name in names.names[: 100 * SAMPLE] if name not in labels.known]
+
+
+def _is_no_place(text: str) -> bool:
+    return bool(text and (words.is_aside(text) or words.is_field(text) or setting_named(text)))
 
 
 def _misfit(matrix: LaneTable, *sides: Known) -> int:
     total = 0
-    for known, labels in zip(sides, (matrix.origins, matrix.destinations), strict=True):
+    for known, labels in zip(sides, matrix.ends, strict=True):
         matched = known.best(labels.names)[0].count(labels.names)
         total += (len(labels.names) - matched + max(known.count - matched, 0)) if known.count else 0
     return total
@@ -182,7 +182,7 @@ def _misfit(matrix: LaneTable, *sides: Known) -> int:
 
 def _hint(matrix: LaneTable, *sides: Known) -> int:
     """What speaks for this way round, beside the names: margins, then the corner, then the edges' titles."""
-    edges = (matrix.origins, matrix.destinations)
+    edges = matrix.ends
     firsts = [{ref.upright for at in range(len(e.rows[:3])) if (ref := e.ref(at))} for e in edges]
     return 4 * sum(bool(known.edges & first) for known, first in zip(sides, firsts, strict=True)) + rows_say(
         matrix

@@ -39,13 +39,9 @@ def plant_lines(patch: Patch, sites: Labels, customers: Labels) -> list[Line]:
     named = bool((sheet.kinds[rows, 0] == TEXT).all()) or (headed and _has_corner(patch))
     names = Labels.of(sheet, rows, 0) if named else Labels.given([f"Plant {k + 1}" for k in range(len(rows))])
     columns = [at for at in patch.columns[int(named) :] if sheet.kinds[:, at].any() or not headed]
-    count, direct = len(sites.which), []
-    if headed:
-        others = {at: sheet.text(0, at) for at in columns if sheet.text(0, at) not in sites.known}
-        direct = [at for at, text in others.items() if sites.sheet and text in customers.known]
-        fields = {at: role for at, text in others.items() if at not in direct and (role := _field(text))}
-    else:
-        fields = dict(zip(columns[count:], _IN_ORDER, strict=False))
+    count = len(sites.which)
+    in_order = dict(zip(columns[count:], _IN_ORDER, strict=False))
+    fields, direct = _by_header(patch, columns, sites, customers) if headed else (in_order, [])
     lanes = [at for at in columns if at not in fields and at not in direct]
     if len(lanes) != count:
         raise InputError(
@@ -61,6 +57,15 @@ def plant_lines(patch: Patch, sites: Labels, customers: Labels) -> list[Line]:
     if direct:
         lines.append(line(direct, DIRECT + COST, **{CUSTOMER: Labels.of(sheet.turned, direct, 0)}))
     return lines + [line([at], PLANT_ROLES.get(role, role)) for at, role in fields.items()]
+
+
+def _by_header(
+    patch: Patch, columns: list[int], sites: Labels, customers: Labels
+) -> tuple[dict[int, str], list[int]]:
+    """The columns of fields with their roles, and those of direct lanes."""
+    others = {at: text for at in columns if (text := patch.sheet.text(0, at)) not in sites.known}
+    direct = [at for at, text in others.items() if sites.sheet and text in customers.known]
+    return {at: role for at, text in others.items() if at not in direct and (role := _field(text))}, direct
 
 
 def _is_headed(patch: Patch, sites: Labels) -> bool:

@@ -1,7 +1,7 @@
 """Settings: a label with its value in the next cell, in a Settings table or wherever it is unmistakable."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import takewhile
 
@@ -71,38 +71,39 @@ def setting(role: str, label: Ref | None, value: Ref) -> Line:
 
 def find_settings(sheets: Sequence[Sheet]) -> list[Line]:
     """Among the cells that no table has taken."""
-    lines = []
-    for sheet in sheets:
-        if words.is_old(sheet.captions[0]) and not sheet.used.any():
-            continue
-        on_own_sheet = is_settings_title(sheet.captions[0]) or (
-            is_settings_title(sheet.captions[-1]) and not sheet.used.any()
-        )
-        titled = [ref.moved(down=1) for ref in sheet.find(is_settings_title)]
-        for label in sheet.find(lambda text: setting_named(text) == _SERVICE[0]):
-            lines += _service_table(label)
-        for label in [ref.turned if _runs_across(ref) else ref for ref in sheet.find(setting_named)]:
-            table = [] if label.used else _table(label)
-            certain = on_own_sheet or any(ref in titled or ref.moved(down=-1) in titled for ref in table[:2])
-            firm = certain or any(
-                setting_named(ref.text) not in (None, *_COMMON, *words.OWNER) for ref in table
-            )
-            results = not certain and any(words.is_total(ref.text) or words.is_old(ref.text) for ref in table)
-            for ref in table if firm else table and [label]:
-                if not (results and setting_named(ref.text) in (None, "service level", *words.OWNER)):
-                    lines += _take(ref, certain=certain, among_settings=firm)
-        for ref in sheet.find(bool) if on_own_sheet else ():
-            if ref.moved(right=-1).kind == BLANK:
-                lines += _take(ref.turned if _heads_a_number(ref) else ref, certain=True, among_settings=True)
-        for ref in sheet.find(words.is_rule):
-            value = _value_of(ref)
-            if (
-                (value.kind == NUMBER or value.text.casefold() == "yes")
-                and not value.used
-                and not _goes_on(value)
-            ):
-                lines.append(setting("", ref, value))
-    return lines
+    current = [sheet for sheet in sheets if sheet.used.any() or not words.is_old(sheet.captions[0])]
+    return [line for sheet in current for line in _on_sheet(sheet)]
+
+
+def _on_sheet(sheet: Sheet) -> Iterator[Line]:
+    first, last = map(is_settings_title, (sheet.captions[0], sheet.captions[-1]))
+    is_own = first or (last and not sheet.used.any())
+    titled = [ref.moved(down=1) for ref in sheet.find(is_settings_title)]
+    for label in sheet.find(lambda text: setting_named(text) == _SERVICE[0]):
+        yield from _service_table(label)
+    for label in [ref.turned if _runs_across(ref) else ref for ref in sheet.find(setting_named)]:
+        yield from () if label.used else _around(label, is_own, titled)
+    for ref in sheet.find(bool) if is_own else ():
+        if ref.moved(right=-1).kind == BLANK:
+            yield from _take(ref.turned if _heads_a_number(ref) else ref, certain=True, among_settings=True)
+    yield from filter(None, map(_unknown_rule, sheet.find(words.is_rule)))
+
+
+def _around(label: Ref, on_own_sheet: bool, titled: Sequence[Ref]) -> Iterator[Line]:
+    """The whole table of a known label, if that is surely one of settings. Else the label alone."""
+    table = _table(label)
+    certain = on_own_sheet or any(ref in titled or ref.moved(down=-1) in titled for ref in table[:2])
+    firm = certain or any(setting_named(ref.text) not in (None, *_COMMON, *words.OWNER) for ref in table)
+    results = not certain and any(words.is_total(ref.text) or words.is_old(ref.text) for ref in table)
+    for ref in table if firm else [label]:
+        if not (results and setting_named(ref.text) in (None, "service level", *words.OWNER)):
+            yield from _take(ref, certain=certain, among_settings=firm)
+
+
+def _unknown_rule(label: Ref) -> Line | None:
+    value = _value_of(label)
+    is_set = value.kind == NUMBER or value.text.casefold() == "yes"
+    return setting("", label, value) if is_set and not value.used and not _goes_on(value) else None
 
 
 def _service_table(distance: Ref) -> list[Line]:
@@ -207,17 +208,22 @@ def _value_of(label: Ref) -> Ref:
 def _take(label: Ref, *, certain: bool, among_settings: bool) -> list[Line]:
     """`certain` if the table is titled as one of settings."""
     name, value = setting_named(label.text), _value_of(label)
-    if label.used or (value.kind != BLANK and value.used) or _goes_on(value) or _is_header(label, value):
+    if label.used or _is_no_value(name, label, value, certain):
         return []
-    if name in words.OWNER and value.kind == TEXT:
-        return []  # A header.
-    if name not in _LISTS and not certain and re.fullmatch(r"\D+ \D+ \D+", value.text):
-        return []  # A sentence that explains the word.
     if value.kind == BLANK:
         is_order = certain and not name and {"must", "only", "cannot"} & {*words.words(label.text)}
         return [setting("", label, label)] if is_order and words.is_rule(label.text) else []
-    if name == "objective" and value.kind != TEXT:
-        return []  # A Solver model's total.
     if name and (name not in _COMMON or certain or (among_settings and name != "site count")):
         return [setting(name, label, value)]
     return [setting("", label, value)] if among_settings else []
+
+
+def _is_no_value(name: str | None, label: Ref, value: Ref, certain: bool) -> bool:
+    if value.kind == BLANK:
+        return False
+    if value.used or _goes_on(value) or _is_header(label, value):
+        return True
+    if value.kind != TEXT:
+        return name == "objective"  # A Solver model's total.
+    explains = name not in _LISTS and not certain and re.fullmatch(r"\D+ \D+ \D+", value.text)
+    return name in words.OWNER or bool(explains)

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cflp_xl.reading.lines import CUSTOMER, LEGS, PLANT, SITE, SIZE
+from cflp_xl.model.arrays import Bools
+from cflp_xl.reading.lines import CUSTOMER, FIELDS, LEGS, PLANT, SITE, SIZE
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.addresses import is_addressed
+from cflp_xl.reading.roles.choosing import EMPTY, PLAN
 from cflp_xl.reading.roles.keys import listed, sample
 from cflp_xl.reading.roles.lane_table import LaneTable
-from cflp_xl.reading.roles.legs import EMPTY, PLAN
-from cflp_xl.reading.roles.listings import Listing, overlap
+from cflp_xl.reading.roles.listings import Listing, Lists, joined, mostly, overlap
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names, likely
 from cflp_xl.reading.tables.sheet import NUMBER, TEXT, block
@@ -20,41 +21,42 @@ from cflp_xl.reading.tables.table import Table
 
 def named_by(lanes: Sequence[LaneTable], side: str) -> Names:
     """The names that the lanes in use have for one side."""
-    edges = [
-        (one.origins, one.destinations)[LEGS[one.leg].index(side)]
-        for one in lanes
-        if one.role and side in LEGS[one.leg]
-    ]
-    return edges[0].known if len(edges) == 1 else Names(name for labels in edges for name in labels.names)
+    own = [one for one in lanes if one.role and side in LEGS[one.leg]]
+    return joined([one.ends[LEGS[one.leg].index(side)] for one in own])
 
 
-def settle(lists: list[Listing], lanes: Sequence[LaneTable], located: Sequence[Table]) -> None:
+def settle(lists: Lists, lanes: Sequence[LaneTable], located: Sequence[Table]) -> None:
     """Where no lanes name a side, the tables with coordinates or towns do."""
-    named = {side: named_by(lanes, side) for side in (SITE, CUSTOMER, PLANT)}
+    named = {side: named_by(lanes, side) for side in FIELDS}
     _drop_margins_of_plans(lists, lanes)
+    of_lanes = {one.table for one in lanes if not one.is_matrix}
     for one in lists:
-        one.repeats = any(other.table is one.table and not other.is_matrix for other in lanes)
+        one.repeats = one.table in of_lanes
         _keep_own_type(one)
     lists[:] = [part for one in lists if one.fields for part in _by_tier(one, lists, named)]
     for side, names in named.items():
-        own = [one for one in lists if one.side == side and one.keys and not one.given]
-        for one in own:
-            _choose_key(one, names if len(names) else own[0].labels().known)
-        related = [one for one in own if _is_related(one, names, located)]
-        for one in own:
-            if related and one not in related and not one.told and not _is_looked_up(one, related):
-                _drop_unrelated(one, related)
-            if one.fields and len(one.doubtful):
-                _settle_rows(one, names, [other for other in lists if other.side != side], located)
-    lists[:] = [one for one in lists if one.fields]
+        own = [one for one in lists.of(side).keyed if not one.given]
+        _settle_side(own, names, lists.of(*FIELDS.keys() - {side}), located)
+    lists.prune()
 
 
-def _drop_margins_of_plans(lists: Sequence[Listing], lanes: Sequence[LaneTable]) -> None:
+def _settle_side(own: Sequence[Listing], names: Names, others: Lists, located: Sequence[Table]) -> None:
+    for one in own:
+        _choose_key(one, names or own[0].labels().known)
+    related = [one for one in own if _is_related(one, names, located)]
+    for one in own:
+        if related and one not in related and not one.told and not _is_looked_up(one, related):
+            _drop_unrelated(one, related)
+        if one.fields and len(one.doubtful):
+            _settle_rows(one, names, others, located)
+
+
+def _drop_margins_of_plans(lists: Lists, lanes: Sequence[LaneTable]) -> None:
     """Beside a Solver model's plan, "Capacity" is often capacity times open. Prefer any other list."""
     edges = {
         ref.upright
         for one in lanes
-        for labels in (one.origins, one.destinations)
+        for labels in one.ends
         if one.remark in (PLAN, EMPTY) and (ref := labels.ref(0))
     }
     margins = [
@@ -62,7 +64,7 @@ def _drop_margins_of_plans(lists: Sequence[Listing], lanes: Sequence[LaneTable])
         for one in lists
         if one.keys and len(one.rows) and (ref := one.labels().ref(0)) and ref.upright in edges
     ]
-    elsewhere = {field.role for one in lists if one not in margins for field in one.fields}
+    elsewhere = {field.role for one, field in lists.fields if one not in margins}
     for one in margins:
         one.drop(lambda field: field.role in elsewhere and not field.told)
 
@@ -78,19 +80,19 @@ def type_column(table: Table) -> Labels | None:
 
 
 def rows_of_type(types: Labels, side: str) -> np.ndarray:
-    return types.rows[np.array([words.lists(name) == side for name in types.names])[types.which]]
+    return types.rows[types.where(lambda name: words.lists(name) == side)]
 
 
 def _keep_own_type(one: Listing) -> None:
     """In one list of all places, a customer's capacity of 0 makes it no site."""
     if not one.repeats and (types := type_column(one.table)) and len(own := rows_of_type(types, one.side)):
-        values = one.sheet.values[block(one.rows, [field.at for field in one.fields])]
+        values = one.sheet.values[block(one.rows, one.columns)]
         one.rows = one.rows[np.isin(one.rows, own) | np.nan_to_num(values).any(axis=1)]
         one.doubtful = one.doubtful[np.isin(one.doubtful, own)]
 
 
-def _by_tier(one: Listing, lists: Sequence[Listing], named: dict[str, Names]) -> list[Listing]:
-    """A list of suppliers holds plants, sites or both: as the lanes show, or else as its words do."""
+def _by_tier(one: Listing, lists: Lists, named: dict[str, Names]) -> list[Listing]:
+    """A list of suppliers holds plants, sites or both."""
     if one.side != SITE or not one.keys or one.given:
         return [one]
     if (told := one.table.told.get(one.keys[0])) in (SITE, PLANT):
@@ -98,35 +100,35 @@ def _by_tier(one: Listing, lists: Sequence[Listing], named: dict[str, Names]) ->
         return [one]
     if len(named[PLANT]):
         _choose_key(one, Names([*named[PLANT].names, *named[SITE].names]))
-    labels = one.labels()
-    is_plant, is_site = labels.among(named[PLANT]), labels.among(named[SITE])
-    says_plant = words.tier(one.heading) == PLANT
-    if is_plant.any():
-        whole = is_plant.sum() - is_site.sum() + says_plant - 0.5
-        mixed = (is_plant & ~is_site).any() and (is_site & ~is_plant).any()
-        plants = is_plant & ~is_site if mixed else np.full(len(is_plant), whole > 0)
-    elif (types := type_column(one.table)) and {words.tier(name) for name in types.names} >= {PLANT, SITE}:
-        tiers = np.array([words.tier(name) == PLANT for name in types.names])[types.which]
-        plants = np.isin(one.rows, types.rows[tiers]) & ~is_site
-    else:
-        others = (
-            other.heading
-            for other in lists
-            if other.side == SITE and other.keys and not overlap(labels.names, other.labels().known)
-        )
-        feeds = any(
-            words.tier(title) != PLANT and words.side_named(words.words(title)) == SITE for title in others
-        )
-        plants = np.full(len(is_site), says_plant and feeds and not is_site.any())
-    parts = [replace(one, side=side, rows=one.rows[own]) for side, own in ((PLANT, plants), (SITE, ~plants))]
+    plants = _plants_in(one, lists, named)
     return [
-        replace(part, fields=list(part.fields), keys=list(part.keys)) for part in parts if len(part.rows)
+        replace(one, side=side, rows=one.rows[own], fields=list(one.fields), keys=list(one.keys))
+        for side, own in ((PLANT, plants), (SITE, ~plants))
+        if own.any()
     ] or [one]
+
+
+def _plants_in(one: Listing, lists: Lists, named: dict[str, Names]) -> Bools:
+    """As the lanes show, or else as its words do."""
+    labels, says_plant = one.labels(), words.tier(one.heading) == PLANT
+    is_plant, is_site = labels.among(named[PLANT]), labels.among(named[SITE])
+    if (is_plant & ~is_site).any() and (is_site & ~is_plant).any():
+        return is_plant & ~is_site
+    if is_plant.any():
+        return np.full(len(is_plant), is_plant.sum() + says_plant > is_site.sum())
+    if (types := type_column(one.table)) and {*map(words.tier, types.names)} >= {PLANT, SITE}:
+        tiers = types.where(lambda name: words.tier(name) == PLANT)
+        return np.isin(one.rows, types.rows[tiers]) & ~is_site
+    others = (
+        other.heading for other in lists.of(SITE).keyed if not overlap(labels.names, other.labels().known)
+    )
+    feeds = any(words.tier(title) != PLANT and words.side_in(title) == SITE for title in others)
+    return np.full(len(is_site), says_plant and feeds and not is_site.any())
 
 
 def _choose_key(one: Listing, named: Names) -> None:
     """Of codes and names, use those that the lanes use."""
-    fields = {field.at for field in one.fields}
+    fields = one.columns
     keys = [at for at in one.keys if at not in fields]
     if len(keys) > 1 and named.count(some := sample(one.labels().names)) < len(some):
         keys.sort(key=lambda at: -named.count(one.labels(at).names[: 50 * SAMPLE]))
@@ -139,7 +141,7 @@ def _is_related(one: Listing, named: Names, located: Sequence[Table]) -> bool:
             overlap(one.labels().names, named) >= 0.3 or listed(one.table, one.keys[0]) == one.side
         )
     return one.table in located or any(
-        overlap(one.labels().names, table.labels(at).known) >= 0.5
+        mostly(one.labels().names, table.labels(at).known)
         for table in located
         for at in table.label_columns[:3]
     )
@@ -162,7 +164,7 @@ def look_up(master: Listing, table: Table, key: int) -> tuple[np.ndarray, Labels
         aliases = master.labels(at)
         places = np.array([-1 if (k := theirs.known.find(name)) is None else k for name in aliases.names])
         found = places[aliases.which]
-        if master.table.share(at, TEXT) >= 0.5 and 2 * np.count_nonzero(found >= 0) > len(found):
+        if master.table.is_worded(at) and 2 * np.count_nonzero(found >= 0) > len(found):
             rows = dict(zip(theirs.names, theirs.rows.tolist(), strict=True))
             return np.array([rows[theirs.known.names[k]] for k in found[found >= 0]]), master.labels().take(
                 found >= 0
@@ -172,40 +174,46 @@ def look_up(master: Listing, table: Table, key: int) -> tuple[np.ndarray, Labels
 
 def _drop_unrelated(one: Listing, related: Sequence[Listing]) -> None:
     """A list that no lane names is of something else, such as vehicles, unless its header says not."""
-    title = one.table.title(one.keys[0])
+    title = one.title
     missing = not any(other.has(field.role) for other in related for field in one.fields)
     if one.side == SITE and missing and words.variant(title) == SIZE:
         one.variants, one.keys, one.defines, one.doubtful = {SIZE: one.keys[0]}, [], False, one.doubtful[:0]
     else:
-        says = words.lists(title) == (SITE if one.side == PLANT else one.side) and not words.variant(title)
+        says = words.lists(title) == words.as_named(one.side) and not words.variant(title)
         one.drop(lambda field: not says or field.rank < words.SURE)
 
 
-def _settle_rows(one: Listing, named: Names, others: Sequence[Listing], located: Sequence[Table]) -> None:
+def _settle_rows(one: Listing, named: Names, others: Lists, located: Sequence[Table]) -> None:
     """A doubtful row counts if the lanes name it or, where there are none, if it says where it is."""
-    sheet, key, columns = one.sheet, one.keys[0], [field.at for field in one.fields]
-    sure = one.labels().known
-    spare = [name for name in named.names if name not in sure][:SAMPLE]
+    sheet, sure = one.sheet, one.labels()
+    spare = [name for name in named.names if name not in sure.known][:SAMPLE]
     axes = [at for at in one.table.outer_columns if words.is_axis(one.table.title(at))]
-    kept = []
-    for row in one.doubtful.tolist():
-        name, filled = sheet.text(row, key), sheet.kinds[row, columns].any()
-        if filled and sheet.used[row, columns].any() and not one.told:
-            continue
-        if name in sure and not (one.repeats or one.labels().repeats):
-            continue
-        if not filled and (name in sure or any(name in other.labels().known for other in others)):
-            continue
-        if len(named):
-            counts = name in named or bool(filled and likely(name, spare, 0.75) and not words.is_total(name))
-        else:
-            elsewhere = [table for table in located if filled and table is not one.table]
-            counts = any(sheet.kind(row, at) == NUMBER for at in axes) or _is_located(name, elsewhere)
-            counts = counts or is_addressed(one.table, row, key, bool(filled))
-            counts = counts or (not axes and not filled and _is_amid(one, row))
-        kept += [row] * counts
-    one.rows = np.sort(np.concatenate([one.rows, np.array(kept, int)]))
-    sheet.use(one.rows, columns)
+    repeats, elsewhere = one.repeats or sure.repeats, [table for table in located if table is not one.table]
+
+    def counts(row: int) -> bool:
+        name = sheet.text(row, one.keys[0])
+        if not sheet.kinds[row, one.columns].any():
+            if name in sure.known or any(name in other.labels().known for other in others):
+                return False
+            return (
+                name in named
+                if named
+                else _is_placed(one, row, axes, False) or (not axes and _is_amid(one, row))
+            )
+        if (sheet.used[row, one.columns].any() and not one.told) or (name in sure.known and not repeats):
+            return False
+        if named:
+            return name in named or bool(likely(name, spare, 0.75) and not words.is_total(name))
+        return _is_placed(one, row, axes, True) or _is_located(name, elsewhere)
+
+    kept = np.array(list(filter(counts, one.doubtful.tolist())), int)
+    one.rows = np.sort(np.concatenate([one.rows, kept]))
+    sheet.use(one.rows, one.columns)
+
+
+def _is_placed(one: Listing, row: int, axes: Sequence[int], filled: bool) -> bool:
+    has_axes = any(one.sheet.kind(row, at) == NUMBER for at in axes)
+    return has_axes or is_addressed(one.table, row, one.keys[0], filled)
 
 
 def _is_amid(one: Listing, row: int) -> bool:

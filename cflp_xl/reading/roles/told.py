@@ -33,7 +33,7 @@ from cflp_xl.reading.lines import (
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import vocabulary, words
 from cflp_xl.reading.roles.keys import told_keys
-from cflp_xl.reading.roles.listings import Field, Listing
+from cflp_xl.reading.roles.listings import Field, Listing, Lists
 from cflp_xl.reading.roles.patches import Patch, grown, is_template
 from cflp_xl.reading.roles.pointers import Pointer
 from cflp_xl.reading.roles.settings import setting
@@ -49,7 +49,7 @@ _SHARED = {*vocabulary.SHARED_SETTINGS, DEMAND, HANDLING}
 
 @dataclass
 class Told:
-    lists: list[Listing] = field(default_factory=list)
+    lists: Lists = field(default_factory=Lists)
     lanes: list[tuple[Patch, str]] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)  # Settings, and what is ignored.
     patches: list[Patch] = field(default_factory=list)
@@ -134,7 +134,7 @@ def _name_column(patch: Patch, role: str, tables: Sequence[Table]) -> bool:
     return found
 
 
-def add_list(patch: Patch, role: str, tables: Sequence[Table], lists: list[Listing]) -> None:
+def add_list(patch: Patch, role: str, tables: Sequence[Table], lists: Lists) -> None:
     """A row or column of numbers, perhaps with header and names; or a column for each size or product."""
     side, own = _LISTED[role]
     shapes = [one for one in (patch, patch.turned) if len(one.columns) == 1]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.keys import depends
 from cflp_xl.reading.roles.lane_table import LaneTable
-from cflp_xl.reading.roles.listings import Field, Listing, names_line, overlap
+from cflp_xl.reading.roles.listings import Field, Listing, Lists, mostly, names_line
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import ODD, TEXT
@@ -37,38 +38,41 @@ _CASES = _NO_SIZES | words.bag("low high base min max")
 _ONE_PERIOD = "and only one period can be solved at a time"
 _SAME_SPAN = "Capacities and fixed costs must then cover the same time: Times scales them"
 
+_AMOUNTS = (
+    (CUSTOMER, DEMAND),
+    *product((SITE,), (CAPACITY, FIXED, HANDLING)),
+    *product((PLANT,), (CAPACITY, HANDLING, FIXED)),
+)
+
 Column = tuple[Listing, Field]
 
 
-def tell_apart(lists: list[Listing], lanes: list[LaneTable], period: str | None, log: Log) -> list[Line]:
+def tell_apart(lists: Lists, lanes: list[LaneTable], period: str | None, log: Log) -> list[Line]:
     """`period` is the one chosen, or ALL_PERIODS. Gives the lines of the columns of periods and modes."""
-    offered = find_products(lists, lanes, offered=True)
-    lines = [line for one in lists if one.keys for line in _by_row(one, offered, period, log)]
-    for at, table in enumerate(lanes):
-        if table.role and (periods := table.variants.pop(PERIOD, None)):
-            lines.append(line := names_line(PERIOD, periods, table.table))
-            rows = _rows_of(period, line, log)
-            lanes[at] = (rows is not None and table.part(rows)) or table
-    lines += [_modes(table, log) for table in lanes if table.role and MODE in table.variants]
+    offered = offered_products(lists, lanes)
+    lines = [line for one in lists.keyed for line in _by_row(one, offered, period, log)]
+    lines += _of_lanes(lanes, period, log)
+    in_use = [one for one in lanes if one.role]
     products = find_products(lists, lanes)
-    priced = [name for table in lanes if table.role for name in _named_in(table, offered)]
+    priced = [name for one in in_use for name in _named_in(one, offered)]
     products.extend(priced if len(set(priced)) > 1 else ())
-    _name_sizes([one for one in lists if one.side == SITE])
-    for side, role in (
-        (CUSTOMER, DEMAND),
-        (SITE, CAPACITY),
-        (SITE, FIXED),
-        (SITE, HANDLING),
-        (PLANT, CAPACITY),
-        (PLANT, HANDLING),
-        (PLANT, FIXED),
-    ):
-        _by_column(_rivals([one for one in lists if one.side == side], role), products, log)
-    for table in lanes:
-        named = _named_in(table, products)
-        if table.role and len(named) == 1 and PRODUCT not in table.variants:
-            table.variants[PRODUCT] = Labels.given(named * len(table.rows))
+    _name_sizes(lists.of(SITE))
+    for side, role in _AMOUNTS:
+        _by_column(_rivals(lists.of(side), role), products, log)
+    for one in in_use:
+        if len(named := _named_in(one, products)) == 1:
+            one.variants.setdefault(PRODUCT, Labels.given(named * len(one.rows)))
     return lines
+
+
+def _of_lanes(lanes: list[LaneTable], period: str | None, log: Log) -> list[Line]:
+    """Keeps the lanes of the chosen period."""
+    lines = []
+    for at, one in enumerate(lanes):
+        if one.role and (periods := one.variants.pop(PERIOD, None)):
+            lines.append(line := names_line(PERIOD, periods, one.table))
+            lanes[at] = one.part(_rows_of(period, line, log)) or one
+    return lines + [_modes(one, log) for one in lanes if one.role and MODE in one.variants]
 
 
 def _modes(table: LaneTable, log: Log) -> Line:
@@ -91,20 +95,28 @@ def _named_in(table: LaneTable, products: Names) -> list[str]:
     ]
 
 
-def find_products(lists: Sequence[Listing], lanes: Sequence[LaneTable], offered: bool = False) -> Names:
-    """With `offered`, also the words that tell columns of demand apart, which may or may not be products."""
+def find_products(lists: Lists, lanes: Sequence[LaneTable]) -> Names:
+    """Those that tell rows or columns apart."""
+    return _products(lists, lanes, [one for one in lists if PRODUCT in one.variants])
+
+
+def offered_products(lists: Lists, lanes: Sequence[LaneTable]) -> Names:
+    """Before that is settled: all that the demands name, and the words that tell their columns apart."""
+    demands = _rivals(lists.of(CUSTOMER), DEMAND)
+    tags = [_product(*column) for column in demands if len(demands) > 1]
+    found = _products(lists, lanes, lists.of(CUSTOMER))
+    return found.extend(tag for tag in tags if not (words.is_period(tag) or _CASES & words.bag(tag)))
+
+
+def _products(lists: Lists, lanes: Sequence[LaneTable], by_row: Sequence[Listing]) -> Names:
     products = Names(name for one in lanes if PRODUCT in one.variants for name in one.variants[PRODUCT].names)
     for one in lists:
-        if (one.side == CUSTOMER or not offered) and (at := _kinds(one).get(PRODUCT)) is not None:
-            products.extend(
-                Labels.of(one.sheet, one.rows, at).names if offered or PRODUCT in one.variants else ()
-            )
+        if one in by_row and (at := _kinds(one).get(PRODUCT)) is not None:
+            products.extend(Labels.of(one.sheet, one.rows, at).names)
         products.extend(
-            field.variant[1] for field in one.fields if field.variant and field.variant[0] == PRODUCT
+            name for kind, name in filter(None, (k.variant for k in one.fields)) if kind == PRODUCT
         )
-    demands = _rivals([one for one in lists if one.side == CUSTOMER], DEMAND) if offered else []
-    tags = [_product(*column) for column in demands if len(demands) > 1]
-    return products.extend(tag for tag in tags if not (words.is_period(tag) or _CASES & words.bag(tag)))
+    return products
 
 
 def _kinds(one: Listing) -> dict[str, int]:
@@ -118,48 +130,55 @@ def _kinds(one: Listing) -> dict[str, int]:
 
 
 def _by_row(one: Listing, products: Names, period: str | None, log: Log) -> list[Line]:
-    table, key = one.table, one.keys[0]
-    fields = {field.at for field in one.fields}
-    kinds = _kinds(one)
+    table, key, kinds = one.table, one.keys[0], _kinds(one)
     repeats = table.labels(key).take(np.isin(table.rows, one.rows)).filled_down().repeats
-    varies = repeats and not all(depends(table, key, at) for at in fields)
-    if (
-        PRODUCT in kinds
-        and one.sheet.used[one.rows[:1], kinds[PRODUCT]].all()
-        and one.side != CUSTOMER
-        and not repeats
-    ):
-        del kinds[PRODUCT]  # It lists all that a plant makes.
-    if PRODUCT in kinds and (one.side == PLANT or repeats or table.share(kinds[PRODUCT], TEXT) == 1):
-        differs = varies or (not one.repeats and products.count(table.labels(kinds[PRODUCT]).names[:SAMPLE]))
-        if one.side != SITE or (differs and (one.has(CAPACITY) or one.has(HANDLING))):
-            one.variants[PRODUCT] = kinds[PRODUCT]
-        else:
-            one.repeats = one.repeats or repeats
-    if not repeats:
+    varies = repeats and not all(depends(table, key, at) for at in one.columns)
+    if PRODUCT in kinds:
+        _by_product(one, kinds[PRODUCT], products, repeats, varies)
+    if not repeats or (one.repeats and not varies):
         return []
-    if one.side == SITE and SIZE in kinds and (varies or not one.repeats):
+    if one.side == SITE and SIZE in kinds:
         one.variants[SIZE] = kinds[SIZE]
-    if (
-        PERIOD in kinds
-        and (varies or not one.repeats)
-        and len(Labels.of(one.sheet, one.rows, kinds[PERIOD]).names) > 1
-    ) and not (one.has(DEMAND) and _is_history(one, dated=False)):
-        line = names_line(PERIOD, Labels.of(one.sheet, one.rows, kinds[PERIOD]), table).use()
-        rows = _rows_of(period, line, log)
-        one.fields = [field._replace(adds=field.role in words.OWNER and rows is None) for field in one.fields]
-        one.rows, one.repeats = one.rows if rows is None else one.rows[rows], True
-        return [line]
-    if one.has(DEMAND) and _is_history(one, dated=True) and (varies or not one.repeats):
+    if PERIOD in kinds and (lines := _by_period(one, kinds[PERIOD], period, log)):
+        return lines
+    if _is_history(one, dated=True):
         one.fields = [field._replace(adds=field.role == DEMAND) for field in one.fields]
         log.note(f"The rows of each customer in {one.sheet.address(one.rows, [key])} are added up.")
     return []
 
 
+def _by_product(one: Listing, at: int, products: Names, repeats: bool, varies: bool) -> None:
+    """The names may stand several times, and their numbers may then vary."""
+    makes = (
+        one.side != CUSTOMER and one.sheet.used[one.rows[:1], at].all()
+    )  # It lists all that a plant makes.
+    if not repeats and (makes or (one.side != PLANT and one.table.share(at, TEXT) < 1)):
+        return
+    differs = varies or (not one.repeats and products.count(one.table.labels(at).names[:SAMPLE]))
+    if one.side != SITE or (differs and (one.has(CAPACITY) or one.has(HANDLING))):
+        one.variants[PRODUCT] = at
+    else:
+        one.repeats |= repeats
+
+
+def _by_period(one: Listing, at: int, period: str | None, log: Log) -> list[Line]:
+    """Keeps the rows of the chosen period, or has them all add up."""
+    periods = Labels.of(one.sheet, one.rows, at)
+    if len(periods.names) < 2 or _is_history(one, dated=False):
+        return []
+    line = names_line(PERIOD, periods, one.table).use()
+    rows = _rows_of(period, line, log)
+    one.fields = [field._replace(adds=field.role in words.OWNER and rows is None) for field in one.fields]
+    one.rows, one.repeats = one.rows if rows is None else one.rows[rows], True
+    return [line]
+
+
 def _is_history(one: Listing, dated: bool) -> bool:
     """Whether its rows are orders or shipments: by its headers or, if `dated`, by its dates or caption."""
+    if not one.has(DEMAND):
+        return False
     table = one.table
-    titles = [table.title(at) for at in table.outer_columns if at not in {field.at for field in one.fields}]
+    titles = [table.title(at) for at in table.outer_columns if at not in one.columns]
     dates = any(table.share(at, ODD) >= 0.5 for at in table.outer_columns)
     captioned = any(map(words.is_history, one.sheet.captions)) and PRODUCT not in one.variants
     return any(map(words.is_history, titles)) or (dated and (dates or captioned))
@@ -183,18 +202,16 @@ def _rows_of(period: str | None, line: Line, log: Log) -> np.ndarray | None:
     return labels.which == 0
 
 
-def _rivals(lists: Sequence[Listing], role: str) -> list[Column]:
+def _rivals(lists: Lists, role: str) -> list[Column]:
     """The columns of one role that are for the same names, and have no size."""
-    columns = [
-        (one, field) for one in lists for field in one.fields if field.role == role and not field.variant
-    ]
+    columns = [(one, field) for one, field in lists.fields if field.role == role and not field.variant]
     if len(columns) < 2:
         return columns
     names = columns[0][0].labels()
     return [
         (one, field)
         for one, field in columns
-        if one is columns[0][0] or overlap(one.labels().names, names.known) >= 0.5
+        if one is columns[0][0] or mostly(one.labels().names, names.known)
     ]
 
 
@@ -203,28 +220,32 @@ def _change(column: Column, **changes: object) -> None:
     one.fields[one.fields.index(field)] = field._replace(**changes)  # type: ignore[arg-type]
 
 
-def _name_sizes(lists: Sequence[Listing]) -> None:
+def _name_sizes(lists: Lists) -> None:
     """Give each column its size, if capacities and fixed costs pair up."""
-    columns = {role: _rivals(lists, role) for role in (CAPACITY, FIXED)}
-    count = len(columns[CAPACITY])
-    if count < 2 or len(columns[FIXED]) != count:
+    capacities, fixed = _rivals(lists, CAPACITY), _rivals(lists, FIXED)
+    if not 1 < len(capacities) == len(fixed):
         return
-    sizes = {role: [_tag(*column) for column in columns[role]] for role in columns}
-    every = [*columns[CAPACITY], *columns[FIXED]]
-    if all(field.told for _, field in every) and sorted(sizes[CAPACITY]) != sorted(sizes[FIXED]):
-        titles = [field.title for _, field in columns[CAPACITY]]
-        sizes = dict.fromkeys(
-            sizes, titles if len(set(titles)) == count else [f"size {k + 1}" for k in range(count)]
+    sizes = _sizes(capacities, fixed)
+    first, second = ({size.casefold() for size in own} for own in sizes)
+    other_times = _NO_SIZES & words.bag(" ".join(second)) or any(map(words.is_period, second))
+    if first == second and len(first) == len(fixed) and (capacities[0][1].told or not other_times):
+        for column, size in zip((*capacities, *fixed), (*sizes[0], *sizes[1]), strict=True):
+            _change(column, variant=(SIZE, size or "standard"))
+
+
+def _sizes(capacities: Sequence[Column], fixed: Sequence[Column]) -> tuple[list[str], list[str]]:
+    """By their headers. Columns that were told pair up in their order, whatever those say."""
+    first, second = ([_tag(*column) for column in own] for own in (capacities, fixed))
+    owners, fields = zip(*capacities, *fixed, strict=True)
+    if all(field.told for field in fields) and sorted(first) != sorted(second):
+        titles = [field.title for field in fields[: len(first)]]
+        first = second = (
+            titles if len(set(titles)) == len(titles) else [f"size {k + 1}" for k in range(len(titles))]
         )
-    for role, other in ((CAPACITY, FIXED), (FIXED, CAPACITY)):
-        if len(set(sizes[role])) == 1 and len({one for one, _ in every}) == 1:
-            sizes[role] = sizes[other]  # "Fixed cost", "Low capacity", "Fixed cost", "High capacity".
-    capacities, fixed = ({size.casefold() for size in sizes[role]} for role in (CAPACITY, FIXED))
-    other_times = _NO_SIZES & words.bag(" ".join(fixed)) or any(map(words.is_period, fixed))
-    if capacities == fixed and len(fixed) == count and not (other_times and not every[0][1].told):
-        for role in columns:
-            for column, size in zip(columns[role], sizes[role], strict=True):
-                _change(column, variant=(SIZE, size or "standard"))
+    if len(set(owners)) == 1:  # "Fixed cost", "Low capacity", "Fixed cost", "High capacity".
+        first = second if len(set(first)) == 1 else first
+        second = first if len(set(second)) == 1 else second
+    return first, second
 
 
 def _tag(one: Listing, field: Field) -> str:
@@ -243,27 +264,32 @@ def _by_column(columns: list[Column], products: Names, log: Log) -> None:
     """Several columns of one role are products, parts that add up, periods, or rivals that must agree."""
     if len(columns) < 2:
         return
-    (one, first), tags = columns[0], [_product(*column) for column in columns]
-    lines = [replace(one, fields=[field], defines=False).lines()[0] for one, field in columns]
-    differ = any(not np.array_equal(_values(lines[0]), _values(line), equal_nan=True) for line in lines)
-    over = f"{one.table.title(one.keys[0]) if one.keys else ''} {one.table.upper(first.at)}"
+    (one, first), (owners, fields) = columns[0], zip(*columns, strict=True)
+    over, tags = f"{one.title} {one.table.upper(first.at)}", [_product(*column) for column in columns]
     are_products = all(tag in products or words.mentions(f"{over} {tag}", PRODUCT) for tag in tags)
     if one.side != SITE and first.role != FIXED and are_products and len(set(tags)) == len(tags):
         for column, tag in zip(columns, tags, strict=True):
             _change(column, variant=(PRODUCT, tag))
-    elif all(field.told for _, field in columns) or (
-        first.role == HANDLING and len({one for one, _ in columns}) == 1
-    ):
-        for column in columns:
-            _change(column, is_part=True)
+        return
+    lines = [replace(own, fields=[field], defines=False).lines()[0] for own, field in columns]
+    if all(field.told for field in fields) or (first.role == HANDLING and len(set(owners)) == 1):
         log.note(f"{listed(line.described for line in lines)} are added up.")
-    elif differ and (words.mentions(over, PERIOD) or all(words.is_period(line.title) for line in lines)):
-        log.refuse(
-            f"{listed((line.described for line in lines), 3)} are periods, {_ONE_PERIOD}. Mark one as "
-            f'"{lines[0].role}", or each for their sum, {lines[0].correction(lines[0].role)}. {_SAME_SPAN}.'
-        )
-        for column in columns:
-            _change(column, is_part=True)
+    elif not _refuse_periods(lines, over, log):
+        return
+    for column in columns:
+        _change(column, is_part=True)
+
+
+def _refuse_periods(lines: Sequence[Line], over: str, log: Log) -> bool:
+    """Whether they are periods that differ. `over` is the text above them."""
+    same = all(np.array_equal(_values(lines[0]), _values(line), equal_nan=True) for line in lines)
+    if same or not (words.mentions(over, PERIOD) or all(words.is_period(line.title) for line in lines)):
+        return False
+    log.refuse(
+        f"{listed((line.described for line in lines), 3)} are periods, {_ONE_PERIOD}. Mark one as "
+        f'"{lines[0].role}", or each for their sum, {lines[0].correction(lines[0].role)}. {_SAME_SPAN}.'
+    )
+    return True
 
 
 def _product(one: Listing, field: Field) -> str:

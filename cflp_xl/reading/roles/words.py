@@ -172,6 +172,15 @@ def side_named(said: Words) -> str | None:
     )
 
 
+def side_in(text: str) -> str | None:
+    return side_named(words(text))
+
+
+def as_named(side: str) -> str:
+    """Headers speak of plants as they do of sites."""
+    return SITE if side == PLANT else side
+
+
 def tier(text: str) -> str | None:
     """PLANT if `text` speaks of places that make goods, and SITE if of places that pass them on."""
     found = [side for side, bagged in _TIERS.items() if not bagged.isdisjoint(words(text))]

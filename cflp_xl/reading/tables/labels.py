@@ -1,6 +1,6 @@
 """The names along one edge of some numbers, and the titles above them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -60,7 +60,11 @@ class Labels:
 
     def among(self, names: Names) -> Bools:
         """The rows that have one of `names`."""
-        return np.array([name in names for name in self.names], bool)[self.which]
+        return self.where(names.__contains__)
+
+    def where(self, test: Callable[[str], object]) -> Bools:
+        """The rows whose name passes `test`."""
+        return np.array([bool(test(name)) for name in self.names], bool)[self.which]
 
     def take(self, chosen: Ints | Bools) -> "Labels":
         old = self.which[chosen]

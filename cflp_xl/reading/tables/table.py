@@ -11,6 +11,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from cflp_xl.cells.grid import Area
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.tables.labels import SAMPLE, Labels, titles
 from cflp_xl.reading.tables.numbers import PENDING
@@ -62,6 +63,10 @@ class Table:
         return self.head[0] if self.head else self.parts[0].start - 1
 
     @property
+    def area(self) -> Area:
+        return self.sheet.area(self.rows, self.columns)
+
+    @property
     def is_spent(self) -> bool:
         """Whether all its numbers are claimed, and nearly all its other cells."""
         cells = np.s_[self.parts[0].start : self.parts[-1].stop, self.columns.start : self.columns.stop]
@@ -98,6 +103,15 @@ class Table:
         cells = cells[cells != BLANK][:SAMPLE].tolist()
         return sum(map(cells.count, kinds)) / max(len(cells), 1)
 
+    def is_worded(self, column: int) -> bool:
+        return self.share(column, TEXT) >= 0.5
+
+    def is_numeric(self, column: int) -> bool:
+        return self.share(column, NUMBER) >= 0.5
+
+    def header_of(self, column: int) -> Ref | None:
+        return self.sheet.at(self.header, column) if self.head else None
+
     def labels(self, column: int) -> Labels:
         if column not in self._labels:
             self._labels[column] = Labels.of(self.sheet, self.rows, column)
@@ -111,10 +125,10 @@ class Table:
     def label_columns(self) -> list[int]:
         """The columns that could name the rows: text, whole numbers, and codes at the left edge."""
         own = [at for at in self.outer_columns if self._could_label(at)]
-        worded = any(self.share(at, TEXT) >= 0.5 and self._is_full(at) for at in own)
+        worded = any(self.is_worded(at) and self._is_full(at) for at in own)
         lent = self.beside.label_columns if self.beside and not worded else []
         if lent and self._is_numbered:
-            lent = [at for at in lent if self.share(at, TEXT) >= 0.5]
+            lent = [at for at in lent if self.is_worded(at)]
         return [at for at in lent if self._is_full(at)][:4] + own
 
     @property
@@ -307,7 +321,7 @@ def _joined(pieces: list[Table]) -> list[Table]:
     for table in sorted(tables, key=lambda one: one.columns.start):
         rows = table.parts[0][:SAMPLE]
         table.beside = next((before[row] for row in rows if row in before), None)
-        if not table.beside or any(table.share(at, TEXT) >= 0.5 for at in table.columns[:3]):
+        if not table.beside or any(table.is_worded(at) for at in table.columns[:3]):
             before.update(dict.fromkeys([*table.head, *table.rows[: 5 * SAMPLE].tolist()], table))
     return tables
 
