@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from benchmarks import network as networks
 from benchmarks import towns
 from benchmarks.instances import load
-from cflp_xl import InfeasibleError, Problem, Rules, solve
+from cflp_xl import InfeasibleError, Problem, Rules, generate, solve
 from cflp_xl.analysis.what_ifs.site_count import cost_by_site_count
 from cflp_xl.solvers.base.clock import Run
 from cflp_xl.solvers.base.prepared import Job
@@ -73,6 +73,40 @@ def test_a_coarse_copy_changes_no_optimum(kind, monkeypatch):
     problem = planners_problem(1, kind, 12, 300)
     assert coarse.coarsened(Job(problem, Run(60)).instance) is not None
     assert_proves(problem, enumerated(problem), ["auto"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sites_that_reach_all_of_a_coarse_copy_reach_every_customer(seed, monkeypatch):
+    monkeypatch.setattr(coarse, "_LEAST_CUSTOMERS", 200)
+    whole = Job(planners_problem(seed, "short lanes", 12, 400), Run(60)).instance
+    copy = coarse.coarsened(whole)
+    sets = np.random.default_rng(seed).random((300, 12)) < 0.6
+    reach_whole, reach_copy = (
+        np.logical_or.reduceat(sets[:, one.nearest], one.starts[:-1].astype(int), axis=1).all(axis=1)
+        for one in (whole, copy)
+    )
+    assert np.array_equal(reach_whole, reach_copy)
+    assert 0 < reach_whole.sum() < len(sets)
+
+
+@pytest.mark.parametrize("course", ["ascent", "regions", "ascent, then regions"])
+@pytest.mark.parametrize("seed", range(3))
+def test_each_tree_and_the_change_between_them_keep_a_true_bound(course, seed, monkeypatch):
+    monkeypatch.setattr(search, "is_tight", lambda *_: False)
+    monkeypatch.setattr(search, "is_scattered", lambda *_: course == "ascent")
+    monkeypatch.setattr(search, "is_small", lambda *_: course == "ascent, then regions")
+    monkeypatch.setattr(search, "_TRIAL_ROUNDS", 1)
+    monkeypatch.setattr(search, "_TRIAL_GAP", 0.0)
+    problem = generate(18, 40, 3, 3, seed)
+    job, bounds = Job(problem, Run(60)), []
+    found = search.Search(job.instance, first_plan(job), job.run, ThreadPoolExecutor(1))
+    while not found.finished:
+        bounds.append(found.bound)
+        found.advance()
+    optimum = modelled_optimum(problem)
+    assert found.best.cost[0] == pytest.approx(optimum)
+    assert max(bounds) <= optimum * (1 + 1e-7)
+    assert bool(found.lessons.regions) == (course != "ascent")
 
 
 @pytest.mark.parametrize("kind", ["mixed", "equal", "capacitated median", "lane list"])

@@ -1,12 +1,14 @@
 """A coarse copy of an instance with many customers, on which to find plans and learn how to branch.
 
-Customers with the same two nearest sites become one, at their mean cost. Each plan for the copy is a plan
-for the whole instance that costs no more, but the copy gives no bound.
+Customers with the same two nearest sites become one, at their mean cost. Where lanes are barred, the most
+remote customers stay as they are: sites that reach those reach all. The copy gives no bound.
 """
 
 import numpy as np
 
-from cflp_xl.solvers.base.lanes import BySite, with_lanes
+from cflp_xl.model.arrays import Ints
+from cflp_xl.solvers.base.lanes import BySite, owners, with_lanes
+from cflp_xl.solvers.exact.covering import MOST_CELLS, not_implied
 from cflp_xl.solvers.kernels.instance import Instance
 
 _LEAST_CUSTOMERS = 3000
@@ -19,6 +21,10 @@ def coarsened(whole: Instance) -> Instance | None:
         return None
     first, second = whole.starts[:-1], np.minimum(whole.starts[:-1] + 1, whole.starts[1:] - 1)
     pairs = whole.nearest[first].astype(np.int64) * m + whole.nearest[second]
+    if _LEAST_GAIN * len(np.unique(pairs)) > n:
+        return None
+    remote = _most_remote(whole)
+    pairs[remote] = -1 - remote
     _, cells, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
     if _LEAST_GAIN * len(sizes) > n:
         return None
@@ -26,10 +32,21 @@ def coarsened(whole: Instance) -> Instance | None:
     for site in range(m):
         lanes = slice(whole.site_starts[site], whole.site_starts[site + 1])
         own = whole.site_customers[lanes].astype(np.int64)
-        reached = np.flatnonzero(np.bincount(cells[own], minlength=len(sizes)) == sizes)
+        served = np.bincount(cells[own], whole.demands[own], len(sizes))
+        reached = np.flatnonzero(served)
         paid = np.bincount(cells[own], whole.demands[own] * whole.site_costs[lanes], len(sizes))
         customers.append(reached.astype(np.uint32))
-        costs.append(paid[reached] / demands[reached])
+        costs.append(paid[reached] / served[reached])
     lanes_by_site = BySite(np.array([*map(len, costs)]), np.concatenate(customers), np.concatenate(costs))
-    copy = with_lanes(lanes_by_site, **whole._replace(demands=demands)._asdict())
-    return copy if np.diff(copy.starts).all() else None
+    return with_lanes(lanes_by_site, **whole._replace(demands=demands)._asdict())
+
+
+def _most_remote(whole: Instance) -> Ints:
+    """The customers whose sites do not include all those of another."""
+    m, n = len(whole.fixed), len(whole.demands)
+    if len(whole.nearest) == m * n or m * n > MOST_CELLS:
+        return np.zeros(0, np.int64)
+    covers = np.zeros((n, m), bool)
+    covers[owners(whole.starts), whole.nearest] = True
+    _, firsts = np.unique(np.packbits(covers, axis=1), axis=0, return_index=True)
+    return firsts[not_implied(covers[firsts], np.ones(len(firsts), bool))]

@@ -15,7 +15,7 @@ from cflp_xl.solvers.base.lanes import cheapest, listed, owners, with_lanes
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
 
-_MOST_CELLS = 50_000_000  # Sites times customers.
+MOST_CELLS = 50_000_000  # Sites times customers.
 _BLOCK = 512
 
 
@@ -53,7 +53,7 @@ def as_covering(instance: Instance) -> Covering | None:
         instance.nearest_costs[instance.starts[j] : instance.starts[j + 1]] for j in range(0, n, 1 + n // 8)
     )
     if (
-        m * n > _MOST_CELLS
+        m * n > MOST_CELLS
         or instance.minimums.any()
         or any(np.count_nonzero(np.diff(own)) > 2 for own in some)
     ):
@@ -112,15 +112,21 @@ def _merged(table: _Table) -> _Table:
 
 
 def _without_implied(table: _Table) -> _Table:
-    """Leave out each customer whose sites include all those of another that must be served."""
-    sizes, must = table.covers.sum(axis=1), table.penalties == np.inf
+    must = table.penalties == np.inf
+    kept = not_implied(table.covers, must)
+    return _Table(table.covers[kept], table.penalties[kept], np.where(must, 1.0, table.demands)[kept])
+
+
+def not_implied(covers: Bools, must: Bools) -> Bools:
+    """False for each customer whose sites include all those of another that `must` be served."""
+    sizes = covers.sum(axis=1)
     order, kept = np.argsort(sizes, kind="stable"), np.ones(len(sizes), bool)
     for start in range(0, len(order), _BLOCK):
         block, earlier = order[start : start + _BLOCK], order[: start + _BLOCK]
         earlier = earlier[kept[earlier] & must[earlier]]
-        shared = table.covers[block].astype(np.float32) @ table.covers[earlier].T.astype(np.float32)
+        shared = covers[block].astype(np.float32) @ covers[earlier].T.astype(np.float32)
         kept[block] = ~((shared == sizes[earlier]) & (block[:, None] != earlier)).any(axis=1)
-    return _Table(table.covers[kept], table.penalties[kept], np.where(must, 1.0, table.demands)[kept])
+    return kept
 
 
 def _better_sites(instance: Instance, covers: Bools, forced: Array) -> Ints:
