@@ -311,7 +311,10 @@ class Search:
 
     def _plunge(self, seed: int) -> Task:
         orders = Orders(self._climbing(10, 2, 0.3, 2), self._grain, 0, rounding=0.1)
-        return partial(self._tasks.plunge, self._queue[0][2], self.best, orders, seed)
+        return partial(self._tasks.plunge, self._queue[0][2], self.best, orders, seed, self._show)
+
+    def _show(self, cost: float) -> None:
+        self._run.cost = min(cost, self._run.cost or cost)
 
     def _walk(self, chosen: Array, patience: int) -> Task:
         tenures = self._random.integers(1, (7, 4), (min(400, 20 * (self._round + 1)), 2))

@@ -60,8 +60,12 @@ class Tasks:
             ]
             return Result(best, nodes, diver.choices.history - history)
 
-    def plunge(self, node: Node, best: Best, orders: Orders, seed: int) -> Result:
-        """Look for a plan: open the sites that are most open, bound again, and so on."""
+    def plunge(
+        self, node: Node, best: Best, orders: Orders, seed: int, show: Callable[[float], None]
+    ) -> Result:
+        """Look for a plan: open the sites that are most open, bound again, and so on. That may take long, so
+        it has each cost shown at once.
+        """
         best, random = _copied(best), np.random.default_rng(seed)
         with self._diver(node) as diver:
             decided, openness = diver.stack.decided[0], diver.stack.openness[0]
@@ -74,6 +78,7 @@ class Tasks:
                 orders = orders if len(partly) else orders._replace(rounding=1.0)
                 if not dive(self._instance, diver, best, orders, self._stop) or not len(partly):
                     break
+                show(float(best.cost[0]))
                 orders = orders._replace(afresh=False)
         return Result(best)
 
