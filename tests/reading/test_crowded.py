@@ -176,6 +176,11 @@ def test_an_expansion_is_a_second_size(fixed):
     assert not found.warnings
 
 
+def test_a_blank_expansion_cost_is_a_fault_only_where_capacity_is_added():
+    sites = with_column(with_column(SITES, "Extra capacity", 55, 5, ""), "Expansion cost", 7, "", "")
+    assert refusal(**USUAL | {"Sites": sites}).endswith('has no expansion cost for "Lyon". Add it there.')
+
+
 def test_half_an_expansion_stops():
     assert '"expansion cost"' in refusal(**USUAL | {"Sites": with_column(SITES, "Extra capacity", 55, 5, 0)})
 

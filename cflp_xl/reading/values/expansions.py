@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
-from cflp_xl.reading.lines import ADDED, CAPACITY, EXPANSION, FIXED, SIZE, Line
+import numpy as np
+
+from cflp_xl.model.wording import listing
+from cflp_xl.reading.lines import ADDED, CAPACITY, EXPANSION, FIXED, SITE, SIZE, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.labels import Labels
 
@@ -25,6 +28,8 @@ def as_sizes(lines: list[Line], log: Log) -> list[Line]:
             f"{added[0].correction('ignore')}."
         )
         return lines
+    own = {line.role: line for line in added}
+    _check_priced(own[ADDED], own[EXPANSION], log)
     rest = [line for line in lines if line not in (*present, *added)]
     if FIXED not in roles:
         present += [replace(line, role=FIXED, times=0.0) for line in added if line.role == EXPANSION]
@@ -35,3 +40,11 @@ def as_sizes(lines: list[Line], log: Log) -> list[Line]:
         )
         for line, size in sized
     ]
+
+
+def _check_priced(added: Line, costs: Line, log: Log) -> None:
+    """A blank would add nothing, and make an expansion free."""
+    growing = added.down[SITE].take(added.values[:, 0] > 0).known
+    priced = costs.down[SITE].take(np.isfinite(costs.values[:, 0])).known
+    if free := [f'"{name}"' for name in growing.names if name not in priced]:
+        log.refuse(f"{costs.described} has no {EXPANSION} for {listing(free, 4)}. Add it there.")
