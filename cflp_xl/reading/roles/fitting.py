@@ -289,7 +289,7 @@ def _kept(matrix: LaneTable, end: int, placed: Sequence[Listing], inner: bool) -
     filled = np.any([any_in_rows(view.kinds[cells]) | named, *map(_given, placed)], axis=0)
     keep = filled.copy() if inner and filled.any() else np.arange(len(filled)) < _filled(filled)
     for name, at in zip(labels.names, labels.firsts, strict=True):
-        if inner and words.TOTAL.search(name) and words.is_total(name):
+        if inner and words.may_be_total(name) and words.is_total(name):
             keep[at] &= not adds_up(view.values[cells], filled, at)
     return keep
 

@@ -192,6 +192,6 @@ def _count_pairs(one: Labels, other: Labels) -> int:
 
 def _asides(labels: Labels, names: Names, title: str) -> Bools:
     def is_aside(name: str) -> bool:
-        return bool(name) and (name == title or bool(words.TOTAL.search(name) and words.is_subtotal(name)))
+        return bool(name) and (name == title or bool(words.may_be_total(name) and words.is_subtotal(name)))
 
     return labels.where(lambda name: is_aside(name) and name not in names)

@@ -111,7 +111,7 @@ class Listing:
         sure = free & (kinds != BLANK).any(axis=1) & (named | (kinds != TEXT).all(axis=1))
         loose = np.arange(len(rows)) >= len(table.parts[0])
         kept = free & (named | (sure & ~loose)) & ~_repeated_parts(table, labels)
-        odd = labels.where(words.TOTAL.search) | ~named
+        odd = labels.where(words.may_be_total) | ~named
         odd[:SAMPLE] = odd[-SAMPLE:] = True
         since = 0
         for at in np.flatnonzero(kept & (odd | (sure & ~numbered)))[: 100 * SAMPLE].tolist():
@@ -208,7 +208,7 @@ def _repeated_parts(table: Table, labels: Labels) -> Bools:
     """The rows from the first part that repeats a name, where the first part has each once."""
     beyond, start = np.zeros(len(labels.which), bool), len(table.parts[0])
     if len(table.parts) > 1 and not labels.take(np.arange(start)).repeats:
-        named = labels.where(lambda name: name and not words.TOTAL.search(name))
+        named = labels.where(lambda name: name and not words.may_be_total(name))
         again = np.flatnonzero((labels.firsts[labels.which] < np.arange(len(beyond))) & named)
         if len(again):
             beyond = table.rows >= next(part.start for part in table.parts if table.rows[again[0]] in part)

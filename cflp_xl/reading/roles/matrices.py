@@ -134,7 +134,7 @@ def _members(labels: Labels, cross: Ints, firm: Bools, side: Known, names: Names
     member = known & free
     texts = [labels.names[k] for k in labels.which.tolist()]
     for at in np.flatnonzero(member).tolist():
-        if words.TOTAL.search(texts[at]) and words.is_subtotal(texts[at]):
+        if words.may_be_total(texts[at]) and words.is_subtotal(texts[at]):
             member[at] = not adds_up(sheet.values[cells], member, at)
     finished = [at for at in np.flatnonzero(member).tolist() if not side.is_unfinished(labels.ref(at))]
     if names and not finished:

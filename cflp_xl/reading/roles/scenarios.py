@@ -17,7 +17,7 @@ _FIELDS = {
     "demand": words.bag("demand"),
     "capacity": words.bag("capacity supply"),
 }
-_CORNER = re.compile("sc.nario|name|case", re.IGNORECASE)  # A quick first test.
+_CORNER = re.compile("sc.nario|name|case")  # A quick first test.
 
 
 def find_scenarios(sheets: Sequence[Sheet]) -> list[Line]:
@@ -32,7 +32,7 @@ def find_scenarios(sheets: Sequence[Sheet]) -> list[Line]:
 
 
 def _is_corner(text: str, on_own_sheet: bool) -> bool:
-    said = words.words(text) if _CORNER.search(text) else ()
+    said = words.words(text) if _CORNER.search(text.lower()) else ()
     return said in (("scenario",), ("scenario", "name")) or (on_own_sheet and said in (("name",), ("case",)))
 
 

@@ -89,7 +89,7 @@ _DETAILS, _FIRM, _LIMITS, _LIMITED = map(bag, (known.DETAILS, known.FIRM, known.
 _VARIANTS = {variant: bag(text) for variant, text in known.VARIANTS.items()}
 _PLACES, _MONTHS, _OLD, _HISTORY = map(bag, (known.PLACES, known.MONTHS, known.OLD, known.HISTORY))
 _TIERS = {PLANT: bag(known.PLANTS), SITE: bag(known.DEPOTS)}
-TOTAL = re.compile("|".join(sorted(_TOTALS)), re.IGNORECASE)  # A quick first test.
+_TOTAL = re.compile("|".join(sorted(_TOTALS)))
 _ANSWERS = {word.strip(): text == known.YES for text in (known.YES, known.NO) for word in text.split(",")}
 STATUSES = phrases(known.STATUSES)
 _WEIGHTY, _IDS = bag(known.WEIGHTY), bag("id number no code date line ref")
@@ -225,6 +225,11 @@ def is_history(text: str) -> bool:
 def is_old(text: str) -> bool:
     """Whether a title marks what an earlier run gave."""
     return len(said := words(text)) <= 5 and not _OLD.isdisjoint(said) and "input" not in said
+
+
+def may_be_total(text: str) -> bool:
+    """A quick first test, for the names of a long list."""
+    return _TOTAL.search(text.lower()) is not None
 
 
 def mentions_total(text: str) -> bool:

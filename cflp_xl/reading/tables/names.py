@@ -13,6 +13,7 @@ _LEAD_IN = re.compile(
 )
 _QUOTES = str.maketrans("’‘–—", "''--", "\u200c\u200d")
 _ACCENTS = re.compile("(?<=[a-z])[\u0300-\u036f]+")
+_BEFORE_A_NUMBER = re.compile(r" (?<=[a-z] )(?=[0-9]+$)", re.MULTILINE)
 _PUNCTUATION = re.compile(r"[\W_]+")
 _MOST_COMPARED = 5000
 
@@ -41,6 +42,11 @@ class Names:
                 self.add(name)
         return self
 
+    def copy(self) -> "Names":
+        other = Names()
+        other.names, other._keys, other._numbers = [*self.names], {**self._keys}, {**self._numbers}
+        return other
+
     def __len__(self) -> int:
         return len(self.names)
 
@@ -63,8 +69,7 @@ class Names:
         if place is None and self._numbers and (parsed := _numeric(name)):
             return self._numbers.get(parsed.value)
         if place is None:
-            for at in range(self._loosened, len(self.names)):
-                loose = _loose(self.names[at])
+            for at, loose in enumerate(_all_loose(self.names[self._loosened :]), self._loosened):
                 self._loose[loose] = None if loose in self._loose else at
             self._loosened = len(self.names)
             return self._loose.get(_loose(name))
@@ -77,10 +82,18 @@ class Names:
 
 def _loose(name: str) -> str:
     """Its key without a lead-in, the accents of Latin letters, or a space before a number."""
-    spelt = key(name) if name.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", key(name)))
+    spelt = name.lower() if name.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", key(name)))
     spelt = _LEAD_IN.sub("", spelt) if "_" in spelt or "to " in spelt or "from " in spelt else spelt
     start, _, number = spelt.rpartition(" ")
     return start + number if number.isdecimal() and start[-1:].isalpha() else spelt
+
+
+def _all_loose(names: list[str]) -> Iterable[str]:
+    """A long list of plain names is done in one pass."""
+    text = "\n".join(names).lower()
+    is_plain = text.isascii() and not ("_" in text or "to " in text or "from " in text)
+    spelt = _BEFORE_A_NUMBER.sub("", text).split("\n") if is_plain else []
+    return spelt if len(spelt) == len(names) else map(_loose, names)
 
 
 def plain(name: str) -> str:

@@ -119,7 +119,9 @@ def _wanted(axis: str) -> str:
 def straight(starts: Floats, stops: Floats, geographic: bool) -> Floats:
     """Between points whose last axis has their coordinates: in km by the great circle, or on the plane."""
     if not geographic:
-        return np.hypot(starts[..., 0] - stops[..., 0], starts[..., 1] - stops[..., 1])
+        squares = np.square(starts[..., 0] - stops[..., 0])  # `np.hypot` takes three times as long.
+        squares += np.square(starts[..., 1] - stops[..., 1])
+        return np.sqrt(squares)
     (lon_a, lat_a), (lon_b, lat_b) = (np.moveaxis(np.radians(points), -1, 0) for points in (starts, stops))
     half = np.sin((lat_a - lat_b) / 2) ** 2 + np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))

@@ -1,6 +1,7 @@
 """The sites, the customers or the plants, joined by name from all the lines that list them."""
 
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -37,6 +38,17 @@ class Side:
         return len(self.names)
 
     def add(self, labels: Labels, repeats: bool = True) -> None:
+        places = self._take_over(labels) if not len(self) and _are_plain(labels) else self._join(labels)
+        self._places[labels] = own = places[labels.which]
+        if not repeats:
+            self.check_once(labels, own)
+
+    def _take_over(self, labels: Labels) -> Ints:
+        """The guess has indexed these names, which takes long for a long list."""
+        self.names, self._refs = labels.known.copy(), list(zip(repeat(labels), labels.firsts.tolist()))
+        return np.arange(len(self))
+
+    def _join(self, labels: Labels) -> Ints:
         earlier, places = len(self), []
         for name, first in zip(labels.names, labels.firsts.tolist(), strict=True):
             place = self.names.exactly(name)
@@ -48,9 +60,7 @@ class Side:
                 place = self.names.add(name)
                 self._refs.append((labels, first))
             places.append(place)
-        self._places[labels] = own = np.array(places, int)[labels.which]
-        if not repeats:
-            self.check_once(labels, own)
+        return np.array(places, int)
 
     def check_once(self, labels: Labels, places: Ints) -> None:
         _, firsts, which = np.unique(places, return_index=True, return_inverse=True)
@@ -112,3 +122,9 @@ class Side:
             return ref, f"no {self.kind} {said}. {suggestion(name, among, cure)}"
 
         self.log.faults(rows, fault, f"unknown {self.kind}")
+
+
+def _are_plain(labels: Labels) -> bool:
+    """Whether none is blank, an error, or another spelling of an earlier one."""
+    errors = labels.sheet and ERROR in labels.sheet.kinds[labels.rows, labels.column]
+    return not errors and len(labels.known) == len(labels.names)
