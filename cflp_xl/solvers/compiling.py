@@ -32,7 +32,7 @@ def warm_up(progress: Reporter | None = None) -> None:
     """Load the kernels, compiling them first if that has not been done on this computer."""
     if _loaded.is_set():
         return
-    with _lock, seldom_collecting():
+    with _lock, _seldom_collecting():
         if _loaded.is_set():
             return
         from cflp_xl.solvers import rehearsal
@@ -53,7 +53,7 @@ def warm_up(progress: Reporter | None = None) -> None:
 
 
 @contextmanager
-def seldom_collecting() -> Iterator[None]:
+def _seldom_collecting() -> Iterator[None]:
     """numba makes millions of objects, and searching them for garbage would take a tenth of its time."""
     before = gc.get_threshold()
     gc.set_threshold(max(before[0], 500_000) if before[0] else 0)

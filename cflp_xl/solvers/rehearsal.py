@@ -3,12 +3,12 @@
 It is in two halves that take about equally long to compile. Run as a module, this does the second.
 """
 
+import gc
 from concurrent.futures import ThreadPoolExecutor
 
 from cflp_xl.model import Problem
 from cflp_xl.solvers.base.clock import Run
 from cflp_xl.solvers.base.prepared import Job
-from cflp_xl.solvers.compiling import seldom_collecting
 from cflp_xl.solvers.exact import flow_rules
 from cflp_xl.solvers.exact.search import Search
 from cflp_xl.solvers.first_plan import first_plan, hurried
@@ -37,5 +37,5 @@ def second_half() -> None:
 
 
 if __name__ == "__main__":
-    with seldom_collecting():
-        second_half()
+    gc.set_threshold(500_000)  # As `compiling` does, for the same reason.
+    second_half()

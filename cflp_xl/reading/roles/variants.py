@@ -149,9 +149,8 @@ def _by_row(one: Listing, products: Names, period: str | None, log: Log) -> list
 
 def _by_product(one: Listing, at: int, products: Names, repeats: bool, varies: bool) -> None:
     """The names may stand several times, and their numbers may then vary."""
-    makes = (
-        one.side != CUSTOMER and one.sheet.used[one.rows[:1], at].all()
-    )  # It lists all that a plant makes.
+    # A column that is claimed lists all that a plant makes.
+    makes = one.side != CUSTOMER and one.sheet.used[one.rows[:1], at].all()
     if not repeats and (makes or (one.side != PLANT and one.table.share(at, TEXT) < 1)):
         return
     differs = varies or (not one.repeats and products.count(one.table.labels(at).names[:SAMPLE]))
