@@ -18,7 +18,7 @@ from cflp_xl.solvers.exact.covering import as_covering, is_roomy
 from cflp_xl.solvers.exact.search import TASKS_A_ROUND, Search
 from cflp_xl.solvers.first_plan import first_plan
 from cflp_xl.solvers.highs import milp
-from cflp_xl.solvers.kernels.instance import Instance
+from cflp_xl.solvers.kernels.instance import FREE, Instance
 from cflp_xl.solvers.kernels.jit import Array, new_flag
 from cflp_xl.solvers.kernels.simplex import Best
 from cflp_xl.solvers.options import CHOICE_RULES, FLOW_RULES
@@ -52,7 +52,9 @@ def solve(job: Job, start: Sequence[int] | None) -> Solution:
         else:
             aside = _paper_plans(job) if by_the_paper and large else None
             search = _started(Search(instance, best, job.run, pool, aside, lessons), instance, start).finish()
-            best, job.run.notebook.lessons = search.best, job.run.notebook.lessons or search.lessons
+            best = search.best
+            if (instance.forced == FREE).any():  # The prices of one given set of sites would mislead.
+                job.run.notebook.lessons = job.run.notebook.lessons or search.lessons
     solution = job.solution(best, "auto", lower_bound=search.bound)
     return solution.replace(moves=trace.moves, start_cost=trace.start_cost) if trace else solution
 
