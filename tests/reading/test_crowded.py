@@ -126,6 +126,13 @@ def test_a_lane_from_a_customer_is_left_out_with_a_warning():
     assert ["passes nothing on" in text for text in found.warnings] == [True]
 
 
+@pytest.mark.parametrize("lane", ["North - South | 1", "Leeds - Lyon | 1"])
+def test_told_costs_may_hold_a_lane_that_is_left_out(lane):
+    found = read(Nodes=NODES, Arcs=f"{ARCS}\n{lane}", options={"use": {"Arcs!B2:B10": "cost"}})
+    assert solve(found.problem).cost == pytest.approx(20 * 2 + 25 * 5)
+    assert ["Arcs!B10" in text and "is not used" in text for text in found.warnings] == [True]
+
+
 def test_a_misspelt_plant_does_not_become_a_site_in_silence():
     found = read(Nodes=NODES, Arcs=ARCS + "\nTurim - South | 1")
     assert 'If "Turim" is the plant "Turin"' in found.warnings[0]

@@ -17,7 +17,7 @@ _NO_COSTS, _DOUBTFUL, _BARE, _TITLED = range(4)  # How surely a table holds the 
 def choose(lanes: Sequence[LaneTable], lists: Lists) -> None:
     """A table titled as costs comes before a bare one, and what the planner has told before both."""
     guessed = [one for one in lanes if not one.told and not one.remark]
-    told = {LANE_ROLES[one.role][1] for one in lanes if one.told}
+    told = {LANE_ROLES[one.role][1] for one in lanes if one.told and one.role}
     plans = _plans(guessed, lists) if len(lanes) > 1 else []
     ranks = {one: _rank(one, one in plans, len(lanes) == 1) for one in _current(guessed, plans, bool(told))}
     best = max([_TITLED if told else _DOUBTFUL, *ranks.values()])
