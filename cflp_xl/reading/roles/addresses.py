@@ -109,8 +109,8 @@ def _is_placed(side: str, labels: Labels, lines: Sequence[Line]) -> bool:
 def _own_columns(one: Listing, lists: Lists) -> list[int]:
     """Where a table has two sides, a column is of that which its header names, or else of the one before."""
     table, side = one.table, words.as_named(one.side)
-    keys = sorted({other.keys[0] for other in lists if other.table is table and other.keys})
-    numbers = {field.at for other in lists if other.table is table for field in other.fields}
+    keys = sorted({other.keys[0] for other in lists.on(table).keyed})
+    numbers = {field.at for _, field in lists.on(table).fields}
     columns = [at for at in table.outer_columns if at not in numbers]
     if len(keys) < 2 or not one.keys:
         return columns

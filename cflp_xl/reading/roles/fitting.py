@@ -25,11 +25,10 @@ from cflp_xl.reading.roles import words
 from cflp_xl.reading.roles.keys import told_keys
 from cflp_xl.reading.roles.lane_table import LaneTable
 from cflp_xl.reading.roles.lanes import lane_ends, lanes_of
-from cflp_xl.reading.roles.listings import Listing, Lists, adds_up, known, mostly
+from cflp_xl.reading.roles.listings import Listing, Lists, adds_up, joined, known, mostly
 from cflp_xl.reading.roles.matrices import give_title, is_symmetric, rows_say
 from cflp_xl.reading.roles.patches import Patch
 from cflp_xl.reading.tables.labels import Labels
-from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, Sheet, any_in_columns, any_in_rows, block
 from cflp_xl.reading.tables.table import Table
 
@@ -108,7 +107,7 @@ def _as_list(patch: Patch, sides: Sides, tables: Sequence[Table]) -> LaneTable |
 
 def _as_column(patch: Patch, sides: Sides, log: Log) -> LaneTable | None:
     """One number for each origin, which holds for all its lanes."""
-    ends = Names(name for one in sides[1] for name in one.labels().names)
+    ends = joined([one.labels() for one in sides[1]])
     for view, own in product((patch, patch.turned), sides[0]):
         at, rows = view.columns[0], np.intersect1d(own.rows, view.rows)
         beside = (

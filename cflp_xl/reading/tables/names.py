@@ -82,16 +82,20 @@ class Names:
 
 def _loose(name: str) -> str:
     """Its key without a lead-in, the accents of Latin letters, or a space before a number."""
-    spelt = name.lower() if name.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", key(name)))
-    spelt = _LEAD_IN.sub("", spelt) if "_" in spelt or "to " in spelt or "from " in spelt else spelt
+    spelt = key(name) if name.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", key(name)))
+    spelt = _LEAD_IN.sub("", spelt) if _may_lead_in(spelt) else spelt
     start, _, number = spelt.rpartition(" ")
     return start + number if number.isdecimal() and start[-1:].isalpha() else spelt
+
+
+def _may_lead_in(text: str) -> bool:
+    return "_" in text or "to " in text or "from " in text
 
 
 def _all_loose(names: list[str]) -> Iterable[str]:
     """A long list of plain names is done in one pass."""
     text = "\n".join(names).lower()
-    is_plain = text.isascii() and not ("_" in text or "to " in text or "from " in text)
+    is_plain = text.isascii() and not _may_lead_in(text)
     spelt = _BEFORE_A_NUMBER.sub("", text).split("\n") if is_plain else []
     return spelt if len(spelt) == len(names) else map(_loose, names)
 

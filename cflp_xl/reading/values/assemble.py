@@ -157,8 +157,7 @@ def _check_found(lines: Sequence[Line], sides: dict[str, Side], log: Log) -> Non
 
 
 def no_demands(lines: Sequence[Line]) -> str:
-    unused = _unused(lines)
-    return f"No demands were found. {_unread(unused, 'demand')}"
+    return f"No demands were found. {_unread(_unused(lines), 'demand')}"
 
 
 def _unused(lines: Sequence[Line]) -> list[Line]:
