@@ -9,8 +9,8 @@ from pathlib import Path
 
 from pytest import MonkeyPatch
 
-from cflp_xl.excel.install import set_up
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.install import set_up
+from cflp_xl.excel.setup.templates import template
 from tests.excel.simulated.excel import Excel
 from tests.excel.simulated.systems import Mac, Windows
 from tests.released.interface import WORKBOOK

@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter
 
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.templates import template
 from cflp_xl.solvers import warm_up
 from tests.excel.calc.office import Office, available
 from tests.excel.cases import beside

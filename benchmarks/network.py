@@ -14,7 +14,7 @@ from scipy.optimize import LinearConstraint, milp
 from benchmarks.instances import DATA, Known
 from benchmarks.peers import GAP, Timing
 from cflp_xl import Plants, Problem, Rules, Solution, solve
-from cflp_xl.solvers.route import prepare
+from cflp_xl.solvers.routing import prepare
 
 LIMIT = 10.0
 

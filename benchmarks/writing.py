@@ -26,7 +26,7 @@ from cflp_xl.files.read import read_dataset
 from cflp_xl.files.write import write_pages
 from cflp_xl.model import Problem, Solution
 from cflp_xl.reading.dataset import Dataset
-from cflp_xl.reports.inputs import input_page
+from cflp_xl.reports.inputs.simple_layout import input_page
 
 # Sites and customers, and the targets in seconds and megabytes.
 SIZES = ((100, 250, 0.5, None), (250, 500, None, None), (500, 1000, None, None), (1000, 1000, 8.0, 500))

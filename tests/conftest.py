@@ -16,7 +16,7 @@ def pytest_sessionstart(session):
     """With -n, the kernels are compiled once before the workers start, and not by each of them."""
     if session.config.pluginmanager.has_plugin("dsession"):
         from cflp_xl.solvers import warm_up
-        from cflp_xl.solvers.network import compiling
+        from cflp_xl.solvers.two_echelon import compiling
 
         warm_up()
         compiling.warm_up(None)

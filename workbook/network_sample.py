@@ -4,7 +4,7 @@ import numpy as np
 
 from cflp_xl.model import Plants, Problem, Rules
 from cflp_xl.reading.dataset import Coordinates, Dataset, Pricing, Tariff
-from cflp_xl.reading.values.distances import straight
+from cflp_xl.reading.values.geography.distances import straight
 
 PRODUCTS = ("Bricks", "Tiles", "Plaster")
 _NONE = np.inf

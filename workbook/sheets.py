@@ -11,8 +11,8 @@ from cflp_xl.actions.study_settings import FIELDS
 from cflp_xl.cells.page import Box, Page, Style
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model.rules import OBJECTIVES
-from cflp_xl.reports.given import data_pages
-from cflp_xl.reports.inputs import (
+from cflp_xl.reports.inputs.input_sheets import data_pages
+from cflp_xl.reports.inputs.simple_layout import (
     ENTRY,
     HEADER,
     HEADER_ROW,

@@ -8,14 +8,14 @@ from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import PREFIX, Outcome, Page
 from cflp_xl.cells.stamp import UNREAD
 from cflp_xl.model import InfeasibleError, InputError, Interrupted, NoPlanError, Reporter, Solution
-from cflp_xl.model.wording import listing, money
-from cflp_xl.reading.dataset import Dataset, ReadingError, Survey
-from cflp_xl.reports import plain, results
-from cflp_xl.reports.builder import RED, Builder, Fact, now
-from cflp_xl.reports.comparison import COMPARE, compare_page, verdict
-from cflp_xl.reports.reading import reading_pages
+from cflp_xl.model.wording import join_names, money
+from cflp_xl.reading.dataset import Dataset, GreenfieldDataset, ReadingError
+from cflp_xl.reports.inputs.reading import reading_pages
+from cflp_xl.reports.layout.builder import RED, Fact, PageBuilder, now
+from cflp_xl.reports.plan import results, text_and_json
+from cflp_xl.reports.plan.comparison import COMPARE, compare_page, verdict
+from cflp_xl.reports.plan.warnings import with_warnings
 from cflp_xl.reports.studies import PAGES as STUDY_PAGES
-from cflp_xl.reports.warnings import warned
 
 # The result sheets of each action.
 PAGES: dict[str, tuple[str, ...]] = {
@@ -37,7 +37,7 @@ def run(action: str, source: Source, progress: Reporter | None = None) -> Outcom
     from cflp_xl.reading.search import read_tables
 
     if action == "greenfield":
-        from cflp_xl.reading.values.customers import assemble_customers
+        from cflp_xl.reading.values.greenfield import assemble_customers
 
         return run_on(action, read_tables(source, assembler=assemble_customers), progress)
     return run_on(action, read_tables(source), progress)
@@ -54,11 +54,11 @@ def run_on(action: str, dataset: Dataset, progress: Reporter | None = None) -> O
     for data in outcome.data.values() if action == "compare" else [outcome.data]:
         data["warnings"] = list(dataset.warnings)
     pages = [*outcome.pages, *(reading_pages(dataset.reading) if dataset.reading else [])]
-    return warned(replace(outcome, pages=pages, inputs=dataset.digest), dataset.warnings)
+    return with_warnings(replace(outcome, pages=pages, inputs=dataset.digest), dataset.warnings)
 
 
 def _outcome(action: str, dataset: Dataset, progress: Reporter | None) -> Outcome:
-    if isinstance(dataset, Survey):
+    if isinstance(dataset, GreenfieldDataset):
         from cflp_xl.actions import greenfield
 
         return greenfield.run(dataset, progress)
@@ -89,7 +89,10 @@ def solved(solution: Solution, dataset: Dataset) -> Outcome:
     )
     unit = dataset.pricing.unit if dataset.pricing else None
     pages = results.result_pages(solution, notes, dataset.coordinates, unit)
-    text, data = plain.solution_text(solution, notes, unit), plain.solution_data(solution, notes, unit)
+    text, data = (
+        text_and_json.solution_text(solution, notes, unit),
+        text_and_json.solution_data(solution, notes, unit),
+    )
     return Outcome(pages, summary, text, data)
 
 
@@ -97,14 +100,18 @@ def compared(plans: Mapping[str, Solution], dataset: Dataset) -> Outcome:
     """Several methods' plans, for every kind of display."""
     notes = _notes(plans.values(), dataset)
     unit = dataset.pricing.unit if dataset.pricing else None
-    data = {name: plain.solution_data(plan, _notes([plan], dataset), unit) for name, plan in plans.items()}
-    return Outcome([compare_page(plans, notes)], verdict(plans), plain.comparison_text(plans, notes), data)
+    data = {
+        name: text_and_json.solution_data(plan, _notes([plan], dataset), unit) for name, plan in plans.items()
+    }
+    return Outcome(
+        [compare_page(plans, notes)], verdict(plans), text_and_json.comparison_text(plans, notes), data
+    )
 
 
 def failure(action: str, error: BaseException) -> Outcome:
     """Pages that put the reason in place of the action's old results. Only the first is added if missing."""
     reading = getattr(error, "reading", None)
-    reason = explained(error)
+    reason = error_with_warnings(error)
     pages = [_failed(name, reason, first=not at) for at, name in enumerate(PAGES.get(action, ()))]
     if reading and reading.entries:
         pages += reading_pages(reading)
@@ -114,7 +121,7 @@ def failure(action: str, error: BaseException) -> Outcome:
     return Outcome(pages, f"Not solved. {reason.splitlines()[0]}", reason, inputs=inputs)
 
 
-def explained(error: BaseException) -> str:
+def error_with_warnings(error: BaseException) -> str:
     """The message. Where no plan can meet the data, the reader's warnings may say why."""
     reading = getattr(error, "reading", None) if isinstance(error, InfeasibleError) else None
     return "\n".join(
@@ -138,7 +145,7 @@ def message(error: BaseException) -> str:
 
 def _check(action: str) -> None:
     if action not in PAGES:
-        raise InputError(f"There is no action {action!r}. The actions are {listing(PAGES)}.")
+        raise InputError(f"There is no action {action!r}. The actions are {join_names(PAGES)}.")
 
 
 def _notes(plans: Iterable[Solution], dataset: Dataset) -> list[str]:
@@ -148,7 +155,9 @@ def _notes(plans: Iterable[Solution], dataset: Dataset) -> list[str]:
 
 def _failed(name: str, reason: str, first: bool) -> Page:
     """B4, where the total cost stood, holds text: a formula that points there does not turn into a 0."""
-    builder = Builder(name, name.removeprefix(PREFIX), f"Tried {now()}. Any earlier results were removed.")
+    builder = PageBuilder(
+        name, name.removeprefix(PREFIX), f"Tried {now()}. Any earlier results were removed."
+    )
     builder.facts([Fact("Status", "Not solved", colour=RED)])
     builder.heading("What to mend")
     builder.text([reason])

@@ -12,9 +12,9 @@ from cflp_xl.cells.address import area_name
 from cflp_xl.cells.grid import Area, Cell, CellError, Grid
 from cflp_xl.cells.page import Value
 from cflp_xl.model import InfeasibleError, InputError, NoPlanError, Problem, Solution
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset
-from cflp_xl.reports.builder import is_rated_exactly
+from cflp_xl.reports.layout.builder import is_rated_exactly
 
 Table: TypeAlias = list[list[Value]]
 
@@ -130,7 +130,7 @@ def _named(name: str, arguments: Sequence[Grid | None]) -> dict[str, Grid]:
     if missing := [
         argument.name for argument in wanted if not argument.optional and argument.name not in given
     ]:
-        raise InputError(f"{name} also needs {listing(missing)}.")
+        raise InputError(f"{name} also needs {join_names(missing)}.")
     return given
 
 

@@ -4,11 +4,11 @@ from cflp_xl.analysis.greenfield.centres import GreenfieldInterrupted
 from cflp_xl.analysis.greenfield.placing import place_sites
 from cflp_xl.cells.page import Outcome
 from cflp_xl.model import Reporter
-from cflp_xl.reading.dataset import Survey
+from cflp_xl.reading.dataset import GreenfieldDataset
 from cflp_xl.reports.studies.greenfield import outcome
 
 
-def run(survey: Survey, progress: Reporter | None = None) -> Outcome:
+def run(survey: GreenfieldDataset, progress: Reporter | None = None) -> Outcome:
     """After Ctrl-C, it gives the best sites found until then."""
     question, notes = survey.question, list(survey.notes)
     if question.sites is not None and (question.min_sites, question.max_sites) != (None, None):

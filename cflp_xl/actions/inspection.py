@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from cflp_xl.cells.page import Outcome
-from cflp_xl.model.wording import counted, listing
+from cflp_xl.model.wording import counted, join_names
 from cflp_xl.reading.dataset import Dataset, Reading, ReadingError
-from cflp_xl.reports.places import places_data, places_text
-from cflp_xl.reports.reading import reading_data, reading_text
+from cflp_xl.reports.inputs.places import places_data, places_text
+from cflp_xl.reports.inputs.reading import reading_data, reading_text
 
 
 def inspect(read: Callable[[], Dataset]) -> Outcome:
@@ -32,4 +32,4 @@ def _size(dataset: Dataset) -> str:
         "customer": problem.customers,
         "product": problem.products,
     }
-    return listing(counted(len(own), noun) for noun, own in names.items() if own)
+    return join_names(counted(len(own), noun) for noun, own in names.items() if own)

@@ -10,7 +10,7 @@ from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import Outcome
 from cflp_xl.model import InputError, Reporter
 from cflp_xl.model.wording import counted, number
-from cflp_xl.reports.inputs import input_page
+from cflp_xl.reports.inputs.simple_layout import input_page
 
 MOST_LANES = 10_000_000  # On a sheet: what the reader is sure to take back.
 _MARGIN = 5  # The rows above the costs, and the columns left of them.
@@ -19,14 +19,14 @@ _MARGIN = 5  # The rows above the costs, and the columns left of them.
 def run(action: str, source: Source, progress: Reporter | None = None) -> Outcome:
     """Do generate or experiment with the settings of the sheet Study."""
     if action == "generate":
-        return generated(**read_settings(source, GENERATE).values)
+        return generate_outcome(**read_settings(source, GENERATE).values)
     if action == "experiment":
         settings = read_settings(source, EXPERIMENT)
-        return experimented(settings.values, settings.notes, progress)
+        return experiment_outcome(settings.values, settings.notes, progress)
     raise InputError(f"There is no study {action!r}.")
 
 
-def generated(m: int, n: int, capacity_ratio: float, kind: int, seed: int) -> Outcome:
+def generate_outcome(m: int, n: int, capacity_ratio: float, kind: int, seed: int) -> Outcome:
     """A random instance as the sheet Inputs."""
     check_recipe(m, n, capacity_ratio, kind)
     if m > LAST_ROW - _MARGIN or n > LAST_COLUMN - _MARGIN or m * n > MOST_LANES:
@@ -44,7 +44,7 @@ def generated(m: int, n: int, capacity_ratio: float, kind: int, seed: int) -> Ou
     return Outcome([page], f"Generated {recipe}.")
 
 
-def experimented(
+def experiment_outcome(
     settings: dict[str, Any], notes: Sequence[str] = (), progress: Reporter | None = None
 ) -> Outcome:
     """Run the experiment. `settings` are the arguments of its Design."""

@@ -10,7 +10,7 @@ from cflp_xl.places.roads.journal import Journal
 from cflp_xl.places.roads.measuring import measure
 from cflp_xl.places.roads.server import OffRoadError
 from cflp_xl.reading.values.road_request import RoadRequest
-from cflp_xl.reports.roads import outcome
+from cflp_xl.reports.inputs.roads import outcome
 
 _MOST_NAMED = 50
 

@@ -10,7 +10,7 @@ from cflp_xl.analysis.generate import KINDS, LARGEST_RATIO
 from cflp_xl.cells.address import cell_name, quoted
 from cflp_xl.cells.grid import Cell, CellError, Source
 from cflp_xl.model import InputError
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 
 SHEET = "Study"
 
@@ -98,7 +98,9 @@ def read_settings(source: Source, fields: Sequence[Field]) -> Settings:
     for field in fields:
         given = found.get(field.label.casefold(), [])
         if len(given) > 1:
-            faults.append(f"{field.label} is given in {listing(address for address, _ in given)}. Keep one.")
+            faults.append(
+                f"{field.label} is given in {join_names(address for address, _ in given)}. Keep one."
+            )
         elif not given:
             defaults.append(field.label)
         address, cell = given[0] if given else ("", field.default)
@@ -117,7 +119,7 @@ def read_settings(source: Source, fields: Sequence[Field]) -> Settings:
     which = (
         "no settings, so the paper's"
         if len(defaults) == len(fields)
-        else f"no {listing(defaults)}, so the paper's"
+        else f"no {join_names(defaults)}, so the paper's"
     )
     return Settings(values, [f"The sheet {SHEET} gives {which} values were used."] if defaults else [])
 

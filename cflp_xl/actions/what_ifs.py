@@ -4,7 +4,7 @@ from cflp_xl.analysis import what_ifs
 from cflp_xl.cells.page import Outcome
 from cflp_xl.model import InputError, Reporter
 from cflp_xl.model.rules import COST
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset
 from cflp_xl.reports.studies import service, side_by_side, site_count, today, why
 
@@ -56,5 +56,5 @@ def _notes(dataset: Dataset) -> list[str]:
     if dataset.method != "auto":
         notes.append(f"A what-if needs the best plans, so it used auto and not {dataset.method}.")
     if rules := dataset.problem.rules.in_force():
-        notes.append(f"Rules obeyed, unless this sheet says otherwise: {listing(rules.values())}.")
+        notes.append(f"Rules obeyed, unless this sheet says otherwise: {join_names(rules.values())}.")
     return notes

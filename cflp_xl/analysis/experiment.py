@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cflp_xl.analysis.generate import check_recipe, check_seed, generate
 from cflp_xl.analysis.trials import Trial
 from cflp_xl.model import InputError, Interrupted, Progress, Reporter
-from cflp_xl.model.rules import whole
+from cflp_xl.model.rules import whole_number
 from cflp_xl.solvers import solve, warm_up
 from cflp_xl.solvers.options import MOST_EXHAUSTIVE_SITES
 
@@ -51,8 +51,8 @@ class Design:
         check_recipe(self.small_sites, self.small_customers, self.small_ratio, self.small_type)
         for kind, ratio in product(self.large_types, self.large_ratios):
             check_recipe(self.large_sites, self.large_customers, ratio, kind)
-        small = whole(self.small_instances, "The number of small instances")
-        large = whole(self.large_instances, "The number of large instances")
+        small = whole_number(self.small_instances, "The number of small instances")
+        large = whole_number(self.large_instances, "The number of large instances")
         total = small + large * len(self.large_types) * len(self.large_ratios)
         if not 0 < total <= MOST_INSTANCES:
             raise InputError(f"An experiment needs from 1 to {MOST_INSTANCES:,} instances, not {total:,}.")

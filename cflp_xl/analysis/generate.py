@@ -16,7 +16,7 @@ import numpy as np
 
 from cflp_xl.model import InputError, Problem
 from cflp_xl.model.arrays import Floats
-from cflp_xl.model.rules import whole
+from cflp_xl.model.rules import whole_number
 
 KINDS = (1, 2, 3)
 LEAST_DEMAND = 5
@@ -56,7 +56,7 @@ def generate(m: int, n: int, capacity_ratio: float = 4.0, kind: int = 1, seed: i
 
 def check_recipe(m: int, n: int, capacity_ratio: float, kind: int) -> None:
     """Raise an InputError if no seed could give such an instance."""
-    if min(whole(m, "The number of sites"), whole(n, "The number of customers")) < 1:
+    if min(whole_number(m, "The number of sites"), whole_number(n, "The number of customers")) < 1:
         raise InputError(f"An instance needs at least one site and one customer, not {m} and {n}.")
     if int(m) * int(n) > MOST_LANES:
         raise InputError(
@@ -74,7 +74,7 @@ def check_recipe(m: int, n: int, capacity_ratio: float, kind: int) -> None:
 
 def check_seed(seed: int) -> int:
     """`seed` as a whole number, with all its digits even where a float would lose some."""
-    rounded = whole(seed, "The seed")
+    rounded = whole_number(seed, "The seed")
     return int(seed) if isinstance(seed, Integral) else rounded
 
 

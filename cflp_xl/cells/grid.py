@@ -65,7 +65,7 @@ class Grid:
         return self.tab.startswith(PREFIX) and not self.separator
 
 
-class Instance(NamedTuple):
+class BenchmarkInstance(NamedTuple):
     """A benchmark file's numbers. Costs cover whole demand, and NaN is a capacity left open."""
 
     file: str
@@ -82,5 +82,5 @@ class Source:
     grids: Sequence[Grid]
     names: Mapping[str, Area | None] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # What was assumed or left out in loading the files.
-    instance: Instance | None = None
+    instance: BenchmarkInstance | None = None
     warnings: tuple[str, ...] = ()  # What may have gone wrong in loading them.

@@ -27,7 +27,7 @@ class Title(NamedTuple):
     colour: str
 
 
-def stamped(pages: Iterable[Page], inputs: str) -> list[Page]:
+def stamp_subtitle(pages: Iterable[Page], inputs: str) -> list[Page]:
     return [_stamped(page, inputs) for page in pages]
 
 

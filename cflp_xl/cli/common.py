@@ -162,10 +162,10 @@ def show(outcome: Outcome, as_json: bool = False) -> None:
 
 def complain(error: BaseException) -> int:
     """Print what went wrong, and give its exit code."""
-    from cflp_xl.actions.dispatch import explained
+    from cflp_xl.actions.dispatch import error_with_warnings
     from cflp_xl.model import InfeasibleError, InputError
 
-    warn("cflp: " + explained(error).replace("\n", "\n      "))
+    warn("cflp: " + error_with_warnings(error).replace("\n", "\n      "))
     if isinstance(error, InputError):
         return BAD_INPUT
     return INFEASIBLE if isinstance(error, InfeasibleError) else FAILED

@@ -13,9 +13,9 @@ from cflp_xl.cli.terminal import warn
 from cflp_xl.files import write
 from cflp_xl.files.formats import kinds
 from cflp_xl.model import InputError
-from cflp_xl.model.wording import listing
-from cflp_xl.reading.dataset import Dataset, Survey
-from cflp_xl.reports.reading import reading_pages
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.dataset import Dataset, GreenfieldDataset
+from cflp_xl.reports.inputs.reading import reading_pages
 
 
 class Destination:
@@ -79,17 +79,17 @@ def _how_to_get_sheets(workbooks: Sequence[Path]) -> str | None:
     if not workbooks:
         return None
     return (
-        f"Nothing was written into {listing(path.name for path in workbooks)}: results go only into an "
+        f"Nothing was written into {join_names(path.name for path in workbooks)}: results go only into an "
         "xlsx or xlsm that is given alone. For sheets of results, add -o results.xlsx."
     )
 
 
 def _new_workbook(target: Path, results: list[Page], dataset: Dataset) -> list[str]:
     """It holds what was read from other files too, so that it can be changed and solved again."""
-    from cflp_xl.reports.read_back import copy_of
+    from cflp_xl.reports.inputs.read_back import copy_of
     from cflp_xl.reports.studies.greenfield_inputs import as_workbook
 
-    if isinstance(dataset, Survey):
+    if isinstance(dataset, GreenfieldDataset):
         return write.new_workbook(target, as_workbook(results, dataset), dataset.digest)
     copy = copy_of(dataset, write.fits)
     if copy.fault:

@@ -66,11 +66,11 @@ def _greenfield(arguments: argparse.Namespace) -> int:
 
 
 def _read(arguments: argparse.Namespace) -> Dataset:
-    from cflp_xl.reading.dataset import Survey
-    from cflp_xl.reading.values.customers import assemble_customers
+    from cflp_xl.reading.dataset import GreenfieldDataset
+    from cflp_xl.reading.values.greenfield import assemble_customers
 
     survey = common.read_inputs(arguments, partial(assemble_customers, keep=arguments.keep))
-    assert isinstance(survey, Survey)
+    assert isinstance(survey, GreenfieldDataset)
     changes: dict[str, Any] = {"service": _service(arguments, list(survey.question.service))}
     if any(
         flag is not None for flag in (arguments.sites, arguments.distance, arguments.level, arguments.average)

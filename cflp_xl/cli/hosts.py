@@ -50,7 +50,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _new(arguments: argparse.Namespace) -> int:
-    from cflp_xl.excel.templates import copy_workbook
+    from cflp_xl.excel.setup.templates import copy_workbook
 
     path = copy_workbook(arguments.file, "CFLP-network.xlsm" if arguments.network else "CFLP.xlsm")
     say(f'Made {path}. Open it and click Solve, or run: cflp solve "{path}"')
@@ -58,8 +58,8 @@ def _new(arguments: argparse.Namespace) -> int:
 
 
 def _setup(arguments: argparse.Namespace) -> int:
-    from cflp_xl.excel import doctor, install
-    from cflp_xl.excel.computer import Computer
+    from cflp_xl.excel.setup import doctor, install
+    from cflp_xl.excel.setup.computer import Computer
 
     computer = Computer.this()
     if arguments.remove:
@@ -78,8 +78,8 @@ def _setup(arguments: argparse.Namespace) -> int:
 
 
 def _doctor(arguments: argparse.Namespace) -> int:
-    from cflp_xl.excel import doctor
-    from cflp_xl.excel.computer import Computer
+    from cflp_xl.excel.setup import doctor
+    from cflp_xl.excel.setup.computer import Computer
 
     about_file = [doctor.examine_workbook(arguments.file)] if arguments.file else []
     with progress() as report:
@@ -96,7 +96,7 @@ def _show(findings: Sequence[tuple[str, str, str]]) -> None:
 
 
 def _refresh(arguments: argparse.Namespace) -> int:
-    from cflp_xl.excel.refresh import refresh
+    from cflp_xl.excel.setup.refresh import refresh
 
     if refresh(arguments.file):
         say(f"{arguments.file} now has this version's macros. Its data is as it was.")

@@ -172,7 +172,7 @@ def _index(names: Sequence[str], name: str, kind: str = "site") -> int:
     from difflib import get_close_matches
 
     from cflp_xl.model import InputError
-    from cflp_xl.model.wording import listing
+    from cflp_xl.model.wording import join_names
 
     if name in names:
         return names.index(name)
@@ -180,7 +180,7 @@ def _index(names: Sequence[str], name: str, kind: str = "site") -> int:
     if len(alike) == 1:
         return alike[0]
     likely = get_close_matches(name, names, 1)
-    hint = f'Did you mean "{likely[0]}"?' if likely else f"The {kind}s are {listing(names) or 'none'}."
+    hint = f'Did you mean "{likely[0]}"?' if likely else f"The {kind}s are {join_names(names) or 'none'}."
     raise InputError(f'There is no {kind} "{name}". {hint}')
 
 
@@ -225,11 +225,11 @@ def _key(change: str) -> str:
 
 
 def _generate(arguments: argparse.Namespace) -> int:
-    from cflp_xl.actions.paper import generated
-    from cflp_xl.excel.templates import template
+    from cflp_xl.actions.paper import generate_outcome
+    from cflp_xl.excel.setup.templates import template
     from cflp_xl.files import write
     from cflp_xl.model import InputError
-    from cflp_xl.reports.inputs import settings_page
+    from cflp_xl.reports.inputs.simple_layout import settings_page
 
     target: Path = arguments.output
     if target.is_file() and not arguments.force:
@@ -237,7 +237,9 @@ def _generate(arguments: argparse.Namespace) -> int:
             f"{target} already exists, and was left as it is. Choose another name with -o, or add --force."
         )
     write.check_target(target)
-    outcome = generated(arguments.sites, arguments.customers, arguments.ratio, arguments.type, arguments.seed)
+    outcome = generate_outcome(
+        arguments.sites, arguments.customers, arguments.ratio, arguments.type, arguments.seed
+    )
     if target.suffix.lower() == ".xlsm":
         write.write_pages(template("CFLP.xlsm"), outcome.pages, target)
     else:
@@ -247,7 +249,7 @@ def _generate(arguments: argparse.Namespace) -> int:
 
 
 def _experiment(arguments: argparse.Namespace) -> int:
-    from cflp_xl.actions.paper import experimented
+    from cflp_xl.actions.paper import experiment_outcome
     from cflp_xl.actions.study_settings import EXPERIMENT, read_settings
     from cflp_xl.files import write
     from cflp_xl.files.read import load
@@ -269,7 +271,7 @@ def _experiment(arguments: argparse.Namespace) -> int:
         )
     write.check_target(target)
     with common.progress() as report:
-        outcome = experimented(settings | flags, notes, report)
+        outcome = experiment_outcome(settings | flags, notes, report)
     try:
         written = (
             write.write_pages(base, outcome.pages, target)

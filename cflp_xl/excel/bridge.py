@@ -13,8 +13,8 @@ from pathlib import Path
 
 from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import Page, Value
-from cflp_xl.excel import wire
-from cflp_xl.excel.drawing import in_first_macros, instead_of_paper
+from cflp_xl.excel.protocol import wire
+from cflp_xl.excel.protocol.drawing import in_first_macros, instead_of_paper
 from cflp_xl.model import InputError
 
 

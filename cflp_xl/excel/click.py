@@ -8,13 +8,13 @@ from typing import Protocol
 from cflp_xl.actions import dispatch
 from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import CORRECTED, PREFIX, Box, Outcome, Page
-from cflp_xl.cells.stamp import new_title, stamped
-from cflp_xl.excel import wire
-from cflp_xl.excel.drawing import looks
-from cflp_xl.excel.wire import record
+from cflp_xl.cells.stamp import new_title, stamp_subtitle
+from cflp_xl.excel.protocol import wire
+from cflp_xl.excel.protocol.drawing import looks
+from cflp_xl.excel.protocol.wire import record
 from cflp_xl.model import Progress, Reporter
-from cflp_xl.model.wording import listing
-from cflp_xl.reports.builder import WARNING
+from cflp_xl.model.wording import join_names
+from cflp_xl.reports.layout.builder import WARNING
 
 _SECONDS_BETWEEN_REPORTS = 0.4
 _REFRESH = "These macros are too old for {}. Close the workbook, and run: cflp refresh FILE"
@@ -67,7 +67,7 @@ def _act(host: Host) -> None:
 
 def _check(host: Host) -> str:
     """In two rounds: the first draws the self-test's cells, and the second reads them back and reports."""
-    from cflp_xl.excel import check_page, self_test
+    from cflp_xl.excel.setup import check_page, self_test
 
     if host.request.name == "check" and not host.request.from_first_macros:
         page, formulas, following = self_test.scratch_page(), self_test.FORMULAS, "checked"
@@ -83,7 +83,9 @@ def _check(host: Host) -> str:
 def _source(host: Host) -> Source:
     source = host.read()
     unseen = _unseen(host)
-    return replace(source, warnings=(*source.warnings, _UNSEEN.format(listing(unseen)))) if unseen else source
+    return (
+        replace(source, warnings=(*source.warnings, _UNSEEN.format(join_names(unseen)))) if unseen else source
+    )
 
 
 def _unseen(host: Host) -> list[str]:
@@ -101,14 +103,14 @@ def _without_corrected(outcome: Outcome, host: Host) -> Outcome:
         text = " ".join(value.strip() for row in page.rows for value in row if isinstance(value, str))
         wanted = [name for name in CORRECTED if name in text or name in _unseen(host)]
         if wanted and "cflp refresh" not in text:
-            page.rows += [[], [_REFRESH.format(listing(wanted))]]
+            page.rows += [[], [_REFRESH.format(join_names(wanted))]]
             page.styles.append((Box(len(page.rows), 1, len(page.rows), 1), WARNING))
     return replace(outcome, pages=pages)
 
 
 def _show(outcome: Outcome, host: Host) -> None:
     results = host.request.results()
-    pages = stamped(
+    pages = stamp_subtitle(
         (page for page in outcome.pages if not page.if_present or page.name in results), outcome.inputs
     )
     for page in pages:

@@ -3,7 +3,7 @@
 import atexit
 from contextlib import suppress
 
-from cflp_xl.excel.link import Link
+from cflp_xl.excel.desktop.link import Link
 
 
 def run(action: str, add_in: str = "", macros: int = 1) -> None:
@@ -15,8 +15,8 @@ def run(action: str, add_in: str = "", macros: int = 1) -> None:
     if link.on_mac:
         atexit.register(_clean_up, link)
     # Only now, so that on a Mac an installation that cannot be imported is reported too.
-    from cflp_xl.excel.excel_host import Excel
-    from cflp_xl.excel.first_macros import FirstExcel
+    from cflp_xl.excel.desktop.format_1_macros import FirstExcel
+    from cflp_xl.excel.desktop.host import Excel
 
     (FirstExcel if macros == 1 else Excel)(link, str(macros)).serve(action)
 

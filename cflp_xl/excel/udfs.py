@@ -11,8 +11,8 @@ from cflp_xl.excel.engine import xw
 from cflp_xl.actions.formulas import FUNCTIONS, Function, evaluate
 from cflp_xl.cells.grid import Grid
 from cflp_xl.cells.page import Box, Value
-from cflp_xl.excel.live_values import MOST_CELLS, scattered, too_large
-from cflp_xl.excel.ranges import Cells, plain
+from cflp_xl.excel.desktop.ranges import Cells, plain
+from cflp_xl.excel.protocol.live_values import MOST_CELLS, scattered, too_large
 from cflp_xl.model import InputError
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384

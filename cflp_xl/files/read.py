@@ -19,8 +19,8 @@ from cflp_xl.files.formats.decoding import Decoded, decode
 from cflp_xl.files.formats.merged import spread
 from cflp_xl.files.formats.workbooks import INPUT_NAMES, Workbook
 from cflp_xl.model import InputError, Problem
-from cflp_xl.model.wording import listing
-from cflp_xl.reading.dataset import Dataset, Survey
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.dataset import Dataset, GreenfieldDataset
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
 from cflp_xl.reading.search import Assembler, read_tables
 from cflp_xl.reading.values.assemble import assemble
@@ -39,11 +39,11 @@ def read(path: Paths, **options: Any) -> Problem:
 
 def read_greenfield(path: Paths, *, keep: Sequence[str] | None = None, **options: Any) -> Greenfield:
     """As `read`, but the customers alone, with Greenfield's settings. `keep` names the sites to keep."""
-    from cflp_xl.reading.values.customers import assemble_customers
+    from cflp_xl.reading.values.greenfield import assemble_customers
 
     names = [keep] if isinstance(keep, str) else keep
     survey = _warned_of(read_dataset(path, ReadOptions(**options), partial(assemble_customers, keep=names)))
-    assert isinstance(survey, Survey)
+    assert isinstance(survey, GreenfieldDataset)
     return survey.question
 
 
@@ -132,11 +132,11 @@ def _files(path: Path, notes: list[str], warnings: list[str]) -> list[Path]:
     missed = [file for file in books + tables if file not in files and _may_hold_inputs(file)]
     if missed:
         warnings.append(
-            f"The folder {path} also holds {listing([file.name for file in missed])}, left unread. "
+            f"The folder {path} also holds {join_names([file.name for file in missed])}, left unread. "
             "Name the files to read one by one, in place of the folder."
         )
     if others := [file.name for file in visible if file not in files + missed]:
-        notes.append(f"Files in the folder that are not read: {listing(others)}.")
+        notes.append(f"Files in the folder that are not read: {join_names(others)}.")
     return files
 
 
@@ -181,7 +181,7 @@ def _workbook(file: Path, name: str, kind: str, among_others: bool) -> Source:
         for area in spread(sheet)
     ]
     warning = (
-        f"A merged number is read as standing in each of its cells: {listing(merged)}. "
+        f"A merged number is read as standing in each of its cells: {join_names(merged)}. "
         "Unmerge, and type each cell's own number."
     )
     return Source(grids, names, warnings=(warning,) if merged else ())

@@ -12,7 +12,7 @@ from lxml.etree import XMLSyntaxError
 
 from cflp_xl.cells.address import LAST_COLUMN, LAST_ROW
 from cflp_xl.cells.page import Page
-from cflp_xl.cells.stamp import stamped
+from cflp_xl.cells.stamp import stamp_subtitle
 from cflp_xl.files.package.archive import Archive
 from cflp_xl.files.package.book import Book, blank_archive
 from cflp_xl.files.package.saving import WriteError, check_writable, replace_file
@@ -67,7 +67,7 @@ def write_pages(
             raise InputError(f"{path} unpacks to more than {_MOST_BYTES // 10**9} GB, which is too large.")
         archive = Archive(source)
         book = Book(archive)
-        pages = stamped((page for page in pages if not page.if_present or book.has(page.name)), inputs)
+        pages = stamp_subtitle((page for page in pages if not page.if_present or book.has(page.name)), inputs)
         marked = book.mark_outdated(inputs, but=pages)
         if not pages and not marked and target == path:
             return []
@@ -88,7 +88,7 @@ def write_pages(
 
 def new_workbook(path: FilePath, pages: Sequence[Page], inputs: str = "") -> list[str]:
     """A workbook of `pages` alone, in place of any file at `path`. Gives the names of those written."""
-    pages = stamped((page for page in pages if not page.if_present), inputs)
+    pages = stamp_subtitle((page for page in pages if not page.if_present), inputs)
     if not pages:
         raise ValueError("a workbook needs a sheet")
     archive = blank_archive()

@@ -13,7 +13,7 @@ from cflp_xl.model.errors import InputError
 from cflp_xl.model.lanes import Lanes, lane_table, values_at
 from cflp_xl.model.plants import Plants
 from cflp_xl.model.rules import COST, LONGEST, Rules
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 
 _NO_RULES = Rules()
 
@@ -225,7 +225,9 @@ class Problem:
         rules, table = self.rules, self.distances
         if table is None:
             if asked := [words for rule, words in rules.in_force().items() if rule in rules.on_distance()]:
-                raise InputError(f"Distances are needed for {listing(asked)}. Give distances or coordinates.")
+                raise InputError(
+                    f"Distances are needed for {join_names(asked)}. Give distances or coordinates."
+                )
             return
         if table.shape != self.shape:
             raise InputError(f"distances has the shape {table.shape}, but costs is for {self.shape}.")

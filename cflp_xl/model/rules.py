@@ -66,10 +66,10 @@ class Rules:
         for name in ("must_open", "must_close", "must_open_plants", "must_close_plants"):
             sites = _listed(getattr(self, name), name)
             each = f"Each {'plant' if 'plants' in name else 'site'} index in {name}"
-            clean[name] = tuple(sorted({whole(site, each) for site in sites}))
+            clean[name] = tuple(sorted({whole_number(site, each) for site in sites}))
         for name in ("min_sites", "max_sites"):
             if getattr(self, name) is not None:
-                clean[name] = whole(getattr(self, name), name)
+                clean[name] = whole_number(getattr(self, name), name)
         for name in ("min_throughput", "shortage_costs"):
             if getattr(self, name) is not None:
                 numbers = amounts(getattr(self, name), name, unlimited=name == "shortage_costs")
@@ -164,7 +164,7 @@ class Rules:
         return members
 
 
-def whole(value: Any, name: str) -> int:
+def whole_number(value: Any, name: str) -> int:
     """`value` as a whole number of 0 or more. True and False are refused: they are a mask, not indices."""
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer() or value < 0:
         raise InputError(f"{name} must be a whole number, 0 or more, not {value!r}.")

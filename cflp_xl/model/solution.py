@@ -13,7 +13,7 @@ from cflp_xl.model.plants import Leg, Supply, by_product
 from cflp_xl.model.problem import Problem
 from cflp_xl.model.rules import COVERED, FEWEST, LONGEST
 from cflp_xl.model.service import Service
-from cflp_xl.model.wording import listing, money, number
+from cflp_xl.model.wording import join_names, money, number
 
 OPTIMALITY_GAP = 1e-7
 
@@ -287,11 +287,11 @@ class Solution:
         lines = [
             f"Total cost  {money(self.cost)} ({parts})",
             f"Status      {self.status} ({self.method}, {self.seconds:.3g} s)",
-            f"Open sites  {len(self.open_sites)} of {len(self.open)}: {listing(self.open_sites, 30)}",
+            f"Open sites  {len(self.open_sites)} of {len(self.open)}: {join_names(self.open_sites, 30)}",
         ]
         if plants := self.problem.plant_names:
             lines.append(
-                f"Open plants {len(self.open_plants)} of {len(plants)}: {listing(self.open_plants, 30)}"
+                f"Open plants {len(self.open_plants)} of {len(plants)}: {join_names(self.open_plants, 30)}"
             )
         if self.lower_bound is not None:
             lines.insert(2, f"Efficiency  {self.efficiency_text} (lower bound {money(self.lower_bound)})")

@@ -14,7 +14,7 @@ def money(value: float) -> str:
     return f"{value + 0.0:,.2f}" if value == 0 or abs(value) >= 1 else f"{value:.6g}"
 
 
-def listing(names: Iterable[str], most: int = 12) -> str:
+def join_names(names: Iterable[str], most: int = 12) -> str:
     """`names` as "A, B and C", cut off after the first `most`."""
     items = list(names)
     if len(items) > most:

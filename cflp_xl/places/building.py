@@ -25,9 +25,9 @@ from scipy.spatial import KDTree
 
 from cflp_xl.model.arrays import Ints
 from cflp_xl.places.areas import Area, area_spellings, country_spellings
+from cflp_xl.places.cache import data_file
 from cflp_xl.places.globe import on_sphere
 from cflp_xl.places.index import Index, Named, packed
-from cflp_xl.places.keeping import data_file
 from cflp_xl.places.spelling import ADDITION, digest, fold_all, written_out
 
 # GeoNames has airports' codes among the names, so "Ava" would be Anshun. Initials such as NYC are kept.

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.places.cache import cache_file, kept
 from cflp_xl.places.globe import on_sphere
 from cflp_xl.places.index import Index, Named, unpacked
-from cflp_xl.places.keeping import cache_file, kept
 from cflp_xl.places.spelling import digest
 
 _INDEX = "towns-5"  # Raise the number with any change to what `building` makes, or to `spelling`.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.places.cache import data_file, kept
 from cflp_xl.places.globe import km_between, middle_of, on_sphere
-from cflp_xl.places.keeping import data_file, kept
 
 _LEAST_GAP = 300.0  # In km. Nothing nearer than this to another point is far.
 _FAR = 3  # Times the radius that holds most points.

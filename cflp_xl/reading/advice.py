@@ -6,11 +6,11 @@ import numpy as np
 
 from cflp_xl.cells.grid import UNCALCULATED, Source
 from cflp_xl.cells.page import CORRECTED, READING
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.detection.apply_corrections import Corrected
+from cflp_xl.reading.detection.headers import unsupported
 from cflp_xl.reading.lines import ONLY
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.roles import lacking
-from cflp_xl.reading.roles.corrected import Corrected
 from cflp_xl.reading.tables.sheet import ERROR, Sheet
 
 _NARROW = (
@@ -20,9 +20,14 @@ _NARROW = (
 _FEW, _MANY = 3, 8  # Faults: those shown after a likely cause, and those that are too many to be slips.
 
 
-def explained(faults: list[str], found: Corrected, sheets: Sequence[Sheet], source: Source) -> list[str]:
-    missing, doubts = any(" were found" in one for one in faults), sum(line.doubted for line in found.lines)
-    model = lacking.in_labels(sheets) if len(faults) > 1 and (missing or doubts) else None
+def failure_message(
+    faults: list[str], found: Corrected, sheets: Sequence[Sheet], source: Source
+) -> list[str]:
+    missing, doubts = (
+        any(" were found" in one for one in faults),
+        sum(line.has_warning for line in found.lines),
+    )
+    model = unsupported.in_labels(sheets) if len(faults) > 1 and (missing or doubts) else None
     causes = ([model] if model else []) + ([found.rivals.message] if found.rivals.lines else [])
     narrow = [_NARROW] * (len(faults) > 1 < doubts and not found.rivals.lines)
     is_lost = causes or (narrow and len(faults) > _MANY)
@@ -30,7 +35,7 @@ def explained(faults: list[str], found: Corrected, sheets: Sequence[Sheet], sour
     if not missing:
         return said
     skipped = [grid.sheet for grid in source.grids if grid.is_result and grid.tab not in CORRECTED]
-    results = [f"Sheets of results are not read: {listing(skipped, 4)}."] * bool(skipped)
+    results = [f"Sheets of results are not read: {join_names(skipped, 4)}."] * bool(skipped)
     return [*_uncalculated(sheets), *said, *results, *source.notes]
 
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 from cflp_xl.cells.grid import Grid
 from cflp_xl.model import InputError, Problem
 from cflp_xl.reading.dataset import Dataset
+from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.lists.listings import Lists, names_line
+from cflp_xl.reading.detection.overrides.claim_ranges import add_list
+from cflp_xl.reading.detection.overrides.fit_lanes import fit_lane_range
+from cflp_xl.reading.detection.overrides.plant_range import plant_lines
+from cflp_xl.reading.detection.overrides.pointed_ranges import PointedRange
+from cflp_xl.reading.detection.settings.find_settings import misspelt_setting, read_options
 from cflp_xl.reading.lines import CAPACITY, COST, CUSTOMER, DEMAND, FIXED, SITE
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import NO_OPTIONS
-from cflp_xl.reading.roles import words
-from cflp_xl.reading.roles.fitting import fit
-from cflp_xl.reading.roles.listings import Lists, names_line
-from cflp_xl.reading.roles.patches import Patch
-from cflp_xl.reading.roles.plant_range import plant_lines
-from cflp_xl.reading.roles.settings import read_options, resembles
-from cflp_xl.reading.roles.told import add_list
-from cflp_xl.reading.tables.names import Names, split, suggestion
-from cflp_xl.reading.tables.sheet import BLANK, TEXT, Ref, Sheet
+from cflp_xl.reading.tables.names import Names, split_names, suggestion
+from cflp_xl.reading.tables.sheet import BLANK, TEXT, CellRef, Sheet
 from cflp_xl.reading.values.assemble import assemble
 
 _MARKS: dict[tuple[str, ...], bool] = {("open",): True, ("closed",): False}
@@ -39,7 +39,7 @@ def read_ranges(
         (FIXED, fixed_costs, "fixed_costs"),
     ):
         add_list(_patch(grid, called), role, (), lists)
-    matrix = fit(patch, COST, lists, (), log)
+    matrix = fit_lane_range(patch, COST, lists, (), log)
     lanes = matrix.line()
     lines = [names_line(side, lanes.names[side], matrix.table, lanes) for side in (SITE, CUSTOMER)]
     lines += [lanes, *lists.use()]
@@ -47,7 +47,7 @@ def read_ranges(
         lines += plant_lines(_patch(plants, "plants"), matrix.origins, lanes.names[CUSTOMER])
     for line in read_options(Sheet(options, whole=True)) if options else ():
         if not line.role:
-            match = resembles(line.title, 0.7)
+            match = misspelt_setting(line.title, 0.7)
             cure = f'If you mean "{match}", spell it so' if match else "The manual lists them, under Rules"
             log.fault(line.header or line.first, f"this is no setting. {cure}")
         lines.append(line)
@@ -55,11 +55,11 @@ def read_ranges(
     return replace(dataset, notes=(*(f"Warning: {text}" for text in dataset.warnings), *dataset.notes))
 
 
-def _patch(grid: Grid, called: str) -> Patch:
+def _patch(grid: Grid, called: str) -> PointedRange:
     sheet = Sheet(grid, whole=True)
     if not sheet.kinds.any():
         raise InputError(f"{called} is empty. Point it at the numbers.")
-    return Patch(sheet, list(range(sheet.height)), list(range(sheet.width)), called)
+    return PointedRange(sheet, list(range(sheet.height)), list(range(sheet.width)), called)
 
 
 def read_open(grid: Grid, problem: Problem) -> tuple[int, ...]:
@@ -79,7 +79,7 @@ def read_open(grid: Grid, problem: Problem) -> tuple[int, ...]:
     return tuple(sorted(set(chosen)))
 
 
-def _in_line(cells: list[Ref], names: Names, log: Log) -> list[int]:
+def _in_line(cells: list[CellRef], names: Names, log: Log) -> list[int]:
     filled = [ref for ref in cells if ref.kind != BLANK]
     marks = all(_mark(ref) is not None for ref in filled)
     named = all(ref.text in names for ref in filled) or any(
@@ -94,19 +94,19 @@ def _in_line(cells: list[Ref], names: Names, log: Log) -> list[int]:
     return [site for ref in filled for site in _named(ref, names, log)]
 
 
-def _mark(ref: Ref) -> bool | None:
+def _mark(ref: CellRef) -> bool | None:
     return _MARKS.get(words.words(ref.text), words.answer(ref.text))
 
 
-def _is_open(ref: Ref, log: Log) -> bool:
+def _is_open(ref: CellRef, log: Log) -> bool:
     if ref.kind != BLANK and _mark(ref) is None:
         log.fault(ref, "1 for an open site or 0 for a closed one is wanted, or the names of the open sites")
     return bool(_mark(ref))
 
 
-def _named(ref: Ref, names: Names, log: Log) -> list[int]:
+def _named(ref: CellRef, names: Names, log: Log) -> list[int]:
     found = []
-    for name in split(ref.text, names):
+    for name in split_names(ref.text, names):
         if (site := names.find(name)) is None:
             log.fault(
                 ref, f"no site has this name. {suggestion(name, names.names, 'Give 1 or 0 for each site')}"

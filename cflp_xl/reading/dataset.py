@@ -55,7 +55,7 @@ class Pricing:
     customer_max_distances: Floats | None = None
 
 
-class Entry(NamedTuple):
+class ReadingEntry(NamedTuple):
     """A line of the Reading as the planner sees it."""
 
     where: str
@@ -63,7 +63,7 @@ class Entry(NamedTuple):
     read_as: str
     use_as: str = ""
     times: float | str | None = None
-    doubted: bool = False
+    has_warning: bool = False
 
 
 HEADERS = ("Where", "Begins", "Read as", "Use as", "Times")
@@ -96,7 +96,7 @@ CHECK, NOT_FOUND = "Check", "Not found"  # How the remarks begin that call for t
 class Reading(NamedTuple):
     """`choices` are what "Use as" offers. With no `places`, their sheet is neither added nor changed."""
 
-    entries: tuple[Entry, ...] = ()
+    entries: tuple[ReadingEntry, ...] = ()
     choices: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     places: tuple[Place, ...] | None = None
@@ -133,14 +133,14 @@ class Dataset:
 
 
 @dataclass(frozen=True)
-class Survey(Dataset):
+class GreenfieldDataset(Dataset):
     """Customers alone. Their `problem` has one site, which stands anywhere."""
 
     question: Greenfield = field(kw_only=True)
     spare: int = 0  # How many sites are listed, and not kept.
 
     @classmethod
-    def of(cls, question: Greenfield, **more: Any) -> "Survey":
+    def of(cls, question: Greenfield, **more: Any) -> "GreenfieldDataset":
         names = question.customers.names
         problem = Problem(np.zeros((1, len(names))), [np.inf], question.demands, [0], customers=names)
         return cls(problem, question=question, **more)
@@ -151,7 +151,7 @@ def digest(dataset: Dataset) -> str:
     demands = _checksum(dataset.problem.customer_demands)[:DEMAND_DIGITS]
     today = dataset.open_today, dataset.plants_today
     rest = (dataset.problem, dataset.coordinates, today, dataset.scenarios)
-    return demands if isinstance(dataset, Survey) else demands + _checksum(rest)
+    return demands if isinstance(dataset, GreenfieldDataset) else demands + _checksum(rest)
 
 
 def _checksum(whole: object) -> str:

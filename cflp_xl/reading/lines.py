@@ -9,7 +9,7 @@ from cflp_xl.cells.grid import Area
 from cflp_xl.cells.page import READING
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.reading.tables.labels import Labels
-from cflp_xl.reading.tables.sheet import Ref, Sheet, block
+from cflp_xl.reading.tables.sheet import CellRef, Sheet, block_index
 
 # What a name can be the name of. Each is also the role of a line of such names.
 PLANT, SITE, CUSTOMER, PRODUCT, SIZE, PERIOD = "plant", "site", "customer", "product", "size", "period"
@@ -87,16 +87,16 @@ class Line:
     role: str = ""
     down: dict[str, Labels] = field(default_factory=dict)
     across: dict[str, Labels] = field(default_factory=dict)
-    header: Ref | None = None
+    header: CellRef | None = None
     times: float | None = None
-    told: bool = False  # The role is the planner's, and no guess.
+    overridden: bool = False  # The role is the planner's, and no guess.
     adds: bool = False  # A name may stand in several of its rows, and their numbers add up.
     is_part: bool = False  # Its numbers add to those of other lines of its role.
     negated: bool = False  # Its numbers stand with a minus, as in a column of net supplies.
     mirrored: bool = False  # Each pair of places stands once, for both directions.
     at_home: bool = False  # A place is at no distance from itself, though that is not listed.
     remark: str = ""  # Why it is not used, or how it is.
-    doubted: bool = False
+    has_warning: bool = False
 
     @cached_property
     def area(self) -> Area:
@@ -129,26 +129,26 @@ class Line:
         return self.down | self.across
 
     @property
-    def first(self) -> Ref:
+    def first(self) -> CellRef:
         return self.ref(0)
 
     @property
     def values(self) -> Floats:
         """As they stand, with NaN for all that is no number."""
-        return self.sheet.values[block(self.rows, self.columns)]
+        return self.sheet.values[block_index(self.rows, self.columns)]
 
     @property
     def size(self) -> int:
         return len(self.rows) * len(self.columns)
 
-    def ref(self, at: int) -> Ref:
+    def ref(self, at: int) -> CellRef:
         """A cell, counted along the rows."""
         row, column = divmod(at, len(self.columns))
         return self.sheet.at(int(self.rows[row]), self.columns[column])
 
     def use(self) -> "Line":
         """Claim its cells, its names and its header."""
-        self.sheet.used[block(self.rows, self.columns)] = True
+        self.sheet.used[block_index(self.rows, self.columns)] = True
         for labels in self.names.values():
             labels.use()
         if self.header:

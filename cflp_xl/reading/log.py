@@ -7,9 +7,9 @@ from datetime import date, time, timedelta
 from cflp_xl.cells.grid import UNCALCULATED, CellError
 from cflp_xl.model import InputError
 from cflp_xl.model.arrays import Ints
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Place
-from cflp_xl.reading.tables.sheet import Ref
+from cflp_xl.reading.tables.sheet import CellRef
 
 _MOST_ALIKE = 6  # Of the faults of one kind in one row or column, so many are spelt out.
 _MOST_LINES = 20
@@ -21,7 +21,7 @@ class Log:
         self.warnings: list[str] = []
         self.places: list[Place] | None = None  # The last sheet's rows, until they are `placed` anew.
         self.placed = False
-        self._faults: dict[Ref | str, tuple[str, str]] = {}  # Each one's kind and message.
+        self._faults: dict[CellRef | str, tuple[str, str]] = {}  # Each one's kind and message.
         self._unlisted: defaultdict[str, int] = defaultdict(int)
         self._uncalculated: list[str] = []
 
@@ -33,7 +33,7 @@ class Log:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def fault(self, ref: Ref, wanted: str, kind: str = "") -> None:
+    def fault(self, ref: CellRef, wanted: str, kind: str = "") -> None:
         """Record what `ref` holds, and what is `wanted` there."""
         if ref.cell == UNCALCULATED:
             self._uncalculated.append(ref.address)
@@ -41,7 +41,7 @@ class Log:
             message = f"{ref.address} {_content(ref)}: {wanted}."
             self._faults.setdefault(ref.upright, (f"{ref.sheet.name} {kind or wanted}", message))
 
-    def faults(self, items: Ints, fault: Callable[[int], tuple[Ref | None, str]], kind: str = "") -> None:
+    def faults(self, items: Ints, fault: Callable[[int], tuple[CellRef | None, str]], kind: str = "") -> None:
         """`fault` gives an item's cell and what is wanted there. Most items are only counted."""
         for turn, item in enumerate(items[:_MOST_ALIKE].tolist()):
             ref, wanted = fault(item)
@@ -70,7 +70,7 @@ class Log:
         if self._uncalculated:
             lines.insert(
                 0,
-                f"{listing(dict.fromkeys(self._uncalculated), 6)}: formulas were saved without their values. "
+                f"{join_names(dict.fromkeys(self._uncalculated), 6)}: formulas were saved without their values. "
                 "Open the workbook in Excel or LibreOffice, recalculate it and save it.",
             )
         return "\n".join(lines)
@@ -80,7 +80,7 @@ class Log:
             raise InputError(report)
 
 
-def _content(ref: Ref) -> str:
+def _content(ref: CellRef) -> str:
     cell, text = ref.cell, ref.text if len(ref.text) <= 40 else f"{ref.text[:40]}..."
     if isinstance(cell, CellError):
         return f"shows the error {text}"

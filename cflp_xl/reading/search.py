@@ -7,18 +7,18 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from cflp_xl.cells.grid import Area, Grid, Instance, Source
+from cflp_xl.cells.grid import Area, BenchmarkInstance, Grid, Source
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Problem
-from cflp_xl.reading.advice import explained
+from cflp_xl.reading.advice import failure_message
 from cflp_xl.reading.dataset import Dataset, Reading, ReadingError, digest
+from cflp_xl.reading.detection.apply_corrections import apply_corrections
+from cflp_xl.reading.detection.overrides.corrections import last_reading
+from cflp_xl.reading.detection.overrides.pointers import find_pointers, named
+from cflp_xl.reading.detection.overrides.typed_places import last_places
 from cflp_xl.reading.lines import CAPACITY, TRY_GREENFIELD, Line, has_only_customers
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
-from cflp_xl.reading.roles.corrected import corrected
-from cflp_xl.reading.roles.corrections import last_reading
-from cflp_xl.reading.roles.pointers import find_pointers, named
-from cflp_xl.reading.roles.typed_places import last_places
 from cflp_xl.reading.tables.sheet import Sheet
 from cflp_xl.reading.values.assemble import assemble, note_whole_demand
 
@@ -63,7 +63,7 @@ def interpret(
         *(one.area for one in typed if one.area and not one.entry.begins),
     ]
     sheets = [Sheet(grid, areas) for grid in source.grids if _holds_inputs(grid, source, areas)]
-    found = corrected(
+    found = apply_corrections(
         sheets, pointers, typed, options.scale, [CAPACITY] * (options.capacity is not None), source.grids
     )
     log = found.log
@@ -75,7 +75,7 @@ def interpret(
     try:
         value = make(found.lines, options, log)
     except InputError as error:
-        said = explained(str(error).splitlines(), found, sheets, source)
+        said = failure_message(str(error).splitlines(), found, sheets, source)
         hint = [TRY_GREENFIELD] * (make is assemble and has_only_customers(found.lines))
         message = "\n".join(dict.fromkeys([*hint, *said, *source.warnings]))
         raise ReadingError(message, found.reading(log.warnings)) from None
@@ -105,7 +105,7 @@ def _holds_inputs(grid: Grid, source: Source, pointed_at: Sequence[Area]) -> boo
     return not (grid.is_result or (ours and grid.tab in _TEMPLATE_SHEETS))
 
 
-def _read_instance(instance: Instance, options: ReadOptions) -> Dataset:
+def _read_instance(instance: BenchmarkInstance, options: ReadOptions) -> Dataset:
     log, capacities = Log(), instance.capacities
     if any(
         (options.costs, options.capacities, options.demands, options.fixed_costs, options.use, options.scale)

@@ -34,7 +34,7 @@ def solve(
     method, time_limit, threads = check_method(method), check_time_limit(time_limit), check_threads(threads)
     sites = None if start is None else check_sites(problem, start, "start")
     check_suited(problem, method)
-    from cflp_xl.solvers.route import route
+    from cflp_xl.solvers.routing import route
 
     return route(problem, method, time_limit, progress, threads, sites)
 

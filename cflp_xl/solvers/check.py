@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from cflp_xl.model import Problem, Solution
-from cflp_xl.model.wording import counted, listing
+from cflp_xl.model.wording import counted, join_names
 
 _TOLERANCE = 1e-7  # Relative to the demand or capacity in question.
 
 
-def faults(solution: Solution) -> Iterator[str]:
+def plan_faults(solution: Solution) -> Iterator[str]:
     """What is wrong with a plan. Nothing, for a sound one."""
     problem, rules, is_open = solution.problem, solution.problem.rules, solution.open
     out, direct, loads = solution.legs["outbound"], solution.legs["direct"], solution.loads
@@ -85,7 +85,7 @@ def broken_rules(problem: Problem, sites: tuple[int, ...]) -> Iterator[str]:
     rules, now = problem.rules, counted(len(sites), "site")
 
     def names(indices: Iterable[int]) -> str:
-        return listing(problem.sites[site] for site in sorted(indices))
+        return join_names(problem.sites[site] for site in sorted(indices))
 
     if missing := set(rules.must_open) - set(sites):
         yield f"{names(missing)} must open"
@@ -103,10 +103,10 @@ def broken_rules(problem: Problem, sites: tuple[int, ...]) -> Iterator[str]:
             yield f"only one of {names(both)} may open"
 
 
-def checked(solution: Solution) -> Solution:
-    if found := list(faults(solution)):
+def require_sound(solution: Solution) -> Solution:
+    if found := list(plan_faults(solution)):
         raise RuntimeError(
-            f"The plan failed its final check ({listing(found)}), so it is not shown. This is a fault in "
+            f"The plan failed its final check ({join_names(found)}), so it is not shown. This is a fault in "
             "cflp_xl, not in your data. Try another method."
         )
     return solution

@@ -35,7 +35,7 @@ def warm_up(progress: Reporter | None = None) -> None:
     with _lock, _seldom_collecting():
         if _loaded.is_set():
             return
-        from cflp_xl.solvers import rehearsal
+        from cflp_xl.solvers.single_echelon import warmup
 
         stamp = _stamp()
         if not stamp.exists():
@@ -44,9 +44,9 @@ def warm_up(progress: Reporter | None = None) -> None:
             _discard_cache()
             if check_threads(None) > 1:
                 with _second_half_elsewhere():
-                    rehearsal.first_half()
-        rehearsal.first_half()
-        rehearsal.second_half()
+                    warmup.first_half()
+        warmup.first_half()
+        warmup.second_half()
         with suppress(OSError):
             stamp.touch()
         _loaded.set()
@@ -64,10 +64,13 @@ def _seldom_collecting() -> Iterator[None]:
 
 
 def _discard_cache() -> None:
-    """numba has a folder for each folder of kernels."""
-    from cflp_xl.solvers.kernels.sourcing.annealing import anneal
+    """Delete the compiled kernels. numba keeps a cache folder for each folder of kernels."""
+    from cflp_xl.solvers.single_echelon.kernels.search.dive import dive
+    from cflp_xl.solvers.single_echelon.kernels.sourcing.annealing import anneal
+    from cflp_xl.solvers.single_echelon.kernels.transport.simplex import ship
 
-    for folder in _stamp().parent, Path(anneal.stats.cache_path):  # type: ignore[attr-defined]
+    folders = {Path(kernel.stats.cache_path) for kernel in (dive, anneal, ship)}  # type: ignore[union-attr]
+    for folder in _stamp().parent, *folders:
         for stale in folder.glob(f"*.{_PYTHON}.*"):
             with suppress(OSError):
                 stale.unlink()
@@ -78,8 +81,9 @@ def _stamp() -> Path:
 
     from cflp_xl.solvers.kernels import instance
 
+    solvers = Path(__file__).parent
     digest = hashlib.sha256(f"{numba.__version__} {platform.machine()}".encode())
-    for source in sorted(Path(instance.__file__).parent.rglob("*.py")):
+    for source in sorted([*solvers.glob("kernels/*.py"), *solvers.glob("single_echelon/kernels/**/*.py")]):
         digest.update(f"{source.name} {source.stat().st_mtime} {source.stat().st_size}".encode())
     folder = Path(instance.ship_greedily.stats.cache_path)  # type: ignore[attr-defined]
     return folder / f"compiled.{_PYTHON}.{digest.hexdigest()[:16]}"
@@ -90,7 +94,7 @@ def _second_half_elsewhere() -> Iterator[None]:
     """Fill the cache from a second process meanwhile. Whatever it fails to do is done here afterwards."""
     try:
         process = subprocess.Popen(
-            [sys.executable, "-m", "cflp_xl.solvers.rehearsal"],
+            [sys.executable, "-m", "cflp_xl.solvers.single_echelon.warmup"],
             cwd=Path(__file__).parents[2],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,

@@ -4,8 +4,8 @@ from cflp_xl.model import InfeasibleError, Problem, Solution
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import number
 from cflp_xl.solvers.check import broken_rules
-from cflp_xl.solvers.kernels.instance import CRUMB
-from cflp_xl.solvers.route import route
+from cflp_xl.solvers.kernels.instance import NEGLIGIBLE_QUANTITY
+from cflp_xl.solvers.routing import route
 
 
 def cost_sites(problem: Problem, sites: tuple[int, ...], time_limit: float) -> Solution:
@@ -30,7 +30,7 @@ def _check_choice(problem: Problem, sites: tuple[int, ...]) -> None:
             f"This choice of sites breaks the rules: {broken}. Change the choice or the rules."
         )
     capacity, demand = problem.capacities[list(sites)].sum(), problem.demands.sum()
-    if problem.needs_sites_for_all and capacity < demand * (1 - CRUMB):
+    if problem.needs_sites_for_all and capacity < demand * (1 - NEGLIGIBLE_QUANTITY):
         raise InfeasibleError(
             f"The open sites have a capacity of {number(capacity)}, but total demand is {number(demand)}: "
             f"{number(demand - capacity)} short. Open more sites."

@@ -7,8 +7,8 @@ from numbers import Real
 from typing import Any
 
 from cflp_xl.model import InputError, Problem
-from cflp_xl.model.rules import whole
-from cflp_xl.model.wording import listing
+from cflp_xl.model.rules import whole_number
+from cflp_xl.model.wording import join_names
 
 METHODS = ("auto", "method1", "method2", "both", "exhaustive", "milp")
 PAPER_METHODS = ("method1", "method2", "both")
@@ -39,7 +39,7 @@ def check_time_limit(value: Any) -> float:
 def check_threads(threads: Any) -> int:
     if threads is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if whole(threads, "threads") == 0:
+    if whole_number(threads, "threads") == 0:
         raise InputError("threads must be 1 or more.")
     return int(threads)
 
@@ -48,7 +48,7 @@ def check_sites(problem: Problem, sites: Any, name: str, kind: str = "site") -> 
     """`sites` as distinct indices in rising order. They may be of the `kind` "plant"."""
     if isinstance(sites, str) or not isinstance(sites, Iterable):
         raise InputError(f"{name} must be a list of {kind} indices, not {sites!r}.")
-    indices = tuple(sorted({whole(site, f"Each {kind} index in {name}") for site in sites}))
+    indices = tuple(sorted({whole_number(site, f"Each {kind} index in {name}") for site in sites}))
     count = len(problem.sites if kind == "site" else problem.plant_names)
     if indices and indices[-1] >= count:
         known = f"{kind} indices run from 0 to {count - 1}" if count else f"there are no {kind}s"
@@ -62,7 +62,9 @@ def check_suited(problem: Problem, method: str) -> None:
     beyond = by_paper if method in PAPER_METHODS else FLOW_RULES if method == "exhaustive" else ()
     if refused := [words for rule, words in problem.rules.in_force().items() if rule in beyond]:
         who = "The method exhaustive" if method == "exhaustive" else "The paper's methods"
-        raise InputError(f"{who} cannot honour {listing(refused)}. Use the method auto, or remove the rule.")
+        raise InputError(
+            f"{who} cannot honour {join_names(refused)}. Use the method auto, or remove the rule."
+        )
     undecided = len(problem.sites) - len(problem.rules.must_open) - len(problem.rules.must_close)
     if method == "exhaustive" and undecided > MOST_EXHAUSTIVE_SITES:
         raise InputError(

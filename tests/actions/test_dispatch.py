@@ -6,7 +6,7 @@ from cflp_xl.actions import dispatch
 from cflp_xl.cells.grid import Grid, Source
 from cflp_xl.model import InfeasibleError, InputError, Interrupted
 from cflp_xl.reading.dataset import Dataset
-from cflp_xl.reports.inputs import input_page, settings_page
+from cflp_xl.reports.inputs.simple_layout import input_page, settings_page
 from tests.reports.plans import plan, problem, short_plan, words
 
 

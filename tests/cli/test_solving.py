@@ -11,7 +11,7 @@ from cflp_xl import generate
 from cflp_xl.actions import dispatch
 from cflp_xl.cli import main
 from cflp_xl.files.write import new_workbook
-from cflp_xl.reports.inputs import input_page
+from cflp_xl.reports.inputs.simple_layout import input_page
 from tests.files.package.books import faults
 
 ROWS = [

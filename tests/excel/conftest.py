@@ -3,9 +3,9 @@ import shutil
 import openpyxl
 import pytest
 
-from cflp_xl.excel import doctor
-from cflp_xl.excel.computer import Computer
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup import doctor
+from cflp_xl.excel.setup.computer import Computer
+from cflp_xl.excel.setup.templates import template
 from cflp_xl.solvers import warm_up
 from tests.excel.simulated.excel import Excel
 from tests.excel.simulated.systems import Mac, Windows
@@ -21,7 +21,9 @@ def home(tmp_path, monkeypatch):
         monkeypatch.setenv(name, str(folder))
     for name in ("XDG_CACHE_HOME", "LOCALAPPDATA"):
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr("cflp_xl.excel.install.gazetteer", lambda: None)  # It would take ten seconds in each.
+    monkeypatch.setattr(
+        "cflp_xl.excel.setup.install.gazetteer", lambda: None
+    )  # It would take ten seconds in each.
     return folder
 
 
@@ -43,7 +45,7 @@ def system(request, tmp_path_factory):
 @pytest.fixture
 def start(system, monkeypatch):
     """Opens a workbook in the imitated Excel, after `cflp setup`. The installed add-in serves an .xlsx."""
-    from cflp_xl.excel.install import set_up
+    from cflp_xl.excel.setup.install import set_up
 
     def opened(path, add_in=None):
         installed = next(piece.path for piece in set_up(system.computer) if piece.role == "Add-in")

@@ -3,7 +3,7 @@
 import pytest
 
 from cflp_xl.cells.page import PLACES, READING
-from cflp_xl.places.keeping import cache_file
+from cflp_xl.places.cache import cache_file
 from tests.excel import cases
 from tests.excel.cases import words
 

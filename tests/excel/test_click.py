@@ -7,8 +7,8 @@ import pytest
 from cflp_xl.actions import dispatch
 from cflp_xl.cells.page import CORRECTED, READING, Box, Chart, Outcome, Page, Series, Style
 from cflp_xl.cells.stamp import CHANGED
-from cflp_xl.excel import wire
 from cflp_xl.excel.bridge import answer
+from cflp_xl.excel.protocol import wire
 from cflp_xl.model import Progress
 from tests.excel import cases
 from tests.excel.cases import beside

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from cflp_xl.cli import main
-from cflp_xl.excel import doctor, install
-from cflp_xl.excel.computer import Computer
+from cflp_xl.excel.setup import doctor, install
+from cflp_xl.excel.setup.computer import Computer
 from cflp_xl.model import InputError
 from tests.excel.simulated.systems import Mac, Windows
 

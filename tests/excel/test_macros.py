@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from cflp_xl.cli import main
-from cflp_xl.excel import doctor
+from cflp_xl.excel.setup import doctor
 from tests.excel import cases
 from tests.excel.cases import beside, cells, words
 from tests.excel.simulated import charts

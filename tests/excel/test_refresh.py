@@ -2,7 +2,7 @@ import pytest
 from pyopenvba import ExcelFile
 
 from cflp_xl.cli import main
-from cflp_xl.excel.doctor import XLWINGS, examine_workbook
+from cflp_xl.excel.setup.doctor import XLWINGS, examine_workbook
 from workbook.build import unzipped
 
 OWN = 'Sub Mine()\r\n    MsgBox "mine"\r\nEnd Sub\r\n'

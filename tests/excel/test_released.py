@@ -31,7 +31,7 @@ def test_the_old_macros_click_and_calculate(start, workbook):
 
 
 def test_the_old_add_in_calculates(system, monkeypatch, planners_file):
-    from cflp_xl.excel.install import set_up
+    from cflp_xl.excel.setup.install import set_up
 
     set_up(system.computer)
     excel = Excel(system, monkeypatch, planners_file(cases.SMALL), WORKBOOK.with_suffix(".xlam"))

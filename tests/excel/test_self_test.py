@@ -2,7 +2,8 @@
 
 import pytest
 
-from cflp_xl.excel import doctor, ranges
+from cflp_xl.excel.desktop import ranges
+from cflp_xl.excel.setup import doctor
 from tests.excel import cases
 from tests.excel.cases import words
 from tests.excel.simulated import charts

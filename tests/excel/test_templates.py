@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from cflp_xl.cli import main
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.templates import template
 
 PROJECT = Path(__file__).parents[2]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
@@ -52,7 +52,7 @@ def test_an_installed_package_brings_the_workbook_and_the_add_in(tmp_path, sourc
     subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source(tmp_path)], check=True)
     there = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}, "check": True}
     subprocess.run([sys.executable, site / "bin/cflp", "new", "plan.xlsm"], **there)
-    code = "import cflp_xl as c, cflp_xl.excel.templates as t\n"
+    code = "import cflp_xl as c, cflp_xl.excel.setup.templates as t\n"
     code += "print(t.template('CFLP.xlam'), c.read('plan.xlsm').shape)"
     told = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **there).stdout
     assert told == f"{site / 'cflp_xl/excel/workbooks/CFLP.xlam'} (10, 25)\n"

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cflp_xl.cells.grid import Area, CellError
-from cflp_xl.excel import wire
 from cflp_xl.excel.bridge import answer
+from cflp_xl.excel.protocol import wire
 
 TEXTS = st.text(st.characters(exclude_characters=wire.RECORD + wire.FIELD), min_size=1)
 VALUES = st.none() | st.floats(allow_nan=False, allow_infinity=False) | TEXTS

@@ -8,7 +8,7 @@ from openpyxl import Workbook
 
 from cflp_xl import InfeasibleError, InputError, read, solve
 from cflp_xl.cells.page import READING
-from cflp_xl.excel.templates import copy_workbook
+from cflp_xl.excel.setup.templates import copy_workbook
 from cflp_xl.files.read import load, read_dataset
 from tests.reading.typed import COSTS, CUSTOMERS, SITES, assert_usual, grid, notes
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from cflp_xl import InputError, Problem, Rules, Solution
 from cflp_xl.model import Lanes
-from cflp_xl.solvers.check import faults
+from cflp_xl.solvers.check import plan_faults
 
 DENSE = np.array([[0, np.inf, 3], [4, np.inf, np.inf]])
 LISTED = Lanes.listed((2, 3), [0, 1, 0, 1], [2, 0, 0, 1], [3, 4, 0, np.inf])
@@ -38,7 +38,7 @@ def test_a_plan_is_copied_costed_and_checked_without_a_matrix(monkeypatch):
     plan = Solution.of(problem().replace(fixed_costs=[1, 1]), np.ones(2, bool), shipments, "auto")
     with monkeypatch.context() as patch:
         patch.delattr(Lanes, "dense")
-        assert (plan.rated(plan).cost, list(plan.loads), list(faults(plan))) == (12, [2, 1], [])
+        assert (plan.rated(plan).cost, list(plan.loads), list(plan_faults(plan))) == (12, [2, 1], [])
     assert plan.flows.tolist() == [[0, 0, 2], [1, 0, 0]]
 
 
@@ -58,6 +58,6 @@ def test_bad_lanes_are_named(sites, values, words):
 def test_a_site_forced_open_in_whichever_size_is_checked():
     data = problem(groups=[None, "B"], must_open_groups=["B"])
     plan = Solution(data, np.array([True, False]), np.array([[1.0, 0, 2], [0, 0, 0]]), "auto")
-    assert list(faults(plan)) == ["a site that must open has no size"]
+    assert list(plan_faults(plan)) == ["a site that must open has no size"]
     with pytest.raises(InputError, match="no label"):
         Rules(must_open_groups=["B"])

@@ -3,8 +3,8 @@ import pytest
 
 from cflp_xl import InputError, Lanes, Rules, Solution
 from cflp_xl.model.plants import Supply
-from cflp_xl.solvers.check import faults
-from tests.solvers.network.works import PLANTS, works
+from cflp_xl.solvers.check import plan_faults
+from tests.solvers.two_echelon.works import PLANTS, works
 
 
 def plan(problem, plants=(True, True), kiln=(30, 0), direct=20):
@@ -23,7 +23,7 @@ def plan(problem, plants=(True, True), kiln=(30, 0), direct=20):
 def test_the_cost_has_every_leg():
     made = plan(works())
     assert list(made.cost_parts.values()) == [35, 30, 120, 60, 60, 80]
-    assert (made.cost, made.fixed_cost, made.transport_cost, list(faults(made))) == (385, 65, 320, [])
+    assert (made.cost, made.fixed_cost, made.transport_cost, list(plan_faults(made))) == (385, 65, 320, [])
     assert (made.flows.tolist(), made.inbound.tolist()) == ([[20, 20, 0], [0, 0, 0]], [[30, 0], [10, 0]])
     assert (made.product_flows.shape, made.direct[1, 2], made.open_plants) == (
         (2, 3, 2),
@@ -54,7 +54,7 @@ def test_the_cost_has_every_leg():
     ],
 )
 def test_the_final_check_finds_each_fault(made, fault):
-    assert list(faults(made)) == [fault]
+    assert list(plan_faults(made)) == [fault]
 
 
 @pytest.mark.parametrize(

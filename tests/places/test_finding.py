@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from cflp_xl.places import keeping
+from cflp_xl.places import cache
 from cflp_xl.places.address import Address, spot_in
 from cflp_xl.places.finding import find_places
 from cflp_xl.places.gazetteer import gazetteer
@@ -106,9 +106,9 @@ def test_no_town_is_made_up(text):
 def test_every_choice_that_is_offered_leads_to_its_own_town():
     towns = gazetteer()
     numbers = random.Random(0).sample(range(towns.count_over(1)), 400)
-    doubted = [one for number in numbers if (one := find(towns.town_names[number])).rivals]
-    assert len(doubted) > 30
-    for finding in doubted:
+    has_warning = [one for number in numbers if (one := find(towns.town_names[number])).rivals]
+    assert len(has_warning) > 30
+    for finding in has_warning:
         labels = [finding.label, *finding.rivals]
         spots = [spot_in(label) or ((own := find(label).place).latitude, own.longitude) for label in labels]
         assert km(finding.place, spots[0]) < 10, labels
@@ -124,7 +124,7 @@ def test_names_fold_alike_singly_and_together():
 def test_a_damaged_or_unwritable_index_is_made_anew(tmp_path, monkeypatch):
     (tmp_path / "damaged.npz").write_bytes(b"PK\x03\x04 cut short")
     for path in (tmp_path / "damaged.npz", tmp_path / "damaged.npz" / "below a file"):
-        monkeypatch.setattr(keeping, "cache_file", lambda _, path=path: path)
-        assert keeping.kept("", lambda: {"a": np.arange(3)})["a"].tolist() == [0, 1, 2]
-    monkeypatch.setattr(keeping, "cache_file", lambda _: tmp_path / "damaged.npz")
-    assert keeping.kept("", dict)["a"].tolist() == [0, 1, 2]
+        monkeypatch.setattr(cache, "cache_file", lambda _, path=path: path)
+        assert cache.kept("", lambda: {"a": np.arange(3)})["a"].tolist() == [0, 1, 2]
+    monkeypatch.setattr(cache, "cache_file", lambda _: tmp_path / "damaged.npz")
+    assert cache.kept("", dict)["a"].tolist() == [0, 1, 2]

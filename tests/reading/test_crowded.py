@@ -165,9 +165,9 @@ def test_each_lane_takes_its_cheapest_mode():
     np.testing.assert_array_equal(guessed.problem.costs, MATRIX)
     assert ["takes its cheapest" in text for text in guessed.warnings] == [True]
     assert '"mode", of which the cheapest counts' in refusal(**by_mode("Spedition"))
-    told = read(**by_mode("Spedition"), options={"use": {"Costs!C2:C25": "mode"}})
-    np.testing.assert_array_equal(told.problem.costs, MATRIX)
-    assert not told.warnings
+    overridden = read(**by_mode("Spedition"), options={"use": {"Costs!C2:C25": "mode"}})
+    np.testing.assert_array_equal(overridden.problem.costs, MATRIX)
+    assert not overridden.warnings
 
 
 @pytest.mark.parametrize("fixed", [True, False])

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from cflp_xl.model import Problem
-from cflp_xl.reading.roles.pointers import role_named
-from cflp_xl.reading.roles.settings import setting_named
+from cflp_xl.reading.detection.overrides.pointers import role_named
+from cflp_xl.reading.detection.settings.find_settings import setting_named
 from tests.reading.layouts import by_name
 from tests.reading.typed import read
 

@@ -10,9 +10,9 @@ from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Problem, Rules
 from cflp_xl.reading.dataset import Coordinates, Dataset
 from cflp_xl.reading.search import read_tables
-from cflp_xl.reports.given import data_pages
-from cflp_xl.reports.inputs import input_page, settings_page
-from cflp_xl.reports.read_back import read_back
+from cflp_xl.reports.inputs.input_sheets import data_pages
+from cflp_xl.reports.inputs.read_back import read_back
+from cflp_xl.reports.inputs.simple_layout import input_page, settings_page
 from tests.reading.layouts import by_name
 from tests.reading.typed import (
     BLOCK,

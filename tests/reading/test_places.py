@@ -12,7 +12,7 @@ from cflp_xl.cli import main
 from cflp_xl.files.read import read as read_problem
 from cflp_xl.reading.dataset import PLACE_HEADERS, ReadingError
 from cflp_xl.reading.search import read_tables
-from cflp_xl.reports.places import places_page
+from cflp_xl.reports.inputs.places import places_page
 from tests.reading.typed import grid, notes, read, refusal
 
 RATE = "Cost per unit per km | 1"
@@ -85,7 +85,7 @@ def test_each_town_that_is_not_found_is_named_by_its_cell():
 
 @pytest.mark.parametrize("names", ["Texas Wyoming Washington Delaware", "Aldi Morrison Tesco Lidl"])
 def test_states_and_firms_are_not_taken_for_towns(names):
-    customers = "Customer|Demand" + "".join(f"\n{name}|1" for name in names.split())
+    customers = "Customer|Demand" + "".join(f"\n{name}|1" for name in names.split_names())
     assert "customers have none" in refusal(Sites=SITES, Settings=RATE, Customers=customers)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from cflp_xl import InputError, read
 from cflp_xl.cli import main
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.templates import template
 from tests.released.interface import WORKBOOK
 
 

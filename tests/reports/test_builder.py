@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from cflp_xl.cells.page import Box
-from cflp_xl.reports.builder import MONEY, SET_OFF, Builder, Column, money_format, quantity_format
+from cflp_xl.reports.layout.builder import MONEY, SET_OFF, Column, PageBuilder, money_format, quantity_format
 from tests.reports.plans import words
 
 
 def test_a_table_says_where_its_rows_are_and_holds_only_plain_values():
-    builder = Builder("CFLP Test", "Title")
+    builder = PageBuilder("CFLP Test", "Title")
     builder.heading("Heading")
     table = builder.table([Column("a"), Column("b", MONEY)], [["x", np.int64(1)], ["y", nan]], ["Total", inf])
     assert table.body == Box(6, 1, 7, 2)
@@ -19,13 +19,13 @@ def test_a_table_says_where_its_rows_are_and_holds_only_plain_values():
 
 
 def test_a_column_is_wide_enough_for_its_longest_number():
-    builder = Builder("CFLP Test", "Title")
+    builder = PageBuilder("CFLP Test", "Title")
     builder.table([Column("a", MONEY)], [[-123456789012345.0]])
     assert builder.page.widths[1] > len("-123,456,789,012,345.00")
 
 
 def test_long_text_is_broken_between_words_and_none_is_lost():
-    builder = Builder("CFLP Test", "Title")
+    builder = PageBuilder("CFLP Test", "Title")
     builder.text(["Inputs!B3 is well-known. " * 20])
     assert len(builder.page.rows) > 6
     assert words(builder.page) == "Title " + ("Inputs!B3 is well-known. " * 20).strip()
@@ -54,7 +54,7 @@ def look_of(page, row, column):
 
 
 def test_text_too_long_for_its_column_wraps_in_a_higher_row_and_stays_whole():
-    builder, long = Builder("CFLP Test", "Title"), "open Dartford and Avonmouth; " * 5
+    builder, long = PageBuilder("CFLP Test", "Title"), "open Dartford and Avonmouth; " * 5
     builder.table([Column("a", MONEY), Column("b")], [[1, "short"], [2, long], [3, "東" * 70]])
     page = builder.page
     assert (page.rows[5][1], look_of(page, 6, 2).wrap, 5 in page.heights) == (long, True, False)
@@ -63,7 +63,7 @@ def test_text_too_long_for_its_column_wraps_in_a_higher_row_and_stays_whole():
 
 
 def test_only_a_header_much_wider_than_its_figures_takes_two_lines():
-    builder = Builder("CFLP Test", "Title", fold_headers=True)
+    builder = PageBuilder("CFLP Test", "Title", fold_headers=True)
     builder.table([Column("Distance (km)", MONEY)], [[1]])
     builder.table([Column("Chosen below a fixed cost of", MONEY)], [[1]])
     assert builder.page.heights == {1: 30, 7: 30}

@@ -12,8 +12,8 @@ from cflp_xl.cells.grid import Grid, Source
 from cflp_xl.model import Lanes, Problem
 from cflp_xl.reading.dataset import Dataset
 from cflp_xl.reading.search import read_tables
-from cflp_xl.reports.given import data_pages
-from cflp_xl.reports.read_back import copy_of, difference, read_back
+from cflp_xl.reports.inputs.input_sheets import data_pages
+from cflp_xl.reports.inputs.read_back import copy_of, difference, read_back
 
 FEATURES = [
     "sizes",
@@ -214,7 +214,7 @@ def test_a_setting_changed_in_the_new_sheets_does_what_it_would_have_done_in_the
 
 
 def test_a_list_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
-    monkeypatch.setattr("cflp_xl.reports.given._MOST_ROWS", 4)
+    monkeypatch.setattr("cflp_xl.reports.inputs.input_sheets._MOST_ROWS", 4)
     dataset = read(typed(3, set(), "list"))
     pages = data_pages(dataset)
     assert "Costs 2" in [page.name for page in pages]
@@ -222,7 +222,7 @@ def test_a_list_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
 
 
 def test_a_matrix_too_wide_for_a_sheet_is_turned(monkeypatch):
-    monkeypatch.setattr("cflp_xl.reports.given._MOST_COLUMNS", 1)
+    monkeypatch.setattr("cflp_xl.reports.inputs.input_sheets._MOST_COLUMNS", 1)
     dataset = read(typed(3, set(), "matrix"))
     pages = {page.name: page for page in data_pages(dataset)}
     assert pages["Costs"].rows[3] == ["Customer", *dataset.problem.sites]

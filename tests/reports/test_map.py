@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cflp_xl.cells.paper import covered, paper, size
+from cflp_xl.cells.printing import covered, print_setup, size
 from cflp_xl.reading.dataset import Coordinates
 from cflp_xl.reports.map import map_page
 from cflp_xl.reports.map.layers import MOST_DOTS
@@ -144,7 +144,7 @@ def test_at_50_by_2000_each_territory_has_its_colour_and_the_map_is_one_screen_a
         assert points[f"Customers of Site {site + 1}"] == list(map(tuple, own))
     assert len({one.colour for one in chart.series if one.name.startswith("Customers")}) == 17
     assert (np.array(size(page, covered(page))) <= SCREEN).all()
-    assert (paper(page).length, paper(page).area.bottom < 35) == (1, True)
+    assert (print_setup(page).length, print_setup(page).area.bottom < 35) == (1, True)
 
 
 def test_only_open_sites_are_named_among_many_and_no_two_names_overlap():

@@ -1,7 +1,7 @@
 from cflp_xl import solve
-from cflp_xl.reports import plain
-from cflp_xl.reports.results import result_pages
-from tests.solvers.network.works import works
+from cflp_xl.reports.plan import text_and_json
+from cflp_xl.reports.plan.results import result_pages
+from tests.solvers.two_echelon.works import works
 
 
 def rows(page):
@@ -25,7 +25,7 @@ def test_the_sheets_have_the_plants_and_the_cost_by_leg_and_by_product():
 
 def test_json_and_text_have_every_leg():
     plan = solve(works())
-    data = plain.solution_data(plan, [])
+    data = text_and_json.solution_data(plan, [])
     assert data["inbound"][0] == {
         "plant": "Kiln",
         "site": "North",
@@ -44,5 +44,5 @@ def test_json_and_text_have_every_leg():
     ]
     assert sum(parts) == data["fixed_cost"] + data["transport_cost"] == data["cost"] == 385
     assert ["Mill", "Cowes", "Tiles", "20"] in [
-        line.split() for line in plain.solution_text(plan, []).splitlines()
+        line.split() for line in text_and_json.solution_text(plan, []).splitlines()
     ]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cflp_xl.model import Move, Rules, Solution
-from cflp_xl.reports.results import PAGES, result_pages
+from cflp_xl.reports.plan.results import PAGES, result_pages
 from tests.reports.plans import plan, problem, row_of, short_plan, words
 
 

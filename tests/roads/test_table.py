@@ -8,7 +8,7 @@ import pytest
 
 from cflp_xl import read
 from cflp_xl.cells.stamp import CHANGED
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.templates import template
 from cflp_xl.files.read import read_dataset
 from tests.roads.mock import CUSTOMERS, RATE, SITES, folder, km, optimum
 

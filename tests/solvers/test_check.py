@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cflp_xl import Problem, Rules, Solution
-from cflp_xl.solvers.check import checked
+from cflp_xl.solvers.check import require_sound
 
 SOUND = [[3, 1], [0, 2]]
 
@@ -28,4 +28,4 @@ SOUND = [[3, 1], [0, 2]]
 def test_a_faulty_plan_is_never_shown(flows, is_open, rules, fault):
     problem = Problem([[1, 1], [np.inf, 1]], [5, 5], [3, 3], [1, 1], rules=Rules(**rules))
     with pytest.raises(RuntimeError, match=fault):
-        checked(Solution(problem, np.array(is_open, bool), np.array(flows, float), "auto"))
+        require_sound(Solution(problem, np.array(is_open, bool), np.array(flows, float), "auto"))

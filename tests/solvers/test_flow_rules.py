@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.instances import cornuejols, listed, load
 from cflp_xl import InfeasibleError, NoPlanError, Problem, Rules, solve
-from cflp_xl.solvers.check import faults
+from cflp_xl.solvers.check import plan_faults
 from tests.solvers.oracle import SEEDS, modelled_optimum, with_rules
 from tests.solvers.test_exact_methods import assert_proves
 
@@ -116,5 +116,5 @@ def test_stopped_at_any_moment_the_bound_is_true(rules):
             plans.append(solve(problem, time_limit=limit))
     assert plans
     for plan in plans:
-        assert not list(faults(plan))
+        assert not list(plan_faults(plan))
         assert plan.lower_bound <= optimum.cost * (1 + 1e-9) <= plan.cost * (1 + 2e-9)

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.instances import cornuejols
 from cflp_xl import InputError, Interrupted, NoPlanError, Problem, Rules, generate, solve
 from cflp_xl.solvers import METHODS
-from cflp_xl.solvers.check import faults
+from cflp_xl.solvers.check import plan_faults
 
 LIMITS = np.geomspace(1e-5, 0.3, 16)
 
@@ -19,7 +19,7 @@ def test_the_bound_never_passes_the_optimum(rules):
     plans = [solve(problem, time_limit=limit) for limit in LIMITS]
     assert plans[0].status == "feasible"
     for plan in plans:
-        assert not list(faults(plan))
+        assert not list(plan_faults(plan))
         assert plan.lower_bound <= optimum.cost * (1 + 1e-9) <= plan.cost * (1 + 2e-9)
 
 
@@ -35,7 +35,7 @@ def test_every_method_has_a_plan_at_once(method, limit):
 @pytest.mark.parametrize("rules", [Rules(single_source=True), Rules(min_throughput=[60.0] * 100)])
 def test_rules_that_need_highs_still_get_a_plan_from_a_limit_too_short_for_it(rules):
     plan = solve(generate(100, 250, 4, 2, 0).replace(rules=rules), time_limit=3)
-    assert not list(faults(plan))
+    assert not list(plan_faults(plan))
     assert plan.efficiency > 80
 
 

@@ -10,14 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cflp_xl import Problem, Rules
-from cflp_xl.solvers.base.clock import Run
-from cflp_xl.solvers.base.prepared import Job
-from cflp_xl.solvers.base.throughput import with_minimums
-from cflp_xl.solvers.exact import flow_rules
-from cflp_xl.solvers.exact.sourcing import tasks
-from cflp_xl.solvers.exact.sourcing.model import model_of
-from cflp_xl.solvers.exact.sourcing.nodes import Node, Relaxed
-from cflp_xl.solvers.exact.sourcing.sweeping import Breadth, Sweeper
+from cflp_xl.solvers.clock import Clock
+from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.throughput import with_minimums
+from cflp_xl.solvers.single_echelon.exact import flow_rules
+from cflp_xl.solvers.single_echelon.exact.sourcing import tasks
+from cflp_xl.solvers.single_echelon.exact.sourcing.model import model_of
+from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Node, Relaxed
+from cflp_xl.solvers.single_echelon.exact.sourcing.sweeping import Breadth, Sweeper
 from tests.solvers.oracle import SEEDS, modelled_optimum
 from tests.solvers.test_exact_methods import assert_proves
 from tests.solvers.towns import KINDS, planners_problem
@@ -35,7 +35,7 @@ def open_sites(seed):
     costs, rules = random.uniform(-2, 9, (M, N)), Rules(min_throughput=least, must_open=range(M))
     loads = np.stack([(site == HOMES) @ demands for site in range(M)], axis=1)
     fits = ((least <= loads) & (loads <= capacities)).all(axis=1)
-    job = with_minimums(Job(Problem(costs, capacities, demands, np.ones(M), rules=rules), Run(60)))
+    job = with_minimums(Job(Problem(costs, capacities, demands, np.ones(M), rules=rules), Clock(60)))
     return job, np.where(fits, costs[HOMES, np.arange(N)] @ demands + M, np.inf)
 
 

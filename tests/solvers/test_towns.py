@@ -11,13 +11,13 @@ from benchmarks import towns
 from benchmarks.instances import load
 from cflp_xl import InfeasibleError, Problem, Rules, generate, solve
 from cflp_xl.analysis.what_ifs.site_count import cost_by_site_count
-from cflp_xl.solvers.base.clock import Run
-from cflp_xl.solvers.base.prepared import Job
-from cflp_xl.solvers.check import faults
-from cflp_xl.solvers.exact import coarse, search
-from cflp_xl.solvers.exact.covering import as_covering
-from cflp_xl.solvers.first_plan import first_plan
-from cflp_xl.solvers.network import stand_ins
+from cflp_xl.solvers.check import plan_faults
+from cflp_xl.solvers.clock import Clock
+from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.exact import coarse, search
+from cflp_xl.solvers.single_echelon.exact.covering import as_covering
+from cflp_xl.solvers.single_echelon.first_plan import first_plan
+from cflp_xl.solvers.two_echelon import surrogates
 from tests.solvers.oracle import SEEDS, modelled_optimum, with_rules
 from tests.solvers.test_exact_methods import assert_proves
 from tests.solvers.towns import KINDS, covering_problem, planners_problem
@@ -40,8 +40,8 @@ def test_planners_problems_give_the_optimum_of_an_independent_model(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_search_that_starts_poorly_and_never_looks_for_plans_still_ends_at_the_optimum(kind, monkeypatch):
     """A bound that is too high goes unseen while the heuristics find the optimum first."""
-    monkeypatch.setattr("cflp_xl.solvers.exact.auto._LARGE", 0)
-    monkeypatch.setattr("cflp_xl.solvers.exact.auto._paper_plans", lambda _job: None)
+    monkeypatch.setattr("cflp_xl.solvers.single_echelon.exact.auto._LARGE", 0)
+    monkeypatch.setattr("cflp_xl.solvers.single_echelon.exact.auto._paper_plans", lambda _job: None)
     monkeypatch.setattr(search.Search, "_rework", lambda *_: False)
     for task in "walk", "plunge":
         monkeypatch.setattr(search.Tasks, task, lambda _self, *given: _unchanged(given))
@@ -63,7 +63,7 @@ def test_covering_under_any_rules_agrees_with_enumeration(seed):
 
 
 def test_most_of_those_problems_are_seen_to_be_coverings():
-    instances = (Job(covering_problem(seed), Run(60)).instance for seed in range(30))
+    instances = (Job(covering_problem(seed), Clock(60)).instance for seed in range(30))
     assert sum(as_covering(instance) is not None for instance in instances) > 15
 
 
@@ -71,14 +71,14 @@ def test_most_of_those_problems_are_seen_to_be_coverings():
 def test_a_coarse_copy_changes_no_optimum(kind, monkeypatch):
     monkeypatch.setattr(coarse, "_LEAST_CUSTOMERS", 200)
     problem = planners_problem(1, kind, 12, 300)
-    assert coarse.coarsened(Job(problem, Run(60)).instance) is not None
+    assert coarse.coarsened(Job(problem, Clock(60)).instance) is not None
     assert_proves(problem, enumerated(problem), ["auto"])
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_sites_that_reach_all_of_a_coarse_copy_reach_every_customer(seed, monkeypatch):
     monkeypatch.setattr(coarse, "_LEAST_CUSTOMERS", 200)
-    whole = Job(planners_problem(seed, "short lanes", 12, 400), Run(60)).instance
+    whole = Job(planners_problem(seed, "short lanes", 12, 400), Clock(60)).instance
     copy = coarse.coarsened(whole)
     sets = np.random.default_rng(seed).random((300, 12)) < 0.6
     reach_whole, reach_copy = (
@@ -98,7 +98,7 @@ def test_each_tree_and_the_change_between_them_keep_a_true_bound(course, seed, m
     monkeypatch.setattr(search, "_TRIAL_ROUNDS", 1)
     monkeypatch.setattr(search, "_TRIAL_GAP", 0.0)
     problem = generate(18, 40, 3, 3, seed)
-    job, bounds = Job(problem, Run(60)), []
+    job, bounds = Job(problem, Clock(60)), []
     found = search.Search(job.instance, first_plan(job), job.run, ThreadPoolExecutor(1))
     while not found.finished:
         bounds.append(found.bound)
@@ -119,7 +119,7 @@ def test_on_towns_threads_change_no_proven_plan_and_no_bound_passes_it(kind):
         assert np.array_equal(other.flows, first.flows)
     for limit in np.geomspace(0.003, 0.1, 6):
         plan = solve(problem, time_limit=limit)
-        assert not list(faults(plan))
+        assert not list(plan_faults(plan))
         assert plan.lower_bound <= first.cost * (1 + 1e-9) <= plan.cost * (1 + 2e-9)
 
 
@@ -164,7 +164,7 @@ def test_published_medians_are_proven(shared, name):
 
 @pytest.mark.parametrize("kind", ["mixed", "p-median-capacitated"])
 def test_a_city_that_fills_several_sites_does_not_stall_the_tree(shared, kind):
-    job = Job(dict(towns.kinds("FR", 150, 1200, 15, 2))[f"FR-150x1200-{kind}"], Run(np.inf))
+    job = Job(dict(towns.kinds("FR", 150, 1200, 15, 2))[f"FR-150x1200-{kind}"], Clock(np.inf))
     with ThreadPoolExecutor(2) as pool:
         assert search.Search(job.instance, first_plan(job), job.run, pool).finish(rounds=30).bound == np.inf
 
@@ -172,7 +172,7 @@ def test_a_city_that_fills_several_sites_does_not_stall_the_tree(shared, kind):
 def test_ties_between_most_lanes_do_not_leave_the_bound_far_short(shared):
     """Most covered, with capacities. At the usual pace the prices swing, and the gap stays above 20%."""
     network = networks.towns("us", 0).replace(rules=Rules(max_sites=9))
-    job = Job(stand_ins.sites_alone(stand_ins.uncovered(network, 400)), Run(np.inf))
+    job = Job(surrogates.sites_alone(surrogates.uncovered(network, 400)), Clock(np.inf))
     with ThreadPoolExecutor(2) as pool:
         found = search.Search(job.instance, first_plan(job), job.run, pool).finish(rounds=1)
     assert 0.9 * 29_511 < found.bound <= 29_511

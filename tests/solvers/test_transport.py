@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 
 from cflp_xl import InfeasibleError, InputError, Problem, Rules, transport
-from cflp_xl.solvers.base.clock import Run
-from cflp_xl.solvers.base.prepared import Job
-from cflp_xl.solvers.base.throughput import with_minimums
-from cflp_xl.solvers.kernels.simplex import new_basis
+from cflp_xl.solvers.clock import Clock
+from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.throughput import with_minimums
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import new_basis
 from tests.solvers.oracle import SEEDS, awkward_problem, modelled_optimum, shipping_optimum, with_rules
 
 
@@ -31,7 +31,7 @@ def test_transport_agrees_with_linprog(seed):
 def test_warm_starts_reach_the_optimum_with_dual_prices_that_prove_it(seed):
     problem, random = awkward_problem(seed, 14, 30), np.random.default_rng(seed)
     problem = problem.replace(demands=np.maximum(problem.demands, 0.1), capacities=problem.capacities + 3)
-    job = Job(problem, Run(np.inf))
+    job = Job(problem, Clock(np.inf))
     basis, m = new_basis(job.instance), problem.shape[0]
     for _ in range(6):
         chosen = random.random(m) < 0.8
@@ -53,7 +53,7 @@ def test_warm_starts_keep_minimums_with_dual_prices_that_prove_it(seed):
     problem = problem.replace(demands=np.maximum(problem.demands, 1), capacities=problem.capacities + 3)
     m, total = problem.shape[0], problem.demands.sum()
     least = np.minimum(problem.capacities, np.round(random.integers(0, 4, m) * total / (1.5 * m)))
-    job = with_minimums(Job(problem.replace(rules=Rules(min_throughput=least)), Run(np.inf)))
+    job = with_minimums(Job(problem.replace(rules=Rules(min_throughput=least)), Clock(np.inf)))
     basis = new_basis(job.instance)
     for _ in range(6):
         chosen = random.random(m) < 0.8

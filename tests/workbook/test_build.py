@@ -7,8 +7,8 @@ from pyopenvba import ExcelFile
 from pyvbaanalysis import ConditionalCompilationEnvironment, DiagnosticSeverity, analyze_workbook
 
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
-from cflp_xl.excel.doctor import XLWINGS
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.doctor import XLWINGS
+from cflp_xl.excel.setup.templates import template
 from cflp_xl.solvers import METHODS
 from tests.excel.cases import buttons
 from tests.files.package.books import faults

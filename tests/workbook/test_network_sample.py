@@ -7,11 +7,11 @@ import pytest
 
 from cflp_xl import compare_today, cost_by_service, read, solve
 from cflp_xl.cli import main
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.templates import template
 from cflp_xl.files.read import read_dataset
-from cflp_xl.reports.read_back import difference
+from cflp_xl.reports.inputs.read_back import difference
 from tests.excel.cases import buttons
-from tests.solvers.network.oracle import optimum
+from tests.solvers.two_echelon.oracle import optimum
 from workbook.network_sample import network_sample
 
 BOOK = template("CFLP-network.xlsm")

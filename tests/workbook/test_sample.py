@@ -7,7 +7,7 @@ import pytest
 
 from cflp_xl import compare, read
 from cflp_xl.cli import main
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.templates import template
 from cflp_xl.files.read import read_dataset
 from tests.excel.cases import sample_optimum
 from workbook.sample import sample

@@ -6,7 +6,7 @@ from time import monotonic
 
 from cflp_xl.model import Problem, Progress, Reporter, Solution
 from cflp_xl.solvers import check_time_limit, solve
-from cflp_xl.solvers.route import prepare
+from cflp_xl.solvers.routing import prepare
 
 _REPORT_SECONDS = 0.5
 _SHORTEST = 0.05  # Seconds, for a solve.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cflp_xl.model import InputError, Rules
 from cflp_xl.model.arrays import LARGEST, Floats, amounts, distinct_names, floats, require
-from cflp_xl.model.rules import whole
+from cflp_xl.model.rules import whole_number
 
 UNITS = ("km", "miles")
 _BOUNDS = {"x": LARGEST, "y": LARGEST, "longitude": 180.0, "latitude": 90.0}
@@ -99,7 +99,7 @@ class Greenfield:
                 for name in ("service", "max_mean_distance", "min_sites", "max_sites")
             },
             "demands": amounts(self.demands, "demands"),
-            "sites": None if self.sites is None else whole(self.sites, "The number of sites"),
+            "sites": None if self.sites is None else whole_number(self.sites, "The number of sites"),
             "rate": None if self.rate is None else float(amounts([self.rate], "rate")[0]),
             "road_factor": float(amounts([self.road_factor], "road_factor")[0]),
             "unit": self.unit or (UNITS[0] if self.customers.geographic else None),

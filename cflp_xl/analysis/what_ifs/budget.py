@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cflp_xl.analysis.what_ifs.case import Case
 from cflp_xl.model import InfeasibleError, Interrupted, NoPlanError, Problem, Progress, Reporter, Solution
 from cflp_xl.solvers import check_time_limit, solve, warm_up
-from cflp_xl.solvers.base.notebook import Notebook
+from cflp_xl.solvers.warm_start import WarmStart
 
 OUT_OF_TIME = Case(reason="The time ran out before a plan was found. Raise the time limit.")
 _SHORTEST = 0.05  # Seconds. Less would go on setting a solve up, so a few get this and the rest wait.
@@ -27,7 +27,7 @@ class Budget:
 
     def __init__(self, time_limit: float, progress: Reporter | None) -> None:
         self.limit = check_time_limit(time_limit)
-        self._progress, self._notebook = progress, Notebook()
+        self._progress, self._notebook = progress, WarmStart()
         warm_up(progress)
         self._began = monotonic()
 

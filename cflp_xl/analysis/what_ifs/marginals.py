@@ -197,7 +197,7 @@ def _solved_anew(fixed: Problem, base: Case, places: list[_Place], budget: Budge
 
 def _by_flows(fixed: Problem, base: Case, places: list[_Place], budget: Budget) -> tuple[Case, list[Case]]:
     """Split demand makes it one linear programme, whose limits alone change."""
-    from cflp_xl.solvers.network.margins import Margins
+    from cflp_xl.solvers.two_echelon.margins import Margins
 
     margins = Margins(fixed, _units(fixed), budget.left)
     costs: list[float] = []

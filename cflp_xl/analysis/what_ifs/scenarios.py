@@ -15,9 +15,9 @@ from cflp_xl.analysis.what_ifs.case import Case, forced, forced_plants
 from cflp_xl.model import InputError, Lanes, Problem, Reporter
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.scenario import Scenario
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.solvers.options import check_sites
-from cflp_xl.solvers.route import prepare
+from cflp_xl.solvers.routing import prepare
 
 # Each percentage of a scenario, and the arrays of the problem and of its plants that it scales.
 CHANGES = {
@@ -101,7 +101,7 @@ def _checked(problem: Problem, scenarios: Iterable[Scenario]) -> list[Scenario]:
     if not listed or not all(isinstance(scenario, Scenario) for scenario in listed):
         raise InputError("scenarios must be a list of one or more Scenario objects.")
     if twice := [str(name) for name, times in Counter(each.name for each in listed).items() if times > 1]:
-        raise InputError(f"Scenario names must differ, but these stand more than once: {listing(twice)}.")
+        raise InputError(f"Scenario names must differ, but these stand more than once: {join_names(twice)}.")
     for scenario in listed:
         for change in CHANGES:
             percent = getattr(scenario, change)

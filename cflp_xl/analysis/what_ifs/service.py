@@ -10,7 +10,7 @@ from cflp_xl.analysis.what_ifs.case import Case
 from cflp_xl.model import InputError, Problem, Reporter
 from cflp_xl.model.arrays import amounts
 from cflp_xl.model.rules import COST, COVERED
-from cflp_xl.solvers.route import prepare
+from cflp_xl.solvers.routing import prepare
 
 _MOST_STEPS = 10
 _SAME = 1e-9  # Of two shares.

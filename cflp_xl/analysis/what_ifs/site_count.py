@@ -9,8 +9,8 @@ import numpy as np
 from cflp_xl.analysis.what_ifs.budget import Budget, Job
 from cflp_xl.analysis.what_ifs.case import Case
 from cflp_xl.model import InputError, Problem, Reporter
-from cflp_xl.model.rules import COST, whole
-from cflp_xl.solvers.route import prepare
+from cflp_xl.model.rules import COST, whole_number
+from cflp_xl.solvers.routing import prepare
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _checked(problem: Problem, counts: Iterable[int] | None) -> list[int]:
         raise InputError(f"counts must be a list of numbers of sites, not {counts!r}.")
     wanted = set()
     for count in counts:
-        if whole(count, "A number of sites") > m:
+        if whole_number(count, "A number of sites") > m:
             raise InputError(f"There are only {m} sites, so {count} cannot open. Ask for {m} or fewer.")
         wanted.add(int(count))
     if not wanted:

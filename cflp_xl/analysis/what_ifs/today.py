@@ -11,7 +11,7 @@ from cflp_xl.model import InfeasibleError, NoPlanError, Problem, Progress, Repor
 from cflp_xl.model.wording import number
 from cflp_xl.solvers.check import broken_rules
 from cflp_xl.solvers.options import check_sites
-from cflp_xl.solvers.route import prepare
+from cflp_xl.solvers.routing import prepare
 
 
 @dataclass(frozen=True)

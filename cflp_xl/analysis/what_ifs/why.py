@@ -12,7 +12,7 @@ from cflp_xl.analysis.what_ifs.case import NOISE, Case, difference, forced, forc
 from cflp_xl.analysis.what_ifs.marginals import Marginals, has_rates, marginals
 from cflp_xl.model import Problem, Reporter, Solution
 from cflp_xl.model.rules import COST
-from cflp_xl.solvers.route import objective_as_rule, prepare
+from cflp_xl.solvers.routing import objective_as_rule, prepare
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from cflp_xl.cells.grid import Instance
+from cflp_xl.cells.grid import BenchmarkInstance
 from cflp_xl.model import InputError
 
 _START = re.compile(r"\s*(\d{1,9})[ \t]+(\d{1,9})[ \t]*[\r\n]\s*(?:capacity|[\d.]+)[ \t]+[\d.]+\s")
@@ -18,7 +18,7 @@ def is_instance(text: str) -> bool:
     return _START.match(text) is not None and not re.search("[,;]", text[:2000])
 
 
-def read_instance(name: str, text: str) -> Instance:
+def read_instance(name: str, text: str) -> BenchmarkInstance:
     lines = [line.split() for line in text.splitlines()]
     tokens = [token for line in lines for token in line]
     starts = np.cumsum([0, *map(len, lines)])
@@ -47,7 +47,7 @@ def read_instance(name: str, text: str) -> Instance:
             line = np.searchsorted(starts, place, side="right")
             raise InputError(f'Line {line} of {name} has "{token[:40]}" where a number is wanted.') from None
     sites, customers = numbers[2:first].reshape(m, 2), numbers[first:].reshape(n, m + 1)
-    return Instance(name, customers[:, 1:].T, sites[:, 0], customers[:, 0], sites[:, 1])
+    return BenchmarkInstance(name, customers[:, 1:].T, sites[:, 0], customers[:, 0], sites[:, 1])
 
 
 def _finite(token: str) -> float:

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 from cflp_xl.cells.address import area_name
 from cflp_xl.cells.grid import Area
 from cflp_xl.cells.page import PREFIX, Page
-from cflp_xl.cells.paper import paper
+from cflp_xl.cells.printing import print_setup
 from cflp_xl.cells.stamp import new_title
 from cflp_xl.files.package import styles
 from cflp_xl.files.package import worksheet as sheet
@@ -86,7 +86,7 @@ class Book:
             sheet.replace_sheet(archive, self._sheet_part(entry), page, looks, first and page is pages[0])
             for name, box in page.names.items():
                 self._define(name, area_name(Area(page.name, *box), absolute=True))
-            for name, reference in print_names(page.name, paper(page)).items():
+            for name, reference in print_names(page.name, print_setup(page)).items():
                 self._define(name, reference, str(self._sheets.findall("{*}sheet").index(entry)))
         # Excel calls a workbook damaged if its chain of formulas lists one that is gone.
         self._unlink("calcChain")

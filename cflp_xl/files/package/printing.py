@@ -2,11 +2,11 @@
 
 from cflp_xl.cells.address import area_name
 from cflp_xl.cells.grid import Area
-from cflp_xl.cells.paper import Paper
+from cflp_xl.cells.printing import PrintSetup
 from cflp_xl.files.package.markup import Element, child
 
 
-def fit_sheet(sheet: Element, paper: Paper) -> None:
+def fit_sheet(sheet: Element, paper: PrintSetup) -> None:
     """The size of the paper, its margins, header and footer stay. The caller puts the elements in order."""
     if paper.length is None:
         return
@@ -20,7 +20,7 @@ def fit_sheet(sheet: Element, paper: Paper) -> None:
     )
 
 
-def print_names(sheet: str, paper: Paper) -> dict[str, str | None]:
+def print_names(sheet: str, paper: PrintSetup) -> dict[str, str | None]:
     """What each of the sheet's own names must refer to. None is for a name that it must not have."""
     quoted, row = "'{}'".format(sheet.replace("'", "''")), paper.header_row
     return {

@@ -5,7 +5,7 @@ from copy import deepcopy
 
 from cflp_xl.cells.address import column_name, range_name
 from cflp_xl.cells.page import Box, Page
-from cflp_xl.cells.paper import paper
+from cflp_xl.cells.printing import print_setup
 from cflp_xl.files.package import sheet_data as cells
 from cflp_xl.files.package.archive import Archive
 from cflp_xl.files.package.drawing import replace_charts
@@ -48,7 +48,7 @@ def replace_sheet(archive: Archive, part: str, page: Page, styles: Styles, selec
         if link.kind in _DROPPED_LINKS:
             archive.unlink(part, link.id)
     _replace_choices(old, page)
-    fit_sheet(old, paper(page))
+    fit_sheet(old, print_setup(page))
     selected = select or any(view.get("tabSelected") in ("1", "true") for view in old.iter("{*}sheetView"))
     bottom, right = cells.extent(page)
     ours = [*cells.layout(page, selected), "<sheetData>?</sheetData>"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.tables.names import Names
-from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, Indices, Ref, Sheet, shown
+from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, CellRef, Indices, Sheet, cell_text
 
 SAMPLE = 40  # So many rows show what a column holds.
 
@@ -35,7 +35,9 @@ class Labels:
         numeric = (codes < 0) & (kinds == NUMBER)
         keys[numeric] = -2 - sheet.height - np.unique(values[numeric], return_inverse=True)[1]
         firsts, which = _in_order(keys)
-        return cls([shown(cell) for cell in sheet.cells[rows[firsts], column]], which, rows, sheet, column)
+        return cls(
+            [cell_text(cell) for cell in sheet.cells[rows[firsts], column]], which, rows, sheet, column
+        )
 
     @classmethod
     def given(cls, names: Sequence[str]) -> "Labels":
@@ -55,7 +57,7 @@ class Labels:
     def repeats(self) -> bool:
         return len(self.names) < len(self.which)
 
-    def ref(self, at: int) -> Ref | None:
+    def ref(self, at: int) -> CellRef | None:
         return self.sheet.at(int(self.rows[at]), self.column) if self.sheet else None
 
     def among(self, names: Names) -> Bools:
@@ -97,7 +99,7 @@ def _in_order(keys: Ints) -> tuple[Ints, Ints]:
     return firsts[order], np.argsort(order)[which]
 
 
-def titles(corner: Ref, columns: Indices, rows: Indices) -> list[Ref]:
+def titles(corner: CellRef, columns: Indices, rows: Indices) -> list[CellRef]:
     """Text that may say what a table holds, the nearest first: its corner, what is above, what is before."""
     found = [corner, corner.moved(right=-1), corner.moved(down=-1)]
     edges = [(corner, columns), (corner.turned, rows)]

@@ -18,7 +18,7 @@ _PUNCTUATION = re.compile(r"[\W_]+")
 _MOST_COMPARED = 5000
 
 
-def key(name: str) -> str:
+def name_key(name: str) -> str:
     """What two spellings of one name share: case, padding and the form of accents do not count."""
     return (
         name.lower() if name.isascii() else unicodedata.normalize("NFKC", name).translate(_QUOTES).casefold()
@@ -38,7 +38,7 @@ class Names:
 
     def extend(self, names: Iterable[str]) -> "Names":
         for name in names:
-            if name and key(name) not in self._keys:
+            if name and name_key(name) not in self._keys:
                 self.add(name)
         return self
 
@@ -54,7 +54,7 @@ class Names:
         return self.find(name) is not None
 
     def add(self, name: str) -> int:
-        spelt, place = key(name), len(self.names)
+        spelt, place = name_key(name), len(self.names)
         self.names.append(name)
         self._keys[spelt] = place
         if parsed := _numeric(name):
@@ -62,10 +62,10 @@ class Names:
         return place
 
     def exactly(self, name: str) -> int | None:
-        return self._keys.get(key(name))
+        return self._keys.get(name_key(name))
 
     def find(self, name: str) -> int | None:
-        place = self._keys.get(key(name))
+        place = self._keys.get(name_key(name))
         if place is None and self._numbers and (parsed := _numeric(name)):
             return self._numbers.get(parsed.value)
         if place is None:
@@ -82,7 +82,9 @@ class Names:
 
 def _loose(name: str) -> str:
     """Its key without a lead-in, the accents of Latin letters, or a space before a number."""
-    spelt = key(name) if name.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", key(name)))
+    spelt = (
+        name_key(name) if name.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", name_key(name)))
+    )
     spelt = _LEAD_IN.sub("", spelt) if _may_lead_in(spelt) else spelt
     start, _, number = spelt.rpartition(" ")
     return start + number if number.isdecimal() and start[-1:].isalpha() else spelt
@@ -100,22 +102,22 @@ def _all_loose(names: list[str]) -> Iterable[str]:
     return spelt if len(spelt) == len(names) else map(_loose, names)
 
 
-def plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """`name` without its accents, and with one space for any punctuation."""
-    letters = (c for c in unicodedata.normalize("NFKD", key(name)) if not unicodedata.combining(c))
+    letters = (c for c in unicodedata.normalize("NFKD", name_key(name)) if not unicodedata.combining(c))
     return " ".join(_PUNCTUATION.split(name.lower() if name.isascii() else "".join(letters))).strip()
 
 
-def likely(name: str, among: Iterable[str], closely: float = 0.6) -> str | None:
+def likely_name(name: str, among: Iterable[str], closely: float = 0.6) -> str | None:
     """The one of `among` that `name` may be a misspelling of."""
-    spellings = {plain(other): other for other in islice(among, _MOST_COMPARED)}
-    close = get_close_matches(plain(name), spellings, n=1, cutoff=closely)
+    spellings = {plain_name(other): other for other in islice(among, _MOST_COMPARED)}
+    close = get_close_matches(plain_name(name), spellings, n=1, cutoff=closely)
     return spellings[close[0]] if close else None
 
 
 def suggestion(name: str, among: Iterable[str], otherwise: str) -> str:
     """The cure for an unknown name, without its full stop."""
-    match = likely(name, among)
+    match = likely_name(name, among)
     return f'If you mean "{match}", spell it so' if match else otherwise
 
 
@@ -125,7 +127,7 @@ def _numeric(name: str) -> numbers.Parsed | None:
     )
 
 
-def split(text: str, names: Names) -> list[str]:
+def split_names(text: str, names: Names) -> list[str]:
     """The names in a cell that lists some. A name may itself hold a comma."""
     parts = [text]
     for separator in (";", ",", " and ", "&", "+"):

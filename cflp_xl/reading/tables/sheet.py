@@ -158,8 +158,8 @@ class Sheet:
         """What a user calls a column of this view."""
         return "row" if self.flipped else "column"
 
-    def at(self, row: int, column: int) -> Ref:
-        return Ref(self, row, column)
+    def at(self, row: int, column: int) -> CellRef:
+        return CellRef(self, row, column)
 
     def kind(self, row: int, column: int) -> int:
         """BLANK beyond the edges."""
@@ -168,16 +168,16 @@ class Sheet:
 
     def text(self, row: int, column: int) -> str:
         """The cell as a user would quote it, without padding. "" beyond the edges."""
-        return shown(self.cells[row, column]) if self.kind(row, column) != BLANK else ""
+        return cell_text(self.cells[row, column]) if self.kind(row, column) != BLANK else ""
 
-    def find(self, test: Callable[[str], object]) -> list[Ref]:
+    def find(self, test: Callable[[str], object]) -> list[CellRef]:
         """Unused labels that pass `test`, row by row. What comes too often to be one is passed over."""
         rows, columns = np.nonzero(((self.kinds == TEXT) | (self.kinds == MARK)) & ~self.used)
         codes, which, counts = np.unique(self.codes[rows, columns], return_inverse=True, return_counts=True)
         passed = np.array([bool(test(numbers.tidy(self.texts[code]))) for code in codes.tolist()], bool)
         found = np.flatnonzero((passed & (counts <= _MOST_REPEATS))[which])[:_MOST_FOUND]
         return [
-            Ref(self, *place) for place in zip(rows[found].tolist(), columns[found].tolist(), strict=True)
+            CellRef(self, *place) for place in zip(rows[found].tolist(), columns[found].tolist(), strict=True)
         ]
 
     def area(self, rows: Indices, columns: Indices) -> Area:
@@ -201,10 +201,10 @@ class Sheet:
         return rows.tolist(), np.flatnonzero((self.columns >= left) & (self.columns <= right)).tolist()
 
     def use(self, rows: Indices, columns: Indices) -> None:
-        self.used[block(rows, columns)] = True
+        self.used[block_index(rows, columns)] = True
 
 
-class Ref(NamedTuple):
+class CellRef(NamedTuple):
     """One cell of a view."""
 
     sheet: Sheet
@@ -233,11 +233,11 @@ class Ref(NamedTuple):
         return self.sheet.address([self.row], [self.column])
 
     @property
-    def turned(self) -> Ref:
-        return Ref(self.sheet.turned, self.column, self.row)
+    def turned(self) -> CellRef:
+        return CellRef(self.sheet.turned, self.column, self.row)
 
     @property
-    def upright(self) -> Ref:
+    def upright(self) -> CellRef:
         """The same cell in the view that is not on its side, so that two references can be compared."""
         return self.turned if self.sheet.flipped else self
 
@@ -249,11 +249,11 @@ class Ref(NamedTuple):
         if self.kind != BLANK:
             self.sheet.used[self.row, self.column] = True
 
-    def moved(self, down: int = 0, right: int = 0) -> Ref:
-        return Ref(self.sheet, self.row + down, self.column + right)
+    def moved(self, down: int = 0, right: int = 0) -> CellRef:
+        return CellRef(self.sheet, self.row + down, self.column + right)
 
 
-def block(rows: Indices, columns: Indices) -> tuple[Any, ...]:
+def block_index(rows: Indices, columns: Indices) -> tuple[Any, ...]:
     """The index of the cells where `rows` cross `columns`."""
     return np.ix_(np.asarray(rows, int), np.asarray(columns, int))
 
@@ -266,7 +266,7 @@ def any_in_columns(flags: NDArray[Any]) -> Bools:
     return np.asarray(flags.any(axis=0))
 
 
-def shown(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     """A cell as text. The number 7 is "7"."""
     if isinstance(cell, str):
         return numbers.tidy(cell)

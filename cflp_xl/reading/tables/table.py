@@ -1,7 +1,7 @@
 """Tables, found by their shape alone.
 
 All is said of a table that runs down. One that runs across is the same table on the turned sheet, so each
-cell lies in two tables, and `roles` chooses between them.
+cell lies in two tables, and `detection` chooses between them.
 """
 
 from collections.abc import Iterator
@@ -22,11 +22,11 @@ from cflp_xl.reading.tables.sheet import (
     MARK,
     NUMBER,
     TEXT,
-    Ref,
+    CellRef,
     Sheet,
     any_in_columns,
     any_in_rows,
-    block,
+    block_index,
 )
 
 _MOST_BLOCKS, _MOST_CUTS = 50_000, 1000
@@ -45,7 +45,7 @@ class Table:
     parts: list[range]
     columns: range
     beside: "Table | None" = None  # The table before it, across a gap, whose labels it may share.
-    told: dict[int, str] = field(default_factory=dict)  # What the planner calls a column.
+    overridden: dict[int, str] = field(default_factory=dict)  # What the planner calls a column.
     _titles: dict[int, str] = field(default_factory=dict)
     _labels: dict[int, Labels] = field(default_factory=dict)
 
@@ -86,7 +86,7 @@ class Table:
             above = self.sheet.at(self.header - 1, column)
             raised = not text and self.head and above.kind == TEXT and column > self.columns[0]
             self._titles[column] = above.text if raised else text
-        return self.told.get(column) or self._titles[column]
+        return self.overridden.get(column) or self._titles[column]
 
     def upper(self, column: int) -> str:
         """The text over a column's header, which may span it from the left."""
@@ -109,7 +109,7 @@ class Table:
     def is_numeric(self, column: int) -> bool:
         return self.share(column, NUMBER) >= 0.5
 
-    def header_of(self, column: int) -> Ref | None:
+    def header_of(self, column: int) -> CellRef | None:
         return self.sheet.at(self.header, column) if self.head else None
 
     def labels(self, column: int) -> Labels:
@@ -153,7 +153,7 @@ class Table:
         )
 
     @cached_property
-    def titles(self) -> list[Ref]:
+    def titles(self) -> list[CellRef]:
         return titles(
             self.sheet.at(self.header, self.columns[0]), self.columns[1:] or self.columns, self.parts[0]
         )
@@ -248,7 +248,7 @@ def _is_entry(view: Sheet, region: Region, at: int, numeric: Bools) -> bool:
     labels, values = ([columns[k] for k in np.flatnonzero(own)[:SAMPLE]] for own in (~numeric, numeric))
     if not labels or not values or not view.kinds[rows[at], labels].all():
         return False
-    below = view.codes[block(rows[at + 1 : at + 50 * SAMPLE], labels)]
+    below = view.codes[block_index(rows[at + 1 : at + 50 * SAMPLE], labels)]
     label, value = (view.text(rows[at], own[0]) for own in (labels, values))
     return bool((below == view.codes[rows[at], labels]).any()) or (
         len(values) == 1 and label[:1].isupper() and _is_slip(value)
@@ -305,7 +305,7 @@ def _joined(pieces: list[Table]) -> list[Table]:
     above: dict[int, Table] = {}
     for piece in pieces:
         sheet, (body, *_), edge = piece.sheet, piece.parts, piece.columns[:_WIDE]
-        has_values = (sheet.kinds[block(body[:SAMPLE], edge)] == NUMBER).any()
+        has_values = (sheet.kinds[block_index(body[:SAMPLE], edge)] == NUMBER).any()
         root = next((above[at] for at in edge if at in above), None)
         lone = len(piece.columns) == 1 and not has_values
         if root and body and not piece.head and not lone and _continues(root, piece):
@@ -331,7 +331,7 @@ def _continues(root: Table, piece: Table) -> bool:
     sheet, rows = piece.sheet, piece.parts[0][:SAMPLE]
     if len(root.columns) == 1:
         return len(piece.columns) == 1
-    kinds = sheet.kinds[block(rows, piece.columns[:_WIDE])]
+    kinds = sheet.kinds[block_index(rows, piece.columns[:_WIDE])]
     numeric = np.array(piece.columns[:_WIDE])[(kinds == NUMBER).any(axis=0)]
     if len(numeric) and (
         numeric[0] < root.columns.start - (not root.parts[0]) or numeric[-1] >= root.columns.stop

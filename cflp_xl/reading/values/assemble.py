@@ -8,7 +8,7 @@ import numpy as np
 
 from cflp_xl.model import InputError, Problem, Rules
 from cflp_xl.model.arrays import Floats
-from cflp_xl.model.wording import counted, listing
+from cflp_xl.model.wording import counted, join_names
 from cflp_xl.reading.dataset import Dataset, Tariff
 from cflp_xl.reading.lines import (
     AXES,
@@ -33,19 +33,19 @@ from cflp_xl.reading.lines import (
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import ReadOptions
 from cflp_xl.reading.tables.sheet import any_in_rows
-from cflp_xl.reading.values import pricing
-from cflp_xl.reading.values.cells import Reader
+from cflp_xl.reading.values.costs import pricing
+from cflp_xl.reading.values.costs.tariffs import Tariffs
 from cflp_xl.reading.values.expansions import as_sizes
-from cflp_xl.reading.values.fields import Field
-from cflp_xl.reading.values.places import has_addresses
+from cflp_xl.reading.values.geography.places import has_addresses
+from cflp_xl.reading.values.joining.cells import Reader
+from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.products import are_makers, as_makers, read_products
+from cflp_xl.reading.values.joining.settings import Settings
+from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.plants import check_settings, make_plants, read_plants
-from cflp_xl.reading.values.products import are_makers, as_makers, read_products
 from cflp_xl.reading.values.rules import read_rules
 from cflp_xl.reading.values.scenarios import read_scenarios
-from cflp_xl.reading.values.settings import Settings
-from cflp_xl.reading.values.sides import Side
 from cflp_xl.reading.values.sites import Sites
-from cflp_xl.reading.values.tariffs import Tariffs
 
 _PLURALS = {CAPACITY: "Capacities", FIXED: "Fixed costs", DEMAND: "Demands"}
 
@@ -168,7 +168,7 @@ def _unread(lines: Sequence[Line], role: str) -> str:
     how = 'under "Use as" on CFLP Reading, or with --use: cflp inspect lists them'
     if not lines:
         return f'Head them "{role.capitalize()}", with the names beside them.'
-    return f'If they are in {listing((line.described for line in lines), 3)}, set that to "{role}" {how}.'
+    return f'If they are in {join_names((line.described for line in lines), 3)}, set that to "{role}" {how}.'
 
 
 def read_demands(sides: dict[str, Side], lines: Sequence[Line], settings: Settings, needless: bool) -> Floats:
@@ -227,7 +227,7 @@ def note_sources(lines: Sequence[Line], log: Log) -> None:
             for line in listed
             if line.role == role
         ]:
-            log.note(f"{plural}: {listing(own)}.")
+            log.note(f"{plural}: {join_names(own)}.")
     if others := dict.fromkeys(f"{line.role} {line.address}" for line in listed if line.role not in _PLURALS):
         log.note(f"Also read: {'; '.join(others)}.")
     if given := [
@@ -242,7 +242,7 @@ def note_sources(lines: Sequence[Line], log: Log) -> None:
 
 def not_used(lines: Sequence[Line]) -> list[str]:
     unused = [line.described for line in lines if line.role in ("", IGNORE)]
-    return [f"Not used: {listing(unused, 8)}."] if unused else []
+    return [f"Not used: {join_names(unused, 8)}."] if unused else []
 
 
 def _warn_if_degenerate(problem: Problem, lines: Sequence[Line], log: Log) -> None:

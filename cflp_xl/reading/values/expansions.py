@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.reading.lines import ADDED, CAPACITY, EXPANSION, FIXED, SITE, SIZE, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.labels import Labels
@@ -21,7 +21,7 @@ def as_sizes(lines: list[Line], log: Log) -> list[Line]:
     roles = [line.role for line in (*present, *added) if len(line.names) == 1]
     once = len(set(roles)) == len(roles) == len(present) + len(added)
     if not once or not {CAPACITY, *_ADDS_TO} <= set(roles):
-        added[0].doubted = True
+        added[0].has_warning = True
         log.refuse(
             f'{added[0].headed} is for an expansion, which needs one column each of "{CAPACITY}", '
             f'"{ADDED}" and "{EXPANSION}", and at most one of "{FIXED}". Mark them, or set this to "ignore" '
@@ -47,4 +47,4 @@ def _check_priced(added: Line, costs: Line, log: Log) -> None:
     growing = added.down[SITE].take(added.values[:, 0] > 0).known
     priced = costs.down[SITE].take(np.isfinite(costs.values[:, 0])).known
     if free := [f'"{name}"' for name in growing.names if name not in priced]:
-        log.refuse(f"{costs.described} has no {EXPANSION} for {listing(free, 4)}. Add it there.")
+        log.refuse(f"{costs.described} has no {EXPANSION} for {join_names(free, 4)}. Add it there.")

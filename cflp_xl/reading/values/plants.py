@@ -8,16 +8,16 @@ import numpy as np
 
 from cflp_xl.model import Plants
 from cflp_xl.model.arrays import Bools, Floats
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Coordinates, Pricing, Tariff
+from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import CAPACITY, FIXED, HANDLING, MAKES, PLANT, PRODUCT, Line
-from cflp_xl.reading.roles import words
-from cflp_xl.reading.tables.names import split, suggestion
-from cflp_xl.reading.values.cells import Reader
-from cflp_xl.reading.values.fields import Field
-from cflp_xl.reading.values.pricing import Priced, is_limited
-from cflp_xl.reading.values.settings import Settings
-from cflp_xl.reading.values.sides import Side
+from cflp_xl.reading.tables.names import split_names, suggestion
+from cflp_xl.reading.values.costs.pricing import Priced, is_limited
+from cflp_xl.reading.values.joining.cells import Reader
+from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.settings import Settings
+from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.sites import WANTED
 
 
@@ -62,14 +62,14 @@ def _made(plants: Side, products: Side, lines: Sequence[Line], reader: Reader) -
                     ref, "yes, x, no or a blank is wanted"
                 )
                 continue
-            for name in split(ref.text, products.names):
+            for name in split_names(ref.text, products.names):
                 if (product := products.names.find(name)) is not None:
                     made[plant, product] = True
                 else:
                     cure = suggestion(name, products.names.names, "Check its spelling")
                     reader.log.warn(f'"{name}" in {ref.address} is no product that is in demand. {cure}.')
     if own and not named.all():
-        lacking = listing(
+        lacking = join_names(
             f'"{name}"' for name, found in zip(plants.names.names, named, strict=True) if not found
         )
         reader.log.refuse(f"{own[0].described} does not say what {lacking} can make. Add that there.")
@@ -95,8 +95,8 @@ def make_plants(given: dict[str, Any], pricing: Pricing, coordinates: Coordinate
 def check_settings(settings: Settings) -> None:
     """Where there are plants and sites, a setting that speaks of plants is not one for the sites."""
     for name in ("max sites", "min sites", "exact sites", "site count", CAPACITY, FIXED, "min throughput"):
-        if (line := settings.line(name)) and not line.told and words.tier(line.title) == PLANT:
-            line.doubted = True
+        if (line := settings.line(name)) and not line.overridden and words.tier(line.title) == PLANT:
+            line.has_warning = True
             settings.log.refuse(
                 f"{line.headed} speaks of plants, and can be set only for sites. The nearest thing is "
                 "a column "

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 from cflp_xl.cells.limits import check_lanes
 from cflp_xl.model import InputError
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.places.globe import Spot
 from cflp_xl.reading.lines import COST, CUSTOMER, DISTANCE, IGNORE, LEGS, OUTBOUND, PLANT, SITE, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import ReadOptions
 from cflp_xl.reading.values import assemble
-from cflp_xl.reading.values.by_road import ON_GLOBE, road_legs, spots_of
-from cflp_xl.reading.values.distances import distance_unit, read_points
-from cflp_xl.reading.values.lanes import lines_of
-from cflp_xl.reading.values.sides import Side
-from cflp_xl.reading.values.tariffs import legs_of
+from cflp_xl.reading.values.costs.lanes import lines_of
+from cflp_xl.reading.values.costs.road_distances import ON_GLOBE, road_legs, spots_of
+from cflp_xl.reading.values.costs.tariffs import legs_of
+from cflp_xl.reading.values.geography.distances import distance_unit, read_points
+from cflp_xl.reading.values.joining.sides import Side
 
 
 class RoadRequest(NamedTuple):
@@ -54,5 +54,5 @@ def read_request(every: Sequence[Line], options: ReadOptions, log: Log) -> RoadR
         check_lanes(len(sides[start]), len(sides[stop]))
     kinds = dict.fromkeys(kind for pair in ends for kind in pair)
     names: dict[str, Sequence[str]] = {kind: sides[kind].names.names for kind in kinds}
-    costs = listing((line.address for line in lines_of(lines, OUTBOUND, COST)), 3)
+    costs = join_names((line.address for line in lines_of(lines, OUTBOUND, COST)), 3)
     return RoadRequest(ends, names, {kind: spots_of(points[kind]) for kind in kinds}, unit, costs)

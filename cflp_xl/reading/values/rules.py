@@ -5,13 +5,13 @@ from math import inf
 from typing import Any
 
 from cflp_xl.model.rules import OBJECTIVES
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.reading.lines import Line
-from cflp_xl.reading.tables.sheet import Ref
-from cflp_xl.reading.values.distances import in_unit
-from cflp_xl.reading.values.fields import Field
-from cflp_xl.reading.values.settings import Settings
-from cflp_xl.reading.values.sides import Side
+from cflp_xl.reading.tables.sheet import CellRef
+from cflp_xl.reading.values.geography.distances import in_unit
+from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.settings import Settings
+from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.sites import Sites
 
 _SHORTAGE = "a cost for each unit not delivered, 0 or more,"
@@ -33,7 +33,7 @@ def read_rules(
     rules = _forced(sites, plants)
     for rule, said in (("must_open", "Must open"), ("must_close", "Must stay closed")):
         if rules[rule]:
-            log.note(f"{said}: {listing(sites.names.names[index] for index in rules[rule])}.")
+            log.note(f"{said}: {join_names(sites.names.names[index] for index in rules[rule])}.")
     return rules | {
         "min_sites": least,
         "max_sites": most,
@@ -66,7 +66,7 @@ def _forced(sites: Sites, plants: Sites | None) -> dict[str, Any]:
         for index in sizes:
             del must_open[index]
     if needed:
-        sites.log.note(f"Must open, in whichever size: {listing(map(str, needed))}.")
+        sites.log.note(f"Must open, in whichever size: {join_names(map(str, needed))}.")
     return {
         "must_open": list(must_open),
         "must_close": list(must_close),
@@ -77,7 +77,7 @@ def _forced(sites: Sites, plants: Sites | None) -> dict[str, Any]:
     }
 
 
-def _marked(rule: str, sites: Sites, plants: Sites | None) -> tuple[dict[int, Ref], list[int]]:
+def _marked(rule: str, sites: Sites, plants: Sites | None) -> tuple[dict[int, CellRef], list[int]]:
     """The sites and the plants. A setting may name a plant that no site shares its name with."""
     found, count = sites.marked(rule, sites.reader, plants.names.names if plants else ()), len(sites)
     own = {

@@ -5,14 +5,14 @@ from math import nan
 
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import counted
+from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.settings.find_scenarios import changed_field
 from cflp_xl.reading.lines import PLANT, Line
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.roles import words
-from cflp_xl.reading.roles.scenarios import changed
 from cflp_xl.reading.tables import numbers
-from cflp_xl.reading.tables.names import key
-from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, TEXT, Ref
-from cflp_xl.reading.values.cells import Reader
+from cflp_xl.reading.tables.names import name_key
+from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, TEXT, CellRef
+from cflp_xl.reading.values.joining.cells import Reader
 from cflp_xl.reading.values.sites import Sites
 
 _FACTORS = words.bag("factor multiplier multiple x")
@@ -25,7 +25,7 @@ def read_scenarios(
 ) -> tuple[Scenario, ...]:
     scenarios: list[Scenario] = []
     log = reader.log
-    seen: dict[str, Ref] = {}
+    seen: dict[str, CellRef] = {}
     for table in tables:
         assert table.header is not None
         sheet, head = table.sheet, table.header.row
@@ -38,7 +38,7 @@ def read_scenarios(
         scale = _scale([ref for ref in plain if ref.kind == NUMBER and ref.value], log)
         for row in table.rows.tolist():
             name = sheet.at(row, table.columns[0])
-            if name.kind == BLANK or seen.setdefault(key(name.text), name) != name:
+            if name.kind == BLANK or seen.setdefault(name_key(name.text), name) != name:
                 log.fault(name, "each scenario wants a name of its own")
             changes = {
                 field: _percent(sheet.at(row, at), scale, at in factors, reader)
@@ -50,7 +50,7 @@ def read_scenarios(
     return tuple(scenarios)
 
 
-def _closed(cells: dict[str, Ref], sites: Sites, plants: Sites | None, log: Log) -> list[tuple[int, ...]]:
+def _closed(cells: dict[str, CellRef], sites: Sites, plants: Sites | None, log: Log) -> list[tuple[int, ...]]:
     """The sites and the plants. Among the sites may stand a plant that no site shares a name with."""
     found, m = set(), len(sites)
     if "closed" in cells:
@@ -65,7 +65,7 @@ def _columns(table: Line, head: int, has_plants: bool, log: Log) -> dict[str, in
     fields: dict[str, int] = {}
     for at in table.columns[1:]:
         header = sheet.at(head, at)
-        field = changed(header.text)
+        field = changed_field(header.text)
         if words.is_remark(header.text) or "description" in words.words(header.text):
             continue
         tier = words.tier(header.text) if has_plants else None
@@ -88,7 +88,7 @@ def _columns(table: Line, head: int, has_plants: bool, log: Log) -> dict[str, in
     return fields
 
 
-def _scale(cells: list[Ref], log: Log) -> float:
+def _scale(cells: list[CellRef], log: Log) -> float:
     """1 if 10 means a tenth more. 100 if 0.1 does, as in cells that are formatted as percentages."""
     sizes = [abs(ref.value) for ref in cells]
     if not cells or (min(sizes) >= 1 and max(sizes) >= 2):
@@ -105,7 +105,7 @@ def _scale(cells: list[Ref], log: Log) -> float:
     return 1
 
 
-def _percent(ref: Ref, scale: float, factor: bool, reader: Reader) -> float:
+def _percent(ref: CellRef, scale: float, factor: bool, reader: Reader) -> float:
     if ref.kind == BLANK or (ref.kind == MARK and ref.text.casefold() not in numbers.ENDLESS):
         return 0.0
     if ref.kind == TEXT and ref.text.endswith("%") and (parsed := numbers.parse(ref.text[:-1])):

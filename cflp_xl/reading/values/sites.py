@@ -7,16 +7,16 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.wording import counted
+from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import CAPACITY, FIXED, SITE, SIZE, Line
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.roles import words
 from cflp_xl.reading.tables import numbers
-from cflp_xl.reading.tables.names import Names, key, split, suggestion
-from cflp_xl.reading.tables.sheet import BLANK, MARK, Ref
-from cflp_xl.reading.values.cells import Reader
-from cflp_xl.reading.values.fields import Field
-from cflp_xl.reading.values.settings import Settings
-from cflp_xl.reading.values.sides import Side
+from cflp_xl.reading.tables.names import Names, name_key, split_names, suggestion
+from cflp_xl.reading.tables.sheet import BLANK, MARK, CellRef
+from cflp_xl.reading.values.joining.cells import Reader
+from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.settings import Settings
+from cflp_xl.reading.values.joining.sides import Side
 
 _STATUS = (
     '"must open", "closed" or a blank is wanted. If the column is no rule, have it ignored on the Reading'
@@ -107,7 +107,7 @@ class Sites:
         values = self.field(role, f"{what} is wanted").optional(shared, shared, self.places, self.sizes)
         return values if values.any() else None
 
-    def _refs(self, role: str, reader: Reader) -> list[Ref | None]:
+    def _refs(self, role: str, reader: Reader) -> list[CellRef | None]:
         field = self.field(role, reader=reader)
         return [field.ref(cell) for cell in field.pick(self.places, self.sizes)[1].tolist()]
 
@@ -118,16 +118,16 @@ class Sites:
             if ref is not None and ref.kind != BLANK and not (ref.kind == MARK and not ref.text[0].isalpha()):
                 if not isinstance(ref.cell, str | float | int):
                     self.log.fault(ref, "the label of a group is wanted")
-                labels.append(spelt.setdefault(key(ref.text), ref.text))
+                labels.append(spelt.setdefault(name_key(ref.text), ref.text))
             else:
                 labels.append(self.side.names.names[place] if len(self._siblings[place]) > 1 else None)
         if spelt:
             self.log.note("Of the sites that share a label under Group, at most one opens.")
         return labels if any(labels) else None
 
-    def marked(self, rule: str, reader: Reader, plants: Sequence[str] = ()) -> dict[int, Ref]:
+    def marked(self, rule: str, reader: Reader, plants: Sequence[str] = ()) -> dict[int, CellRef]:
         """The sites that "must open", "must close" or are "open today", by a column or by a list of names."""
-        found: dict[int, Ref] = {}
+        found: dict[int, CellRef] = {}
         for role in ("status", rule):
             for index, ref in enumerate(self._refs(role, reader)):
                 if ref is not None and self._says(ref, index, role, rule, reader):
@@ -136,12 +136,12 @@ class Sites:
             found |= dict.fromkeys(self.named_in(listed, reader.log, plants), listed)
         return dict(sorted(found.items()))
 
-    def in_any_size(self, marked: dict[int, Ref]) -> list[list[int]]:
+    def in_any_size(self, marked: dict[int, CellRef]) -> list[list[int]]:
         """For each site of which several sizes are marked, those."""
         sizes = ([index for index in siblings if index in marked] for siblings in self._siblings.values())
         return [own for own in sizes if len(own) > 1]
 
-    def _says(self, ref: Ref, index: int, role: str, rule: str, reader: Reader) -> bool:
+    def _says(self, ref: CellRef, index: int, role: str, rule: str, reader: Reader) -> bool:
         said = words.words(ref.text)
         for size, name in enumerate(self._size_names):
             if words.words(name) and (rest := words.without(words.words(name), said)) is not None:
@@ -162,12 +162,12 @@ class Sites:
                 return meaning == rule
         return reader.yes(ref, "yes, no or a blank is wanted")
 
-    def named_in(self, ref: Ref, log: Log, plants: Sequence[str] = ()) -> list[int]:
+    def named_in(self, ref: CellRef, log: Log, plants: Sequence[str] = ()) -> list[int]:
         """The sites that a cell lists, each with all its sizes. `plants` are numbered on from the sites."""
         if ref.kind == BLANK or (ref.kind == MARK and ref.text not in self.side.names):
             return []
         found: list[int] = []
-        for name in split(ref.text, Names([*self.names.names, *self.side.names.names, *plants])):
+        for name in split_names(ref.text, Names([*self.names.names, *self.side.names.names, *plants])):
             if name.isdecimal() and name not in self.names and not self.side.ref(0):
                 name = f"Site {name}"  # Sites with no labels go by their number.
             if (index := self.names.find(name)) is not None:

@@ -7,11 +7,11 @@ from itertools import zip_longest
 import numpy as np
 
 from cflp_xl.cells.page import PREFIX, Page, Series, Value
-from cflp_xl.cells.paper import ROW_HEIGHT, column_points
+from cflp_xl.cells.printing import ROW_HEIGHT, column_points
 from cflp_xl.model import Solution
-from cflp_xl.model.wording import listing
+from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.builder import NOTE, Builder, Column, Table
+from cflp_xl.reports.layout.builder import NOTE, Column, PageBuilder, Table
 from cflp_xl.reports.map.key import key_panel
 from cflp_xl.reports.map.layers import MOST_DOTS, MOST_LANES, Layer
 from cflp_xl.reports.map.places import Places
@@ -34,7 +34,7 @@ def map_page(
     unit: str | None = None,
 ) -> Page:
     """The chart with its key, and below them the points that it is drawn from. `unit` is the scale bar's."""
-    builder = Builder(name, "Map", subtitle)
+    builder = PageBuilder(name, "Map", subtitle)
     page, places = builder.page, None if coordinates is None else Places(solution, coordinates)
     if places is None or not places.shown.any():
         builder.text(["There is no map, as the sites and customers have no coordinates."])
@@ -58,7 +58,7 @@ def map_page(
 def _remarks(places: Places, main: View) -> list[str]:
     missing = [places.names[at] for at in np.flatnonzero(~places.shown)]
     remarks = {
-        f"Not drawn, for want of coordinates: {listing(missing, 5)}.": bool(missing),
+        f"Not drawn, for want of coordinates: {join_names(missing, 5)}.": bool(missing),
         "A customer with several sites has its main site's colour.": (
             np.diff(places.solution.shipments.starts) > 1
         ).any(),
@@ -70,7 +70,7 @@ def _remarks(places: Places, main: View) -> list[str]:
     return [" ".join(remark for remark, applies in remarks.items() if applies)]
 
 
-def _write_points(builder: Builder, layers: list[Layer], places: Places) -> Iterator[Series]:
+def _write_points(builder: PageBuilder, layers: list[Layer], places: Places) -> Iterator[Series]:
     """Gives a series for each layer."""
     rows: list[list[Value]] = []
     firsts = []

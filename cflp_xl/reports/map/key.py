@@ -2,19 +2,19 @@
 
 from cflp_xl.cells.page import Box, Style, Value
 from cflp_xl.model.arrays import Ints
-from cflp_xl.reports.builder import HEADING, NOTE, SHARE, Builder
+from cflp_xl.reports.layout.builder import HEADING, NOTE, SHARE, PageBuilder
+from cflp_xl.reports.layout.text_width import column_width
 from cflp_xl.reports.map.places import Places
 from cflp_xl.reports.map.territories import PALETTE
 from cflp_xl.reports.map.views import View
-from cflp_xl.reports.measuring import column_width
 
 _SIGNS = {"circle": "●", "square": "■", "diamond": "◆", None: "—"}
 _WIDEST_NAME = 26
 
 
-def key_panel(places: Places, shades: Ints, views: list[View], rows: int) -> Builder:
+def key_panel(places: Places, shades: Ints, views: list[View], rows: int) -> PageBuilder:
     """The kinds of marker, and then as many territories as there are `rows` for, the busiest first."""
-    panel = Builder("", "")
+    panel = PageBuilder("", "")
     page = panel.page
     page.rows.append([])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.model.arrays import Floats
-from cflp_xl.reports.measuring import text_width
+from cflp_xl.reports.layout.text_width import text_width
 
 _LETTER, _BOLD_LETTER, _HEIGHT = 5.3, 6.2, 11.0  # In points, as are all sizes here.
 _RISE = 8.5  # From a point to the middle of its label.

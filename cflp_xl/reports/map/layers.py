@@ -7,9 +7,9 @@ import numpy as np
 
 from cflp_xl.cells.page import Marker
 from cflp_xl.model.arrays import Floats, Ints
-from cflp_xl.model.wording import listing
-from cflp_xl.reading.values.distances import KM
-from cflp_xl.reports.builder import GREY, RED, round_below
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.values.geography.distances import KM
+from cflp_xl.reports.layout.builder import GREY, RED, round_below
 from cflp_xl.reports.map.frame import Frame
 from cflp_xl.reports.map.labels import Labels
 from cflp_xl.reports.map.places import Places
@@ -156,7 +156,7 @@ def _markers(places: Places, name: str, members: Ints, colour: str, marker: Mark
 
 def _sites(places: Places, shades: Ints, shade: int) -> str:
     sites = places.open_sites[shades[places.open_sites] == shade]
-    return listing((places.names[site][:40] for site in sites), 2)
+    return join_names((places.names[site][:40] for site in sites), 2)
 
 
 def _path(places: Places, lanes: Ints, frame: Frame) -> Floats:

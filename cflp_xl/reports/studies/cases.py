@@ -9,13 +9,13 @@ from cflp_xl.analysis.what_ifs import Case
 from cflp_xl.cells.page import Box, Style
 from cflp_xl.model import Problem
 from cflp_xl.model.rules import COST
-from cflp_xl.model.wording import listing, number
-from cflp_xl.reports.builder import GREEN, HEADER, RED, Builder, Fact
+from cflp_xl.model.wording import join_names, number
+from cflp_xl.reports.layout.builder import GREEN, HEADER, RED, Fact, PageBuilder
 
 STATUS = {"optimal": "optimal", "feasible": "unproven", "infeasible": "no plan", "unsolved": "not solved"}
 
 
-def mark_statuses(sheet: Builder, cells: Box) -> None:
+def mark_statuses(sheet: PageBuilder, cells: Box) -> None:
     """Centre a table's column of statuses, and colour those that more time could change."""
     sheet.mark(cells.top - 1, cells.left, replace(HEADER, align="center"))
     for row in range(cells.top, cells.bottom + 1):
@@ -23,9 +23,9 @@ def mark_statuses(sheet: Builder, cells: Box) -> None:
         sheet.mark(row, cells.left, Style(bold=doubtful, colour=RED if doubtful else None, align="center"))
 
 
-def study(name: str, title: str, subtitle: str = "") -> Builder:
+def study(name: str, title: str, subtitle: str = "") -> PageBuilder:
     """A study's tables have many columns."""
-    return Builder(name, title, subtitle, fold_headers=True)
+    return PageBuilder(name, title, subtitle, fold_headers=True)
 
 
 def proof(proven: bool, seconds: float, limit: float) -> Fact:
@@ -37,7 +37,7 @@ def proof(proven: bool, seconds: float, limit: float) -> Fact:
 
 
 def names(problem: Problem, sites: Iterable[int], most: int = 6) -> str | None:
-    return listing((problem.sites[site] for site in sites), most) or None
+    return join_names((problem.sites[site] for site in sites), most) or None
 
 
 def plants(problem: Problem, indices: Iterable[int]) -> list[str]:
@@ -47,7 +47,7 @@ def plants(problem: Problem, indices: Iterable[int]) -> list[str]:
 def facilities(problem: Problem, sites: Iterable[int], of_plants: Iterable[int], most: int = 6) -> str:
     """Some sites, and then some plants, in words."""
     first, named = names(problem, sites, most), plants(problem, of_plants)
-    rest = f"the plant{'s' * (len(named) > 1)} {listing(named, most)}" if named else None
+    rest = f"the plant{'s' * (len(named) > 1)} {join_names(named, most)}" if named else None
     return ", and ".join(filter(None, (first, rest)))
 
 

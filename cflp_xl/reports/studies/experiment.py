@@ -9,7 +9,18 @@ from cflp_xl.analysis.experiment import Design, Experiment
 from cflp_xl.analysis.trials import Summary, Trial, summarise
 from cflp_xl.cells.page import Chart, Outcome, Series, Value
 from cflp_xl.model.wording import counted, number
-from cflp_xl.reports.builder import BLUE, COUNT, GREY, NOTE, ORANGE, PERCENT, SECONDS, Builder, Column, now
+from cflp_xl.reports.layout.builder import (
+    BLUE,
+    COUNT,
+    GREY,
+    NOTE,
+    ORANGE,
+    PERCENT,
+    SECONDS,
+    Column,
+    PageBuilder,
+    now,
+)
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import study
 from cflp_xl.reports.studies.instances import instance_sheet, rating_cell
@@ -55,7 +66,7 @@ def outcome(result: Experiment, notes: Sequence[str] = ()) -> Outcome:
     return Outcome(pages, summary, f"{sheet}\n\n{summary}", data)
 
 
-def _small_part(sheet: Builder, d: Design, small: Summary) -> None:
+def _small_part(sheet: PageBuilder, d: Design, small: Summary) -> None:
     sheet.heading(
         f"Part 1: {counted(small.instances, 'instance')} of {d.small_sites} x {d.small_customers}, "
         f"Type {d.small_type}, ratio {number(d.small_ratio)}, against the optimum"
@@ -87,7 +98,9 @@ def _label(key: tuple[int, float]) -> str:
     return f"Type {key[0]}, ratio {number(key[1])}"
 
 
-def _large_part(sheet: Builder, d: Design, groups: dict[tuple[int, float], Summary], large: Summary) -> None:
+def _large_part(
+    sheet: PageBuilder, d: Design, groups: dict[tuple[int, float], Summary], large: Summary
+) -> None:
     sheet.heading(
         f"Part 2: {counted(d.large_instances, 'instance')} of {d.large_sites} x {d.large_customers} "
         "in each row (the paper's Table 2)"
@@ -131,7 +144,7 @@ def _large_part(sheet: Builder, d: Design, groups: dict[tuple[int, float], Summa
     sheet.chart(Chart("column", title, series, sheet.room_for_chart(), 1, 620, y_title="Instances"))
 
 
-def _tests_and_times(sheet: Builder, groups: dict[tuple[int, float], Summary], large: Summary) -> None:
+def _tests_and_times(sheet: PageBuilder, groups: dict[tuple[int, float], Summary], large: Summary) -> None:
     def figures(each: Summary) -> list[Value]:
         return [
             *each.mean_seconds,
@@ -161,7 +174,7 @@ def _tests_and_times(sheet: Builder, groups: dict[tuple[int, float], Summary], l
 
 
 def _against_optima(
-    sheet: Builder, d: Design, groups: dict[tuple[int, float], Summary], large: Summary
+    sheet: PageBuilder, d: Design, groups: dict[tuple[int, float], Summary], large: Summary
 ) -> None:
     def figures(each: Summary) -> list[Value]:
         ratings = (

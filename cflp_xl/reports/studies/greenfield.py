@@ -10,19 +10,19 @@ from cflp_xl.cells.page import Outcome, Page, Value
 from cflp_xl.model.arrays import totals
 from cflp_xl.model.wording import counted, money, number, percent
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.builder import (
+from cflp_xl.reports.layout.builder import (
     COUNT,
     NOTE,
     SHARE,
-    Builder,
     Column,
     Fact,
+    PageBuilder,
     money_format,
     quantity_format,
     stamp,
 )
 from cflp_xl.reports.map import map_page
-from cflp_xl.reports.network import LEVEL
+from cflp_xl.reports.plan.network import LEVEL
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import study
 from cflp_xl.reports.studies.greenfield_inputs import sites_page
@@ -103,7 +103,7 @@ def _facts(centres: Centres, spare: int) -> list[Fact]:
     return facts
 
 
-def _sites_table(sheet: Builder, centres: Centres) -> None:
+def _sites_table(sheet: PageBuilder, centres: Centres) -> None:
     question, sites, figures = centres.question, centres.sites, _figures(centres)
     lengths = money_format([centres.solution.service.longest])
     columns = [

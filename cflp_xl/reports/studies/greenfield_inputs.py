@@ -7,11 +7,11 @@ from math import inf
 from cflp_xl.analysis.greenfield.question import Greenfield, Points
 from cflp_xl.cells.page import READING, Page, Value
 from cflp_xl.model import Rules
-from cflp_xl.reading.dataset import Place, Pricing, Reading, Survey, Tariff
-from cflp_xl.reports.given import list_page
-from cflp_xl.reports.input_fields import Field, amounts, by_name, place_fields
-from cflp_xl.reports.inputs import HEADER_ROW, settings_page
-from cflp_xl.reports.reading import reading_page
+from cflp_xl.reading.dataset import GreenfieldDataset, Place, Pricing, Reading, Tariff
+from cflp_xl.reports.inputs.fields import Field, amounts, by_name, place_fields
+from cflp_xl.reports.inputs.input_sheets import list_page
+from cflp_xl.reports.inputs.reading import reading_page
+from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, settings_page
 from cflp_xl.reports.studies import PAGES
 
 NEW_SITES = PAGES["greenfield"][-1]
@@ -52,7 +52,7 @@ def greenfield_settings(sites: int | None) -> list[list[Value]]:
     ]
 
 
-def as_workbook(results: Sequence[Page], survey: Survey) -> list[Page]:
+def as_workbook(results: Sequence[Page], survey: GreenfieldDataset) -> list[Page]:
     """The results and the data, for a new workbook in which the sites are already in use."""
     pages = [page for page in results if page.name not in (NEW_SITES, READING)]
     if survey.warnings:

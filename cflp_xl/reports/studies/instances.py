@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cflp_xl.analysis.trials import Summary, Trial
 from cflp_xl.cells.page import Chart, Page, Series, Value
-from cflp_xl.reports.builder import BLUE, COUNT, MONEY, ORANGE, PERCENT, SECONDS, Column
+from cflp_xl.reports.layout.builder import BLUE, COUNT, MONEY, ORANGE, PERCENT, SECONDS, Column
 from cflp_xl.reports.studies.cases import STATUS, mark_statuses, study
 
 _METHODS = (1, 2)

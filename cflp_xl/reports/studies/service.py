@@ -6,20 +6,20 @@ from typing import Any
 from cflp_xl.analysis.what_ifs import Case, ServiceLevels
 from cflp_xl.cells.page import Chart, Outcome, Series, Value
 from cflp_xl.model.wording import money, number, percent
-from cflp_xl.reports.builder import (
+from cflp_xl.reports.layout.builder import (
     COUNT,
     NAVY,
     NOTE,
     PERCENT,
     SHARE,
-    Builder,
     Column,
     Fact,
+    PageBuilder,
     Table,
     money_format,
     stamp,
 )
-from cflp_xl.reports.network import LEVEL
+from cflp_xl.reports.plan.network import LEVEL
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import STATUS, case_data, changes, mark_statuses, proof, study
 
@@ -78,7 +78,7 @@ def _span(values: list[float], margin: float, most: float) -> tuple[float, float
     return max(0, round(min(values)) - margin), min(most, round(max(values)) + margin)
 
 
-def _table(sheet: Builder, result: ServiceLevels, plans: list[tuple[Value, Case]], sums: str) -> Table:
+def _table(sheet: PageBuilder, result: ServiceLevels, plans: list[tuple[Value, Case]], sums: str) -> Table:
     cheapest, bounds = result.cheapest, not result.proven
     columns = [Column("Target", SHARE), Column("Reached", PERCENT), Column("Total cost", sums)]
     columns += [Column("Above the cheapest", sums), Column("As a share", SHARE), Column("Sites open", COUNT)]

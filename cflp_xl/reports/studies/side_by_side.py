@@ -8,8 +8,18 @@ from cflp_xl.cells.page import Outcome, Style, Value
 from cflp_xl.model import Problem
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import counted
-from cflp_xl.reports.builder import COUNT, GREEN, NOTE, SHARE, Builder, Column, Fact, money_format, stamp
-from cflp_xl.reports.network import objective_column, transport_name
+from cflp_xl.reports.layout.builder import (
+    COUNT,
+    GREEN,
+    NOTE,
+    SHARE,
+    Column,
+    Fact,
+    PageBuilder,
+    money_format,
+    stamp,
+)
+from cflp_xl.reports.plan.network import objective_column, transport_name
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import (
     STATUS,
@@ -81,7 +91,7 @@ def outcome(result: ScenarioTable, limit: float, notes: Sequence[str]) -> Outcom
     return Outcome([sheet.page], summary, str(sheet), data)
 
 
-def _costs(sheet: Builder, result: ScenarioTable) -> None:
+def _costs(sheet: PageBuilder, result: ScenarioTable) -> None:
     cases, base = list(result.cases.values()), result.base
     sums = money_format(case.cost or 0.0 for case in cases)
     parts = {"Fixed cost": "fixed_cost", transport_name(result.problem): "transport_cost"}
@@ -131,7 +141,7 @@ def _described(problem: Problem, scenario: Scenario) -> str:
     return "; ".join(parts) or "nothing"
 
 
-def _openings(sheet: Builder, kind: str, labels: Sequence[str], plans: dict[str, set[int]]) -> None:
+def _openings(sheet: PageBuilder, kind: str, labels: Sequence[str], plans: dict[str, set[int]]) -> None:
     times = [sum(site in plan for plan in plans.values()) for site in range(len(labels))]
     sites = sorted(range(len(times)), key=lambda site: -times[site])
     words = {len(plans): "all", 0: "none"}

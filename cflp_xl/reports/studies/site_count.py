@@ -7,22 +7,22 @@ from cflp_xl.analysis.what_ifs import Case, SiteCounts
 from cflp_xl.cells.page import Chart, Outcome, Series, Style, Value
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import counted, money
-from cflp_xl.reports.builder import (
+from cflp_xl.reports.layout.builder import (
     BLUE,
     COUNT,
     LABEL,
     NAVY,
     ORANGE,
     RED,
-    Builder,
     Column,
     Fact,
+    PageBuilder,
     Table,
     money_format,
     round_below,
     stamp,
 )
-from cflp_xl.reports.network import objective_column, transport_name
+from cflp_xl.reports.plan.network import objective_column, transport_name
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import STATUS, case_data, changes, mark_statuses, names, proof, study
 
@@ -94,7 +94,7 @@ def outcome(result: SiteCounts, limit: float, notes: Sequence[str]) -> Outcome:
 
 
 def _table(
-    sheet: Builder, result: SiteCounts, plans: dict[int, Case], parts: dict[str, str], sums: str
+    sheet: PageBuilder, result: SiteCounts, plans: dict[int, Case], parts: dict[str, str], sums: str
 ) -> Table:
     best = Case() if result.best is None else plans[result.best]
     above = "Above the least" if result.problem.rules.objective == COST else "Above the best"
@@ -123,7 +123,7 @@ def _table(
     return table
 
 
-def _without_plan(sheet: Builder, result: SiteCounts) -> None:
+def _without_plan(sheet: PageBuilder, result: SiteCounts) -> None:
     """A line for each run of counts. The reason is that of the count nearest to one that has a plan."""
     lines, some_plan = [], False
     for status, run in groupby(result.cases, key=lambda count: result.cases[count].status):

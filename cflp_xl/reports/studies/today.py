@@ -9,23 +9,23 @@ import numpy as np
 from cflp_xl.analysis.what_ifs import Case, Today
 from cflp_xl.cells.page import Outcome, Style, Value
 from cflp_xl.model import Solution
-from cflp_xl.model.wording import counted, listing, money
-from cflp_xl.reports.builder import (
+from cflp_xl.model.wording import counted, join_names, money
+from cflp_xl.reports.layout.builder import (
     GREEN,
     NOTE,
     RED,
     WARNING,
-    Builder,
     Column,
     Fact,
+    PageBuilder,
     money_format,
     quantity_format,
     stamp,
 )
-from cflp_xl.reports.network import leg_costs, objective_column
+from cflp_xl.reports.layout.text import shown
+from cflp_xl.reports.plan.network import leg_costs, objective_column
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import STATUS, case_data, changes, names, plants, proof, study
-from cflp_xl.reports.text import shown
 
 (TODAY,) = PAGES["today"]
 
@@ -81,7 +81,7 @@ def outcome(result: Today, limit: float, notes: Sequence[str]) -> Outcome:
     if moved:
         sheet.heading("Customers whose sites change")
         rows: list[list[Value]] = [
-            [name, *(listing(sites, 4) or "unserved" for sites in both)] for name, *both in moved
+            [name, *(join_names(sites, 4) or "unserved" for sites in both)] for name, *both in moved
         ]
         sheet.table([Column("Customer"), Column("Today"), Column("Best plan")], rows)
     sheet.notes(notes)
@@ -98,7 +98,7 @@ def _more_facts(result: Today, today: Case, best: Case) -> list[Fact]:
     if problem.plants:
         now = today.open_plants if result.plants is None else result.plants
         steps = changes(problem, Case(0.0, open_plants=best.open_plants), Case(open_plants=now))
-        remark = listing(plants(problem, best.open_plants))
+        remark = join_names(plants(problem, best.open_plants))
         if steps and (today.cost is not None or result.plants is not None):
             remark = f"In the best plan: {'; '.join(steps)}."
         facts.append(Fact("Plants open", len(best.open_plants), remark=remark))
@@ -120,7 +120,7 @@ def _summary(result: Today) -> str:
     return f"Today's sites cost {money(result.case.cost)}; {best} {change}."
 
 
-def _costs(sheet: Builder, today: Solution, best: Solution, sums: str) -> None:
+def _costs(sheet: PageBuilder, today: Solution, best: Solution, sums: str) -> None:
     old, new = leg_costs(today), leg_costs(best)
     kept = {"Fixed", "Transport", *["Shortage"] * bool(today.unserved.any() or best.unserved.any())}
     pairs = {label: (old[label], new[label]) for label in old if label in kept or old[label] or new[label]}
@@ -132,7 +132,7 @@ def _costs(sheet: Builder, today: Solution, best: Solution, sums: str) -> None:
     )
 
 
-def _sites(sheet: Builder, result: Today) -> None:
+def _sites(sheet: PageBuilder, result: Today) -> None:
     best, current = result.best, result.current
     kept = [site for site in result.sites if best.open[site]]
     steps = [

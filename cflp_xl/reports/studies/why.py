@@ -13,7 +13,15 @@ from cflp_xl.cells.page import Outcome, Value
 from cflp_xl.model import Problem
 from cflp_xl.model.arrays import Floats, totals
 from cflp_xl.model.wording import money
-from cflp_xl.reports.builder import NOTE, Builder, Column, Fact, money_format, quantity_format, stamp
+from cflp_xl.reports.layout.builder import (
+    NOTE,
+    Column,
+    Fact,
+    PageBuilder,
+    money_format,
+    quantity_format,
+    stamp,
+)
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import STATUS, case_data, changes, finite, mark_statuses, proof, study
 
@@ -57,7 +65,7 @@ def outcome(result: Explanation, limit: float, notes: Sequence[str]) -> Outcome:
     return Outcome([sheet.page for sheet in sheets], summary, text, _data(result, notes))
 
 
-def _why_sheet(result: Explanation, limit: float) -> Builder:
+def _why_sheet(result: Explanation, limit: float) -> PageBuilder:
     problem, base = result.plan.problem, Case.of(result.plan)
     sums, kinds = money_format([result.plan.cost]), _kinds(result)
     sheet = study(WHY, "Why this plan", stamp(problem))
@@ -109,7 +117,7 @@ def _rank(reversal: Reversal) -> float:
     return -reversal.extra_cost if reversal.is_open else reversal.extra_cost
 
 
-def _reversals(sheet: Builder, problem: Problem, base: Case, kind: _Kind, sums: str) -> None:
+def _reversals(sheet: PageBuilder, problem: Problem, base: Case, kind: _Kind, sums: str) -> None:
     reversals, word = kind.reversals, kind.word
     is_open, doubtful = reversals[0].is_open, not all(each.proven for each in reversals)
     sheet.heading(
@@ -164,7 +172,7 @@ def _changes(problem: Problem, base: Case, field: str, reversal: Reversal) -> st
     return "; ".join(parts)
 
 
-def _marginals_sheet(result: Explanation) -> Builder:
+def _marginals_sheet(result: Explanation) -> PageBuilder:
     plan, marginals = result.plan, result.marginals
     problem = plan.problem
     sheet = study(MARGINALS, "Marginal values", stamp(problem))

@@ -7,7 +7,7 @@ import numpy as np
 from cflp_xl.solvers.kernels.jit import Array, entry, inline, kernel, signed
 
 CLOSED, OPEN, FREE = 0, 1, 2  # What is decided about a site.
-CRUMB = 1e-11  # A quantity below this share of total demand may be rounding alone.
+NEGLIGIBLE_QUANTITY = 1e-11  # A quantity below this share of total demand may be rounding alone.
 
 
 class Instance(NamedTuple):
@@ -61,7 +61,7 @@ def lane_cost(instance: Instance, site: int, customer: int) -> float:
 
 
 @inline
-def rival(instance: Instance, chosen: Array, site: int) -> int:
+def other_open_size(instance: Instance, chosen: Array, site: int) -> int:
     """Another size of `site` that is OPEN in `chosen`, or -1."""
     other = instance.siblings[site]
     while other != site and chosen[other] != OPEN:
@@ -81,7 +81,7 @@ def obeys_rules(instance: Instance, chosen: Array) -> bool:
     for i in range(instance.sites):
         if instance.forced[i] != FREE and instance.forced[i] != chosen[i]:
             return False
-        alone = rival(instance, chosen, i) < 0
+        alone = other_open_size(instance, chosen, i) < 0
         if not alone if chosen[i] else alone and is_needed(instance, i):
             return False
         count += chosen[i]
@@ -113,7 +113,7 @@ def ship_greedily(instance: Instance, room: Array, lanes: Array, amounts: Array)
                 wanted -= amounts[count]
                 room[site] -= amounts[count]
                 count += 1
-                if wanted <= CRUMB * instance.demands[j]:
+                if wanted <= NEGLIGIBLE_QUANTITY * instance.demands[j]:
                     break
         else:
             return -1

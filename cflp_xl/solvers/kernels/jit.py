@@ -108,7 +108,7 @@ def vector(function: Function) -> Function:
 
 
 def new_flag() -> Array:
-    """A flag that one thread raises, by setting its only element, and kernels read with `raised`."""
+    """A flag that one thread raises, by setting its only element, and kernels read with `is_raised`."""
     return np.zeros(1, np.uint8)
 
 
@@ -122,7 +122,7 @@ def _read_afresh(_typing: Any, flag: Any) -> Any:
 
 
 @inline
-def raised(flag: Array) -> bool:
+def is_raised(flag: Array) -> bool:
     """Whether the flag is up. The read is atomic, so the compiler cannot lift it out of a loop."""
     return _read_afresh(flag) != 0  # type: ignore[call-arg]
 

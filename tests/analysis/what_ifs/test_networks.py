@@ -9,8 +9,8 @@ from cflp_xl.analysis import what_ifs
 from cflp_xl.analysis.what_ifs.case import forced, forced_plants, with_only
 from cflp_xl.analysis.what_ifs.marginals import has_rates
 from cflp_xl.reading.dataset import Dataset
-from tests.solvers.network.oracle import optimum, random_network
-from tests.solvers.network.works import works
+from tests.solvers.two_echelon.oracle import optimum, random_network
+from tests.solvers.two_echelon.works import works
 
 ACTIONS = ["solve", "why", "sites", "today", "scenarios", "service"]
 SCENARIO = Scenario("All", demand=10, transport=50, fixed_cost=100, capacity=-20)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
-from cflp_xl.excel.computer import Computer
+from cflp_xl.excel.setup.computer import Computer
 
 UNO_PYTHON = os.environ.get("CFLP_UNO_PYTHON", "/usr/bin/python3")
 PATIENCE = 180

@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from cflp_xl.excel.templates import template
+from cflp_xl.excel.setup.templates import template
 from tests.excel.calc.office import Office
 
 SCREEN = 1800, 1100

@@ -16,7 +16,7 @@ from unittest.mock import patch
 from pyopenvba.interpreter._objects import VBAObject, method
 from pyopenvba.interpreter._values import EMPTY, VBAInt, error
 
-from cflp_xl.excel.computer import Computer
+from cflp_xl.excel.setup.computer import Computer
 from tests.excel.simulated import apple_script
 from tests.excel.simulated.apple_events import start_mac
 from tests.excel.simulated.com import CALLS, from_vba, start_windows, to_vba

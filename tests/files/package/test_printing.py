@@ -6,7 +6,7 @@ from cflp_xl.actions.dispatch import failure
 from cflp_xl.files.write import new_workbook, write_pages
 from cflp_xl.model import InputError
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.results import result_pages
+from cflp_xl.reports.plan.results import result_pages
 from tests.files.package.books import faults
 from tests.reports.plans import nearest_plan
 

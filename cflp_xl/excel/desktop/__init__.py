@@ -1,0 +1,1 @@
+"""Talking to Excel itself, on Windows and on a Mac."""

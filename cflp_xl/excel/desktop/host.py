@@ -1,0 +1,93 @@
+"""A click in Excel: one survey of the workbook, and then a few calls for each sheet that is read or drawn.
+
+workbook/vba/CflpExcelSurvey.bas and CflpExcel.bas are the other side.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from cflp_xl.actions.dispatch import message
+from cflp_xl.cells.grid import Grid, Source
+from cflp_xl.cells.page import Box, Page
+from cflp_xl.excel.click import click
+from cflp_xl.excel.desktop.link import Link
+from cflp_xl.excel.desktop.ranges import Cells
+from cflp_xl.excel.protocol import wire
+from cflp_xl.model import InputError
+
+_TEXT_FILES = (".csv", ".tsv", ".txt", ".prn", ".dif", ".slk")
+_SAVE_AS = (
+    "This is a text file, which holds one sheet, so saving it would put the results in place of your data. "
+    "Choose File > Save As > Excel Workbook (.xlsx), and click again."
+)
+
+
+class DrawingError(Exception):
+    """Excel refused a sheet or a name. The message is for the planner."""
+
+
+class Excel:
+    name = "Excel"
+    sees_corrections = True
+
+    def __init__(self, link: Link, version: str) -> None:
+        self._link, self._version = link, version
+        self._blemish = ""  # The first style or chart that Excel refused.
+        self.request = wire.Request(version, "action", "", [])
+        self.how_to_stop = "Click Stop" if link.on_mac else "Hold Esc"
+
+    def serve(self, action: str) -> None:
+        fault = _SAVE_AS if self._link.book_name.lower().endswith(_TEXT_FILES) else self._attempt(action)
+        self._link.app.status_bar = False
+        self._link.app.screen_updating = True
+        if fault:
+            self.draw([wire.record("tell", fault)])
+
+    def read(self) -> Source:
+        """A sheet's upper rows are fetched. Any others came with the survey."""
+        source = self.request.source()
+        lower = {grid.sheet: grid.rows for grid in source.grids}
+        grids = [
+            Grid(name, [*self._cells(name).read(Box(1, 1, int(bottom), int(right))), *lower.get(name, ())])
+            for name, bottom, right in self.request.records("fetch")
+        ]
+        return replace(source, grids=grids)
+
+    def report(self, text: str) -> bool:
+        with suppress(Exception):  # Excel for Mac refuses while a cell is being edited. The solve goes on.
+            return self._link.run("CflpProgress", text[:255]) == "stop" or self._link.escape_is_held()
+        return False
+
+    def draw_page(self, page: Page, looks: Sequence[str]) -> None:
+        self.draw([wire.record("sheet", page.name)], page.name)
+        self._cells(page.name).write(page.rows)
+        self.draw(looks, page.name)
+
+    def draw(self, commands: Sequence[str], sheet: str = "") -> None:
+        answer = self._link.run("CflpDraw", self._link.book_name, sheet, wire.message([*commands, "end"]))
+        state, _, reason = answer.partition(wire.FIELD)
+        if state != "done":
+            raise DrawingError(reason)
+        self._blemish = self._blemish or reason
+
+    def _attempt(self, action: str) -> str:
+        """Gives what the planner must be told."""
+        try:
+            while action:
+                self.request = wire.Request(self._version, "action", action, self._survey(action))
+                action = click(self)
+            self.draw([wire.record("finished")])
+        except Exception as error:
+            self.draw([wire.record("earlier")])
+            return str(error) if isinstance(error, DrawingError) else message(error)
+        return self._blemish and f"The figures are complete, but not their looks. {self._blemish}"
+
+    def _survey(self, action: str) -> list[str]:
+        *records, last = self._link.run("CflpSurveyBook", self._link.book_name, action).split(wire.RECORD)
+        if last != "end":
+            raise InputError("Excel cut short its list of sheets. Save the file, and run: cflp solve FILE")
+        return records
+
+    def _cells(self, sheet: str) -> Cells:
+        return Cells(self._link.sheet(sheet), sheet, self._link.on_mac)

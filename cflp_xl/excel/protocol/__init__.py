@@ -1,0 +1,1 @@
+"""What passes between a workbook's macros and Python."""

@@ -1,0 +1,182 @@
+"""Checks all that a button or a formula depends on, and names the cure for each fault."""
+
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import NamedTuple
+
+from cflp_xl import __version__
+from cflp_xl.excel.protocol import wire
+from cflp_xl.excel.setup.computer import Computer, Piece
+from cflp_xl.model import InputError, Progress, Reporter
+from cflp_xl.model.wording import join_names
+
+XLWINGS = "0.37.8"  # The version whose macros the workbooks carry.
+_SET_UP = "Run: cflp setup"
+_REINSTALL = "Run the install script again, or install in a new virtual environment and run: cflp setup"
+_NATIVE = {"win32": ["pywin32"], "darwin": ["appscript", "psutil"]}  # What xlwings needs there.
+_DEFENDER_RULES = {  # Of its attack surface reduction.
+    "d4f940ab-401b-4efc-aadc-ad5f3c50688a": "Block all Office applications from creating child processes",
+    "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": "Block Win32 API calls from Office macros",
+}
+_ENFORCED = ("1", "6")  # Block and warn. The others are off and audit.
+_LIST_RULES = (
+    "$p = Get-MpPreference -ErrorAction Stop; "
+    "$p.AttackSurfaceReductionRules_Ids; '/'; $p.AttackSurfaceReductionRules_Actions"
+)
+_TRIAL_SECONDS = 300  # Time enough to compile.
+# Two sites, of which the dearer to open is the cheaper in all: 30 + 4 x 1 against 10 + 4 x 9.
+_TRIAL = [[[9.0], [1.0]], [[5.0], [5.0]], [[4.0]], [[10.0], [30.0]]]
+_TRIAL_COST = 34.0
+
+
+class Finding(NamedTuple):
+    subject: str
+    detail: str
+    cure: str = ""  # Empty if all is well.
+
+
+def examine(computer: Computer, progress: Reporter | None = None) -> Iterator[Finding]:
+    yield Finding("Python", f"{sys.version.split()[0]} at {computer.python}, with cflp_xl {__version__}")
+    yield _packages(computer)
+    yield from _guarded("Settings", lambda: [_piece(computer, piece) for piece in computer.pieces()])
+    yield from obstacles(computer)
+    yield from _guarded("Compiled solver", lambda: [_cache()])
+    if progress:
+        progress(Progress("Trying a small solve, which first compiles the solver if need be"))
+    yield from _guarded("Trial solve", lambda: [_trial(computer)])
+
+
+def obstacles(computer: Computer) -> list[Finding]:
+    """What can stop Excel on Windows even after a set-up that went well."""
+    if computer.platform != "win32":
+        return []
+    return [_dlls(computer), *_guarded("Add-in", lambda: _redirected(computer)), _defender()]
+
+
+def examine_workbook(path: Path) -> Finding:
+    from cflp_xl.excel.setup.refresh import stale_modules
+
+    if stale_modules(path):
+        return Finding(
+            "Macros", f"Those of {path.name} are not this version's", f'Run: cflp refresh "{path}"'
+        )
+    return Finding("Macros", f"Those of {path.name} are up to date")
+
+
+def _guarded(subject: str, check: Callable[[], list[Finding]]) -> list[Finding]:
+    try:
+        return check()
+    except InputError as error:
+        return [Finding(subject, "Cannot be set up", str(error))]
+    except Exception as error:  # A broken installation can fail in any way, and this is where to say so.
+        return [Finding(subject, f"{type(error).__name__}: {error}", _REINSTALL)]
+
+
+def _packages(computer: Computer) -> Finding:
+    native = _NATIVE.get(computer.platform, [])
+    try:
+        found = {name: version(name) for name in ["xlwings", "numba", "numpy", "scipy", "openpyxl", *native]}
+    except PackageNotFoundError as error:
+        return Finding("Packages", f"{error.name} is missing", _REINSTALL)
+    if found["xlwings"] != XLWINGS:
+        pip = f'"{computer.python}" -m pip install xlwings=={XLWINGS}'
+        cure = f"Run the install script again. Or run: {pip}, and then: cflp setup"
+        return Finding("Packages", f"xlwings is {found['xlwings']}, but the macros need {XLWINGS}", cure)
+    return Finding("Packages", ", ".join(f"{name} {number}" for name, number in found.items()))
+
+
+def _piece(computer: Computer, piece: Piece) -> Finding:
+    try:
+        content = piece.path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return Finding(piece.role, f"{piece.path} is missing", _SET_UP)
+    except OSError as error:
+        cure = computer.cure_for_refusal(piece.path, error)
+        return Finding(piece.role, f"{piece.path} cannot be read: {error.strerror}", cure)
+    if content != piece.content:
+        return Finding(piece.role, f"{piece.path} is for another Python or another version", _SET_UP)
+    return Finding(piece.role, str(piece.path))
+
+
+def _dlls(computer: Computer) -> Finding:
+    if all(dlls := computer.dlls()):
+        return Finding("DLL for formulas", str(dlls[-1]))
+    if computer.build == "win-arm64":
+        cure = "Run install-windows.cmd, which fetches the x64 Python. Windows on ARM runs that too."
+        return Finding("DLL for formulas", "xlwings has no DLLs for an ARM Python", cure)
+    # "pip install --user" puts them in a folder where xlwings' macros do not look.
+    return Finding(
+        "DLL for formulas", f"xlwings' DLLs are not in {computer.python.parent} or above it", _REINSTALL
+    )
+
+
+def _redirected(computer: Computer) -> list[Finding]:
+    """Windows keeps what the Store's Python writes under AppData in a private copy, which `resolve` shows."""
+    cure = "Run install-windows.cmd, which fetches a Python that is not the Microsoft Store's."
+    return [
+        Finding(piece.role, f"Windows put it in {piece.path.resolve()}, where Excel does not look", cure)
+        for piece in computer.pieces()
+        if "LocalCache" in piece.path.resolve().parts
+    ]
+
+
+def _defender() -> Finding:
+    try:
+        answer = subprocess.run(
+            ["powershell", "-NoProfile", "-NonInteractive", "-Command", _LIST_RULES],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=True,
+            timeout=30,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        ).stdout.decode(errors="replace")
+    except (OSError, subprocess.SubprocessError):
+        return Finding(
+            "Defender", 'Not checked. If a click says "Permission denied", see docs/troubleshooting.md'
+        )
+    rules, _, actions = answer.lower().partition("/")
+    enforced = {
+        rule for rule, action in zip(rules.split(), actions.split(), strict=False) if action in _ENFORCED
+    }
+    if names := [f'"{name}"' for rule, name in _DEFENDER_RULES.items() if rule in enforced]:
+        cure = (
+            "Ask your IT department for an exception. Until then, close the workbook and run: cflp solve FILE"
+        )
+        return Finding(
+            "Defender", f"Excel may be unable to start Python, by the rule {join_names(names)}", cure
+        )
+    return Finding("Defender", "No rule keeps Excel from starting Python")
+
+
+def _cache() -> Finding:
+    from cflp_xl.solvers import is_compiled
+
+    if is_compiled():
+        return Finding("Compiled solver", "Ready")
+    return Finding("Compiled solver", "Not compiled yet, so the first solve is slow", _SET_UP)
+
+
+def _trial(computer: Computer) -> Finding:
+    """In a new Python, started as a spreadsheet starts it."""
+    request = [wire.record(wire.VERSION, "formula", "CFLP_COST")]
+    for rows in _TRIAL:
+        request += [wire.record("grid", "", 1, 1, len(rows)), *wire.rows(rows)]
+    ended = subprocess.run(
+        [computer.python, "-E", "-P", "-m", "cflp_xl.excel.bridge"],
+        input=wire.message(request).encode(),
+        capture_output=True,
+        timeout=_TRIAL_SECONDS,
+    )
+    reply = ended.stdout.decode().split(wire.RECORD)
+    heading = wire.record("table", "CFLP_COST", 1, 1)
+    if heading not in reply:
+        cause = ended.stderr.decode(errors="replace").strip().splitlines() or [
+            f"exit code {ended.returncode}"
+        ]
+        return Finding("Trial solve", f"A new Python gave no answer: {cause[-1]}", _REINSTALL)
+    if (cost := reply[reply.index(heading) + 1].lstrip("'")) != repr(_TRIAL_COST):
+        return Finding("Trial solve", f"Gave {cost}, not {_TRIAL_COST:g}", _REINSTALL)
+    return Finding("Trial solve", "Gave the known optimum")

@@ -1,0 +1,72 @@
+"""Gives a saved workbook this version's macros. Its sheets, and any macros of the user's own, stay."""
+
+import re
+import shutil
+import tempfile
+import zipfile
+from pathlib import Path
+
+from pyopenvba import ExcelFile, VBAModuleKind
+from pyopenvba.exceptions import PyOpenVBAError
+
+from cflp_xl.excel.setup.templates import template
+from cflp_xl.files.package.saving import WriteError, replace_file
+from cflp_xl.model import InputError
+
+
+def stale_modules(path: Path) -> dict[str, str]:
+    """This version's source of each of our modules that the workbook lacks, or has in another form."""
+    theirs = _modules(path)
+    if "CflpHost" not in theirs:
+        raise InputError(
+            f"{path} has no CFLP macros. Run cflp new for a workbook with buttons, or use the add-in."
+        )
+    ours = _modules(template("CFLP.xlsm"))
+    return {name: source for name, source in ours.items() if _code(theirs.get(name, "")) != _code(source)}
+
+
+def refresh(path: Path) -> bool:
+    """Whether anything had to change."""
+    if not (stale := stale_modules(path)):
+        return False
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(shutil.copyfile(path, Path(folder, "copy.xlsm")))
+        try:
+            _put(stale, copy)
+        except PyOpenVBAError as error:
+            raise InputError(f"The macros of {path} cannot be changed: {error}") from None
+        try:
+            replace_file(path, copy.read_bytes())
+        except WriteError as error:  # This command has no -o to offer.
+            raise WriteError(re.sub(r", or use -o [^.]*", "", str(error))) from None
+    return True
+
+
+def _put(modules: dict[str, str], path: Path) -> None:
+    with ExcelFile(path) as book:
+        present = set(book.module_names())
+        for name, source in modules.items():
+            if name in present:
+                book.set_module(name, source)
+            else:
+                book.vba_project().add_module(name, source)
+        book.save()
+
+
+def _modules(path: Path) -> dict[str, str]:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}.")
+    try:
+        with ExcelFile(path) as book:
+            modules = book.vba_project().modules if book.has_vba_project() else []
+            return {module.name: module.source for module in modules if module.kind is VBAModuleKind.standard}
+    except (PyOpenVBAError, zipfile.BadZipFile, OSError):
+        raise InputError(f"{path} cannot be read as a workbook with macros (.xlsm).") from None
+
+
+def _code(source: str) -> list[str]:
+    """Without what saving may change: Excel respells names in one case, and both programs add attributes."""
+    lines = (
+        "".join(line.lower().split()) for line in source.splitlines() if not line.startswith("Attribute ")
+    )
+    return [line for line in lines if line]

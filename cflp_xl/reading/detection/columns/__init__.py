@@ -1,0 +1,1 @@
+"""Matches the lists to the lanes, and reads their optional columns."""

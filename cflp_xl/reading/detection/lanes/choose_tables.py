@@ -1,0 +1,91 @@
+"""Chooses the costs and the distances among the tables of one leg, and knows an old plan when it sees one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.lanes.lane_table import LaneTable
+from cflp_xl.reading.detection.lists.find_lists import is_old
+from cflp_xl.reading.detection.lists.listings import Lists
+from cflp_xl.reading.lines import COST, DEMAND, DISTANCE, LANE_RATE, LANE_ROLES
+
+PLAN, EMPTY = "an old plan", "empty"
+_NO_COSTS, _DOUBTFUL, _BARE, _TITLED = range(4)  # How surely a table holds the costs.
+
+
+def choose(lanes: Sequence[LaneTable], lists: Lists) -> None:
+    """A table titled as costs comes before a bare one, and what the planner has told before both."""
+    guessed = [one for one in lanes if not one.overridden and not one.remark]
+    overridden = {LANE_ROLES[one.role][1] for one in lanes if one.overridden and one.role}
+    plans = _plans(guessed, lists) if len(lanes) > 1 else []
+    ranks = {
+        one: _rank(one, one in plans, len(lanes) == 1) for one in _current(guessed, plans, bool(overridden))
+    }
+    best = max([_TITLED if overridden else _DOUBTFUL, *ranks.values()])
+    for one in guessed:
+        if DISTANCE not in overridden and one in ranks and _holds(one, DISTANCE):
+            one.role = one.leg + DISTANCE
+        elif COST not in overridden and ranks.get(one) == best:
+            one.role = one.leg + COST
+        elif one in plans or one not in ranks or one.content == "flow":
+            one.remark = PLAN if one.values.any() or one.content == "flow" else EMPTY
+    _add_rates(lanes, list(ranks))
+
+
+def _holds(one: LaneTable, content: str) -> bool:
+    return one.content == content and not words.is_remark(one.title)
+
+
+def _add_rates(lanes: Sequence[LaneTable], current: Sequence[LaneTable]) -> None:
+    """They count where there are distances and no costs."""
+    if {LANE_ROLES[one.role][1] for one in lanes if one.role} == {DISTANCE}:
+        for one in current:
+            one.role = one.leg + LANE_RATE if _holds(one, "rate") else one.role
+
+
+def _plans(lanes: Sequence[LaneTable], lists: Lists) -> list[LaneTable]:
+    plans = [one for one in lanes if is_plan(one, lists)]
+    return plans + [one for one in lanes if any(_prices_out(one, plan) for plan in plans)]
+
+
+def _current(lanes: Sequence[LaneTable], plans: Sequence[LaneTable], overridden: bool) -> Sequence[LaneTable]:
+    """Without the reports of earlier runs, unless nothing else could price a lane."""
+    shipments = [one for one in lanes if one in plans or one.content == "flow"]
+    spent = {one.table for one in shipments if not one.is_matrix and one.values.all()}  # Only used lanes.
+    current = [one for one in lanes if one.table not in spent and not is_old(one.table)]
+    usable = any(one.content in (COST, DISTANCE, None) and one not in plans for one in current)
+    return current if usable or overridden else lanes
+
+
+def _prices_out(one: LaneTable, plan: LaneTable) -> bool:
+    """Whether it holds what each shipment of an old plan cost: it is 0 just where the plan is."""
+    shipped = plan.values != 0
+    return one is not plan and 0 < shipped.mean() < 0.75 and np.array_equal(one.values != 0, shipped)
+
+
+def _rank(one: LaneTable, planned: bool, alone: bool) -> int:
+    content = one.content
+    if content in (DISTANCE, "rate", "other") or words.is_remark(one.title):
+        return _NO_COSTS
+    if content in ("flow", "rule"):  # A long title, such as "Shipment study", may be about the whole sheet.
+        return (
+            _DOUBTFUL if alone and not words.says_only(one.title, content) and one.values.any() else _NO_COSTS
+        )
+    if planned or (not alone and np.isin(one.values, (0, 1)).all()):
+        return _DOUBTFUL if content else _NO_COSTS
+    return _TITLED if content == COST and "total" not in words.words(one.title) else _BARE
+
+
+def is_plan(one: LaneTable, lists: Lists) -> bool:
+    """Whether it is empty, or shares out each customer, or adds up to the demands."""
+    values = one.values
+    if one.overridden or (one.content == "rule" and values.any()):
+        return False
+    totals = values.sum(axis=0) if one.is_matrix else np.bincount(one.destinations.which, values[:, 0])
+    if not values.any() or np.allclose(totals, 1):
+        return True
+    sent = np.sort(totals[totals > 0])
+    columns = (own.sheet.values[own.rows, field.at] for own, field in lists.fields if field.role == DEMAND)
+    wanted = (np.sort(demands[demands > 0]) for demands in map(np.abs, columns))
+    return any(sent.shape == demands.shape and np.allclose(sent, demands, rtol=1e-3) for demands in wanted)

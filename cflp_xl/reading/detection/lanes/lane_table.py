@@ -1,0 +1,109 @@
+"""What a matrix and a list of lanes have in common: numbers, each with the two ends of its lane."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cflp_xl.cells.grid import Area
+from cflp_xl.model.arrays import Bools, Floats, Ints
+from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.lines import HANDLING, LEGS, OUTBOUND, Line
+from cflp_xl.reading.tables.labels import Labels
+from cflp_xl.reading.tables.sheet import CellRef, Sheet, block_index
+from cflp_xl.reading.tables.table import Table
+
+
+@dataclass(eq=False)
+class LaneTable:
+    """`origins` name the rows. `destinations` name the columns of a matrix, or the rows of a list too."""
+
+    table: Table
+    rows: Ints
+    columns: list[int]
+    origins: Labels
+    destinations: Labels
+    is_matrix: bool
+    title: str = ""
+    header: CellRef | None = None
+    variants: dict[str, Labels] = field(default_factory=dict)  # The product or period of each row.
+    sure: bool = True  # Both ends are names from the lists.
+    assumed: bool = False  # The names fit just as well the other way round.
+    role: str = ""
+    leg: str = OUTBOUND
+    overridden: bool = False
+    remark: str = ""
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.table.sheet
+
+    @property
+    def area(self) -> Area:
+        return self.sheet.area(self.rows, self.columns)
+
+    @property
+    def ends(self) -> tuple[Labels, Labels]:
+        return self.origins, self.destinations
+
+    @property
+    def content(self) -> str | None:
+        return words.content(self.title)
+
+    @property
+    def values(self) -> Floats:
+        """With 0 for all that is no number."""
+        return np.nan_to_num(self.sheet.values[block_index(self.rows, self.columns)])
+
+    @property
+    def is_free(self) -> bool:
+        used = self.sheet.used[block_index(self.rows[:200], self.columns[:200])]
+        return bool(4 * used.sum() <= used.size)
+
+    def part(self, origins: Bools | None = None, destinations: Bools | None = None) -> "LaneTable | None":
+        """Only the lanes whose ends are marked, if there are any."""
+        down = np.ones(len(self.rows), bool) if origins is None else origins
+        across = np.ones(len(self.destinations.which), bool) if destinations is None else destinations
+        if down.all() and across.all():
+            return self
+        if not self.is_matrix:
+            down = across = down & across
+        if not (down.any() and across.any()):
+            return None
+        return replace(
+            self,
+            rows=self.rows[down],
+            columns=np.array(self.columns)[across].tolist() if self.is_matrix else self.columns,
+            origins=self.origins.take(down),
+            destinations=self.destinations.take(across),
+            variants={kind: labels.take(down) for kind, labels in self.variants.items()},
+        )
+
+    def reversed(self) -> "LaneTable":
+        """The same cells, each for the lane the other way."""
+        other = replace(self, origins=self.destinations, destinations=self.origins)
+        if self.is_matrix:
+            other.table = Table(self.sheet.turned, [], [range(0)], range(0))
+            other.rows, other.columns, other.variants = np.array(self.columns), self.rows.tolist(), {}
+        return other
+
+    def line(self) -> Line:
+        start, end = LEGS[self.leg]
+        down, across = {start: self.origins, **self.variants}, {end: self.destinations}
+        ends = (down, across) if self.is_matrix else (down | across, {})
+        line = Line(self.sheet, self.rows, self.columns, self.title, self.role, *ends, self.header)
+        line.overridden, line.remark = self.overridden, self.remark
+        return line
+
+
+def _is_margin(text: str) -> bool:
+    """A column may be headed "Fixed cost", but "Variable cost" may be the title of a matrix."""
+    return words.field_of(text) not in (None, HANDLING)
+
+
+def title_among(texts: Iterable[str]) -> str:
+    """The first that says what some lanes hold, a short one before a sentence."""
+    telling = [text for text in texts if words.content(text) and not _is_margin(text)]
+    return min(
+        telling, key=lambda text: len(words.words(text)) > 6 and words.content(text) != "cost", default=""
+    )

@@ -1,0 +1,1 @@
+"""Finds the lists of sites, customers and plants."""

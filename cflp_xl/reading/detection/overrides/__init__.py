@@ -1,0 +1,1 @@
+"""Obeys what the planner has stated: flags, workbook names and corrections on the Reading."""

@@ -1,0 +1,1 @@
+"""Finds the settings and the table of scenarios."""

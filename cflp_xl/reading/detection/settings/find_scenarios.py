@@ -1,0 +1,69 @@
+"""Finds the table of scenarios: a name in each row, changes in percent, and sites that close."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.lines import CUSTOMER, SCENARIOS, Line
+from cflp_xl.reading.tables.sheet import TEXT, CellRef, Sheet
+
+_FIELDS = {
+    "closed": words.bag("closed close closure shut lost lose"),
+    "fixed_cost": words.bag("fixed rent"),
+    "transport": words.bag("transport transportation shipping freight fuel lane"),
+    "demand": words.bag("demand"),
+    "capacity": words.bag("capacity supply"),
+}
+_CORNER = re.compile("sc.nario|name|case")  # A quick first test.
+
+
+def find_scenarios(sheets: Sequence[Sheet]) -> list[Line]:
+    """Take the tables out of the search, where their headers would pass for demands and capacities."""
+    tables = []
+    for sheet in sheets:
+        for corner in sheet.find(partial(_is_corner, on_own_sheet="scenario" in words.words(sheet.name))):
+            table = None if corner.used else _table(corner) or _table(corner.turned)
+            if table:
+                tables.append(table.use())
+    return tables
+
+
+def _is_corner(text: str, on_own_sheet: bool) -> bool:
+    said = words.words(text) if _CORNER.search(text.lower()) else ()
+    return said in (("scenario",), ("scenario", "name")) or (on_own_sheet and said in (("name",), ("case",)))
+
+
+def _table(corner: CellRef) -> Line | None:
+    sheet = corner.sheet
+    columns: list[int] = []
+    while sheet.kind(corner.row, corner.column + len(columns) + 1) == TEXT:
+        columns.append(corner.column + len(columns) + 1)
+    titles = [sheet.text(corner.row, at) for at in columns]
+    if (
+        not titles
+        or 2 * sum(changed_field(title) is not None for title in titles) < len(titles)
+        or any(words.lists(title) == CUSTOMER or words.is_total(title) for title in titles)
+    ):
+        return None
+    rows: list[int] = []
+    for row in range(corner.row + 1, sheet.height):
+        if sheet.kinds[row, corner.column : columns[-1] + 1].any():
+            after_gap = row > (rows[-1] if rows else corner.row) + 1
+            if after_gap and "scenario" not in words.words(sheet.name):
+                break
+            if not after_gap or sheet.kinds[row, columns].any():
+                rows.append(row)
+    sheet.use([corner.row], [corner.column, *columns])
+    body = np.array(rows, int)
+    return (
+        Line(sheet, body, [corner.column, *columns], corner.text, SCENARIOS, header=corner) if rows else None
+    )
+
+
+def changed_field(title: str) -> str | None:
+    """The field of Scenario that a column of this header gives."""
+    said = words.words(title)
+    return next((name for name, bag in _FIELDS.items() if not bag.isdisjoint(said)), None)

@@ -1,0 +1,1 @@
+"""The cost and the length of each lane."""

@@ -1,0 +1,1 @@
+"""Where the sites, customers and plants are, and the distances between them."""

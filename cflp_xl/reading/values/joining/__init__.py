@@ -1,0 +1,1 @@
+"""Joins the lines of the Reading by name, and reads their cells as numbers."""

@@ -1,0 +1,87 @@
+"""Reads cells as numbers, and names those that are none."""
+
+from collections.abc import Iterable
+from math import inf, nan
+
+import numpy as np
+
+from cflp_xl.model.arrays import LARGEST, Floats
+from cflp_xl.model.wording import number
+from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.lines import Line
+from cflp_xl.reading.log import Log
+from cflp_xl.reading.tables import numbers
+from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, CellRef, block_index
+
+
+class Reader:
+    """`marks` are the decimal marks that the input's other numbers show."""
+
+    def __init__(self, log: Log, decimal: str | None = None, marks: Iterable[str] = ()) -> None:
+        self.log, self.decimal, self._marks = log, decimal, set(marks)
+        self._assumed_point = False
+
+    def aside(self) -> "Reader":
+        """With an empty log, for faults that must not stop a solve."""
+        return Reader(Log(), self.decimal, self._marks)
+
+    def number(self, ref: CellRef, wanted: str, *, least: float = 0, most: float = LARGEST) -> float:
+        """The cell's number. If it has none within the bounds: NaN, and a fault with what is `wanted`."""
+        value = ref.value
+        if ref.kind == NUMBER and ref.sheet.doubtful[ref.sheet.codes[ref.row, ref.column]]:
+            mark = self._decimal_mark(ref)
+            if mark is None:
+                return nan
+            value = numbers.with_comma(ref.text, value) if mark == numbers.COMMA else value
+        if least <= value <= most:
+            return value
+        self.log.fault(ref, wanted)
+        return nan
+
+    def yes(self, ref: CellRef | None, wanted: str = "yes or no is wanted") -> bool:
+        if ref is None or ref.kind == BLANK:
+            return False
+        answer = words.answer(ref.text)
+        if answer is None:
+            self.log.fault(ref, wanted)
+        return bool(answer)
+
+    def numbers(self, line: Line, wanted: str, *, least: float = 0, most: float = LARGEST) -> Floats:
+        """Its numbers, scaled, with NaN for a blank and `inf` for a mark such as x. A faulty cell gives 0."""
+        sheet, cells = line.sheet, block_index(line.rows, line.columns)
+        kinds, values = sheet.kinds[cells], line.values
+        doubtful = np.flatnonzero(sheet.doubtful[sheet.codes[cells]]).tolist() if sheet.doubtful.any() else []
+        if doubtful and self._decimal_mark(line.ref(doubtful[0])) == numbers.COMMA:
+            values.flat[doubtful] = [
+                numbers.with_comma(ref.text, ref.value) for ref in map(line.ref, doubtful)
+            ]
+        if line.negated:
+            values = -values
+        values[kinds == MARK] = inf
+        faulty = np.flatnonzero((kinds != BLANK) & (values != inf) & ~((values >= least) & (values <= most)))
+        self.log.faults(faulty, lambda at: (line.ref(at), wanted))
+        values.flat[faulty] = 0
+        return values if line.times is None else values * line.times
+
+    def _decimal_mark(self, ref: CellRef) -> str | None:
+        """The mark by which to read text such as 1.234: that of the sheet's other numbers, or of the rest."""
+        marks = {self.decimal} if self.decimal else ref.sheet.decimal_marks or self._marks
+        if len(marks) == 1:
+            return next(iter(marks))
+        separator = ref.sheet.separator
+        if not marks and (separator == "," or (separator != ";" and "," in ref.text)):
+            if not self._assumed_point:
+                self._assumed_point = True
+                self.log.note(
+                    f'"{ref.text}" in {ref.address} is read as {ref.value:g}, and others like it: '
+                    "a point is the decimal mark, a comma parts thousands."
+                )
+            return numbers.POINT
+        self.log.fault(
+            ref,
+            f"that could be {number(ref.value).replace(',', '')} or "
+            f"{number(numbers.with_comma(ref.text, ref.value)).replace(',', '')}. "
+            'Choose with the setting "Decimal mark" or with --decimal: point or comma',
+            kind="decimal",
+        )
+        return None

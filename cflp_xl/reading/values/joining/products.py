@@ -1,0 +1,71 @@
+"""The products, from all the lines that name any."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.lines import CAPACITY, DEMAND, HANDLING, MAKES, PLANT, PLANT_ROLES, PRODUCT, SITE, Line
+from cflp_xl.reading.log import Log
+from cflp_xl.reading.tables.names import Names, likely_name
+from cflp_xl.reading.values.joining.sides import Side
+
+
+def read_products(lines: Sequence[Line], log: Log) -> Side:
+    """Those that are in demand, then those that are only made or carried."""
+    products, own = (
+        Side(PRODUCT, log),
+        [line for line in lines if PRODUCT in line.names and line.role != PRODUCT],
+    )
+    for line in sorted(own, key=lambda line: line.role != DEMAND):
+        products.add(line.names[PRODUCT])
+    if own and not any(line.role == DEMAND for line in own):
+        if len(products) > 1:
+            log.refuse(
+                f"{own[0].described} is for the products {join_names(products.names.names, 4)}, but the demands "
+                'name no products. Give them a column headed "Product".'
+            )
+        return Side(PRODUCT, log)
+    _warn_of_slips(products, own)
+    for line in list(filter(_is_by_product, lines))[:1]:
+        log.refuse(
+            f"{line.described} differs by product, but all products share a site that plants supply. "
+            "The nearest thing is a cost for each product on the site's lanes, where x bars a product."
+        )
+    return products
+
+
+def _is_by_product(line: Line) -> bool:
+    """Whether it says what a site can do, or charges, for some products."""
+    by_product = PRODUCT in line.names and line.role in (CAPACITY, HANDLING)
+    return SITE in line.names and (by_product or line.role == MAKES)
+
+
+def are_makers(lines: Sequence[Line]) -> bool:
+    """Whether there are no plants, and the sites make their own goods."""
+    return any(map(_is_by_product, lines)) and not any(line.role == PLANT for line in lines)
+
+
+def as_makers(lines: list[Line]) -> list[Line]:
+    """What is said of sites by product is said of a plant in each, under its name."""
+    own = [line for line in lines if _is_by_product(line)]
+
+    def of_plant(line: Line, role: str) -> Line:
+        down = {PLANT if kind == SITE else kind: labels for kind, labels in line.down.items()}
+        return replace(line, role=role, down=down)
+
+    names = [of_plant(line, PLANT) for line in lines if line.role == SITE]
+    return [
+        of_plant(line, PLANT_ROLES.get(line.role, line.role)) if line in own else line for line in lines
+    ] + names
+
+
+def _warn_of_slips(products: Side, lines: Sequence[Line]) -> None:
+    """A product that nobody wants may be a misspelling of one in demand. Codes are all alike."""
+    demanded = Names(name for line in lines if line.role == DEMAND for name in line.names[PRODUCT].names)
+    for at, name in enumerate(products.names.names):
+        worded = len(name) > 2 and not any(map(str.isdigit, name)) and name not in demanded
+        if worded and (match := likely_name(name, demanded.names)) and (ref := products.ref(at)):
+            products.log.warn(
+                f'"{name}" in {ref.address} is no product that is in demand. If you mean "{match}", '
+                "spell it so."
+            )

@@ -1,0 +1,1 @@
+"""The inputs as sheets: the problem itself, the Reading, places and road distances."""

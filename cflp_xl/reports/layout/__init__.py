@@ -1,0 +1,1 @@
+"""The look that all pages share, and tables as plain text."""

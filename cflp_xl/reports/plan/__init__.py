@@ -1,0 +1,1 @@
+"""One plan as sheets, as text and as JSON."""

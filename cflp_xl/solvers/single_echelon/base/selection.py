@@ -1,0 +1,46 @@
+"""Sets of sites that keep the rules, chosen greedily."""
+
+import numpy as np
+
+from cflp_xl.model.arrays import Floats
+from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN, Instance
+from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.prepared import in_needed_group
+
+
+def select(instance: Instance, merits: Floats, enough: float = np.inf) -> Array:
+    """Open sites by falling merit, as far as the rules allow, until they hold `enough` and are `least`.
+
+    The rules form a matroid, so no allowed set of that size has more merit.
+    """
+    if enough == np.inf and instance.most == instance.sites and instance.groups.max() < 0:
+        return (instance.forced != CLOSED).astype(np.uint8)
+    chosen = (instance.forced == OPEN).astype(np.uint8)
+    order, groups = np.argsort(-merits, kind="stable"), instance.groups
+    sizes = order[in_needed_group(instance)[order] & (instance.forced[order] == FREE)]
+    chosen[sizes[np.unique(groups[sizes], return_index=True)[1]]] = OPEN
+    forced = np.flatnonzero(chosen[: instance.sites])
+    count, held, taken = len(forced), instance.capacities[forced].sum(), set(groups[forced].tolist()) - {-1}
+    for i in order.tolist():
+        if count >= instance.most or (held >= enough and count >= instance.least):
+            break
+        if instance.forced[i] == FREE and instance.groups[i] not in taken:
+            chosen[i] = OPEN
+            count, held = count + 1, held + instance.capacities[i]
+            if instance.groups[i] >= 0:
+                taken.add(instance.groups[i])
+    return chosen
+
+
+def thrift(instance: Instance) -> Floats:
+    """A merit for each site: the less a unit of its capacity costs, the higher."""
+    usable = instance.capacities > 0
+    return -np.divide(instance.fixed, instance.capacities, out=np.full(len(usable), np.inf), where=usable)
+
+
+def allowed(instance: Instance, chosen: Array) -> bool:
+    """Whether a set of sites keeps the rules on groups and on the number of sites."""
+    groups = instance.groups[(chosen == OPEN) & (instance.groups >= 0)]
+    sizes = np.bincount(groups, minlength=len(instance.needed))
+    counted = instance.least <= int(chosen[: instance.sites].sum()) <= instance.most
+    return counted and bool(((instance.needed <= sizes) & (sizes <= 1)).all())

@@ -1,0 +1,109 @@
+"""The sets of sites whose numbers are limited: by the rules, and by branching on regions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.solvers.kernels.counts import Sets
+from cflp_xl.solvers.kernels.instance import CLOSED, Instance
+from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.lanes import spans
+
+_MOST_SITES = 1000  # With more undecided sites, a search gets nowhere near a proof.
+_SAMPLE = 2000  # Of the customers.
+
+
+class Family(NamedTuple):
+    sets: Sets
+    limits: Array  # The least and the most for each set, under the rules alone.
+    merits: Floats  # How much branching on each is expected to gain, beside branching on a site.
+
+    def extended(self, more: list[Ints], merits: list[float]) -> "Family":
+        """With more sets, which have no limits."""
+        sizes = np.array([len(sites) for sites in more], np.int64)
+        starts = np.append(self.sets.starts, self.sets.starts[-1] + np.cumsum(sizes))
+        sets = Sets(starts.astype(np.uint32), np.concatenate([self.sets.members, *more]).astype(np.uint32))
+        limits = np.vstack([self.limits, np.column_stack([0 * sizes, sizes])]).astype(np.int32)
+        return Family(sets, limits, np.append(self.merits, merits))
+
+
+def by_the_rules(instance: Instance) -> Family:
+    """All real sites, and then each group."""
+    groups, real = instance.groups, np.arange(instance.sites)
+    grouped = np.flatnonzero(groups >= 0)
+    members = np.append(real, grouped[np.argsort(groups[grouped], kind="stable")])
+    starts = np.cumsum([0, instance.sites, *np.bincount(groups[grouped])])
+    limits = np.array(
+        [(_fewest(instance), instance.most), *((needed, 1) for needed in instance.needed)], np.int32
+    )
+    return Family(
+        Sets(starts.astype(np.uint32), members.astype(np.uint32)), limits, np.full(len(limits), 2.0)
+    )
+
+
+def _fewest(instance: Instance) -> int:
+    """The least number of sites, by the rules or else to hold the demand."""
+    sizes = np.sort(instance.capacities[: instance.sites][instance.forced[: instance.sites] != CLOSED])[::-1]
+    need = instance.total * (1 - 1e-9) - instance.capacities[instance.sites :].sum()
+    return max(instance.least, int(np.searchsorted(sizes.cumsum(), need)) + (need > 0))
+
+
+def regions(instance: Instance, free: Ints, prices: Floats) -> tuple[list[Ints], list[float]]:
+    """Nested regions of these sites, and where sizes differ, each region's larger sites. With their merits.
+
+    A region that shares few customers with its neighbours has the most merit.
+    """
+    if not 2 < len(free) <= _MOST_SITES:
+        return [], []
+    capacities = instance.capacities
+    cuts = np.unique(np.quantile(capacities[free], [0, 0.45, 0.8], method="lower"))
+    found: dict[bytes, tuple[Ints, float]] = {}
+    for places, apart in _clusters(likeness(instance, free, prices)):
+        for cut in cuts:
+            sites = np.sort(free[places][capacities[free[places]] >= cut])
+            if len(sites) > 1:
+                found[sites.tobytes()] = sites, (1 + 3 * apart**2) * (0.7 if cut > cuts[0] else 1)
+    return [sites for sites, _ in found.values()], [merit for _, merit in found.values()]
+
+
+def likeness(instance: Instance, sites: Ints, prices: Floats) -> Floats:
+    """For each two sites, from 0 to 1, how far they would earn from the same customers at raised prices."""
+    sample = np.sort(np.argsort(-instance.demands, kind="stable")[:_SAMPLE])
+    cheapest = instance.nearest_costs[instance.starts[sample]]
+    premiums = np.maximum(prices[sample] - cheapest, 0)
+    raised = cheapest + 1.5 * (premiums + 0.1 * premiums.mean())
+    lanes, places = spans(instance.starts, sample)
+    profits = (raised[places] - instance.nearest_costs[lanes]) * instance.demands[sample][places]
+    lanes, places, profits = lanes[profits > 0], places[profits > 0], profits[profits > 0]
+    rows = np.full(len(instance.fixed), len(sites))  # The last row takes all other sites.
+    rows[sites] = np.arange(len(sites))
+    table = np.zeros((len(sites) + 1, len(sample)), np.float32)
+    table[rows[instance.nearest[lanes]], places] = np.sqrt(profits / profits.max(initial=0))
+    # Small whole numbers have exact sums, whichever way the processor adds them.
+    table = np.rint(63 * table[:-1] / np.maximum(table[:-1].max(axis=1, keepdims=True), 1e-30))
+    products = (table @ table.T).astype(np.float64)
+    lengths = np.sqrt(np.maximum(products.diagonal(), 1))
+    return products / np.outer(lengths, lengths)
+
+
+def _clusters(alike: Floats) -> list[tuple[list[int], float]]:
+    """Average linkage: each cluster, and how unlike it is to the one that it joins next."""
+    np.fill_diagonal(alike, -np.inf)
+    members = {place: [place] for place in range(len(alike))}
+    clusters: list[tuple[list[int], float]] = []
+    chain: list[int] = []
+    while len(members) > 1:
+        chain = chain or [next(iter(members))]
+        one, other = chain[-1], int(alike[chain[-1]].argmax())
+        if len(chain) == 1 or alike[one, chain[-2]] < alike[one, other]:
+            chain.append(other)
+            continue
+        one, other = chain.pop(), chain.pop()
+        first, second = members[one], members.pop(other)
+        clusters += [(part, 1 - float(alike[one, other])) for part in (first, second) if len(part) > 1]
+        members[one] = first + second
+        merged = (len(first) * alike[one] + len(second) * alike[other]) / len(members[one])
+        alike[one] = alike[:, one] = merged
+        alike[other] = alike[:, other] = -np.inf
+    return clusters + [(part, 1.0) for part in members.values()]

@@ -1,0 +1,32 @@
+"""Listing the sets of sites that cost less for split demand than the best single-sourced plan.
+
+It is the tree of the search for split demand once more, with its regions and what it learned of branching.
+Where whole customers cost little more, as on real towns, few sets come near and this is the smaller tree.
+"""
+
+import numpy as np
+
+from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.exact.regions import by_the_rules
+from cflp_xl.solvers.single_echelon.exact.root import climbing, first_node
+from cflp_xl.solvers.single_echelon.exact.search import Search
+from cflp_xl.solvers.single_echelon.exact.tasks import Node, Tasks
+from cflp_xl.solvers.single_echelon.kernels.search.dive import Orders
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+
+
+class Lister:
+    def __init__(self, job: Job, split: Search, usual_load: float) -> None:
+        instance, lessons = job.instance, split.lessons
+        family = by_the_rules(instance).extended(lessons.regions, lessons.merits)
+        self.root = first_node(instance, family, split.best.chosen, lessons)
+        self._tasks = Tasks(instance, family, usual_load, job.run.stop)
+        self._best, self._history = split.best, lessons.history.copy()
+        # One node at a time and no rounding, so that only a node's last set can lower the cutoff.
+        self._orders = Orders(climbing(instance, self.root, 10, 12, 0.2, 3), 0.0, nodes=1, rounding=-1.0)
+
+    def expand(self, node: Node, cost: float, grain: float) -> tuple[list[Node], Best | None]:
+        """The node's children; or else its only set, if that costs less than `cost`."""
+        bar = self._best._replace(cost=np.array([cost]))
+        result = self._tasks.dive(node, bar, self._history, self._orders._replace(grain=grain))
+        return list(result.nodes), result.best if result.best.cost[0] < cost else None

@@ -1,0 +1,147 @@
+"""One node of the search: its bound, what that decides, and its two children."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.solvers.kernels.cover import new_cover
+from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
+from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.exact.regions import Family
+from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import new_relaxation
+from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import new_ascent
+from cflp_xl.solvers.single_echelon.kernels.sourcing.bound import Aim, raise_bound
+from cflp_xl.solvers.single_echelon.kernels.sourcing.fixing import Penalties, rule_out
+from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import Model, narrow
+from cflp_xl.solvers.single_echelon.kernels.sourcing.packing import Packer
+
+_SETTLED = 0.1  # Lanes are branched on once no site is further than this from open or closed.
+
+
+class Node(NamedTuple):
+    bound: float
+    decided: Array
+    lanes: Array  # A bit for each that may be used.
+    prices: Floats
+
+
+class Relaxed(NamedTuple):
+    """A node after its ascent, with how far that used each of its lanes and kept each site open."""
+
+    node: Node
+    lanes: Ints
+    usage: Floats
+    lane_bounds: Floats  # On the plans that use each.
+    openness: Floats
+    bounds: Floats  # With each site closed, and with it open.
+    earned: Floats
+
+    @property
+    def doubts(self) -> Floats:
+        """How far each free site is from open or closed; never 0."""
+        return (self.node.decided == FREE) * (np.minimum(self.openness, 1 - self.openness) + 1e-3)
+
+    @property
+    def sites_settled(self) -> bool:
+        return bool(self.doubts.max() <= _SETTLED)
+
+
+def as_bits(model: Model, lanes: Ints) -> Array:
+    flags = np.zeros(len(model.costs), bool)
+    flags[lanes] = True
+    return np.packbits(flags)
+
+
+class Relaxer:
+    """One thread's working arrays. `work` counts the lanes that it has looked at."""
+
+    def __init__(self, job: Job, model: Model, family: Family, usual_load: float) -> None:
+        instance, size = job.instance, len(model.costs)
+        m, n = len(model.fixed), len(model.demands)
+        self._job, self._model, self.work = job, model, 0
+        self._left = instance._replace(
+            demands=np.zeros(n), fixed=np.zeros(m), minimums=np.zeros(m), capacities=np.zeros(m)
+        )
+        relaxation = new_relaxation(instance, family.sets)
+        relaxation.counts.limits[:] = family.limits
+        lists = {
+            name: np.empty_like(getattr(relaxation.cores, name), shape=size)
+            for name in ("customers", "costs", "demands", "shares")
+        }
+        self._relaxation = relaxation._replace(cores=relaxation.cores._replace(**lists))
+        self._ascent = new_ascent(instance, len(family.limits), usual_load)
+        self._packer = Packer(
+            np.empty(size, np.uint32), np.zeros(0), np.zeros(m, bool), np.zeros(n, np.uint8), new_cover(n)
+        )
+
+    def relax(self, node: Node, aim: Aim) -> Relaxed | None:
+        """None if the node holds no plan below the cutoff."""
+        relaxation, ascent, n = self._relaxation, self._ascent, len(self._model.demands)
+        relaxation.decided[:], ascent.prices[:], ascent.direction[:] = node.decided, node.prices, 0.0
+        lanes, places = np.flatnonzero(np.unpackbits(node.lanes).view(bool)), self._packer.places
+        count = narrow(self._model, self._left, relaxation, ascent.prices[n:], lanes, places, ascent.openness)
+        self.work += 1000 + count
+        if count < 0:
+            return None
+        ascent.openness[:] = 0.0
+        self._left = left = self._left._replace(total=float(self._left.demands.sum()))
+        packer = self._packer._replace(usage=np.zeros(count + 1))
+        bound = raise_bound(
+            left, relaxation, packer, ascent, aim._replace(reach=self._reach()), self._job.run.stop
+        )
+        self.work += count * (aim.patience - 1)
+        if bound >= aim.cutoff:
+            return None
+        penalties = Penalties(np.zeros(count), np.zeros(n), np.zeros(len(node.decided)), np.zeros(n))
+        rule_out(left, relaxation, packer, ascent.prices, bound, aim.cutoff, penalties)
+        lane_bounds = bound + penalties.lanes + penalties.leaving[self._model.customers[lanes[:count]]]
+        kept = lane_bounds < aim.cutoff
+        lanes, weight, bound = lanes[:count][kept], max(packer.usage[-1], 1), max(bound, node.bound)
+        return Relaxed(
+            Node(bound, relaxation.decided.copy(), as_bits(self._model, lanes), ascent.prices.copy()),
+            lanes,
+            packer.usage[:-1][kept] / weight,
+            lane_bounds[kept],
+            ascent.openness / weight,
+            np.maximum(np.where(relaxation.chosen == [[CLOSED], [OPEN]], bound, penalties.flipped), bound),
+            np.abs(relaxation.cores.sites["earned"]),
+        )
+
+    def _reach(self) -> float:
+        """A rise in the bound that is in proportion to the prices, for when the best plan is far off."""
+        left, cheapest = self._left, self._job.cheapest
+        premium = (left.demands * np.abs(self._ascent.prices[: len(cheapest)] - cheapest)).sum()
+        return float(max(0.1 * premium, 1e-3 * self._job.instance.total * left.usual_spread))
+
+
+def children(model: Model, relaxed: Relaxed) -> list[Node]:
+    """The likelier child comes last. A node that leaves no choice has none."""
+    return (_by_lane(model, relaxed) if relaxed.sites_settled else []) or _by_site(relaxed)
+
+
+def _by_site(relaxed: Relaxed) -> list[Node]:
+    """A site in doubt that earns much is closed, or open."""
+    earned = np.where(relaxed.node.decided == FREE, relaxed.earned, 0.0)
+    merits = relaxed.doubts * (earned + (1e-3 * earned.max() or 1))
+    site, nodes = int(merits.argmax()), []
+    if not merits.any():
+        return []
+    for side in (CLOSED, OPEN) if relaxed.openness[site] > 0.5 else (OPEN, CLOSED):
+        decided = relaxed.node.decided.copy()
+        decided[site] = side
+        nodes.append(relaxed.node._replace(bound=float(relaxed.bounds[side, site]), decided=decided))
+    return nodes
+
+
+def _by_lane(model: Model, relaxed: Relaxed) -> list[Node]:
+    """A large customer whom the relaxation splits keeps off a likely lane, or takes it."""
+    lanes, usage, customers = relaxed.lanes, relaxed.usage, model.customers[relaxed.lanes]
+    unsettled = np.bincount(customers)[customers] > 1
+    if not unsettled.any():
+        return []
+    merits = unsettled * model.demands[customers] * (np.minimum(usage, 1.3 * (1 - usage)) + 1e-3)
+    this = np.arange(len(lanes)) == merits.argmax()
+    sides = ~this, this | (customers != customers[this])
+    return [relaxed.node._replace(lanes=as_bits(model, lanes[side])) for side in sides]

@@ -1,0 +1,68 @@
+"""A plan to start from, and one to fall back on when the time ends before a method has any."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cflp_xl.model import Solution
+from cflp_xl.solvers.kernels.instance import CLOSED, Instance, ship_greedily
+from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.selection import select, thrift
+from cflp_xl.solvers.single_echelon.infeasibility import out_of_reach
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.milp import solve_with_highs
+
+_HURRIED = "The time ran out before the method had a better plan than this quick guess. Allow more time."
+
+
+def first_plan(job: Job) -> Best:
+    """A plan that keeps every rule but single sourcing and minimum throughput, or an InfeasibleError."""
+    instance = job.instance
+    for chosen in _greedy_sets(instance):
+        best = job.costed(chosen)
+        if best.cost[0] < np.inf:
+            return best
+    everything = job.costed((instance.forced != CLOSED).astype(np.uint8))
+    if everything.cost[0] == np.inf:
+        raise out_of_reach(job, everything.nodes, everything.chosen)
+    best = job.costed(_widest_reach(job))
+    return best if best.cost[0] < np.inf else solve_with_highs.any_plan(job)
+
+
+def hurried(job: Job, method: str) -> Solution | None:
+    """A plan in one pass over the costs, if greed finds one."""
+    instance = job.instance
+    for chosen in _greedy_sets(instance):
+        size = len(instance.fixed) + len(instance.demands)
+        lanes, amounts = np.zeros(size, np.int64), np.zeros(size)
+        count = ship_greedily(instance, instance.capacities * chosen, lanes, amounts)
+        if count >= 0:
+            sites = instance.nearest[lanes[:count]].astype(np.int64)
+            customers = np.searchsorted(instance.starts, lanes[:count], "right") - 1
+            return job.solution_of(chosen, sites, customers, amounts[:count], method, notes=(_HURRIED,))
+    return None
+
+
+def _greedy_sets(instance: Instance) -> Iterator[Array]:
+    """Cheap sites with some room to spare, and then the most capacity that the rules allow."""
+    yield select(instance, thrift(instance), 1.2 * instance.total)
+    yield select(instance, instance.capacities)
+
+
+def _widest_reach(job: Job) -> np.ndarray:
+    """Sites chosen in turn for the most demand that no earlier one reaches."""
+    instance = job.instance
+    sites, customers, _ = job.all_lanes()
+    merits, wanting = instance.capacities / (2 * instance.total), instance.demands.copy()
+    for rank in range(instance.most, 0, -1):
+        gains = np.minimum(np.bincount(sites, wanting[customers], len(merits)), instance.capacities) * (
+            merits < 1
+        )
+        site = int(gains.argmax())
+        if gains[site] <= 0 or job.run.stopped:
+            break
+        merits[site] = rank
+        reached = customers[instance.site_starts[site] : instance.site_starts[site + 1]]
+        wanting[reached] *= 1 - gains[site] / wanting[reached].sum()
+    return select(instance, merits)

@@ -1,0 +1,1 @@
+"""Lagrangian lower bounds, and the methods that raise them."""

@@ -1,0 +1,1 @@
+"""The transport problem for a given set of open sites."""

@@ -1,0 +1,1 @@
+"""A two-echelon network as arrays and as a linear program."""

@@ -1,0 +1,136 @@
+"""Problems with the same plans as a network's but other costs, for questions that are not of money."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from cflp_xl.model import Interrupted, NoPlanError, Problem, Rules, Solution
+from cflp_xl.model.arrays import Floats, totals
+from cflp_xl.model.plants import Supply
+from cflp_xl.model.rules import COST
+from cflp_xl.model.service import is_within
+from cflp_xl.solvers.two_echelon.solver import Solver
+
+
+def solved(
+    solver: Solver, stand_in: Problem, share: float, start: Sequence[int] | None, task: str
+) -> Solution:
+    """The cheapest plan of a stand-in. If any plant can supply any site, the two legs are solved apart."""
+    plants = stand_in.plants
+    apart = stand_in.needs_sites_for_all and stand_in.lanes.values.ndim == 1
+    if plants is None or not apart or np.isinf(plants.costs).any():
+        return solver.cheapest(stand_in, share, start, task=task)
+    rules = stand_in.rules
+    pooled = Problem(
+        [[0]],
+        [np.inf],
+        stand_in.demands.sum(axis=0, keepdims=True),
+        [0],
+        rules=Rules(must_open_plants=rules.must_open_plants, must_close_plants=rules.must_close_plants),
+        plants=plants.replace(costs=np.zeros((len(plants.names), 1)), direct_distances=None),
+        products=stand_in.products,
+    )
+    try:
+        making = solver.cheapest(pooled, task=task)
+    except Interrupted:
+        raise KeyboardInterrupt from None
+    try:
+        return _supplied(stand_in, solver.cheapest(sites_alone(stand_in), share, start, task=task), making)
+    except Interrupted as stop:
+        raise Interrupted(_supplied(stand_in, stop.solution, making)) from None
+
+
+def some_plan(
+    solver: Solver, stand_in: Problem, share: float, start: Sequence[int] | None, task: str
+) -> Solution:
+    """The cheapest in `share` of the time, and in the rest only if that finds no plan."""
+    with suppress(NoPlanError):
+        return solved(solver, stand_in, share, start, task)
+    return solved(solver, stand_in, 0.9, start, task)
+
+
+def sites_alone(problem: Problem) -> Problem:
+    """Without the plants, and with all products as one, at the least of their costs."""
+    lanes, rules = problem.lanes, problem.rules.replace(must_open_plants=(), must_close_plants=())
+    costs = lanes if lanes.values.ndim == 1 else lanes.holding(lanes.values.min(axis=1))
+    return problem.replace(
+        costs=costs, demands=problem.customer_demands, rules=rules, plants=None, products=None
+    )
+
+
+def _supplied(problem: Problem, plan: Solution, making: Solution) -> Solution:
+    """Each lane carries its customer's mix, and each site draws on the plants in the same proportions."""
+    used, (m, n), wanted = plan.shipments, problem.shape, problem.product_demands.sum(axis=0)
+    goods = (
+        problem.product_demands[used.customers]
+        * (used.values / problem.customer_demands[used.customers])[:, None]
+    )
+    sent = np.column_stack([totals(used.sites, column, m) for column in goods.T])
+    shares = making.made / np.where(wanted > 0, wanted, 1)
+    supply = Supply(making.supplied.open, shares[:, None] * sent, np.zeros((len(shares), n, len(wanted))))
+    shipments = used.holding(goods) if problem.products else used
+    return Solution.of(
+        problem, plan.open, shipments, plan.method, lower_bound=plan.lower_bound, supply=supply
+    )
+
+
+def as_plan_of(problem: Problem, plan: Solution) -> Solution:
+    """The same flows in another problem, where nothing is known of their bound."""
+    return plan.replace(problem=problem, lower_bound=None, moves=(), start_cost=None, notes=())
+
+
+def sites_of(plan: Solution) -> list[int]:
+    return np.flatnonzero(plan.open).tolist()
+
+
+def uncovered(problem: Problem, distance: float) -> Problem:
+    """Its cost is the demand that is not delivered within `distance`."""
+    return recosted(problem, lambda lengths: np.where(is_within(lengths, distance), 0.0, 1.0), shortage=1)
+
+
+def recosted(
+    problem: Problem,
+    by_length: Callable[[Floats], Floats] = np.zeros_like,
+    *,
+    fixed: float = 0,
+    shortage: float = 0,
+) -> Problem:
+    """The same plans, where only a delivery's length, an open site and a unit short cost anything."""
+
+    def priced(costs: Floats, lengths: Floats) -> Floats:
+        return np.where(np.inf > costs.T, by_length(lengths).T, np.inf).T
+
+    rules, plants = problem.rules, problem.plants
+    if plants:
+        costs, unit_costs = (np.where(one < np.inf, 0, np.inf) for one in (plants.costs, plants.unit_costs))
+        plants = plants.replace(costs=costs, unit_costs=unit_costs, fixed_costs=None)
+    prices = rules.shortage_costs and [shortage if cost < np.inf else cost for cost in rules.shortage_costs]
+    return _with_deliveries(
+        problem.replace(
+            fixed_costs=np.full(len(problem.sites), fixed),
+            plants=plants,
+            rules=rules.replace(objective=COST, shortage_costs=prices),
+        ),
+        priced,
+    )
+
+
+def no_longer_than(problem: Problem, distance: float) -> Problem:
+    def barred(costs: Floats, lengths: Floats) -> Floats:
+        return np.where(((lengths > distance) & (lengths < np.inf)).T, np.inf, costs.T).T
+
+    return _with_deliveries(problem, barred)
+
+
+def _with_deliveries(problem: Problem, change: Callable[[Floats, Floats], Floats]) -> Problem:
+    """Change the cost of every lane to a customer, given that cost and the lane's length."""
+    lanes, plants = problem.lanes, problem.plants
+    costs = change(lanes.values, problem.distances_at(lanes.sites, lanes.customers))
+    if costs.ndim == 2 and (costs == costs[:, :1]).all():
+        costs = costs[:, 0]
+    if plants and plants.direct_costs is not None:
+        known = plants.direct_distances
+        lengths = np.full(plants.direct_costs.shape[:2], np.inf) if known is None else known
+        plants = plants.replace(direct_costs=change(plants.direct_costs, lengths))
+    return problem.replace(costs=lanes.holding(costs), plants=plants)
