@@ -70,7 +70,8 @@ class Log:
         if self._uncalculated:
             lines.insert(
                 0,
-                f"{join_names(dict.fromkeys(self._uncalculated), 6)}: formulas were saved without their values. "
+                f"{join_names(dict.fromkeys(self._uncalculated), 6)}: formulas were saved without "
+                "their values. "
                 "Open the workbook in Excel or LibreOffice, recalculate it and save it.",
             )
         return "\n".join(lines)

@@ -139,7 +139,8 @@ def _check_names(one: LaneTable, ends: list[Names], log: Log) -> None:
         if not one.is_matrix and (twins := _near_twins(labels)) and labels.column not in one.table.overridden:
             column = names_line(side, labels, one.table)
             log.warn(
-                f"The {side}s {join_names(twins)} in {column.address} have nearly the same name, and are taken "
+                f"The {side}s {join_names(twins)} in {column.address} have nearly the same name, "
+                "and are taken "
                 f'for two. If they are one, spell them alike. If not, confirm the column as "{side}" '
                 f"{column.correction(side)}."
             )

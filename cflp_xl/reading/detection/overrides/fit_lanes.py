@@ -249,16 +249,16 @@ def _edge(matrix: LaneTable, end: int) -> tuple[Sheet, Ints, Labels]:
     return matrix.sheet, matrix.rows, matrix.origins
 
 
-def _fit(matrix: LaneTable, end: int, join_names: Listing) -> int:
+def _fit(matrix: LaneTable, end: int, listing: Listing) -> int:
     """0 if the list cannot belong to the matrix this way round, and higher the more surely it does."""
     view, lines, labels = _edge(matrix, end)
-    own_names = join_names.keys and labels.sheet and labels.column not in join_names.keys
-    if join_names.sheet is view and np.array_equal(join_names.rows, lines) and not own_names:
+    own_names = listing.keys and labels.sheet and labels.column not in listing.keys
+    if listing.sheet is view and np.array_equal(listing.rows, lines) and not own_names:
         return _IN_LINE
-    for at in join_names.keys if labels.sheet else ():
-        if mostly(names := join_names.labels(at).names, labels.known):
+    for at in listing.keys if labels.sheet else ():
+        if mostly(names := listing.labels(at).names, labels.known):
             return _BY_LABEL + (len(names) == len(labels.names) == labels.known.count(names))
-    return _BY_LENGTH * (len(join_names.rows) == len(lines))
+    return _BY_LENGTH * (len(listing.rows) == len(lines))
 
 
 def _runs_along(matrix: LaneTable, sides: Sides) -> bool:

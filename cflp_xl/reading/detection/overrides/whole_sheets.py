@@ -30,7 +30,8 @@ class Rivals(NamedTuple):
     @property
     def message(self) -> str:
         return (
-            f"The sheets {join_names((line.sheet.name for line in self.lines), 4)} each hold a whole problem, "
+            f"The sheets {join_names((line.sheet.name for line in self.lines), 4)} each hold a "
+            "whole problem, "
             f'and are read as one. To solve one alone, set its "{WHOLE_SHEET}" to "{ONLY}" '
             f"{self.lines[0].correction(ONLY)}."
         )

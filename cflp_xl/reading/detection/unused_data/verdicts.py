@@ -175,7 +175,8 @@ def _is_per_unit(title: str) -> bool:
 def _could_hold(lines: Sequence[Line], missing: Sequence[str]) -> str:
     roles = " or ".join(f'"{role.capitalize()}"' for role in missing)
     return (
-        f"No {' or '.join(missing)} was found, and {join_names((line.headed for line in lines), 4)} could hold "
+        f"No {' or '.join(missing)} was found, and {join_names((line.headed for line in lines), 4)} "
+        "could hold "
         f'it. If so, set it to {roles} {lines[0].correction(missing[0])}. Set what is no input to "ignore".'
     )
 

@@ -79,7 +79,8 @@ class RoadTable:
         if lacking := [self._sides[kind].names.names[at] for at in np.flatnonzero(places < 0).tolist()]:
             self._log.refuse(
                 f"The road distances in {self._line.address} lack {counted(len(lacking), kind)}, added or "
-                f"moved since they were saved: {join_names(lacking, 6)}. Run cflp roads again, or delete them."
+                f"moved since they were saved: {join_names(lacking, 6)}. Run cflp roads again, or "
+                "delete them."
             )
         return places
 

@@ -60,7 +60,8 @@ def _warn_of_columns(points: dict[str, Floats], unsure: dict[str, Line], log: Lo
     if swapped:
         own = [unsure[kind] for kind in swapped]
         log.warn(
-            f"Latitude and longitude seem swapped in {join_names(dict.fromkeys(one.described for one in own))}: "
+            f"Latitude and longitude seem swapped in "
+            f"{join_names(dict.fromkeys(one.described for one in own))}: "
             "few of these points lie near a town, and the other way round most do. "
             f"If so, exchange the two headers. {_confirm(own[0])}"
         )

@@ -21,7 +21,8 @@ def read_products(lines: Sequence[Line], log: Log) -> Side:
     if own and not any(line.role == DEMAND for line in own):
         if len(products) > 1:
             log.refuse(
-                f"{own[0].described} is for the products {join_names(products.names.names, 4)}, but the demands "
+                f"{own[0].described} is for the products {join_names(products.names.names, 4)}, but "
+                "the demands "
                 'name no products. Give them a column headed "Product".'
             )
         return Side(PRODUCT, log)
