@@ -7,7 +7,7 @@ import numpy as np
 from cflp_xl.cells.grid import UNCALCULATED, Source
 from cflp_xl.cells.page import CORRECTED, READING
 from cflp_xl.model.wording import join_names
-from cflp_xl.reading.detection.apply_corrections import Corrected
+from cflp_xl.reading.detection.apply_corrections import CorrectedGuess
 from cflp_xl.reading.detection.headers import unsupported
 from cflp_xl.reading.lines import ONLY
 from cflp_xl.reading.log import Log
@@ -21,7 +21,7 @@ _FEW, _MANY = 3, 8  # Faults: those shown after a likely cause, and those that a
 
 
 def failure_message(
-    faults: list[str], found: Corrected, sheets: Sequence[Sheet], source: Source
+    faults: list[str], found: CorrectedGuess, sheets: Sequence[Sheet], source: Source
 ) -> list[str]:
     missing, doubts = (
         any(" were found" in one for one in faults),

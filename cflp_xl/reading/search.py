@@ -14,7 +14,7 @@ from cflp_xl.reading.advice import failure_message
 from cflp_xl.reading.dataset import Dataset, Reading, ReadingError, digest
 from cflp_xl.reading.detection.apply_corrections import apply_corrections
 from cflp_xl.reading.detection.overrides.corrections import last_reading
-from cflp_xl.reading.detection.overrides.pointers import find_pointers, named
+from cflp_xl.reading.detection.overrides.pointers import find_pointers, named_range
 from cflp_xl.reading.detection.overrides.typed_places import last_places
 from cflp_xl.reading.lines import CAPACITY, TRY_GREENFIELD, Line, has_only_customers
 from cflp_xl.reading.log import Log
@@ -85,7 +85,7 @@ def interpret(
 
 
 def _check_format(source: Source) -> None:
-    area = named(source, FORMAT_NAME)
+    area = named_range(source, FORMAT_NAME)
     for grid in source.grids:
         if area and grid.sheet == area.sheet and 0 <= area.top - grid.top < len(grid.rows):
             for version in grid.rows[area.top - grid.top][area.left - grid.left :][:1]:

@@ -9,7 +9,7 @@ from cflp_xl.reading.dataset import Reading, ReadingEntry
 from cflp_xl.reading.detection.detect import Guess, guess
 from cflp_xl.reading.detection.overrides.corrections import Typed, entry, follow, own_range
 from cflp_xl.reading.detection.overrides.pointers import Pointer, on_sheet, role_named
-from cflp_xl.reading.detection.overrides.whole_sheets import Rivals
+from cflp_xl.reading.detection.overrides.whole_sheets import RivalSheets
 from cflp_xl.reading.detection.unused_data.verdicts import judge
 from cflp_xl.reading.lines import ADDRESS, COST, NAMES, ONLY, PERIOD, ROLES, WHOLE_COST, Line
 from cflp_xl.reading.log import Log
@@ -21,14 +21,14 @@ Placed = dict[Typed, Line | Area]
 
 
 @dataclass
-class Corrected:
+class CorrectedGuess:
     """`placed` has the line, or else the range, of each correction."""
 
     lines: list[Line]
     log: Log
     placed: Placed
     sheets: list[str]
-    rivals: Rivals
+    rivals: RivalSheets
 
     def reading(self, warnings: Sequence[str]) -> Reading:
         shown: dict[Area, ReadingEntry] = {}
@@ -66,7 +66,7 @@ def apply_corrections(
     scale: Mapping[str, float],
     given: Sequence[str],
     grids: Sequence[Grid],
-) -> Corrected:
+) -> CorrectedGuess:
     """A correction is matched to a line of the guess, which may show only once others are obeyed."""
     names = [sheet.name for sheet in sheets]
     found = guess(sheets, pointers, given)
@@ -85,7 +85,7 @@ def apply_corrections(
             )
     _scale(found, placed, scale, grids)
     judge(found.lines, found.patches, given, found.log)
-    return Corrected(found.lines, found.log, placed, names, found.rivals)
+    return CorrectedGuess(found.lines, found.log, placed, names, found.rivals)
 
 
 def _followed(typed: Sequence[Typed], placed: Placed, found: Guess, sheets: Sequence[str]) -> Placed:

@@ -16,12 +16,17 @@ from cflp_xl.reading.detection.lists.addresses import address_lines, has_address
 from cflp_xl.reading.detection.lists.find_lists import find_lists
 from cflp_xl.reading.detection.lists.listings import Lists
 from cflp_xl.reading.detection.lists.net_supplies import find_net_supplies
-from cflp_xl.reading.detection.overrides.claim_ranges import Told, obey
+from cflp_xl.reading.detection.overrides.claim_ranges import Overrides, claim_ranges
 from cflp_xl.reading.detection.overrides.fit_lanes import fit_lane_range
 from cflp_xl.reading.detection.overrides.pointed_ranges import PointedRange
 from cflp_xl.reading.detection.overrides.pointers import Pointer
 from cflp_xl.reading.detection.overrides.road_tables import find_road_tables
-from cflp_xl.reading.detection.overrides.whole_sheets import Rivals, find_rivals, narrowed, set_aside
+from cflp_xl.reading.detection.overrides.whole_sheets import (
+    RivalSheets,
+    find_rival_sheets,
+    narrow_to_chosen_ranges,
+    sheets_set_aside,
+)
 from cflp_xl.reading.detection.settings.find_scenarios import find_scenarios
 from cflp_xl.reading.detection.settings.find_settings import find_settings
 from cflp_xl.reading.detection.unused_data.ragged_lines import check_text_lines
@@ -48,7 +53,7 @@ class Guess(NamedTuple):
     lines: list[Line]
     patches: list[PointedRange]  # The ranges that were told.
     log: Log
-    rivals: Rivals
+    rivals: RivalSheets
 
 
 def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[str] = ()) -> Guess:
@@ -56,7 +61,7 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     log = Log()
     aside, sheets, pointers = _searched(sheets, pointers, log)
     tables = [table for sheet in sheets for table in find_tables(sheet)]
-    overridden = obey(pointers, sheets, tables)
+    overridden = claim_ranges(pointers, sheets, tables)
     lines = [*overridden.lines, *find_scenarios(sheets)]
     tables = [table for table in tables if not _is_claimed(table, lines)]
 
@@ -87,7 +92,7 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     overridden.check_read(lines, log)
     leftovers = find_leftovers(sheets, tables, lists, named | {PRODUCT: find_products(lists, lanes)})
     lines += address_lines(tables, lists, named, leftovers) + leftovers
-    return Guess(lines + aside, overridden.patches, log, find_rivals(lines))
+    return Guess(lines + aside, overridden.patches, log, find_rival_sheets(lines))
 
 
 def _searched(
@@ -97,13 +102,13 @@ def _searched(
     roads = find_road_tables(sheets, pointers, log)
     taken = {line.sheet.name for line in roads}
     pointers = [one for one in pointers if one.area.sheet not in taken]
-    aside = set_aside([sheet for sheet in sheets if sheet.name not in taken], pointers) + roads
+    aside = sheets_set_aside([sheet for sheet in sheets if sheet.name not in taken], pointers) + roads
     taken = {line.sheet.name for line in aside}
-    left = [narrowed(sheet, pointers, log) for sheet in sheets if sheet.name not in taken]
+    left = [narrow_to_chosen_ranges(sheet, pointers, log) for sheet in sheets if sheet.name not in taken]
     return aside, left, [one for one in pointers if one.role != ONLY]
 
 
-def _lanes(tables: Sequence[Table], lists: Lists, overridden: Told, log: Log) -> list[LaneTable]:
+def _lanes(tables: Sequence[Table], lists: Lists, overridden: Overrides, log: Log) -> list[LaneTable]:
     """Finding them settles which lists are of sites, of customers and of plants."""
     lanes: list[LaneTable] = []
     counts = Counter(role for _, role in overridden.lanes)

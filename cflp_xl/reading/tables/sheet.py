@@ -25,8 +25,8 @@ from cflp_xl.cells.limits import check_cells
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.tables import numbers
 
-# A MARK is a word that stands for a number, such as "x". ODD cells are dates, TRUE and FALSE.
-BLANK, NUMBER, MARK, TEXT, ODD, ERROR = range(6)
+# A MARK is a word that stands for a number, such as "x". DATE_OR_BOOLEAN cells are dates, TRUE and FALSE.
+BLANK, NUMBER, MARK, TEXT, DATE_OR_BOOLEAN, ERROR = range(6)
 
 Indices: TypeAlias = Sequence[int] | Ints
 
@@ -75,7 +75,7 @@ class Sheet:
 
     def _classify(self, flat: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
         """The kind, value and code of each cell. Each different text is looked at once."""
-        kinds = np.fromiter(map(_KINDS.get, map(type, flat), repeat(ODD)), np.uint8, len(flat))
+        kinds = np.fromiter(map(_KINDS.get, map(type, flat), repeat(DATE_OR_BOOLEAN)), np.uint8, len(flat))
         values, codes = np.full(len(flat), np.nan), np.full(len(flat), -1, np.int32)
         numeric, textual = kinds == NUMBER, kinds == TEXT
         values[numeric] = flat[numeric]

@@ -88,7 +88,7 @@ def assemble(every: Sequence[Line], options: ReadOptions, log: Log) -> Dataset:
 
     if given.whole_demand:
         note_whole_demand(demands, log)
-    leg = pricing.outbound(given, places, demands, log)
+    leg = pricing.price_outbound(given, places, demands, log)
     problem = Problem(
         leg.table(leg.costs),
         capacities,

@@ -13,7 +13,7 @@ from cflp_xl.reading.dataset import Coordinates, Pricing, Tariff
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import CAPACITY, FIXED, HANDLING, MAKES, PLANT, PRODUCT, Line
 from cflp_xl.reading.tables.names import split_names, suggestion
-from cflp_xl.reading.values.costs.pricing import Priced, is_limited
+from cflp_xl.reading.values.costs.pricing import PricedLeg, has_max_distance
 from cflp_xl.reading.values.joining.cells import Reader
 from cflp_xl.reading.values.joining.fields import Field
 from cflp_xl.reading.values.joining.settings import Settings
@@ -77,15 +77,15 @@ def _made(plants: Side, products: Side, lines: Sequence[Line], reader: Reader) -
 
 
 def make_plants(given: dict[str, Any], pricing: Pricing, coordinates: Coordinates | None) -> Plants:
-    def priced(tariff: Tariff, ends: Floats | None) -> Priced:
+    def priced(tariff: Tariff, ends: Floats | None) -> PricedLeg:
         points = (coordinates.plants, ends) if coordinates else (None, None)
-        return Priced(tariff, pricing, points, bool(coordinates and coordinates.geographic))
+        return PricedLeg(tariff, pricing, points, bool(coordinates and coordinates.geographic))
 
     assert pricing.inbound is not None
     inbound = priced(pricing.inbound, coordinates.sites if coordinates else None)
     if pricing.direct is not None:
         direct = priced(pricing.direct, coordinates.customers if coordinates else None)
-        if is_limited(pricing):
+        if has_max_distance(pricing):
             direct.bar_beyond(pricing.max_distance, None, pricing.customer_max_distances)
         lengths = None if direct.lengths is None else direct.table(direct.lengths)
         given = given | {"direct_costs": direct.table(direct.costs), "direct_distances": lengths}

@@ -30,7 +30,7 @@ from cflp_xl.reading.lines import (
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names
-from cflp_xl.reading.tables.sheet import ODD, TEXT
+from cflp_xl.reading.tables.sheet import DATE_OR_BOOLEAN, TEXT
 
 # Pairs of columns that differ by these words are other times or cases, and not sizes to choose from.
 _NO_SIZES = words.bag("last next previous prior actual budget plan planned old best worst case scenario q fy")
@@ -178,7 +178,7 @@ def _is_history(one: Listing, dated: bool) -> bool:
         return False
     table = one.table
     titles = [table.title(at) for at in table.outer_columns if at not in one.columns]
-    dates = any(table.share(at, ODD) >= 0.5 for at in table.outer_columns)
+    dates = any(table.share(at, DATE_OR_BOOLEAN) >= 0.5 for at in table.outer_columns)
     captioned = any(map(words.is_history, one.sheet.captions)) and PRODUCT not in one.variants
     return any(map(words.is_history, titles)) or (dated and (dates or captioned))
 

@@ -12,7 +12,7 @@ from cflp_xl.reading.detection.lists.name_columns import is_taken, listed, ranke
 from cflp_xl.reading.detection.settings.find_settings import is_settings_header, setting_named
 from cflp_xl.reading.lines import CAPACITY, CUSTOMER, DEMAND, FIXED, SITE
 from cflp_xl.reading.tables.names import Names
-from cflp_xl.reading.tables.sheet import ERROR, MARK, NUMBER, ODD, TEXT
+from cflp_xl.reading.tables.sheet import DATE_OR_BOOLEAN, ERROR, MARK, NUMBER, TEXT
 from cflp_xl.reading.tables.table import Table
 
 _MOST_UNDER_A_TITLE = 60
@@ -86,7 +86,7 @@ def _tidy(found: Lists, headers: dict[Table, list[Field]]) -> None:
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
-    return table.share(column, NUMBER, MARK, ERROR, ODD) >= 0.3 and not is_taken(table, column)
+    return table.share(column, NUMBER, MARK, ERROR, DATE_OR_BOOLEAN) >= 0.3 and not is_taken(table, column)
 
 
 def _add(table: Table, field: Field, found: Lists, surer: Sequence[tuple[Listing, Field]]) -> None:

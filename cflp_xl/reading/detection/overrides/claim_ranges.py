@@ -48,7 +48,7 @@ _SHARED = {*vocabulary.SHARED_SETTINGS, DEMAND, HANDLING}
 
 
 @dataclass
-class Told:
+class Overrides:
     lists: Lists = field(default_factory=Lists)
     lanes: list[tuple[PointedRange, str]] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)  # Settings, and what is ignored.
@@ -70,8 +70,8 @@ class Told:
                 )
 
 
-def obey(pointers: Sequence[Pointer], sheets: Sequence[Sheet], tables: Sequence[Table]) -> Told:
-    overridden, waiting = Told(), []
+def claim_ranges(pointers: Sequence[Pointer], sheets: Sequence[Sheet], tables: Sequence[Table]) -> Overrides:
+    overridden, waiting = Overrides(), []
     for pointer in pointers:
         sheet = next(sheet for sheet in sheets if sheet.name == pointer.area.sheet)
         patch = PointedRange(sheet, *sheet.inside(pointer.area), pointer.called)
@@ -98,7 +98,9 @@ def obey(pointers: Sequence[Pointer], sheets: Sequence[Sheet], tables: Sequence[
     return overridden
 
 
-def _obey(patch: PointedRange, role: str, alone: bool, tables: Sequence[Table], overridden: Told) -> None:
+def _obey(
+    patch: PointedRange, role: str, alone: bool, tables: Sequence[Table], overridden: Overrides
+) -> None:
     one_cell = len(patch.rows) == len(patch.columns) == 1 and not alone
     if role == IGNORE:
         overridden.lines.append(patch.line(IGNORE).use())

@@ -42,7 +42,7 @@ def role_named(text: str, where: str) -> str:
     raise InputError(f'{where}: there is no role "{text}". {cure}.')
 
 
-def named(source: Source, name: str) -> Area | None:
+def named_range(source: Source, name: str) -> Area | None:
     return next((area for other, area in source.names.items() if other.casefold() == name.casefold()), None)
 
 
@@ -53,12 +53,14 @@ def find_pointers(source: Source, options: ReadOptions, log: Log) -> list[Pointe
         for text, role in options.use.items()
     ]
     names, defined = [], {name.casefold() for name in source.names}
-    if named(source, FORMAT_NAME) and not any(named(source, choice.name) for choice in RANGES.values()):
+    if named_range(source, FORMAT_NAME) and not any(
+        named_range(source, choice.name) for choice in RANGES.values()
+    ):
         defined = set()  # Our sheet Inputs was deleted, and its names with it.
     for role, choice in RANGES.items():
         if (text := getattr(options, choice.option)) is not None:
             pointers.append(Pointer(_area(text, source, choice.flag), role, choice.flag, alone=True))
-        elif area := named(source, choice.name):
+        elif area := named_range(source, choice.name):
             called = f"the name {choice.name}"
             names.append(
                 Pointer(on_sheet(area, source.grids, called), role, called, alone=True, is_name=True)
@@ -69,7 +71,7 @@ def find_pointers(source: Source, options: ReadOptions, log: Log) -> list[Pointe
 
 
 def _area(text: str, source: Source, flag: str) -> Area:
-    area = named(source, text.strip()) or whole_sheet(text, source.grids) or parse_area(text)
+    area = named_range(source, text.strip()) or whole_sheet(text, source.grids) or parse_area(text)
     if area is None:
         raise InputError(f'{flag} "{text}" is not a range. Write it like Sheet1!B2:I7.')
     return on_sheet(area, source.grids, flag)

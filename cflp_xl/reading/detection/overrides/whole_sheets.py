@@ -21,7 +21,7 @@ from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, Sheet, block_index
 _REPORT = re.compile(r"Microsoft Excel \d+\.\d")  # As Solver heads its reports, in every language.
 
 
-class Rivals(NamedTuple):
+class RivalSheets(NamedTuple):
     """A line for each such sheet, by which it can be ignored. They `differ` unless one repeats another."""
 
     lines: Sequence[Line] = ()
@@ -37,7 +37,7 @@ class Rivals(NamedTuple):
         )
 
 
-def set_aside(sheets: Sequence[Sheet], pointers: Sequence[Pointer]) -> list[Line]:
+def sheets_set_aside(sheets: Sequence[Sheet], pointers: Sequence[Pointer]) -> list[Line]:
     """A line for each sheet that is not searched. One that is pointed at always is, and so are settings."""
     chosen = any(pointer.role == ONLY for pointer in pointers)
     pointed = {pointer.area.sheet for pointer in pointers}
@@ -52,7 +52,7 @@ def set_aside(sheets: Sequence[Sheet], pointers: Sequence[Pointer]) -> list[Line
     return lines
 
 
-def narrowed(sheet: Sheet, pointers: Sequence[Pointer], log: Log) -> Sheet:
+def narrow_to_chosen_ranges(sheet: Sheet, pointers: Sequence[Pointer], log: Log) -> Sheet:
     """Only the chosen ranges of a sheet, if it has any, and those that have a role.
 
     The block around one with a role stays for its names and headers. Its other numbers count as used.
@@ -91,7 +91,7 @@ def _is_cell(area: Area) -> bool:
     return (area.top, area.left) == (area.bottom, area.right)
 
 
-def find_rivals(lines: Sequence[Line]) -> Rivals:
+def find_rival_sheets(lines: Sequence[Line]) -> RivalSheets:
     """The sheets that each hold a whole problem, if there are several."""
     own: dict[Sheet, list[Line]] = {}
     for line in lines:
@@ -101,9 +101,9 @@ def find_rivals(lines: Sequence[Line]) -> Rivals:
     demanded = any(DEMAND in found for found in roles.values())
     whole = [sheet for sheet in own if _is_whole(roles[sheet], demanded)]
     if len(whole) < 2:
-        return Rivals()
+        return RivalSheets()
     numbers = {_numbers(own[sheet]) for sheet in whole}
-    return Rivals([_whole(sheet, "a problem of its own") for sheet in whole], len(numbers) > 1)
+    return RivalSheets([_whole(sheet, "a problem of its own") for sheet in whole], len(numbers) > 1)
 
 
 def _numbers(lines: Sequence[Line]) -> frozenset[float]:

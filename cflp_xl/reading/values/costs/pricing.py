@@ -16,7 +16,7 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.values.geography.distances import KM, straight
 
 
-class Priced:
+class PricedLeg:
     """One leg. `starts` and `stops` are the ends of its lanes, and broadcast to the shape of `lengths`."""
 
     def __init__(
@@ -82,12 +82,12 @@ def _numbers(table: LaneValues) -> Floats:
     return table.values if isinstance(table, Lanes) else table
 
 
-def outbound(pricing: Pricing, coordinates: Coordinates | None, demands: Floats, log: Log) -> Priced:
+def price_outbound(pricing: Pricing, coordinates: Coordinates | None, demands: Floats, log: Log) -> PricedLeg:
     points = (coordinates.sites, coordinates.customers) if coordinates else (None, None)
-    leg = Priced(pricing.outbound, pricing, points, bool(coordinates and coordinates.geographic))
+    leg = PricedLeg(pricing.outbound, pricing, points, bool(coordinates and coordinates.geographic))
     if pricing.whole_demand:
         leg.share_out(demands)
-    if is_limited(pricing):
+    if has_max_distance(pricing):
         barred = leg.bar_beyond(
             pricing.max_distance, pricing.site_max_distances, pricing.customer_max_distances
         )
@@ -98,7 +98,7 @@ def outbound(pricing: Pricing, coordinates: Coordinates | None, demands: Floats,
     return leg
 
 
-def is_limited(pricing: Pricing) -> bool:
+def has_max_distance(pricing: Pricing) -> bool:
     own = (pricing.site_max_distances, pricing.customer_max_distances)
     return pricing.max_distance < inf or any(limits is not None for limits in own)
 

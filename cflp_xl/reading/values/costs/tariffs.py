@@ -28,7 +28,7 @@ from cflp_xl.reading.lines import (
     Line,
 )  # fmt: skip
 from cflp_xl.reading.values.costs.lanes import lines_of, read_lanes
-from cflp_xl.reading.values.costs.pricing import for_each_size, is_limited
+from cflp_xl.reading.values.costs.pricing import for_each_size, has_max_distance
 from cflp_xl.reading.values.costs.road_distances import ON_GLOBE, RoadTable, road_legs, road_line
 from cflp_xl.reading.values.geography.distances import (
     ON_DISTANCE,
@@ -223,7 +223,7 @@ class Tariffs:
                 f"The {line.role} in {line.address} needs coordinates or a table of distances. Add them."
             )
         located = places is not None and places.plants is not None and not np.isnan(places.plants).any()
-        if pricing.direct and is_limited(pricing) and pricing.direct.distances is None and not located:
+        if pricing.direct and has_max_distance(pricing) and pricing.direct.distances is None and not located:
             self._log.refuse(
                 "The max distance needs the lengths of the direct lanes too. "
                 "Add them, or the plants' coordinates."
