@@ -34,7 +34,7 @@ def run(action: str, source: Source, progress: Reporter | None = None) -> Outcom
         from cflp_xl.actions import paper
 
         return paper.run(action, source, progress)
-    from cflp_xl.reading.search import read_tables
+    from cflp_xl.reading.pipeline import read_tables
 
     if action == "greenfield":
         from cflp_xl.reading.values.greenfield import assemble_customers

@@ -91,7 +91,7 @@ def evaluate(name: str, arguments: Sequence[Grid | None]) -> Table:
 
 
 def _evaluate(name: str, arguments: Sequence[Grid | None]) -> Table:
-    from cflp_xl.reading.arguments import read_open, read_ranges
+    from cflp_xl.reading.formula_arguments import read_open, read_ranges
 
     given = _named(name, arguments)
     options = given.get("options")

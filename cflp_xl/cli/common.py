@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from cflp_xl.cells.page import Outcome
     from cflp_xl.reading.dataset import Dataset
     from cflp_xl.reading.options import ReadOptions
-    from cflp_xl.reading.search import Assembler
+    from cflp_xl.reading.pipeline import Assembler
 
 __all__ = ["Subparsers", "add_input_arguments", "complain", "progress", "run_action", "say", "show", "warn"]
 

@@ -13,7 +13,7 @@ from cflp_xl.files.read import load
 from cflp_xl.model import InputError
 from cflp_xl.reading.detection.overrides.road_tables import is_road_table
 from cflp_xl.reading.options import ReadOptions
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reading.values.road_request import RoadRequest
 from cflp_xl.reports.inputs.read_back import copy_of
 from cflp_xl.reports.inputs.roads import SHEET, fits_a_sheet

@@ -60,7 +60,7 @@ def _roads(arguments: argparse.Namespace) -> int:
     from cflp_xl.model import InputError, Progress
     from cflp_xl.places.roads.journal import Journal
     from cflp_xl.places.roads.server import Server
-    from cflp_xl.reading.search import check_strictly, interpret
+    from cflp_xl.reading.pipeline import check_strictly, interpret
     from cflp_xl.reading.values.costs.road_distances import ON_GLOBE
     from cflp_xl.reading.values.road_request import read_request
 

@@ -22,7 +22,7 @@ from cflp_xl.model import InputError, Problem
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset, GreenfieldDataset
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
-from cflp_xl.reading.search import Assembler, read_tables
+from cflp_xl.reading.pipeline import Assembler, read_tables
 from cflp_xl.reading.values.assemble import assemble
 
 Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]

@@ -6,7 +6,7 @@ from cflp_xl.actions.paper import run
 from cflp_xl.analysis.experiment import Experiment
 from cflp_xl.analysis.trials import Trial
 from cflp_xl.cells.grid import Grid, Source
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.studies import experiment
 from tests.actions.looking import assert_sound, cells, rows, words
 

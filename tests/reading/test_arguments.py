@@ -5,7 +5,7 @@ from math import inf
 import pytest
 
 from cflp_xl.model import InputError, Problem, Rules
-from cflp_xl.reading.arguments import read_open, read_ranges
+from cflp_xl.reading.formula_arguments import read_open, read_ranges
 from tests.reading.typed import COSTS, assert_usual, grid
 
 BARE = "1.5 | 2 | 3 | 4\n5 | 6.5 | 7 | 8\n9 | 10 | 11.5 | 12"

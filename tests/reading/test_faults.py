@@ -7,7 +7,7 @@ import pytest
 
 from cflp_xl.cells.grid import Grid, Source
 from cflp_xl.model import InputError
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from tests.reading.typed import BLOCK, COSTS, CUSTOMERS, SITES, grid, notes, read, refusal, with_column
 
 NUMBER_CELLS = [(row, column) for row in range(1, 4) for column in range(1, 7)] + [

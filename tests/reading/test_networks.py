@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cflp_xl import solve
-from cflp_xl.reading.arguments import read_ranges
+from cflp_xl.reading.formula_arguments import read_ranges
 from cflp_xl.reports.inputs.read_back import copy_of
 from tests.reading.typed import COSTS, CUSTOMERS, MATRIX, SITES, grid, read, refusal
 

@@ -3,7 +3,7 @@ import pytest
 from cflp_xl.cells.grid import Grid, Source
 from cflp_xl.model import InputError
 from cflp_xl.reading.options import ReadOptions
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reading.tables.numbers import parse
 
 SPELLINGS = {

@@ -9,7 +9,7 @@ from cflp_xl.cells.grid import Area, Grid, Source
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Problem, Rules
 from cflp_xl.reading.dataset import Coordinates, Dataset
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.read_back import read_back
 from cflp_xl.reports.inputs.simple_layout import input_page, settings_page

@@ -11,7 +11,7 @@ from cflp_xl.cells.page import PLACES
 from cflp_xl.cli import main
 from cflp_xl.files.read import read as read_problem
 from cflp_xl.reading.dataset import PLACE_HEADERS, ReadingError
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.inputs.places import places_page
 from tests.reading.typed import grid, notes, read, refusal
 

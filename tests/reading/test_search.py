@@ -5,7 +5,7 @@ from math import inf
 import pytest
 
 from cflp_xl.cells.grid import Grid, Source
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from tests.reading.layouts import Layout, by_name
 from tests.reading.typed import (
     BLOCK,

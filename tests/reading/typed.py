@@ -11,7 +11,7 @@ from cflp_xl.cells.page import READING
 from cflp_xl.model import InputError
 from cflp_xl.reading.dataset import ReadingError
 from cflp_xl.reading.options import ReadOptions
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.inputs.reading import reading_page
 
 SITES = """

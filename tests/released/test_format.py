@@ -20,7 +20,7 @@ def service(tmp_path):
 
 def test_a_reader_of_format_1_refuses_what_it_would_read_in_part(service, monkeypatch):
     assert read(service, strict=True).rules.service == ((2, 1),)
-    monkeypatch.setattr("cflp_xl.reading.search.FORMAT", 1)
+    monkeypatch.setattr("cflp_xl.reading.pipeline.FORMAT", 1)
     assert read(WORKBOOK).shape == (10, 25)
     for path in service, template("CFLP.xlsm"):
         with pytest.raises(InputError, match="Install the newer"):

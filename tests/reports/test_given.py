@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from cflp_xl.cells.grid import Grid, Source
 from cflp_xl.model import Lanes, Problem
 from cflp_xl.reading.dataset import Dataset
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.read_back import copy_of, difference, read_back
 

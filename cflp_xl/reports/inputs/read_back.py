@@ -14,7 +14,7 @@ from cflp_xl.cells.page import Box, Page, Value
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Lanes, Problem
 from cflp_xl.reading.dataset import Dataset, Place, Reading
-from cflp_xl.reading.search import read_tables
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.places import places_page
 from cflp_xl.reports.layout.builder import NOTE, TITLE

@@ -10,12 +10,12 @@ import numpy as np
 from cflp_xl.cells.grid import Area, BenchmarkInstance, Grid, Source
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Problem
-from cflp_xl.reading.advice import failure_message
 from cflp_xl.reading.dataset import Dataset, Reading, ReadingError, digest
 from cflp_xl.reading.detection.apply_corrections import apply_corrections
 from cflp_xl.reading.detection.overrides.corrections import last_reading
 from cflp_xl.reading.detection.overrides.pointers import find_pointers, named_range
 from cflp_xl.reading.detection.overrides.typed_places import last_places
+from cflp_xl.reading.failure_message import failure_message
 from cflp_xl.reading.lines import CAPACITY, TRY_GREENFIELD, Line, has_only_customers
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
