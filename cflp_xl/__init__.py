@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from cflp_xl.solvers import solve as solve
     from cflp_xl.solvers import transport as transport
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 # Every click starts a new Python, so a name's module is imported only when the name is used.
 _HOMES = {
