@@ -8,6 +8,7 @@ from cflp_xl.cells.address import area_name
 from cflp_xl.cells.grid import Area
 from cflp_xl.cells.page import READING
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.reading.tables.labels import Labels
 from cflp_xl.reading.tables.sheet import CellRef, Sheet, block_index
 
@@ -157,12 +158,12 @@ class Line:
 
     def correction(self, role: str = "ROLE") -> str:
         """How to give this line a role, to follow a verb such as "Choose it"."""
-        return f'under "Use as" on {READING}, or with --use "{self.address}={role}"'
+        return f'under "Use as" on {READING}' + command_line_hint(f'--use "{self.address}={role}"')
 
 
 TRY_GREENFIELD = (
-    "No sites are listed. To find where they should stand, click Greenfield, or run: cflp greenfield INPUT "
-    "--sites N"
+    "No sites are listed. To find where they should stand, click Greenfield"
+    f"{command_line_hint('cflp greenfield INPUT --sites N')}."
 )
 
 
