@@ -95,7 +95,7 @@ def _in_line(cells: list[CellRef], names: Names, log: Log) -> list[int]:
 
 
 def _mark(ref: CellRef) -> bool | None:
-    return _MARKS.get(words.words(ref.text), words.answer(ref.text))
+    return _MARKS.get(words.words(ref.text), words.yes_or_no(ref.text))
 
 
 def _is_open(ref: CellRef, log: Log) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cflp_xl.reading.detection.columns.bare_sites import find_bare_sites
-from cflp_xl.reading.detection.columns.match_lists import named_by, settle
-from cflp_xl.reading.detection.columns.optional_columns import add_optional, is_located
-from cflp_xl.reading.detection.columns.production import find_making
-from cflp_xl.reading.detection.columns.variants import find_products, offered_products, tell_apart
+from cflp_xl.reading.detection.columns.match_lists import match_lists_to_lanes, names_in_lanes
+from cflp_xl.reading.detection.columns.optional_columns import add_optional_columns, is_located
+from cflp_xl.reading.detection.columns.production import find_production
+from cflp_xl.reading.detection.columns.variants import find_products, offered_products, resolve_variants
 from cflp_xl.reading.detection.lanes.assign_legs import find_legs, refuse_further_legs
 from cflp_xl.reading.detection.lanes.lane_lines import lane_lines
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
@@ -76,13 +76,13 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     lanes = _lanes(tables, lists, overridden, log)
 
     sides = {side: lists.names(side) for side in FIELDS}
-    named = {side: names or named_by(lanes, side) for side, names in sides.items()}
-    find_making(tables, lists, named, offered_products(lists, lanes), log)
+    named = {side: names or names_in_lanes(lanes, side) for side, names in sides.items()}
+    find_production(tables, lists, named, offered_products(lists, lanes), log)
     refuse_further_legs(tables, lanes, lists, log)
-    add_optional(tables, lists, lanes)
+    add_optional_columns(tables, lists, lanes)
     lists.use()  # What they claim is no setting.
     settings = find_settings(sheets)
-    lines += settings + tell_apart(lists, lanes, overridden.period or _period(settings), log)
+    lines += settings + resolve_variants(lists, lanes, overridden.period or _period(settings), log)
     lines += lists.use() + lane_lines(lanes, sides, log)
 
     for sheet in sheets:
@@ -116,7 +116,7 @@ def _lanes(tables: Sequence[Table], lists: Lists, overridden: Overrides, log: Lo
         lanes.append(fit_lane_range(patch, role, lists, tables, log, lanes, alone=counts[role] == 1))
     located = list(filter(is_located, tables))
     lanes = find_legs(tables, lists, lanes, len(located) > 1)
-    settle(lists, lanes, [table for table in tables if table in located or has_address(table)])
+    match_lists_to_lanes(lists, lanes, [table for table in tables if table in located or has_address(table)])
     if not any(one.role for one in lanes):
         name_namesakes(lists)
     find_bare_sites(tables, lists, lanes, located, log)

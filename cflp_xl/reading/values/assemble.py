@@ -37,8 +37,8 @@ from cflp_xl.reading.values.costs import pricing
 from cflp_xl.reading.values.costs.tariffs import Tariffs
 from cflp_xl.reading.values.expansions import as_sizes
 from cflp_xl.reading.values.geography.places import has_addresses
-from cflp_xl.reading.values.joining.cells import Reader
-from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.fields import FieldValues
 from cflp_xl.reading.values.joining.products import are_makers, as_makers, read_products
 from cflp_xl.reading.values.joining.settings import Settings
 from cflp_xl.reading.values.joining.sides import Side
@@ -127,7 +127,7 @@ def assemble(every: Sequence[Line], options: ReadOptions, log: Log) -> Dataset:
 def read_settings(lines: Sequence[Line], options: ReadOptions, log: Log) -> Settings:
     """With the reader of all cells, whose decimal mark a setting may give."""
     typed = (line.sheet for line in lines if line.role != ROADS)
-    reader = Reader(log, options.decimal, {mark for sheet in typed for mark in sheet.decimal_marks})
+    reader = CellReader(log, options.decimal, {mark for sheet in typed for mark in sheet.decimal_marks})
     settings, marks = Settings(lines, reader), {"point": ". point dot", "comma": ", comma"}
     reader.decimal = reader.decimal or settings.choice("decimal mark", marks, "point or comma")
     return settings
@@ -174,7 +174,7 @@ def _unread(lines: Sequence[Line], role: str) -> str:
 def read_demands(sides: dict[str, Side], lines: Sequence[Line], settings: Settings, needless: bool) -> Floats:
     """Where costs cover a whole demand and nothing limits a site, demands are `needless`."""
     customers, products, log = sides[CUSTOMER], sides[PRODUCT], settings.log
-    field = Field(
+    field = FieldValues(
         DEMAND,
         customers,
         lines,
@@ -203,7 +203,7 @@ def read_demands(sides: dict[str, Side], lines: Sequence[Line], settings: Settin
     return np.nan_to_num(field.values[:, 1:], posinf=0)
 
 
-def _open_today(sites: Sites, reader: Reader) -> tuple[int, ...]:
+def _open_today(sites: Sites, reader: CellReader) -> tuple[int, ...]:
     marked = sites.marked("open today", reader)
     for sizes in sites.in_any_size(marked):
         reader.log.fault(

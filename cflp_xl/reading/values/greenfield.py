@@ -139,7 +139,7 @@ class _Kept:
         setting = sites.settings.get("keep sites")
         if flag is not None:
             self._keep(flag, "--keep")
-        elif setting is not None and (answer := words.answer(setting.text)) is not False:
+        elif setting is not None and (answer := words.yes_or_no(setting.text)) is not False:
             known = Names([*sites.side.names.names, *customers.names.names])
             self._keep([] if answer else split_names(setting.text, known), setting.address)
 

@@ -14,22 +14,22 @@ from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import CAPACITY, FIXED, HANDLING, MAKES, PLANT, PRODUCT, Line
 from cflp_xl.reading.tables.names import split_names, suggestion
 from cflp_xl.reading.values.costs.pricing import PricedLeg, has_max_distance
-from cflp_xl.reading.values.joining.cells import Reader
-from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.fields import FieldValues
 from cflp_xl.reading.values.joining.settings import Settings
 from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.sites import WANTED
 
 
-def read_plants(sides: dict[str, Side], lines: Sequence[Line], reader: Reader) -> dict[str, Any]:
+def read_plants(sides: dict[str, Side], lines: Sequence[Line], reader: CellReader) -> dict[str, Any]:
     """The arguments of Plants, but for the lanes. Where products are named, a plant makes only those."""
     plants, products = sides[PLANT], sides[PRODUCT] or None
     own = [line for line in lines if products and PRODUCT in line.names]
     shared = [line for line in lines if line not in own]
-    capacity = Field(CAPACITY, plants, shared, reader, WANTED[CAPACITY])
-    fixed = Field(FIXED, plants, lines, reader, WANTED[FIXED])
-    making = Field(HANDLING, plants, lines, reader, "a cost per unit of 0 or more is wanted", products)
-    limits = Field(CAPACITY, plants, own, reader, WANTED[CAPACITY], products)
+    capacity = FieldValues(CAPACITY, plants, shared, reader, WANTED[CAPACITY])
+    fixed = FieldValues(FIXED, plants, lines, reader, WANTED[FIXED])
+    making = FieldValues(HANDLING, plants, lines, reader, "a cost per unit of 0 or more is wanted", products)
+    limits = FieldValues(CAPACITY, plants, own, reader, WANTED[CAPACITY], products)
     unit_costs = making.optional(0, 0)
     if any(line in own for line in making.lines):
         unit_costs = np.where(making.cells[:, 1:] >= 0, making.values[:, 1:], making.values[:, :1])
@@ -50,7 +50,7 @@ def read_plants(sides: dict[str, Side], lines: Sequence[Line], reader: Reader) -
     }
 
 
-def _made(plants: Side, products: Side, lines: Sequence[Line], reader: Reader) -> Bools | None:
+def _made(plants: Side, products: Side, lines: Sequence[Line], reader: CellReader) -> Bools | None:
     """Which plant makes which product: by a tick under the product, or by its name in a cell."""
     own = [line for line in lines if line.role == MAKES and PLANT in line.names]
     made, named = np.zeros((len(plants), len(products)), bool), np.zeros(len(plants), bool)
@@ -95,7 +95,7 @@ def make_plants(given: dict[str, Any], pricing: Pricing, coordinates: Coordinate
 def check_settings(settings: Settings) -> None:
     """Where there are plants and sites, a setting that speaks of plants is not one for the sites."""
     for name in ("max sites", "min sites", "exact sites", "site count", CAPACITY, FIXED, "min throughput"):
-        if (line := settings.line(name)) and not line.overridden and words.tier(line.title) == PLANT:
+        if (line := settings.line(name)) and not line.overridden and words.echelon(line.title) == PLANT:
             line.has_warning = True
             settings.log.refuse(
                 f"{line.headed} speaks of plants, and can be set only for sites. The nearest thing is "

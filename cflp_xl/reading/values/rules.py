@@ -9,7 +9,7 @@ from cflp_xl.model.wording import join_names
 from cflp_xl.reading.lines import Line
 from cflp_xl.reading.tables.sheet import CellRef
 from cflp_xl.reading.values.geography.distances import in_unit
-from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.fields import FieldValues
 from cflp_xl.reading.values.joining.settings import Settings
 from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.sites import Sites
@@ -27,9 +27,9 @@ def read_rules(
     settings, log = sites.settings, sites.log
     least, most = read_site_counts(settings, len(sites.side))
     shared = settings.number("shortage cost", _SHORTAGE)
-    shortage = Field("shortage cost", customers, lines, sites.reader, f"{_SHORTAGE} is wanted").optional(
-        shared, inf
-    )
+    shortage = FieldValues(
+        "shortage cost", customers, lines, sites.reader, f"{_SHORTAGE} is wanted"
+    ).optional(shared, inf)
     rules = _forced(sites, plants)
     for rule, said in (("must_open", "Must open"), ("must_close", "Must stay closed")):
         if rules[rule]:

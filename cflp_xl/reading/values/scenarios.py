@@ -12,16 +12,16 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.names import name_key
 from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, TEXT, CellRef
-from cflp_xl.reading.values.joining.cells import Reader
+from cflp_xl.reading.values.joining.cells import CellReader
 from cflp_xl.reading.values.sites import Sites
 
-_FACTORS = words.bag("factor multiplier multiple x")
-_LEGS = words.bag("inbound outbound primary secondary trunk direct")
+_FACTORS = words.word_set("factor multiplier multiple x")
+_LEGS = words.word_set("inbound outbound primary secondary trunk direct")
 _CHANGE = 'a change in percent is wanted, such as 10 or "-5%", and not below -100'
 
 
 def read_scenarios(
-    tables: Sequence[Line], sites: Sites, plants: Sites | None, reader: Reader
+    tables: Sequence[Line], sites: Sites, plants: Sites | None, reader: CellReader
 ) -> tuple[Scenario, ...]:
     scenarios: list[Scenario] = []
     log = reader.log
@@ -68,7 +68,7 @@ def _columns(table: Line, head: int, has_plants: bool, log: Log) -> dict[str, in
         field = changed_field(header.text)
         if words.is_remark(header.text) or "description" in words.words(header.text):
             continue
-        tier = words.tier(header.text) if has_plants else None
+        tier = words.echelon(header.text) if has_plants else None
         if field == "closed" and tier == PLANT:
             field = "closed_plants"
         of_one_leg = has_plants and (tier or _LEGS & {*words.words(header.text)})
@@ -105,7 +105,7 @@ def _scale(cells: list[CellRef], log: Log) -> float:
     return 1
 
 
-def _percent(ref: CellRef, scale: float, factor: bool, reader: Reader) -> float:
+def _percent(ref: CellRef, scale: float, factor: bool, reader: CellReader) -> float:
     if ref.kind == BLANK or (ref.kind == MARK and ref.text.casefold() not in numbers.ENDLESS):
         return 0.0
     if ref.kind == TEXT and ref.text.endswith("%") and (parsed := numbers.parse(ref.text[:-1])):

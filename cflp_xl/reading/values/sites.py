@@ -13,8 +13,8 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.names import Names, name_key, split_names, suggestion
 from cflp_xl.reading.tables.sheet import BLANK, MARK, CellRef
-from cflp_xl.reading.values.joining.cells import Reader
-from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.fields import FieldValues
 from cflp_xl.reading.values.joining.settings import Settings
 from cflp_xl.reading.values.joining.sides import Side
 
@@ -30,7 +30,7 @@ WANTED = {
 class Sites:
     """`places` and `sizes` say of each which name of the `side` it has, and which size: 0 is none."""
 
-    def __init__(self, side: Side, lines: Sequence[Line], settings: Settings, reader: Reader) -> None:
+    def __init__(self, side: Side, lines: Sequence[Line], settings: Settings, reader: CellReader) -> None:
         self.side, self.lines, self.settings, self.reader, self.log = (
             side,
             lines,
@@ -66,8 +66,8 @@ class Sites:
             (self.side.names.names[at], self._size_names[size]) for at, size in pairs if self.sizes.any()
         )
 
-    def field(self, role: str, wanted: str = "", reader: Reader | None = None) -> Field:
-        return Field(role, self.side, self.lines, reader or self.reader, wanted, self._sizes or None)
+    def field(self, role: str, wanted: str = "", reader: CellReader | None = None) -> FieldValues:
+        return FieldValues(role, self.side, self.lines, reader or self.reader, wanted, self._sizes or None)
 
     def _offered(self, place: int) -> list[int]:
         fields, sizes = self._amounts.values(), range(1, len(self._sizes) + 1)
@@ -107,7 +107,7 @@ class Sites:
         values = self.field(role, f"{what} is wanted").optional(shared, shared, self.places, self.sizes)
         return values if values.any() else None
 
-    def _refs(self, role: str, reader: Reader) -> list[CellRef | None]:
+    def _refs(self, role: str, reader: CellReader) -> list[CellRef | None]:
         field = self.field(role, reader=reader)
         return [field.ref(cell) for cell in field.pick(self.places, self.sizes)[1].tolist()]
 
@@ -125,7 +125,7 @@ class Sites:
             self.log.note("Of the sites that share a label under Group, at most one opens.")
         return labels if any(labels) else None
 
-    def marked(self, rule: str, reader: Reader, plants: Sequence[str] = ()) -> dict[int, CellRef]:
+    def marked(self, rule: str, reader: CellReader, plants: Sequence[str] = ()) -> dict[int, CellRef]:
         """The sites that "must open", "must close" or are "open today", by a column or by a list of names."""
         found: dict[int, CellRef] = {}
         for role in ("status", rule):
@@ -141,7 +141,7 @@ class Sites:
         sizes = ([index for index in siblings if index in marked] for siblings in self._siblings.values())
         return [own for own in sizes if len(own) > 1]
 
-    def _says(self, ref: CellRef, index: int, role: str, rule: str, reader: Reader) -> bool:
+    def _says(self, ref: CellRef, index: int, role: str, rule: str, reader: CellReader) -> bool:
         said = words.words(ref.text)
         for size, name in enumerate(self._size_names):
             if words.words(name) and (rest := words.without(words.words(name), said)) is not None:
@@ -155,7 +155,7 @@ class Sites:
             if meaning is None and ref.kind != BLANK and ref.text not in ("-", "–", "—"):
                 self.log.fault(ref, _STATUS)
             return meaning == rule
-        if meaning and words.answer(ref.text) is None:
+        if meaning and words.yes_or_no(ref.text) is None:
             if rule == "open today" and said in (("open",), ("closed",)):
                 return said == ("open",)
             if meaning in (rule, "free"):

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cflp_xl.reading.detection.columns.match_lists import named_by, rows_of_type, type_column
+from cflp_xl.reading.detection.columns.match_lists import names_in_lanes, rows_of_type, type_column
 from cflp_xl.reading.detection.columns.optional_columns import optional_fields
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lists.addresses import has_address, is_addressed
-from cflp_xl.reading.detection.lists.find_lists import heading_of, is_old
-from cflp_xl.reading.detection.lists.listings import Field, Listing, Lists, overlap
-from cflp_xl.reading.detection.lists.name_columns import is_taken, listed, ranked_keys
+from cflp_xl.reading.detection.lists.find_lists import heading_of, holds_earlier_results
+from cflp_xl.reading.detection.lists.listings import ListColumn, Listing, Lists, overlap
+from cflp_xl.reading.detection.lists.name_columns import is_taken, ranked_name_columns, side_by_header
 from cflp_xl.reading.lines import CANDIDATE, CUSTOMER, SITE
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.names import Names
@@ -29,7 +29,7 @@ def find_bare_sites(
         _take_marked(one, lists)
     if lists.of(SITE).defining or not customers:
         return
-    origins, served = named_by(lanes, SITE), lists.names(CUSTOMER)
+    origins, served = names_in_lanes(lanes, SITE), lists.names(CUSTOMER)
     busy = {one.table for one in lanes} | {one.table for one in lists}
     offers = (_as_sites(table, located, served) for table in tables if table not in busy)
     found = [one for one in offers if one and _fits(one, origins, served)]
@@ -61,8 +61,8 @@ def _take_marked(one: Listing, lists: Lists) -> None:
     if own is None:
         lists.append(own := Listing(table, SITE, list(one.keys), rows=table.rows, repeats=one.repeats))
     marks = table.labels(at)
-    own.rows = np.intersect1d(own.rows, marks.rows[marks.where(words.answer)])
-    own.add(Field(CANDIDATE, at, heading_of(table, at)[1], overridden=at in table.overridden))
+    own.rows = np.intersect1d(own.rows, marks.rows[marks.where(words.yes_or_no)])
+    own.add(ListColumn(CANDIDATE, at, heading_of(table, at)[1], overridden=at in table.overridden))
     sheet.use(table.rows, own.columns)
     demanding = sheet.kinds[block_index(one.rows, one.columns)].any(axis=1)
     one.rows = one.rows[demanding | ~np.isin(one.rows, own.rows)]
@@ -78,7 +78,7 @@ def _marks_candidates(table: Table, at: int) -> bool:
     return (
         said
         and not is_taken(table, at)
-        and None not in map(words.answer, filter(None, table.labels(at).names))
+        and None not in map(words.yes_or_no, filter(None, table.labels(at).names))
     )
 
 
@@ -87,11 +87,14 @@ def _as_sites(table: Table, located: Sequence[Table], served: Names) -> Listing 
     if (
         not table.head
         or len(table.rows) < 2
-        or is_old(table)
+        or holds_earlier_results(table)
         or any(is_taken(table, at) for at in table.columns[:3])
     ):
         return None
-    keys, placed = ranked_keys(table, SITE, table.columns.stop), table in located or has_address(table)
+    keys, placed = (
+        ranked_name_columns(table, SITE, table.columns.stop),
+        table in located or has_address(table),
+    )
     columns = [one.at for one in optional_fields(table)]
     if not keys or (columns and not placed) or (table.labels(keys[0]).repeats and len(table.parts) == 1):
         return None
@@ -110,6 +113,6 @@ def _as_sites(table: Table, located: Sequence[Table], served: Names) -> Listing 
 
 
 def _says_sites(table: Table, key: int, placed: bool) -> bool:
-    says, upright = listed(table, key), not table.sheet.flipped
+    says, upright = side_by_header(table, key), not table.sheet.flipped
     captioned = words.side_in(table.sheet.captions[0]) == SITE and says != CUSTOMER
     return (says == SITE and upright) or (captioned and (placed or upright))

@@ -10,8 +10,8 @@ from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.choose_tables import EMPTY, PLAN
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lists.addresses import is_addressed
-from cflp_xl.reading.detection.lists.listings import Listing, Lists, joined, mostly, overlap
-from cflp_xl.reading.detection.lists.name_columns import listed, sample
+from cflp_xl.reading.detection.lists.listings import Listing, Lists, joined_names, mostly_among, overlap
+from cflp_xl.reading.detection.lists.name_columns import sample, side_by_header
 from cflp_xl.reading.lines import CUSTOMER, FIELDS, LEGS, PLANT, SITE, SIZE
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names, likely_name
@@ -19,15 +19,15 @@ from cflp_xl.reading.tables.sheet import NUMBER, TEXT, block_index
 from cflp_xl.reading.tables.table import Table
 
 
-def named_by(lanes: Sequence[LaneTable], side: str) -> Names:
+def names_in_lanes(lanes: Sequence[LaneTable], side: str) -> Names:
     """The names that the lanes in use have for one side."""
     own = [one for one in lanes if one.role and side in LEGS[one.leg]]
-    return joined([one.ends[LEGS[one.leg].index(side)] for one in own])
+    return joined_names([one.ends[LEGS[one.leg].index(side)] for one in own])
 
 
-def settle(lists: Lists, lanes: Sequence[LaneTable], located: Sequence[Table]) -> None:
+def match_lists_to_lanes(lists: Lists, lanes: Sequence[LaneTable], located: Sequence[Table]) -> None:
     """Where no lanes name a side, the tables with coordinates or towns do."""
-    named = {side: named_by(lanes, side) for side in FIELDS}
+    named = {side: names_in_lanes(lanes, side) for side in FIELDS}
     _drop_margins_of_plans(lists, lanes)
     of_lanes = {one.table for one in lanes if not one.is_matrix}
     for one in lists:
@@ -73,14 +73,14 @@ def type_column(table: Table) -> Labels | None:
     """A column that says of each row whether it is a plant, a site or a customer."""
     for at in table.label_columns:
         if table.share(at, TEXT) == 1 and len((labels := table.labels(at)).names) <= 6 and labels.repeats:
-            kinds = {(words.lists(name), words.tier(name)) for name in labels.names if name}
+            kinds = {(words.listed_side(name), words.echelon(name)) for name in labels.names if name}
             if len(kinds) > 1 and all(kind in (SITE, CUSTOMER) for kind, _ in kinds):
                 return labels
     return None
 
 
 def rows_of_type(types: Labels, side: str) -> np.ndarray:
-    return types.rows[types.where(lambda name: words.lists(name) == side)]
+    return types.rows[types.where(lambda name: words.listed_side(name) == side)]
 
 
 def _keep_own_type(one: Listing) -> None:
@@ -110,19 +110,19 @@ def _by_tier(one: Listing, lists: Lists, named: dict[str, Names]) -> list[Listin
 
 def _plants_in(one: Listing, lists: Lists, named: dict[str, Names]) -> Bools:
     """As the lanes show, or else as its words do."""
-    labels, says_plant = one.labels(), words.tier(one.heading) == PLANT
+    labels, says_plant = one.labels(), words.echelon(one.heading) == PLANT
     is_plant, is_site = labels.among(named[PLANT]), labels.among(named[SITE])
     if (is_plant & ~is_site).any() and (is_site & ~is_plant).any():
         return is_plant & ~is_site
     if is_plant.any():
         return np.full(len(is_plant), is_plant.sum() + says_plant > is_site.sum())
-    if (types := type_column(one.table)) and {*map(words.tier, types.names)} >= {PLANT, SITE}:
-        tiers = types.where(lambda name: words.tier(name) == PLANT)
+    if (types := type_column(one.table)) and {*map(words.echelon, types.names)} >= {PLANT, SITE}:
+        tiers = types.where(lambda name: words.echelon(name) == PLANT)
         return np.isin(one.rows, types.rows[tiers]) & ~is_site
     others = (
         other.heading for other in lists.of(SITE).keyed if not overlap(labels.names, other.labels().known)
     )
-    feeds = any(words.tier(title) != PLANT and words.side_in(title) == SITE for title in others)
+    feeds = any(words.echelon(title) != PLANT and words.side_in(title) == SITE for title in others)
     return np.full(len(is_site), says_plant and feeds and not is_site.any())
 
 
@@ -138,10 +138,10 @@ def _choose_key(one: Listing, named: Names) -> None:
 def _is_related(one: Listing, named: Names, located: Sequence[Table]) -> bool:
     if len(named):
         return bool(named.count(sample(one.labels().names))) and (
-            overlap(one.labels().names, named) >= 0.3 or listed(one.table, one.keys[0]) == one.side
+            overlap(one.labels().names, named) >= 0.3 or side_by_header(one.table, one.keys[0]) == one.side
         )
     return one.table in located or any(
-        mostly(one.labels().names, table.labels(at).known)
+        mostly_among(one.labels().names, table.labels(at).known)
         for table in located
         for at in table.label_columns[:3]
     )
@@ -179,7 +179,7 @@ def _drop_unrelated(one: Listing, related: Sequence[Listing]) -> None:
     if one.side == SITE and missing and words.variant(title) == SIZE:
         one.variants, one.keys, one.defines, one.doubtful = {SIZE: one.keys[0]}, [], False, one.doubtful[:0]
     else:
-        says = words.lists(title) == words.as_named(one.side) and not words.variant(title)
+        says = words.listed_side(title) == words.side_in_headers(one.side) and not words.variant(title)
         one.drop(lambda field: not says or field.rank < words.SURE)
 
 

@@ -4,12 +4,18 @@ from collections.abc import Sequence
 from itertools import product
 
 from cflp_xl.model.arrays import Bools
-from cflp_xl.reading.detection.columns.match_lists import look_up, named_by
+from cflp_xl.reading.detection.columns.match_lists import look_up, names_in_lanes
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lists.find_lists import heading_of
-from cflp_xl.reading.detection.lists.listings import Field, Listing, Lists, mostly, overlap
-from cflp_xl.reading.detection.lists.name_columns import could_name, depends, is_other_tier, is_taken, listed
+from cflp_xl.reading.detection.lists.listings import ListColumn, Listing, Lists, mostly_among, overlap
+from cflp_xl.reading.detection.lists.name_columns import (
+    could_name,
+    is_constant_per_name,
+    is_other_tier,
+    is_taken,
+    side_by_header,
+)
 from cflp_xl.reading.detection.settings.find_settings import setting_named
 from cflp_xl.reading.lines import AXES, CUSTOMER, FIELDS, PLANT, SITE
 from cflp_xl.reading.tables.labels import SAMPLE
@@ -18,13 +24,13 @@ from cflp_xl.reading.tables.sheet import NUMBER
 from cflp_xl.reading.tables.table import Table
 
 
-def optional_fields(table: Table) -> list[Field]:
+def optional_fields(table: Table) -> list[ListColumn]:
     """The columns that hold something, under the header of a field that no list is found by."""
     return [
-        Field(heading.field, at, title, overridden=at in table.overridden)
+        ListColumn(heading.field, at, title, overridden=at in table.overridden)
         for at in table.outer_columns
         for heading, title in [heading_of(table, at)]
-        if heading and heading.field not in words.OWNER and table.sheet.kinds[table.rows, at].any()
+        if heading and heading.field not in words.SIDE_OF_FIELD and table.sheet.kinds[table.rows, at].any()
         if at in table.overridden or not (is_taken(table, at) or _holds_headers(table, at))
         if not (table.head and table.sheet.used[table.header, at])
     ]
@@ -43,7 +49,7 @@ def is_located(table: Table) -> bool:
     return sum(one.role in AXES and table.share(one.at, NUMBER) > 0 for one in optional_fields(table)) > 1
 
 
-def add_optional(tables: Sequence[Table], lists: Lists, lanes: Sequence[LaneTable]) -> None:
+def add_optional_columns(tables: Sequence[Table], lists: Lists, lanes: Sequence[LaneTable]) -> None:
     """Read every further field: in the lists themselves, and in other tables that name the same places."""
     offers = {
         table: optional_fields(table) for table in dict.fromkeys([*tables, *(one.table for one in lists)])
@@ -60,7 +66,7 @@ def add_optional(tables: Sequence[Table], lists: Lists, lanes: Sequence[LaneTabl
                     found.add(field)
 
 
-def _add_own(one: Listing, fields: Sequence[Field]) -> None:
+def _add_own(one: Listing, fields: Sequence[ListColumn]) -> None:
     for field in fields if one.keys or one.given else ():
         if field.role in FIELDS[one.side] and field.at not in one.keys[:1] and _is_own(one, field):
             one.add(field)
@@ -69,7 +75,7 @@ def _add_own(one: Listing, fields: Sequence[Field]) -> None:
             header.use()  # Though its column is empty, it is no setting.
 
 
-def _is_free(field: Field, table: Table, lists: Lists) -> bool:
+def _is_free(field: ListColumn, table: Table, lists: Lists) -> bool:
     """Coordinates may serve two sides. Any other column of a list is that list's, unless it was told."""
     own = lists.on(table)
     if field.role in AXES or (field.overridden and not own.defining):
@@ -79,26 +85,28 @@ def _is_free(field: Field, table: Table, lists: Lists) -> bool:
     return not (is_taken(table, field.at) or _is_setting(table, field))
 
 
-def _is_setting(table: Table, field: Field) -> bool:
+def _is_setting(table: Table, field: ListColumn) -> bool:
     """Whether it is a label with one value beside it, or the first of a column of such labels."""
     cells = [table.sheet.text(row, field.at) for row in table.rows[:SAMPLE].tolist()]
     lone = table.sheet.flipped and sum(0 < len(text) < 25 for text in cells[1:]) == 0
     return not field.overridden and bool(setting_named(field.title) and (lone or setting_named(cells[0])))
 
 
-def _is_own(one: Listing, field: Field) -> bool:
+def _is_own(one: Listing, field: ListColumn) -> bool:
     """In a list of lanes, a column may belong to either end, or to the lane."""
     if not one.repeats:
         return True
     named = words.side_in(field.title)
-    return named in (None, words.as_named(one.side)) and depends(one.table, one.keys[0], field.at)
+    return named in (None, words.side_in_headers(one.side)) and is_constant_per_name(
+        one.table, one.keys[0], field.at
+    )
 
 
 def _beside(
-    table: Table, side: str, fields: list[Field], lists: Lists, lanes: Sequence[LaneTable]
+    table: Table, side: str, fields: list[ListColumn], lists: Lists, lanes: Sequence[LaneTable]
 ) -> Listing | None:
     """The table as further columns of `side`, if it names its places."""
-    names, shared = lists.names(side) or named_by(lanes, side), bool(lists.on(table).defining)
+    names, shared = lists.names(side) or names_in_lanes(lanes, side), bool(lists.on(table).defining)
     keys = [at for at in free_keys(table, fields) if table.is_worded(at) or not shared]
     if not names or not keys:
         return None
@@ -117,14 +125,16 @@ def _beside(
     return Listing(table, side, [key], rows=table.rows[own], defines=False)
 
 
-def free_keys(table: Table, fields: Sequence[Field]) -> list[int]:
+def free_keys(table: Table, fields: Sequence[ListColumn]) -> list[int]:
     taken = {one.at for one in fields}
     return [at for at in table.label_columns if could_name(table, at) and at not in taken]
 
 
 def _lists_other_tier(names: Sequence[str], side: str, lists: Lists, lanes: Sequence[LaneTable]) -> bool:
-    plants, sites = (Names([*lists.names(one).names, *named_by(lanes, one).names]) for one in (PLANT, SITE))
-    return bool(plants) and mostly(names, plants if side == SITE else sites)
+    plants, sites = (
+        Names([*lists.names(one).names, *names_in_lanes(lanes, one).names]) for one in (PLANT, SITE)
+    )
+    return bool(plants) and mostly_among(names, plants if side == SITE else sites)
 
 
 def _by_other_names(table: Table, key: int, keys: Sequence[int], masters: Lists) -> Listing | None:
@@ -136,11 +146,11 @@ def _by_other_names(table: Table, key: int, keys: Sequence[int], masters: Lists)
 
 def _names_side(table: Table, key: int, side: str, names: Names) -> bool:
     """Numbers fit any side, so those of the other are known by their header or caption."""
-    says = listed(table, key)
+    says = side_by_header(table, key)
     owner = says if says in (SITE, CUSTOMER) else words.side_in(table.sheet.captions[0])
-    if owner not in (None, words.as_named(side)) and not table.is_worded(key):
+    if owner not in (None, words.side_in_headers(side)) and not table.is_worded(key):
         return False
-    return bool(says) or mostly(table.labels(key).names, names)
+    return bool(says) or mostly_among(table.labels(key).names, names)
 
 
 def _strangers(table: Table, key: int, others: Names) -> Bools:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from cflp_xl.reading.detection.columns.optional_columns import free_keys
 from cflp_xl.reading.detection.headers import words
-from cflp_xl.reading.detection.lists.find_lists import is_old
-from cflp_xl.reading.detection.lists.listings import Field, Listing, Lists, mostly
+from cflp_xl.reading.detection.lists.find_lists import holds_earlier_results
+from cflp_xl.reading.detection.lists.listings import ListColumn, Listing, Lists, mostly_among
 from cflp_xl.reading.detection.lists.name_columns import is_other_tier, is_taken
 from cflp_xl.reading.lines import CAPACITY, COST, CUSTOMER, HANDLING, MAKES, PLANT, PLANT_ROLES, PRODUCT, SITE
 from cflp_xl.reading.log import Log
@@ -15,14 +15,14 @@ from cflp_xl.reading.tables.sheet import NUMBER
 from cflp_xl.reading.tables.table import Table
 
 
-def find_making(
+def find_production(
     tables: Sequence[Table], lists: Lists, sides: dict[str, Names], products: Names, log: Log
 ) -> None:
     """Adds to `lists`. What is said of sites by product is found too, so that it is never dropped."""
     for table in tables if len(products) else ():
         headed = [at for at in table.outer_columns if _header(table, at) in products]
         fields = [*_by_product(table, headed), *_listed(table, lists, products)]
-        if fields and not is_old(table) and (one := _of_places(table, sides, fields)):
+        if fields and not holds_earlier_results(table) and (one := _of_places(table, sides, fields)):
             lists.append(one)
             for field in fields:
                 one.add(field)
@@ -41,7 +41,7 @@ def _header(table: Table, at: int) -> str:
     return table.sheet.text(table.header, at) if table.head else ""
 
 
-def _by_product(table: Table, headed: Sequence[int]) -> Iterator[Field]:
+def _by_product(table: Table, headed: Sequence[int]) -> Iterator[ListColumn]:
     """The columns that a product heads. Their title says what they hold, unless they are only ticked."""
     free = [at for at in headed if not is_taken(table, at) and not table.sheet.used[table.rows[0], at]]
     if not free:
@@ -49,11 +49,11 @@ def _by_product(table: Table, headed: Sequence[int]) -> Iterator[Field]:
     texts = [table.upper(free[0]), *(ref.text for ref in table.titles[:3]), *table.sheet.captions]
     title = next((text for text in texts if _role(text)), "")
     cells = [table.sheet.at(row, at) for row in table.rows[:SAMPLE].tolist() for at in free]
-    ticked = all(not ref.text or words.answer(ref.text) is not None for ref in cells)
+    ticked = all(not ref.text or words.yes_or_no(ref.text) is not None for ref in cells)
     role = MAKES if ticked and not (title and any(ref.kind == NUMBER for ref in cells)) else _role(title)
     for at in free if any(ref.text for ref in cells) and (role or not any(map(_is_plan, texts))) else ():
         overridden, product = table.overridden.get(at) == MAKES, _header(table, at)
-        yield Field(
+        yield ListColumn(
             MAKES if overridden else role,
             at,
             f"{title} {product}".strip(),
@@ -72,19 +72,19 @@ def _is_plan(title: str) -> bool:
     return words.content(title) == "flow" or words.is_remark(title)
 
 
-def _listed(table: Table, lists: Lists, products: Names) -> Iterator[Field]:
+def _listed(table: Table, lists: Lists, products: Names) -> Iterator[ListColumn]:
     """A column whose cells name products, one or several, where no numbers are for those alone."""
     for at in table.label_columns if table.head else ():
         title = table.title(at)
         if at in table.overridden:
             if title == MAKES and _header(table, at) not in products:
-                yield Field(MAKES, at, _header(table, at), overridden=True)
+                yield ListColumn(MAKES, at, _header(table, at), overridden=True)
         elif words.variant(title) == PRODUCT or words.is_making(title):
             most = max(
                 products.count(split_names(name, products)) for name in table.labels(at).names[:SAMPLE]
             )
             if most > 1 or (most and (words.is_making(title) or _has_no_amounts(table, lists.on(table)))):
-                yield Field(MAKES, at, title)
+                yield ListColumn(MAKES, at, title)
 
 
 def _has_no_amounts(table: Table, own: Lists) -> bool:
@@ -96,7 +96,7 @@ def _has_no_amounts(table: Table, own: Lists) -> bool:
     return not any(map(table.is_numeric, table.columns[1:SAMPLE]))
 
 
-def _of_places(table: Table, sides: dict[str, Names], fields: Sequence[Field]) -> Listing | None:
+def _of_places(table: Table, sides: dict[str, Names], fields: Sequence[ListColumn]) -> Listing | None:
     """The table as further columns of the plants, or else of the sites."""
     keys = free_keys(table, fields)
     for side in sorted(
@@ -104,7 +104,7 @@ def _of_places(table: Table, sides: dict[str, Names], fields: Sequence[Field]) -
     ):
         for key in keys[:3]:
             labels = table.labels(key).filled_down()
-            if mostly(labels.names, sides[side]) and not (labels.repeats and fields[0].variant):
+            if mostly_among(labels.names, sides[side]) and not (labels.repeats and fields[0].variant):
                 firm = (table.rows < table.parts[0].stop) & ~labels.where(words.is_total)
                 rows = table.rows[firm | labels.among(sides[side])]
                 return Listing(table, side, [key], rows=rows, repeats=True, defines=False)

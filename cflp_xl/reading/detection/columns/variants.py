@@ -10,8 +10,8 @@ import numpy as np
 from cflp_xl.model.wording import join_names as listed
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
-from cflp_xl.reading.detection.lists.listings import Field, Listing, Lists, mostly, names_line
-from cflp_xl.reading.detection.lists.name_columns import depends
+from cflp_xl.reading.detection.lists.listings import ListColumn, Listing, Lists, mostly_among, names_line
+from cflp_xl.reading.detection.lists.name_columns import is_constant_per_name
 from cflp_xl.reading.lines import (
     ALL_PERIODS,
     CAPACITY,
@@ -33,8 +33,10 @@ from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import DATE_OR_BOOLEAN, TEXT
 
 # Pairs of columns that differ by these words are other times or cases, and not sizes to choose from.
-_NO_SIZES = words.bag("last next previous prior actual budget plan planned old best worst case scenario q fy")
-_CASES = _NO_SIZES | words.bag("low high base min max")
+_NO_SIZES = words.word_set(
+    "last next previous prior actual budget plan planned old best worst case scenario q fy"
+)
+_CASES = _NO_SIZES | words.word_set("low high base min max")
 _ONE_PERIOD = "and only one period can be solved at a time"
 _SAME_SPAN = "Capacities and fixed costs must then cover the same time: Times scales them"
 
@@ -44,10 +46,10 @@ _AMOUNTS = (
     *product((PLANT,), (CAPACITY, HANDLING, FIXED)),
 )
 
-Column = tuple[Listing, Field]
+Column = tuple[Listing, ListColumn]
 
 
-def tell_apart(lists: Lists, lanes: list[LaneTable], period: str | None, log: Log) -> list[Line]:
+def resolve_variants(lists: Lists, lanes: list[LaneTable], period: str | None, log: Log) -> list[Line]:
     """`period` is the one chosen, or ALL_PERIODS. Gives the lines of the columns of periods and modes."""
     offered = offered_products(lists, lanes)
     lines = [line for one in lists.keyed for line in _by_row(one, offered, period, log)]
@@ -105,7 +107,7 @@ def offered_products(lists: Lists, lanes: Sequence[LaneTable]) -> Names:
     demands = _rivals(lists.of(CUSTOMER), DEMAND)
     tags = [_product(*column) for column in demands if len(demands) > 1]
     found = _products(lists, lanes, lists.of(CUSTOMER))
-    return found.extend(tag for tag in tags if not (words.is_period(tag) or _CASES & words.bag(tag)))
+    return found.extend(tag for tag in tags if not (words.is_period(tag) or _CASES & words.word_set(tag)))
 
 
 def _products(lists: Lists, lanes: Sequence[LaneTable], by_row: Sequence[Listing]) -> Names:
@@ -132,7 +134,7 @@ def _kinds(one: Listing) -> dict[str, int]:
 def _by_row(one: Listing, products: Names, period: str | None, log: Log) -> list[Line]:
     table, key, kinds = one.table, one.keys[0], _kinds(one)
     repeats = table.labels(key).take(np.isin(table.rows, one.rows)).filled_down().repeats
-    varies = repeats and not all(depends(table, key, at) for at in one.columns)
+    varies = repeats and not all(is_constant_per_name(table, key, at) for at in one.columns)
     if PRODUCT in kinds:
         _by_product(one, kinds[PRODUCT], products, repeats, varies)
     if not repeats or (one.repeats and not varies):
@@ -167,7 +169,9 @@ def _by_period(one: Listing, at: int, period: str | None, log: Log) -> list[Line
         return []
     line = names_line(PERIOD, periods, one.table).use()
     rows = _rows_of(period, line, log)
-    one.fields = [field._replace(adds=field.role in words.OWNER and rows is None) for field in one.fields]
+    one.fields = [
+        field._replace(adds=field.role in words.SIDE_OF_FIELD and rows is None) for field in one.fields
+    ]
     one.rows, one.repeats = one.rows if rows is None else one.rows[rows], True
     return [line]
 
@@ -210,7 +214,7 @@ def _rivals(lists: Lists, role: str) -> list[Column]:
     return [
         (one, field)
         for one, field in columns
-        if one is columns[0][0] or mostly(one.labels().names, names.known)
+        if one is columns[0][0] or mostly_among(one.labels().names, names.known)
     ]
 
 
@@ -226,7 +230,7 @@ def _name_sizes(lists: Lists) -> None:
         return
     sizes = _sizes(capacities, fixed)
     first, second = ({size.casefold() for size in own} for own in sizes)
-    other_times = _NO_SIZES & words.bag(" ".join(second)) or any(map(words.is_period, second))
+    other_times = _NO_SIZES & words.word_set(" ".join(second)) or any(map(words.is_period, second))
     if first == second and len(first) == len(fixed) and (capacities[0][1].overridden or not other_times):
         for column, size in zip((*capacities, *fixed), (*sizes[0], *sizes[1]), strict=True):
             _change(column, variant=(SIZE, size or "standard"))
@@ -247,7 +251,7 @@ def _sizes(capacities: Sequence[Column], fixed: Sequence[Column]) -> tuple[list[
     return first, second
 
 
-def _tag(one: Listing, field: Field) -> str:
+def _tag(one: Listing, field: ListColumn) -> str:
     """The words of the header that are not those of its field, or else the title that spans it."""
     header = one.table.title(field.at)
     heading = words.heading(header)
@@ -291,7 +295,7 @@ def _refuse_periods(lines: Sequence[Line], over: str, log: Log) -> bool:
     return True
 
 
-def _product(one: Listing, field: Field) -> str:
+def _product(one: Listing, field: ListColumn) -> str:
     """The header without the words of its field."""
     header = one.table.title(field.at)
     parts = [

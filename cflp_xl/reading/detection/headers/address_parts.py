@@ -6,7 +6,7 @@ from cflp_xl.reading.detection.headers import vocabulary, words
 
 _PHRASES = words.phrases(vocabulary.ADDRESSES)
 _ORDER = [words.words(phrase) for text in vocabulary.ADDRESSES.values() for phrase in text.split(",")]
-_BESIDE = words.SITE_WORDS | words.CUSTOMER_WORDS | words.bag(vocabulary.BESIDE_ADDRESSES)
+_BESIDE = words.SITE_WORDS | words.CUSTOMER_WORDS | words.word_set(vocabulary.BESIDE_ADDRESSES)
 _KNOWN = {word for phrase in _PHRASES for word in phrase}
 _LOOSE = {words.words(phrase) for phrase in vocabulary.LOOSE_TOWNS.split(",")}
 

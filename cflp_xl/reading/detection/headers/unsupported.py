@@ -12,7 +12,7 @@ from cflp_xl.reading.tables.sheet import Sheet
 _LONGEST_LABEL = 60
 
 
-class Lacking(NamedTuple):
+class UnsupportedModel(NamedTuple):
     """`said` are words that betray it in the header of unused numbers, which then warn unless it `stops`.
 
     `firm` is a pattern that does so in any label. It is sought only once a reading has failed.
@@ -24,62 +24,62 @@ class Lacking(NamedTuple):
     firm: str = ""
 
 
-SEPARATION = Lacking(
+SEPARATION = UnsupportedModel(
     "A least distance between sites cannot be honoured. The nearest thing is a Group column: "
     "of the sites that share a label, at most one opens",
-    words.bag("separation apart spacing dispersion"),
+    words.word_set("separation apart spacing dispersion"),
 )
-NEAREST = Lacking(
+NEAREST = UnsupportedModel(
     "Serving each customer from its nearest open site cannot be asked for. The nearest thing is Single "
     "sourcing, which with no capacities takes each customer's cheapest site",
-    words.bag("nearest closest"),
+    words.word_set("nearest closest"),
 )
-STOCK = Lacking(
+STOCK = UnsupportedModel(
     "Stock is not modelled. The nearest thing is a handling cost for each unit that passes a site",
-    words.bag("inventory holding stock safety backorder"),
+    words.word_set("inventory holding stock safety backorder"),
     stops=False,
 )
-PROFIT = Lacking(
+PROFIT = UnsupportedModel(
     "Profit is not maximised: all demand is met at the least cost. The nearest thing is to use the "
     "selling price as the shortage cost, which leaves unprofitable demand unserved",
-    words.bag("profit revenue margin selling price"),
+    words.word_set("profit revenue margin selling price"),
     stops=False,
 )
-MATERIALS = Lacking(
+MATERIALS = UnsupportedModel(
     "Making products from materials is not modelled. The nearest thing is to add what the materials cost "
     "to each plant's production cost",
     firm="raw materials?|bills? of materials?|recipes?",
 )
-PERIODS = Lacking(
+PERIODS = UnsupportedModel(
     "Only one period can be solved at a time. The nearest thing is one of them, or their sum",
     firm="(planning|time) horizon|time periods|tuesday",
 )
-LANE_LIMITS = Lacking(
+LANE_LIMITS = UnsupportedModel(
     "A least or a most quantity for each lane cannot be honoured. The nearest things are a blank cost, which "
     "bars a lane, and a site's Min throughput",
     firm="(flow|arc|lane|link|route) capacit(y|ies)|max(imum)? flow problem|minim(um|al) (delivery|shipment)",
 )
-CHANCE = Lacking(
+CHANCE = UnsupportedModel(
     "One plan for several possible demands cannot be asked for. The nearest thing is to solve for the "
     "expected demand, and try the others under Scenarios",
     firm="probabilit(y|ies)",
 )
-TOURS = Lacking(
+TOURS = UnsupportedModel(
     "Tours of vehicles are not planned: each lane is priced alone. The nearest thing is a Max distance",
     firm="time windows?|vehicle routing",
 )
-SECOND_CAPACITY = Lacking(
+SECOND_CAPACITY = UnsupportedModel(
     "A site can have only one measure of capacity. The nearest thing is the smaller of the two, in the units "
     "of demand"
 )
-THIRD_LEG = Lacking(
+THIRD_LEG = UnsupportedModel(
     "At most two legs can be solved: plants to sites to customers. The nearest thing is to add the first "
     "leg's cheapest cost to each plant's production cost"
 )
 _ALL = (SEPARATION, NEAREST, STOCK, PROFIT, MATERIALS, PERIODS, LANE_LIMITS, CHANCE, TOURS)
 
 
-def in_header(text: str) -> Lacking | None:
+def in_header(text: str) -> UnsupportedModel | None:
     return next((one for one in _ALL if not one.said.isdisjoint(words.words(text))), None)
 
 

@@ -12,7 +12,7 @@ from cflp_xl.reading.tables.numbers import CURRENCY_CODES
 
 Words: TypeAlias = tuple[str, ...]
 
-OWNER = {CAPACITY: SITE, FIXED: SITE, DEMAND: CUSTOMER}  # The fields by which a list is found.
+SIDE_OF_FIELD = {CAPACITY: SITE, FIXED: SITE, DEMAND: CUSTOMER}  # The fields by which a list is found.
 
 # How sure a heading is: by a looser word, by a usual phrase among other words, or by that phrase alone.
 POSSIBLE, LIKELY, SURE = range(3)
@@ -59,7 +59,7 @@ def _stem(word: str) -> str:
     return _SPELLINGS.get(word, word)
 
 
-def bag(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     """The set of the words in `text`."""
     return frozenset(word for part in text.split() for word in words(part))
 
@@ -71,9 +71,13 @@ def phrases(table: dict[str, str]) -> dict[Words, str]:
     return dict(sorted(found.items(), key=lambda item: -len(item[0])))
 
 
-SITE_WORDS, CUSTOMER_WORDS, NAME_WORDS = bag(known.SITES), bag(known.CUSTOMERS), bag(known.NAMES)
-UNITS = bag(known.UNITS) | CURRENCY_CODES
-FILLER = UNITS | SITE_WORDS | CUSTOMER_WORDS | bag(known.FILLER)
+SITE_WORDS, CUSTOMER_WORDS, NAME_WORDS = (
+    word_set(known.SITES),
+    word_set(known.CUSTOMERS),
+    word_set(known.NAMES),
+)
+UNITS = word_set(known.UNITS) | CURRENCY_CODES
+FILLER = UNITS | SITE_WORDS | CUSTOMER_WORDS | word_set(known.FILLER)
 _PHRASES = [
     (phrase, field, rank)
     for table, rank in ((known.FIELDS, SURE), (known.POSSIBLE_FIELDS, POSSIBLE))
@@ -83,17 +87,17 @@ _FIELD_WORDS = {word for phrase, *_ in _PHRASES for word in phrase}
 _BY_FIRST_WORD: dict[str, list[int]] = {}
 for _at, (_phrase, *_) in enumerate(_PHRASES):
     _BY_FIRST_WORD.setdefault(_phrase[0], []).append(_at)
-_WORDS_OF = {field: bag(text) for field, text in known.FIELDS.items()}
-_RESULTS, _TOTALS, _REMARKS = bag(known.RESULTS), bag(known.TOTALS), bag(known.REMARKS)
-_DETAILS, _FIRM, _LIMITS, _LIMITED = map(bag, (known.DETAILS, known.FIRM, known.LIMITS, known.LIMITED))
-_VARIANTS = {variant: bag(text) for variant, text in known.VARIANTS.items()}
-_PLACES, _MONTHS, _OLD, _HISTORY = map(bag, (known.PLACES, known.MONTHS, known.OLD, known.HISTORY))
-_TIERS = {PLANT: bag(known.PLANTS), SITE: bag(known.DEPOTS)}
+_WORDS_OF = {field: word_set(text) for field, text in known.FIELDS.items()}
+_RESULTS, _TOTALS, _REMARKS = word_set(known.RESULTS), word_set(known.TOTALS), word_set(known.REMARKS)
+_DETAILS, _FIRM, _LIMITS, _LIMITED = map(word_set, (known.DETAILS, known.FIRM, known.LIMITS, known.LIMITED))
+_VARIANTS = {variant: word_set(text) for variant, text in known.VARIANTS.items()}
+_PLACES, _MONTHS, _OLD, _HISTORY = map(word_set, (known.PLACES, known.MONTHS, known.OLD, known.HISTORY))
+_TIERS = {PLANT: word_set(known.PLANTS), SITE: word_set(known.DEPOTS)}
 _TOTAL = re.compile("|".join(sorted(_TOTALS)))
 _ANSWERS = {word.strip(): text == known.YES for text in (known.YES, known.NO) for word in text.split(",")}
 STATUSES = phrases(known.STATUSES)
-_WEIGHTY, _IDS = bag(known.WEIGHTY), bag("id number no code date line ref")
-_CONTENTS = {content: bag(text) for content, text in known.CONTENTS.items()}
+_WEIGHTY, _IDS = word_set(known.WEIGHTY), word_set("id number no code date line ref")
+_CONTENTS = {content: word_set(text) for content, text in known.CONTENTS.items()}
 
 
 def is_year(word: str) -> bool:
@@ -113,7 +117,7 @@ def without(phrase: Words, said: Words) -> Words | None:
     return None
 
 
-def telling(said: Words) -> Words:
+def significant(said: Words) -> Words:
     """`said` without units, years and other words that leave a meaning as it is."""
     return tuple(word for word in said if word not in FILLER and not is_year(word) and word != "000")
 
@@ -123,9 +127,14 @@ def heading(text: str) -> Heading | None:
     """The field that `text` heads, if any."""
     text = _PROVISO.sub(" ", text)
     said, everything = outside_brackets(text), words(text)
-    if len(said) > 8 or _FIELD_WORDS.isdisjoint(said) or is_remark(text) or lists(text) in (SITE, CUSTOMER):
+    if (
+        len(said) > 8
+        or _FIELD_WORDS.isdisjoint(said)
+        or is_remark(text)
+        or listed_side(text) in (SITE, CUSTOMER)
+    ):
         return None
-    aside = tuple(word for word in telling(everything) if word not in said)
+    aside = tuple(word for word in significant(everything) if word not in said)
     if aside in (("min",), ("today",)):
         said, aside = aside + said, ()
     places = sorted({at for word in said for at in _BY_FIRST_WORD.get(word, ())})
@@ -139,8 +148,8 @@ def _headed(said: Words, aside: Words, phrase: Words, field: str, rank: int) -> 
         return None
     if rank == POSSIBLE and not _IDS.isdisjoint(rest[-1:]):
         return None  # As in "Order no".
-    extra = telling(rest)
-    if field not in OWNER:
+    extra = significant(rest)
+    if field not in SIDE_OF_FIELD:
         return Heading(field, SURE, aside) if _WORDS_OF[field].issuperset(extra) else None
     if _RESULTS.intersection(extra + aside):
         return None
@@ -153,7 +162,7 @@ def _is_priced(said: Words, phrase: Words) -> bool:
 
 
 @lru_cache(maxsize=1 << 18)
-def lists(text: str) -> str | None:
+def listed_side(text: str) -> str | None:
     """What a column of this header lists: SITE, CUSTOMER, or "name" if it could be either."""
     said = outside_brackets(text)
     if len(said) > 1 and said[0] in ("demand", "supply") and said[1] in _PLACES:
@@ -176,12 +185,12 @@ def side_in(text: str) -> str | None:
     return side_named(words(text))
 
 
-def as_named(side: str) -> str:
+def side_in_headers(side: str) -> str:
     """Headers speak of plants as they do of sites."""
     return SITE if side == PLANT else side
 
 
-def tier(text: str) -> str | None:
+def echelon(text: str) -> str | None:
     """PLANT if `text` speaks of places that make goods, and SITE if of places that pass them on."""
     found = [side for side, bagged in _TIERS.items() if not bagged.isdisjoint(words(text))]
     return found[0] if len(found) == 1 else None
@@ -215,14 +224,14 @@ def is_period(text: str) -> bool:
 
 def is_making(text: str) -> bool:
     """Whether `text` heads what a plant can make."""
-    return len(said := words(text)) <= 3 and not bag(known.MAKING).isdisjoint(said)
+    return len(said := words(text)) <= 3 and not word_set(known.MAKING).isdisjoint(said)
 
 
 def is_history(text: str) -> bool:
     return not _HISTORY.isdisjoint(words(text))
 
 
-def is_old(text: str) -> bool:
+def is_earlier_result(text: str) -> bool:
     """Whether a title marks what an earlier run gave."""
     return len(said := words(text)) <= 5 and not _OLD.isdisjoint(said) and "input" not in said
 
@@ -240,7 +249,7 @@ def is_total(text: str) -> bool:
     """Whether `text` labels a sum, and could hardly be a name such as "Total Foods"."""
     said = outside_brackets(text)
     return mentions_total(text) and all(
-        w in _TOTALS or w in _RESULTS or w in _FIELD_WORDS for w in telling(said)
+        w in _TOTALS or w in _RESULTS or w in _FIELD_WORDS for w in significant(said)
     )
 
 
@@ -252,7 +261,7 @@ def is_remark(text: str) -> bool:
 def is_detail(text: str) -> bool:
     """Whether `text` heads something known to be no input, such as a postcode or a Solver model's sums."""
     said = words(text)
-    if is_remark(text) or mentions_total(text) or lists(text) or text.casefold() in _HISTORY:
+    if is_remark(text) or mentions_total(text) or listed_side(text) or text.casefold() in _HISTORY:
         return True
     priced = content(text) in ("cost", "rate") or "penalty" in said
     if not _RESULTS.isdisjoint(said):
@@ -271,7 +280,7 @@ def is_aside(text: str) -> bool:
     said = outside_brackets(text)
     details = [word for word in said if word in _DETAILS or word in _RESULTS]
     lettered = len(said) > 1 and (len(said[-1]) == 1 or said[-1].isdecimal()) and said[-1] != "%"
-    plain = bool(details) and not lettered and all(word in details for word in telling(said))
+    plain = bool(details) and not lettered and all(word in details for word in significant(said))
     proper = bool(_PROPER.fullmatch(text)) and not heading(text.partition(" ")[2])
     return plain or (is_remark(text) and not proper) or is_subtotal(text)
 
@@ -291,12 +300,12 @@ def is_axis(text: str) -> bool:
     return found is not None and found.field in AXES
 
 
-def is_order(text: str) -> bool:
+def is_open_or_close_rule(text: str) -> bool:
     """Whether a cell says that a site must open or close."""
     return len(said := words(text)) > 1 and STATUSES.get(said) in ("must open", "must close")
 
 
-def answer(text: str) -> bool | None:
+def yes_or_no(text: str) -> bool | None:
     """True for a yes, False for a no, None for anything else."""
     return _ANSWERS.get(text.casefold().removesuffix(".0"))
 
@@ -327,7 +336,7 @@ def content(text: str) -> str | None:
 
 def says_only(text: str, name: str) -> bool:
     """Whether all the telling words of `text` are those of the content `name`."""
-    return _CONTENTS[name].issuperset(telling(outside_brackets(text)))
+    return _CONTENTS[name].issuperset(significant(outside_brackets(text)))
 
 
 def distance_unit(text: str) -> str | None:

@@ -8,8 +8,8 @@ from cflp_xl.reading.detection.lanes.choose_tables import choose, is_plan
 from cflp_xl.reading.detection.lanes.lane_lists import find_lanes
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lanes.matrices import find_matrices
-from cflp_xl.reading.detection.lists.listings import Lists, joined, known, overlap
-from cflp_xl.reading.detection.lists.name_columns import Known
+from cflp_xl.reading.detection.lists.listings import Lists, joined_names, known_names, overlap
+from cflp_xl.reading.detection.lists.name_columns import KnownNames
 from cflp_xl.reading.lines import (
     COST,
     CUSTOMER,
@@ -38,10 +38,10 @@ def find_legs(
     tables: Sequence[Table], lists: Lists, overridden: list[LaneTable], located: bool
 ) -> list[LaneTable]:
     """All tables of lanes. Those that are to be read have a role. With `located`, coordinates could serve."""
-    suppliers, customers = known(lists.of(SITE, PLANT)), known(lists.of(CUSTOMER))
+    suppliers, customers = known_names(lists.of(SITE, PLANT)), known_names(lists.of(CUSTOMER))
     own = _of_leg(overridden, OUTBOUND)
     if own and not suppliers.fits(own[0].origins.names):
-        suppliers = Known.of(ends(own, 0).names)
+        suppliers = KnownNames.of(ends(own, 0).names)
     lanes = overridden + _search(tables, suppliers, customers, lists, located or bool(own))
     lanes += _find_inbound(tables, lanes, suppliers, lists)
     lanes = _with_direct([part for one in lanes for part in _by_leg(one, customers)], lists)
@@ -55,13 +55,13 @@ def _of_leg(lanes: Sequence[LaneTable], leg: str) -> list[LaneTable]:
 
 
 def _find_inbound(
-    tables: Sequence[Table], lanes: Sequence[LaneTable], suppliers: Known, lists: Lists
+    tables: Sequence[Table], lanes: Sequence[LaneTable], suppliers: KnownNames, lists: Lists
 ) -> list[LaneTable]:
     """The further tables, whose lanes end at sites. Any of `lanes` that do so too change their leg."""
     outbound = [one for one in _of_leg(lanes, OUTBOUND) if not is_plan(one, lists)]
     feeding = [one for one in outbound if not one.overridden and _feeds(one, outbound)]
     sites = ends([one for one in outbound if one not in feeding], 0)
-    inbound = _search(tables, suppliers, Known.of(sites.names) if sites else suppliers, lists, True)
+    inbound = _search(tables, suppliers, KnownNames.of(sites.names) if sites else suppliers, lists, True)
     for one in (*feeding, *inbound):
         among_sites = overlap(one.origins.names, one.destinations.known) > 0.75 and len(one.origins.names) > 1
         one.leg, one.remark = INBOUND, BETWEEN if among_sites and not _says_inbound(one) else ""
@@ -70,11 +70,11 @@ def _find_inbound(
 
 def ends(lanes: Sequence[LaneTable], end: int) -> Names:
     """The origins (0) or the destinations (1) of some lanes."""
-    return joined([one.ends[end] for one in lanes])
+    return joined_names([one.ends[end] for one in lanes])
 
 
 def _search(
-    tables: Sequence[Table], origins: Known, destinations: Known, lists: Lists, wary: bool
+    tables: Sequence[Table], origins: KnownNames, destinations: KnownNames, lists: Lists, wary: bool
 ) -> list[LaneTable]:
     """Claims what it finds. Where we are `wary`, lanes from places that no list has need a title."""
     found = _lanes_between(tables, origins, destinations, lists)
@@ -89,7 +89,7 @@ def _search(
 
 
 def _lanes_between(
-    tables: Sequence[Table], origins: Known, destinations: Known, lists: Lists
+    tables: Sequence[Table], origins: KnownNames, destinations: KnownNames, lists: Lists
 ) -> list[LaneTable]:
     """Lists of lanes come first, and no matrix is sought in their cells."""
     free = [table for table in tables if not table.is_spent]
@@ -113,7 +113,7 @@ def _is_credible(one: LaneTable, wary: bool) -> bool:
 
 def _says_inbound(one: LaneTable) -> bool:
     said = words.words(f"{one.title} {one.sheet.captions[0]}")
-    tiers = [words.tier(one.table.title(end.column)) for end in one.ends]
+    tiers = [words.echelon(one.table.title(end.column)) for end in one.ends]
     return "inbound" in said or (not one.is_matrix and tiers == [PLANT, SITE])
 
 
@@ -128,7 +128,7 @@ def _feeds(one: LaneTable, outbound: Sequence[LaneTable]) -> bool:
     )
 
 
-def _by_leg(one: LaneTable, customers: Known) -> list[LaneTable]:
+def _by_leg(one: LaneTable, customers: KnownNames) -> list[LaneTable]:
     """One table may hold both legs: some of its destinations are no customers, and are origins too."""
     served = customers.best(one.destinations.names)[0]
     passing = Names(
@@ -176,16 +176,18 @@ def _past_depots(lanes: Sequence[LaneTable], lists: Lists) -> Names:
     """The plants, where depots are listed too and no lane names one: their lanes come from coordinates."""
     own = lists.of(SITE, PLANT).keyed
     plants, depots = (
-        [name for one in own if words.tier(one.heading) == tier for name in one.labels().names]
+        [name for one in own if words.echelon(one.heading) == tier for name in one.labels().names]
         for tier in (PLANT, SITE)
     )
     return Names(plants if depots and not any(ends(lanes, end).count(depots) for end in (0, 1)) else ())
 
 
 def refuse_further_legs(tables: Sequence[Table], lanes: list[LaneTable], lists: Lists, log: Log) -> None:
-    suppliers = known(lists.of(SITE, PLANT))
+    suppliers = known_names(lists.of(SITE, PLANT))
     inbound = [one for one in lanes if one.leg == INBOUND and one.role]
-    further = _search(tables, suppliers, Known.of(ends(inbound, 0).names), lists, True) if inbound else []
+    further = (
+        _search(tables, suppliers, KnownNames.of(ends(inbound, 0).names), lists, True) if inbound else []
+    )
     further = [one for one in further if one.content in (COST, DISTANCE, None) and one.values.any()]
     further += [one for one in lanes if one.remark == BETWEEN and _is_onward(one, lanes)]
     for one in further[:1]:

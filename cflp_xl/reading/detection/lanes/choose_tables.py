@@ -6,7 +6,7 @@ import numpy as np
 
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
-from cflp_xl.reading.detection.lists.find_lists import is_old
+from cflp_xl.reading.detection.lists.find_lists import holds_earlier_results
 from cflp_xl.reading.detection.lists.listings import Lists
 from cflp_xl.reading.lines import COST, DEMAND, DISTANCE, LANE_RATE, LANE_ROLES
 
@@ -53,7 +53,7 @@ def _current(lanes: Sequence[LaneTable], plans: Sequence[LaneTable], overridden:
     """Without the reports of earlier runs, unless nothing else could price a lane."""
     shipments = [one for one in lanes if one in plans or one.content == "flow"]
     spent = {one.table for one in shipments if not one.is_matrix and one.values.all()}  # Only used lanes.
-    current = [one for one in lanes if one.table not in spent and not is_old(one.table)]
+    current = [one for one in lanes if one.table not in spent and not holds_earlier_results(one.table)]
     usable = any(one.content in (COST, DISTANCE, None) and one not in plans for one in current)
     return current if usable or overridden else lanes
 

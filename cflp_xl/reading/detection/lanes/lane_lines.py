@@ -9,7 +9,7 @@ from cflp_xl.model.wording import join_names
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lanes.matrices import is_symmetric
-from cflp_xl.reading.detection.lists.listings import mostly, names_line
+from cflp_xl.reading.detection.lists.listings import mostly_among, names_line
 from cflp_xl.reading.lines import COST, CUSTOMER, DISTANCE, LANE_ROLES, LEGS, OUTBOUND, SITE, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.labels import Labels
@@ -26,7 +26,7 @@ def lane_lines(lanes: Sequence[LaneTable], sides: dict[str, Names], log: Log) ->
         ends = [sides[side] for side in LEGS[one.leg]]
         one.line().use()
         one.assumed = (
-            one.assumed and mostly(one.origins.names, one.destinations.known) and not is_symmetric(one)
+            one.assumed and mostly_among(one.origins.names, one.destinations.known) and not is_symmetric(one)
         )
         lines += _lines(one, ends, log)
         _check_guess(one, ends, log)
@@ -71,7 +71,7 @@ def _pairs(one: LaneTable) -> tuple[bool, bool]:
     )
     if (
         one.leg != OUTBOUND
-        or not mostly(origins.names, destinations.known)
+        or not mostly_among(origins.names, destinations.known)
         or (numbered and len(origins.names) != len(destinations.names))
     ):
         return True, False
@@ -113,7 +113,7 @@ def _check_guess(one: LaneTable, ends: list[Names], log: Log) -> None:
             f"{line.described} is taken for the {line.role}s, though no title says so. "
             f'Confirm it as "{line.role}" {line.correction(line.role)}.'
         )
-    if one.role == COST and not one.overridden and len(ends[0]) and not mostly(ends[0].names, ends[1]):
+    if one.role == COST and not one.overridden and len(ends[0]) and not mostly_among(ends[0].names, ends[1]):
         onward = [
             name for name in one.origins.names[:_MOST_COMPARED] if name in ends[1] and name not in ends[0]
         ]

@@ -11,7 +11,7 @@ from cflp_xl.model.arrays import Bools
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable, title_among
 from cflp_xl.reading.detection.lists.listings import Lists
-from cflp_xl.reading.detection.lists.name_columns import Known, could_name, is_taken, listed
+from cflp_xl.reading.detection.lists.name_columns import KnownNames, could_name, is_taken, side_by_header
 from cflp_xl.reading.lines import CUSTOMER, PLANT, PRODUCT, SITE
 from cflp_xl.reading.tables.labels import Labels
 from cflp_xl.reading.tables.names import Names
@@ -24,7 +24,9 @@ _MOST_ENDS = 12
 _ARROW = re.compile(r" *(?:-+>|→|=>) *| (?:[-–—]|to) ")
 
 
-def find_lanes(table: Table, origins: Known, destinations: Known, lists: Lists) -> Iterator[LaneTable]:
+def find_lanes(
+    table: Table, origins: KnownNames, destinations: KnownNames, lists: Lists
+) -> Iterator[LaneTable]:
     """Each column of numbers, if the table is a list of lanes."""
     ends = lane_ends(table, origins, destinations)
     own = lists.on(table)
@@ -44,7 +46,9 @@ def find_lanes(table: Table, origins: Known, destinations: Known, lists: Lists) 
             yield lanes
 
 
-def lane_ends(table: Table, origins: Known, destinations: Known, overridden: bool = False) -> Ends | None:
+def lane_ends(
+    table: Table, origins: KnownNames, destinations: KnownNames, overridden: bool = False
+) -> Ends | None:
     """The origins and the destinations. Headers decide where the names would fit either way."""
     columns = [
         at for at in table.label_columns[:_MOST_ENDS] if could_name(table, at) and not is_taken(table, at)
@@ -67,7 +71,7 @@ def lane_ends(table: Table, origins: Known, destinations: Known, overridden: boo
     return (table.labels(best[0]), table.labels(best[1])) if best else None
 
 
-def _in_one_cell(labels: Labels, origins: Known, destinations: Known) -> Ends | None:
+def _in_one_cell(labels: Labels, origins: KnownNames, destinations: KnownNames) -> Ends | None:
     """As in "Leeds - Lyon" or "Leeds to Lyon"."""
     if not all(map(_ARROW.search, labels.names[:3])) or any(
         side.fits(labels.names) for side in (origins, destinations)
@@ -78,12 +82,12 @@ def _in_one_cell(labels: Labels, origins: Known, destinations: Known) -> Ends | 
     return (starts, stops) if starts.repeats and destinations.fits(stops.names) else None
 
 
-def _is_end(table: Table, at: int, sides: Sequence[Known]) -> bool:
+def _is_end(table: Table, at: int, sides: Sequence[KnownNames]) -> bool:
     """Numbers are names only under a header that is no name itself, or in the first columns."""
     if table.share(at, TEXT, MARK) >= 0.5:
         return True
     title = table.title(at)
-    if words.content(title) and not words.lists(title):
+    if words.content(title) and not words.listed_side(title):
         return False
     if not table.head:
         return at <= table.columns[0] + 1 and len(table.columns) <= 4
@@ -91,8 +95,8 @@ def _is_end(table: Table, at: int, sides: Sequence[Known]) -> bool:
     return table.sheet.kind(table.header, at) == TEXT and not named
 
 
-def _score(table: Table, at: int, known: Known, side: str, overridden: bool) -> float | None:
-    labels, says = table.labels(at), listed(table, at)
+def _score(table: Table, at: int, known: KnownNames, side: str, overridden: bool) -> float | None:
+    labels, says = table.labels(at), side_by_header(table, at)
     word = (
         0.75
         * ((says == side) - (says in (SITE, CUSTOMER) and says != side))
@@ -120,7 +124,9 @@ def _are_ends(table: Table, a: int, b: int) -> bool:
     """Whether one of the two comes again with another name in the other, or the headers say from and to."""
     one, other = table.labels(a).filled_down(), table.labels(b)
     pairs = _count_pairs(one, other)
-    worded = (listed(table, a), listed(table, b)) == (SITE, CUSTOMER) or _are_tiers(table, a, b)
+    worded = (side_by_header(table, a), side_by_header(table, b)) == (SITE, CUSTOMER) or _are_tiers(
+        table, a, b
+    )
     return worded or (
         pairs > min(len(one.names), len(other.names)) and 3 * pairs > len(one.which) / _MOST_ENDS
     )
@@ -128,14 +134,14 @@ def _are_ends(table: Table, a: int, b: int) -> bool:
 
 def _are_tiers(table: Table, a: int, b: int) -> bool:
     """Whether the headers are such as "Plant" and "Depot"."""
-    tiers = [listed(table, at) and words.tier(table.title(at)) for at in (a, b)]
+    tiers = [side_by_header(table, at) and words.echelon(table.title(at)) for at in (a, b)]
     return tiers == [PLANT, SITE]
 
 
 def _holds_lanes(table: Table, at: int) -> bool:
     title = table.title(at)
     content = words.content(title)
-    if words.lists(title) or words.variant(title) or at in table.overridden:
+    if words.listed_side(title) or words.variant(title) or at in table.overridden:
         return False
     if content == "rule":
         return table.share(at, BLANK, NUMBER, MARK, TEXT) > 0
@@ -144,7 +150,7 @@ def _holds_lanes(table: Table, at: int) -> bool:
     return table.is_numeric(at) and not words.is_field(title) and bool(content or not words.is_detail(title))
 
 
-def lanes_of(table: Table, labels: Ends, column: int, *sides: Known) -> LaneTable | None:
+def lanes_of(table: Table, labels: Ends, column: int, *sides: KnownNames) -> LaneTable | None:
     """The lanes of one column, without totals and repeated headers. Past a gap, only those of known names."""
     sheet, rows = table.sheet, table.rows
     ends = [one.column for one in labels]

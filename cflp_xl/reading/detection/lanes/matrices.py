@@ -9,7 +9,12 @@ from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable, title_among
 from cflp_xl.reading.detection.lists.listings import adds_up
-from cflp_xl.reading.detection.lists.name_columns import Known, could_name, listed, ranked_keys
+from cflp_xl.reading.detection.lists.name_columns import (
+    KnownNames,
+    could_name,
+    ranked_name_columns,
+    side_by_header,
+)
 from cflp_xl.reading.detection.settings.find_settings import setting_named
 from cflp_xl.reading.lines import CUSTOMER, SITE
 from cflp_xl.reading.tables.labels import SAMPLE, Labels, titles
@@ -18,7 +23,7 @@ from cflp_xl.reading.tables.sheet import BLANK, ERROR, MARK, NUMBER, TEXT, CellR
 from cflp_xl.reading.tables.table import Table
 
 
-def find_matrices(tables: Sequence[Table], origins: Known, destinations: Known) -> list[LaneTable]:
+def find_matrices(tables: Sequence[Table], origins: KnownNames, destinations: KnownNames) -> list[LaneTable]:
     """The best fit first. Of two that share cells, only the better is given."""
     found = [matrix for table in tables for matrix in _in_table(table, origins, destinations)]
     misfits = {matrix: (not matrix.sure, _misfit(matrix, origins, destinations)) for matrix in found}
@@ -34,7 +39,7 @@ def find_matrices(tables: Sequence[Table], origins: Known, destinations: Known) 
     return kept
 
 
-def _in_table(table: Table, origins: Known, destinations: Known) -> Iterator[LaneTable]:
+def _in_table(table: Table, origins: KnownNames, destinations: KnownNames) -> Iterator[LaneTable]:
     sheet = table.sheet
     heads = [(row, table.rows) for row in (*table.head, table.header - 1) if table.head and row >= 0]
     if len(table.rows) > 1:
@@ -50,7 +55,7 @@ def _in_table(table: Table, origins: Known, destinations: Known) -> Iterator[Lan
             continue
         for key, known in _keys(table, rows, origins, int(some[-1])):
             corner = sheet.text(header, key)
-            if in_body and ((corner in known and not words.lists(corner)) or _has_headers(table, some)):
+            if in_body and ((corner in known and not words.listed_side(corner)) or _has_headers(table, some)):
                 continue
             own = columns[columns != key]
             if matrix := _trimmed(table, header, key, rows, own, (origins, known), (destinations, names)):
@@ -63,7 +68,7 @@ def _has_headers(table: Table, columns: Ints) -> bool:
     )
 
 
-def _keys(table: Table, rows: Ints, origins: Known, column: int) -> Iterator[tuple[int, Names]]:
+def _keys(table: Table, rows: Ints, origins: KnownNames, column: int) -> Iterator[tuple[int, Names]]:
     """Each column that holds known origins, with their spelling. Failing any, the likeliest labels."""
     fitting = []
     for at in table.label_columns:
@@ -75,7 +80,7 @@ def _keys(table: Table, rows: Ints, origins: Known, column: int) -> Iterator[tup
             if fit >= 0.5 and once and not lone:
                 fitting.append((at, names))
     own = [(at, names) for at, names in fitting if at in table.columns]
-    yield from own or fitting or [(at, Names()) for at in ranked_keys(table, SITE, column)[:1]]
+    yield from own or fitting or [(at, Names()) for at in ranked_name_columns(table, SITE, column)[:1]]
 
 
 def _is_edge(table: Table, at: int) -> bool:
@@ -83,12 +88,12 @@ def _is_edge(table: Table, at: int) -> bool:
     before_names = at + 1 in table.columns and table.share(at + 1, TEXT) == 1
     if before_names and not table.title(at) and table.share(at, NUMBER) == 1:
         return False
-    second = at == table.columns[0] + 1 and (not table.is_worded(at - 1) or listed(table, at))
+    second = at == table.columns[0] + 1 and (not table.is_worded(at - 1) or side_by_header(table, at))
     return at <= table.columns[0] or bool(second) or table.share(at, TEXT, MARK) >= 0.5
 
 
 def _trimmed(
-    table: Table, header: int, key: int, rows: Ints, columns: Ints, *sides: tuple[Known, Names]
+    table: Table, header: int, key: int, rows: Ints, columns: Ints, *sides: tuple[KnownNames, Names]
 ) -> LaneTable | None:
     """The matrix without its margins, totals and notes."""
     sheet, firm = table.sheet, rows < table.parts[0].stop
@@ -118,7 +123,9 @@ def _variants(table: Table) -> dict[str, int]:
     return {kind: at for at in table.label_columns[:4] if (kind := words.lane_variant(table.title(at)))}
 
 
-def _members(labels: Labels, cross: Ints, firm: Bools, side: Known, names: Names, others: Names) -> Bools:
+def _members(
+    labels: Labels, cross: Ints, firm: Bools, side: KnownNames, names: Names, others: Names
+) -> Bools:
     """Which rows hold lanes. An unknown label among the known ones is kept, to be reported as a fault.
 
     So are the `others`, the places of the other edge, which a table between all places has too.
@@ -174,7 +181,7 @@ def _is_no_place(text: str) -> bool:
     return bool(text and (words.is_aside(text) or words.is_field(text) or setting_named(text)))
 
 
-def _misfit(matrix: LaneTable, *sides: Known) -> int:
+def _misfit(matrix: LaneTable, *sides: KnownNames) -> int:
     total = 0
     for known, labels in zip(sides, matrix.ends, strict=True):
         matched = known.best(labels.names)[0].count(labels.names)
@@ -182,7 +189,7 @@ def _misfit(matrix: LaneTable, *sides: Known) -> int:
     return total
 
 
-def _hint(matrix: LaneTable, *sides: Known) -> int:
+def _hint(matrix: LaneTable, *sides: KnownNames) -> int:
     """What speaks for this way round, beside the names: margins, then the corner, then the edges' titles."""
     edges = matrix.ends
     firsts = [{ref.upright for at in range(len(e.rows[:3])) if (ref := e.ref(at))} for e in edges]
@@ -211,7 +218,7 @@ def rows_say(matrix: LaneTable) -> int:
     above = [view.text(corner.row - 1, at) for at in matrix.columns[:SAMPLE]]
     beside = [view.text(row, corner.column - 1) for row in matrix.rows[:SAMPLE].tolist()]
     for texts, side in ((above, CUSTOMER), (beside, SITE)):
-        if says := {words.lists(text) for text in texts} & {SITE, CUSTOMER}:
+        if says := {words.listed_side(text) for text in texts} & {SITE, CUSTOMER}:
             return 1 if says == {side} else -1
     return 0
 
@@ -225,7 +232,7 @@ def give_title(matrix: LaneTable) -> None:
         if ref == corner.upright or not (words.is_field(ref.text) and ref.moved(down=1).kind == NUMBER)
     ]
     names = matrix.origins.known, matrix.destinations.known
-    plain = [ref.text for ref in near if not (words.lists(ref.text) or words.is_field(ref.text))]
+    plain = [ref.text for ref in near if not (words.listed_side(ref.text) or words.is_field(ref.text))]
     plain = [text for text in plain if not any(text in own for own in names)]
     notes = [text for text in plain[:1] if words.is_remark(text)]
     said = title_among(ref.text for ref in near) or title_among(matrix.sheet.captions)

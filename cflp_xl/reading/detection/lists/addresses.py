@@ -10,7 +10,7 @@ import numpy as np
 
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.headers.address_parts import part_named, rank
-from cflp_xl.reading.detection.lists.listings import Listing, Lists, mostly, overlap
+from cflp_xl.reading.detection.lists.listings import Listing, Lists, mostly_among, overlap
 from cflp_xl.reading.detection.lists.name_columns import could_name
 from cflp_xl.reading.detection.settings.find_settings import setting_named
 from cflp_xl.reading.lines import ADDRESS, COUNTRY, NOT_NEEDED, PLANT, POSTCODE, REGION, SITE, TOWN, Line
@@ -110,7 +110,7 @@ def _is_placed(side: str, labels: Labels, lines: Sequence[Line]) -> bool:
 
 def _own_columns(one: Listing, lists: Lists) -> list[int]:
     """Where a table has two sides, a column is of that which its header names, or else of the one before."""
-    table, side = one.table, words.as_named(one.side)
+    table, side = one.table, words.side_in_headers(one.side)
     keys = sorted({other.keys[0] for other in lists.on(table).keyed})
     numbers = {field.at for _, field in lists.on(table).fields}
     columns = [at for at in table.outer_columns if at not in numbers]
@@ -127,10 +127,10 @@ def _own_columns(one: Listing, lists: Lists) -> list[int]:
 def _beside_names(table: Table, side: str, names: Names) -> Iterator[Line]:
     keys = [at for at in table.label_columns[:3] if could_name(table, at)]
     key = max(keys, key=lambda at: overlap(table.labels(at).names, names), default=None)
-    if key is None or not mostly((labels := table.labels(key)).names, names):
+    if key is None or not mostly_among((labels := table.labels(key)).names, names):
         return
     owner = words.side_in(table.title(key))
-    if owner in (None, words.as_named(side)) and not labels.repeats:
+    if owner in (None, words.side_in_headers(side)) and not labels.repeats:
         own = labels.among(names)
         yield from _lines(table, table.rows[own], {side: labels.take(own)}, address_columns(table))
 

@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 
 from cflp_xl.reading.detection.headers import words
-from cflp_xl.reading.detection.headers.words import LIKELY, OWNER, POSSIBLE, SURE, Heading
-from cflp_xl.reading.detection.lists.listings import Field, Listing, Lists, mostly
-from cflp_xl.reading.detection.lists.name_columns import is_taken, listed, ranked_keys
+from cflp_xl.reading.detection.headers.words import LIKELY, POSSIBLE, SIDE_OF_FIELD, SURE, Heading
+from cflp_xl.reading.detection.lists.listings import ListColumn, Listing, Lists, mostly_among
+from cflp_xl.reading.detection.lists.name_columns import is_taken, ranked_name_columns, side_by_header
 from cflp_xl.reading.detection.settings.find_settings import is_settings_header, setting_named
 from cflp_xl.reading.lines import CAPACITY, CUSTOMER, DEMAND, FIXED, SITE
 from cflp_xl.reading.tables.names import Names
@@ -18,7 +18,7 @@ from cflp_xl.reading.tables.table import Table
 _MOST_UNDER_A_TITLE = 60
 # Customers come first, since one may be called "Supply Co".
 _TURNS = (
-    (SURE, tuple(OWNER)),
+    (SURE, tuple(SIDE_OF_FIELD)),
     (LIKELY, (DEMAND,)),
     (POSSIBLE, (DEMAND,)),
     (LIKELY, (CAPACITY, FIXED)),
@@ -32,16 +32,16 @@ def heading_of(table: Table, column: int) -> tuple[Heading | None, str]:
     alone, both = words.heading(title), f"{above.text} {title}"
     if not table.head or above.kind != TEXT or above.text == title or words.is_remark(title):
         return alone, title
-    titles_names = not alone and words.is_field(above.text) and words.lists(title)
+    titles_names = not alone and words.is_field(above.text) and words.listed_side(title)
     if words.field_of(both) in (None, words.field_of(title)) or titles_names:
         return alone, title
     return words.heading(both), both
 
 
-def is_old(table: Table) -> bool:
+def holds_earlier_results(table: Table) -> bool:
     """Whether its title or its sheet marks it as what an earlier run gave."""
     texts = [*(ref.text for ref in table.titles[:2]), *table.sheet.captions[:1]]
-    return any(words.is_old(text) and not words.is_field(text) for text in texts)
+    return any(words.is_earlier_result(text) and not words.is_field(text) for text in texts)
 
 
 def find_lists(
@@ -51,9 +51,9 @@ def find_lists(
 
     It never counts for a field that is `given` otherwise, and no header does for one that is `told` in full.
     """
-    headers = {table: _headed(table, {*OWNER} - {*overridden}) for table in tables}
+    headers = {table: _headed(table, {*SIDE_OF_FIELD} - {*overridden}) for table in tables}
     for old, (rank, roles) in product((False, True), _TURNS):
-        own = [table for table in tables if is_old(table) == old]
+        own = [table for table in tables if holds_earlier_results(table) == old]
         surer = [(one, field) for one, field in found.fields if old or rank < SURE or field.overridden]
         sought = {*roles} if rank == SURE else {*roles} - {*given}
         for table in sorted(own, key=lambda table: bool(found.on(table))):
@@ -65,17 +65,17 @@ def find_lists(
     _tidy(found, headers)
 
 
-def _headed(table: Table, roles: set[str]) -> list[Field]:
+def _headed(table: Table, roles: set[str]) -> list[ListColumn]:
     headings = ((at, *heading_of(table, at)) for at in table.outer_columns)
     return [
-        Field(heading.field, at, title, heading.rank)
+        ListColumn(heading.field, at, title, heading.rank)
         for at, heading, title in headings
         if heading and heading.field in roles
         if heading.rank == SURE or setting_named(title) != "time limit"
     ]
 
 
-def _tidy(found: Lists, headers: dict[Table, list[Field]]) -> None:
+def _tidy(found: Lists, headers: dict[Table, list[ListColumn]]) -> None:
     for one in found:
         _complete(one, headers.get(one.table, []), found)
         _prefer(one)
@@ -89,11 +89,11 @@ def _holds_numbers(table: Table, column: int) -> bool:
     return table.share(column, NUMBER, MARK, ERROR, DATE_OR_BOOLEAN) >= 0.3 and not is_taken(table, column)
 
 
-def _add(table: Table, field: Field, found: Lists, surer: Sequence[tuple[Listing, Field]]) -> None:
-    side = OWNER[field.role]
-    if not _holds_numbers(table, field.at) or not (keys := ranked_keys(table, side, field.at)):
+def _add(table: Table, field: ListColumn, found: Lists, surer: Sequence[tuple[Listing, ListColumn]]) -> None:
+    side = SIDE_OF_FIELD[field.role]
+    if not _holds_numbers(table, field.at) or not (keys := ranked_name_columns(table, side, field.at)):
         return
-    names, says = table.labels(keys[0]).names, listed(table, keys[0])
+    names, says = table.labels(keys[0]).names, side_by_header(table, keys[0])
     if (field.rank < SURE and len(names) < 2 and says != side) or any(
         _rules_out(*column, field, names) for column in surer
     ):
@@ -113,13 +113,15 @@ def _add(table: Table, field: Field, found: Lists, surer: Sequence[tuple[Listing
         listing.add(one)
 
 
-def _rules_out(surer: Listing, rival: Field, field: Field, names: Sequence[str]) -> bool:
+def _rules_out(surer: Listing, rival: ListColumn, field: ListColumn, names: Sequence[str]) -> bool:
     """Whether the header of `field` is a name in the surer list, or that has the field for its `names`."""
     sheet, theirs = surer.sheet, surer.labels().known
     later = (row for row in surer.doubtful[:1000].tolist() if sheet.kind(row, rival.at) == NUMBER)
     if field.title in theirs or field.title in Names(sheet.text(row, surer.keys[0]) for row in later):
         return True
-    same_places = not surer.keys or mostly(names, theirs) or (field.role == DEMAND and not rival.overridden)
+    same_places = (
+        not surer.keys or mostly_among(names, theirs) or (field.role == DEMAND and not rival.overridden)
+    )
     return rival.role == field.role and same_places
 
 
@@ -138,15 +140,15 @@ def _add_titled(tables: Sequence[Table], rank: int, found: Lists, roles: set[str
                 _add(table, field, found, [])
 
 
-def _titled(table: Table, rank: int, missing: set[str]) -> Iterator[list[Field]]:
+def _titled(table: Table, rank: int, missing: set[str]) -> Iterator[list[ListColumn]]:
     for text, columns in _under_titles(table).items():
         heading = words.heading(text)
         if not heading or heading.rank != rank or heading.field not in missing:
             continue
-        for key in ranked_keys(table, OWNER[heading.field], columns[-1])[:1]:
+        for key in ranked_name_columns(table, SIDE_OF_FIELD[heading.field], columns[-1])[:1]:
             own = [at for at in columns if at != key]
             if own and not setting_named(table.labels(key).names[0]) and (rank == SURE or len(own) == 1):
-                yield [Field(heading.field, at, f"{text} {table.title(at)}".strip(), rank) for at in own]
+                yield [ListColumn(heading.field, at, f"{text} {table.title(at)}".strip(), rank) for at in own]
 
 
 def _under_titles(table: Table) -> dict[str, list[int]]:
@@ -164,25 +166,25 @@ def _under_titles(table: Table) -> dict[str, list[int]]:
 
 
 def _is_owned(text: str) -> bool:
-    return (heading := words.heading(text)) is not None and heading.field in OWNER
+    return (heading := words.heading(text)) is not None and heading.field in SIDE_OF_FIELD
 
 
-def _promise(table: Table, fields: list[Field]) -> tuple[bool, ...]:
+def _promise(table: Table, fields: list[ListColumn]) -> tuple[bool, ...]:
     """How much the table looks like a list this way round."""
-    key = ranked_keys(table, side := OWNER[fields[0].role], fields[-1].at)[0]
+    key = ranked_name_columns(table, side := SIDE_OF_FIELD[fields[0].role], fields[-1].at)[0]
     turned_by_word = table.sheet.flipped and len(fields) > 1  # The corner is then the other way's header.
     return (
         table.share(key, TEXT, MARK) >= 0.5,
-        listed(table, key) == side and not turned_by_word,
+        side_by_header(table, key) == side and not turned_by_word,
         len(fields) == 1,
         not table.sheet.flipped,
     )
 
 
-def _complete(listing: Listing, headers: Sequence[Field], found: Lists) -> None:
+def _complete(listing: Listing, headers: Sequence[ListColumn], found: Lists) -> None:
     """Take in the columns that hold no number yet, and those of further sizes."""
     taken = {field.at for _, field in found.on(listing.table).fields}
-    others = [one for one in headers if one.at not in taken and OWNER[one.role] == listing.side]
+    others = [one for one in headers if one.at not in taken and SIDE_OF_FIELD[one.role] == listing.side]
     others = [one for one in others if one.at not in listing.keys[:1] and not is_taken(listing.table, one.at)]
     tags = {one: (words.heading(one.title) or Heading("", 0, ())).tag for one in others}
     for field in others:
@@ -198,7 +200,7 @@ def _complete(listing: Listing, headers: Sequence[Field], found: Lists) -> None:
 def _prefer(listing: Listing) -> None:
     """A column of 0 and 1 is a flag, and one that only rises an id, if another could be the same field."""
 
-    def is_weak(field: Field) -> bool:
+    def is_weak(field: ListColumn) -> bool:
         values = np.nan_to_num(listing.sheet.values[listing.rows, field.at])
         is_id = field.rank == POSSIBLE and field.at < listing.keys[0] and (np.diff(values) >= 0).all()
         return not field.overridden and bool(is_id or np.isin(values, (0, 1)).all())
@@ -212,9 +214,9 @@ def _stands_alone(listing: Listing, found: Lists) -> bool:
     if not len(listing.rows):
         return False
     title, name = listing.title, listing.sheet.at(int(listing.rows[0]), listing.keys[0])
-    if words.lists(title) == listing.side:
+    if words.listed_side(title) == listing.side:
         return True
     if any(len(one.rows) > 1 for one in found.of(listing.side)) or is_settings_header(name.text):
         return False
     plain = name.kind == TEXT and (not title or words.content(title) or len(listing.fields) > 1)
-    return bool(words.lists(title) or plain)
+    return bool(words.listed_side(title) or plain)

@@ -12,7 +12,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.detection.headers import words
-from cflp_xl.reading.detection.lists.name_columns import Known, sample
+from cflp_xl.reading.detection.lists.name_columns import KnownNames, sample
 from cflp_xl.reading.lines import PLANT, PLANT_ROLES, Line
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names
@@ -20,7 +20,7 @@ from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, CellRef, Sheet, bl
 from cflp_xl.reading.tables.table import Table
 
 
-class Field(NamedTuple):
+class ListColumn(NamedTuple):
     """A column of a list. `variant` is the size or product that all of it is for, as (kind, name)."""
 
     role: str
@@ -45,7 +45,7 @@ class Listing:
     table: Table
     side: str
     keys: list[int]
-    fields: list[Field] = field(default_factory=list)
+    fields: list[ListColumn] = field(default_factory=list)
     rows: Ints = field(default_factory=lambda: np.zeros(0, int))
     doubtful: Ints = field(default_factory=lambda: np.zeros(0, int))
     variants: dict[str, int] = field(default_factory=dict)  # Columns of sizes or products.
@@ -88,17 +88,17 @@ class Listing:
         own = whole if len(self.rows) == len(whole.rows) else whole.take(np.isin(whole.rows, self.rows))
         return own.filled_down() if self.variants or self.repeats else own
 
-    def add(self, one: Field) -> None:
+    def add(self, one: ListColumn) -> None:
         self.fields.append(one)
         self._claim(one, True)
 
-    def drop(self, test: Callable[[Field], object] = bool) -> None:
+    def drop(self, test: Callable[[ListColumn], object] = bool) -> None:
         """Give up the fields that pass `test`. Their numbers must then be accounted for in another way."""
         for one in [one for one in self.fields if test(one)]:
             self.fields.remove(one)
             self._claim(one, False)
 
-    def _claim(self, one: Field, used: bool) -> None:
+    def _claim(self, one: ListColumn, used: bool) -> None:
         self.sheet.used[block_index([*self.table.head, *self.rows], [one.at])] = used
 
     def sort_rows(self, columns: Sequence[int], *, overridden: bool = False) -> None:
@@ -167,14 +167,14 @@ class Lists(list[Listing]):
         return Lists(one for one in self if one.defines)
 
     @property
-    def fields(self) -> list[tuple[Listing, Field]]:
+    def fields(self) -> list[tuple[Listing, ListColumn]]:
         return [(one, field) for one in self for field in one.fields]
 
     def has(self, *roles: str) -> bool:
         return any(field.role in roles for _, field in self.fields)
 
     def names(self, *sides: str) -> Names:
-        return joined([one.labels() for one in self.of(*sides).defining])
+        return joined_names([one.labels() for one in self.of(*sides).defining])
 
     def use(self) -> list[Line]:
         """Claim their cells, and give their lines."""
@@ -184,7 +184,7 @@ class Lists(list[Listing]):
         self[:] = [one for one in self if one.fields]
 
 
-def joined(edges: Sequence[Labels]) -> Names:
+def joined_names(edges: Sequence[Labels]) -> Names:
     return edges[0].known if len(edges) == 1 else Names(name for labels in edges for name in labels.names)
 
 
@@ -237,10 +237,10 @@ def _is_extra(label: str) -> bool:
 def _is_margin(label: str) -> bool:
     """Whether the row belongs to the list that crosses this one."""
     lettered = len(said := words.words(label)) > 1 and len(said[-1]) == 1
-    return words.field_of(label) in words.OWNER and not lettered
+    return words.field_of(label) in words.SIDE_OF_FIELD and not lettered
 
 
-def known(listings: Sequence[Listing]) -> Known:
+def known_names(listings: Sequence[Listing]) -> KnownNames:
     """Every name by which some lists know their side, before it is settled which of them the lanes use."""
     own = [one for one in listings if one.keys]
     spellings, count, edges, unfinished = [], Names(), [], []
@@ -261,7 +261,7 @@ def known(listings: Sequence[Listing]) -> Known:
         spellings.append(names)
         if all(len(one.keys) <= depth + 1 for one in own):
             break
-    return Known(spellings, len(count), edges, unfinished)
+    return KnownNames(spellings, len(count), edges, unfinished)
 
 
 def _is_bare(listing: Listing, name: CellRef) -> bool:
@@ -274,5 +274,5 @@ def overlap(names: Sequence[str], among: Names) -> float:
     return among.count(some) / len(some) * max(1, len(names) / len(among)) if some and len(among) else 0.0
 
 
-def mostly(names: Sequence[str], among: Names) -> bool:
+def mostly_among(names: Sequence[str], among: Names) -> bool:
     return overlap(names, among) >= 0.5

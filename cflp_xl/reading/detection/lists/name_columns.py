@@ -12,20 +12,20 @@ from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import MARK, NUMBER, TEXT, CellRef, block_index
 from cflp_xl.reading.tables.table import Table
 
-_IDS = words.bag("id code number no index key ref")
+_IDS = words.word_set("id code number no index key ref")
 _INDICES = {"i": SITE, "j": CUSTOMER}
 _SAMPLE = 400  # So many names show whose they are.
 
 
-def listed(table: Table, column: int) -> str | None:
+def side_by_header(table: Table, column: int) -> str | None:
     """What the header says that a column lists: SITE, CUSTOMER, or "name" if it could be either."""
     title = table.title(column)
-    return _INDICES.get(title) or words.lists(title)
+    return _INDICES.get(title) or words.listed_side(title)
 
 
 def is_other_tier(table: Table, column: int, side: str) -> bool:
     """Whether the header says plants where sites are sought, or the reverse. They may share their names."""
-    return {words.tier(table.title(column)), side} == {PLANT, SITE}
+    return {words.echelon(table.title(column)), side} == {PLANT, SITE}
 
 
 def could_name(table: Table, column: int) -> bool:
@@ -35,7 +35,7 @@ def could_name(table: Table, column: int) -> bool:
         return overridden in (SITE, CUSTOMER, PLANT)
     worded = table.share(column, TEXT, MARK) >= 0.5
     kind, is_corner = words.variant(title), table.sheet.flipped and column == table.columns[0]
-    if kind and not listed(table, column) and not (is_corner and kind != SIZE):
+    if kind and not side_by_header(table, column) and not (is_corner and kind != SIZE):
         return False
     if worded:
         names = [name for row in rows.tolist() if (name := table.sheet.text(row, column))]
@@ -45,9 +45,9 @@ def could_name(table: Table, column: int) -> bool:
     return not words.is_field(title) and not (words.content(title) and column > table.columns[0])
 
 
-def ranked_keys(table: Table, side: str, column: int) -> list[int]:
+def ranked_name_columns(table: Table, side: str, column: int) -> list[int]:
     """The columns that could name the rows of `column` for `side`, the likeliest first."""
-    side = words.as_named(side)
+    side = words.side_in_headers(side)
     scores = {
         at: _score(table, at, side, column) - 0.25 * (at > column)
         for at in table.label_columns
@@ -65,11 +65,11 @@ def ranked_keys(table: Table, side: str, column: int) -> list[int]:
     return ranked if ranked and scores[ranked[0]] > 0.1 else []
 
 
-def told_keys(table: Table, side: str, column: int, rows: Sequence[int]) -> list[int]:
+def name_columns_for_range(table: Table, side: str, column: int, rows: Sequence[int]) -> list[int]:
     """For a told range. One text over many numbers is a title, and the names may then stand further off."""
     keys = [
         at
-        for at in ranked_keys(table, side, column)
+        for at in ranked_name_columns(table, side, column)
         if table.share(at, NUMBER) <= 0.5 or not is_taken(table, at)
     ]
     kinds = table.sheet.kinds
@@ -88,7 +88,7 @@ def _qualifies(table: Table, at: int, side: str) -> bool:
 
 
 def _score(table: Table, at: int, side: str, column: int) -> float:
-    says = listed(table, at)
+    says = side_by_header(table, at)
     if table.overridden.get(at) in NAMES:
         return 9 if says == side else -1
     rows = table.sample[table.sheet.kinds[table.sample, at] > 0]
@@ -101,7 +101,7 @@ def _score(table: Table, at: int, side: str, column: int) -> float:
     if says == side:
         return 3.5 if distinct else 3
     if not distinct:
-        return 1.1 if depends(table, at, column) else 0.9 if says or first else 0.2 * (count > 1)
+        return 1.1 if is_constant_per_name(table, at, column) else 0.9 if says or first else 0.2 * (count > 1)
     if says in (SITE, CUSTOMER):
         return 1.3
     return 2.75 if first else 2.5 if says else 1 if words.is_detail(table.title(at)) else 1.5
@@ -111,7 +111,7 @@ def _score_of_numbers(table: Table, at: int, distinct: bool) -> float:
     title = table.title(at)
     if distinct and (title == "#" or _IDS.intersection(words.words(title))):
         return 2
-    if at <= table.columns[0] and (listed(table, at) or at <= min(table.label_columns)):
+    if at <= table.columns[0] and (side_by_header(table, at) or at <= min(table.label_columns)):
         return 1.2 if title else 0.8
     after_row_numbers = at == table.columns[0] + 1 and table.share(at - 1, NUMBER) == 1
     return 0.1 if distinct and after_row_numbers else -1
@@ -129,10 +129,10 @@ def _is_spanning(table: Table, at: int, column: int) -> bool:
 def _is_parted(table: Table, at: int, side: str, column: int) -> bool:
     """Whether a field of the other side stands between the names and the numbers."""
     between = (words.heading(table.title(k)) for k in range(at + 1, min(column, at + SAMPLE)))
-    return any(one and words.OWNER.get(one.field, side) != side for one in between)
+    return any(one and words.SIDE_OF_FIELD.get(one.field, side) != side for one in between)
 
 
-def depends(table: Table, key: int, column: int) -> bool:
+def is_constant_per_name(table: Table, key: int, column: int) -> bool:
     """Whether all rows of one name have the same number in `column`."""
     filled = table.sheet.kinds[table.rows, column] == NUMBER
     which, values = (
@@ -157,7 +157,7 @@ def sample(names: Sequence[str]) -> list[str]:
     return [name for name in names[:: max(1, len(names) // _SAMPLE)] if name]
 
 
-class Known:
+class KnownNames:
     """The names of one side. A list may have codes and names, so there can be several `spellings` of all.
 
     `edges` are cells that hold the names, and `unfinished` those of rows that have no numbers.
@@ -175,7 +175,7 @@ class Known:
         self.edges, self.unfinished = ({ref.upright for ref in refs} for refs in (edges, unfinished))
 
     @classmethod
-    def of(cls, names: Iterable[str]) -> "Known":
+    def of(cls, names: Iterable[str]) -> "KnownNames":
         return cls([found := Names(names)], len(found))
 
     def best(self, names: Sequence[str]) -> tuple[Names, float]:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from cflp_xl.reading.detection.headers import words
-from cflp_xl.reading.detection.lists.listings import Field, Listing
-from cflp_xl.reading.detection.lists.name_columns import is_taken, ranked_keys
+from cflp_xl.reading.detection.lists.listings import ListColumn, Listing
+from cflp_xl.reading.detection.lists.name_columns import is_taken, ranked_name_columns
 from cflp_xl.reading.lines import CAPACITY, DEMAND, SITE
 from cflp_xl.reading.tables.table import Table
 
-_WORDS = words.bag("supply demand")
+_WORDS = words.word_set("supply demand")
 
 
 def find_net_supplies(tables: Sequence[Table]) -> list[Listing]:
@@ -18,15 +18,15 @@ def find_net_supplies(tables: Sequence[Table]) -> list[Listing]:
     lists = []
     for table in tables:
         for at in table.outer_columns:
-            if _is_net(table, at) and (keys := ranked_keys(table, SITE, at)):
+            if _is_net(table, at) and (keys := ranked_name_columns(table, SITE, at)):
                 rows = np.array(table.parts[0])
                 signs = np.sign(np.nan_to_num(table.sheet.values[rows, at]))
                 first = signs[signs != 0][0]
                 for role, sign in ((CAPACITY, first), (DEMAND, -first)):
                     lists.append(
-                        one := Listing(table, words.OWNER[role], list(keys), rows=rows[signs == sign])
+                        one := Listing(table, words.SIDE_OF_FIELD[role], list(keys), rows=rows[signs == sign])
                     )
-                    one.add(Field(role, at, table.title(at), negated=sign < 0))
+                    one.add(ListColumn(role, at, table.title(at), negated=sign < 0))
                 table.sheet.use(rows, [at])
     return lists
 

@@ -8,8 +8,8 @@ import numpy as np
 from cflp_xl.cells.address import area_name
 from cflp_xl.model import InputError
 from cflp_xl.reading.detection.headers import vocabulary, words
-from cflp_xl.reading.detection.lists.listings import Field, Listing, Lists
-from cflp_xl.reading.detection.lists.name_columns import told_keys
+from cflp_xl.reading.detection.lists.listings import ListColumn, Listing, Lists
+from cflp_xl.reading.detection.lists.name_columns import name_columns_for_range
 from cflp_xl.reading.detection.overrides.pointed_ranges import PointedRange, grown, is_template
 from cflp_xl.reading.detection.overrides.pointers import Pointer
 from cflp_xl.reading.detection.settings.find_settings import setting
@@ -40,7 +40,7 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.sheet import TEXT, Sheet, block_index
 from cflp_xl.reading.tables.table import Table
 
-_LISTED = {role: (side, role) for role, side in words.OWNER.items()} | {ORDERS: (CUSTOMER, DEMAND)}
+_LISTED = {role: (side, role) for role, side in words.SIDE_OF_FIELD.items()} | {ORDERS: (CUSTOMER, DEMAND)}
 _LISTED |= {role: (PLANT, own) for own, role in PLANT_ROLES.items()}
 _COLUMNS = {*FIELDS[SITE], *FIELDS[CUSTOMER], *NAMES, *ADDRESS, CANDIDATE, MAKES}
 _AMOUNTS = (HANDLING, ADDED, EXPANSION, "min throughput", "shortage cost", "max distance", *AXES)
@@ -156,7 +156,7 @@ def add_list(patch: PointedRange, role: str, tables: Sequence[Table], lists: Lis
     listing = next((one for one in alike if np.array_equal(one.rows, new.rows)), new)
     lists += [new] * (listing is new)
     for at in columns:
-        listing.add(Field(own, at, new.table.title(at), overridden=True, adds=role == ORDERS))
+        listing.add(ListColumn(own, at, new.table.title(at), overridden=True, adds=role == ORDERS))
 
 
 def _as_list(patch: PointedRange, side: str, tables: Sequence[Table]) -> tuple[Listing, list[int]]:
@@ -168,7 +168,7 @@ def _as_list(patch: PointedRange, side: str, tables: Sequence[Table]) -> tuple[L
     if worded and (words.heading(first.text) or not any(map(str.isdigit, first.text))):
         rows = rows[1:]
     table = patch._replace(rows=rows).table(tables)
-    keys = inner or told_keys(table, side, columns[0], rows)
+    keys = inner or name_columns_for_range(table, side, columns[0], rows)
     listing = Listing(table, side, keys, rows=np.array(rows))
     if keys and tables and len(table.rows) > 1:
         listing.sort_rows(columns, overridden=True)

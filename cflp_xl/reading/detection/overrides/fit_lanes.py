@@ -13,8 +13,15 @@ from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_lists import lane_ends, lanes_of
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lanes.matrices import give_title, is_symmetric, rows_say
-from cflp_xl.reading.detection.lists.listings import Listing, Lists, adds_up, joined, known, mostly
-from cflp_xl.reading.detection.lists.name_columns import told_keys
+from cflp_xl.reading.detection.lists.listings import (
+    Listing,
+    Lists,
+    adds_up,
+    joined_names,
+    known_names,
+    mostly_among,
+)
+from cflp_xl.reading.detection.lists.name_columns import name_columns_for_range
 from cflp_xl.reading.detection.overrides.pointed_ranges import PointedRange
 from cflp_xl.reading.lines import (
     COST,
@@ -67,7 +74,7 @@ def _sides(
     """The lists that could name each end of the leg."""
 
     def are_plants(one: Listing) -> bool:
-        says = one.keys and words.tier(one.heading) == PLANT
+        says = one.keys and words.echelon(one.heading) == PLANT
         return one.side == PLANT or bool(says and (leg != OUTBOUND or _feed_others(one, patch, tables)))
 
     plants = list(filter(are_plants, lists.of(SITE, PLANT)))
@@ -78,8 +85,8 @@ def _sides(
 
 
 def _are_depots(one: Listing, outbound: Sequence[LaneTable]) -> bool:
-    shipping = any(mostly(one.labels().names, lanes.origins.known) for lanes in outbound)
-    return shipping or words.tier(one.heading) == SITE
+    shipping = any(mostly_among(one.labels().names, lanes.origins.known) for lanes in outbound)
+    return shipping or words.echelon(one.heading) == SITE
 
 
 def _feed_others(one: Listing, patch: PointedRange, tables: Sequence[Table]) -> bool:
@@ -88,7 +95,7 @@ def _feed_others(one: Listing, patch: PointedRange, tables: Sequence[Table]) -> 
         table
         for table in tables
         if not table.area.meets(one.sheet.area(one.rows, one.table.columns))
-        and any(mostly(table.labels(at).names, one.labels().known) for at in table.label_columns[:2])
+        and any(mostly_among(table.labels(at).names, one.labels().known) for at in table.label_columns[:2])
     ]
     area = patch.sheet.area(patch.rows, patch.columns)
     around = (table.area for table in (*naming, one.table))
@@ -97,7 +104,7 @@ def _feed_others(one: Listing, patch: PointedRange, tables: Sequence[Table]) -> 
 
 def _as_list(patch: PointedRange, sides: Sides, tables: Sequence[Table]) -> LaneTable | None:
     for view in (patch, patch.turned) if tables else ():
-        table, names = view.table(tables), [known(own) for own in sides]
+        table, names = view.table(tables), [known_names(own) for own in sides]
         columns = [at for at in view.columns if at not in table.label_columns or not table.is_worded(at)]
         ends = (
             lane_ends(table, names[0], names[1], overridden=True)
@@ -111,7 +118,7 @@ def _as_list(patch: PointedRange, sides: Sides, tables: Sequence[Table]) -> Lane
 
 def _as_column(patch: PointedRange, sides: Sides, log: Log) -> LaneTable | None:
     """One number for each origin, which holds for all its lanes."""
-    ends = joined([one.labels() for one in sides[1]])
+    ends = joined_names([one.labels() for one in sides[1]])
     for view, own in product((patch, patch.turned), sides[0]):
         at, rows = view.columns[0], np.intersect1d(own.rows, view.rows)
         beside = (
@@ -235,8 +242,12 @@ def _labels(
     """The names of the rows: inside the range, beside it, or else numbered."""
     if inner is None and tables:
         table = body.table(tables)
-        keys = [at for at in told_keys(table, side, body.columns[0], body.rows) if at not in body.columns]
-        names = known(lists)
+        keys = [
+            at
+            for at in name_columns_for_range(table, side, body.columns[0], body.rows)
+            if at not in body.columns
+        ]
+        names = known_names(lists)
         inner = max(keys, key=lambda at: names.fits(table.labels(at).names), default=None)
     if inner is None:
         return Labels.given([f"{side.capitalize()} {k + 1}" for k in range(len(body.rows))])
@@ -256,7 +267,7 @@ def _fit(matrix: LaneTable, end: int, listing: Listing) -> int:
     if listing.sheet is view and np.array_equal(listing.rows, lines) and not own_names:
         return _IN_LINE
     for at in listing.keys if labels.sheet else ():
-        if mostly(names := listing.labels(at).names, labels.known):
+        if mostly_among(names := listing.labels(at).names, labels.known):
             return _BY_LABEL + (len(names) == len(labels.names) == labels.known.count(names))
     return _BY_LENGTH * (len(listing.rows) == len(lines))
 
@@ -305,7 +316,7 @@ def _share_names(
     """The lists that go by position take the names of the matrix, which may first take those of `source`."""
     if source and not matrix.ends[end].sheet:
         setattr(matrix, "destinations" if end else "origins", labels := source.labels())
-        placed = [one for one in placed if not one.keys or not mostly(one.labels().names, labels.known)]
+        placed = [one for one in placed if not one.keys or not mostly_among(one.labels().names, labels.known)]
     for one in placed:
         if one.keys:
             where = one.sheet.address(one.rows, one.columns[:1])

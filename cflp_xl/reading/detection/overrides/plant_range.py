@@ -79,7 +79,7 @@ def _is_headed(patch: PointedRange, sites: Labels) -> bool:
 
 
 def _has_corner(patch: PointedRange) -> bool:
-    return patch.kinds[0, 0] == BLANK or words.lists(patch.sheet.text(0, 0)) is not None
+    return patch.kinds[0, 0] == BLANK or words.listed_side(patch.sheet.text(0, 0)) is not None
 
 
 def _headers(patch: PointedRange, sites: Labels) -> int:
@@ -92,4 +92,4 @@ def _field(header: str) -> str | None:
     if (field := words.field_of(header)) in (*_IN_ORDER, *STATES):
         return field
     said = words.words(header)
-    return HANDLING if words.telling(said) == (COST,) and len(said) > 1 else None
+    return HANDLING if words.significant(said) == (COST,) and len(said) > 1 else None

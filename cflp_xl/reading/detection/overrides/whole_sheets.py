@@ -10,7 +10,7 @@ from cflp_xl.cells.address import area_name
 from cflp_xl.cells.grid import Area
 from cflp_xl.model.arrays import Bools
 from cflp_xl.model.wording import join_names
-from cflp_xl.reading.detection.headers.words import OWNER
+from cflp_xl.reading.detection.headers.words import SIDE_OF_FIELD
 from cflp_xl.reading.detection.overrides.pointers import Pointer
 from cflp_xl.reading.detection.settings.find_settings import is_settings_title
 from cflp_xl.reading.lines import CAPACITY, DEMAND, FIXED, IGNORE, LANE_ROLES, ONLY, SITE, WHOLE_SHEET, Line
@@ -108,7 +108,7 @@ def find_rival_sheets(lines: Sequence[Line]) -> RivalSheets:
 
 def _numbers(lines: Sequence[Line]) -> frozenset[float]:
     return frozenset(
-        value for line in lines if line.role in OWNER for value in np.nan_to_num(line.values).flat
+        value for line in lines if line.role in SIDE_OF_FIELD for value in np.nan_to_num(line.values).flat
     )
 
 

@@ -11,11 +11,11 @@ from cflp_xl.reading.lines import CUSTOMER, SCENARIOS, Line
 from cflp_xl.reading.tables.sheet import TEXT, CellRef, Sheet
 
 _FIELDS = {
-    "closed": words.bag("closed close closure shut lost lose"),
-    "fixed_cost": words.bag("fixed rent"),
-    "transport": words.bag("transport transportation shipping freight fuel lane"),
-    "demand": words.bag("demand"),
-    "capacity": words.bag("capacity supply"),
+    "closed": words.word_set("closed close closure shut lost lose"),
+    "fixed_cost": words.word_set("fixed rent"),
+    "transport": words.word_set("transport transportation shipping freight fuel lane"),
+    "demand": words.word_set("demand"),
+    "capacity": words.word_set("capacity supply"),
 }
 _CORNER = re.compile("sc.nario|name|case")  # A quick first test.
 
@@ -45,7 +45,7 @@ def _table(corner: CellRef) -> Line | None:
     if (
         not titles
         or 2 * sum(changed_field(title) is not None for title in titles) < len(titles)
-        or any(words.lists(title) == CUSTOMER or words.is_total(title) for title in titles)
+        or any(words.listed_side(title) == CUSTOMER or words.is_total(title) for title in titles)
     ):
         return None
     rows: list[int] = []

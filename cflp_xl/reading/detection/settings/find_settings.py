@@ -13,15 +13,15 @@ from cflp_xl.reading.lines import Line
 from cflp_xl.reading.tables.names import likely_name
 from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, CellRef, Sheet
 
-_SITES = words.bag("site plant warehouse facility depot dc factory hub location centre median centroid")
-_PASSED_OVER = words.bag(
+_SITES = words.word_set("site plant warehouse facility depot dc factory hub location centre median centroid")
+_PASSED_OVER = words.word_set(
     "number no of the to be that can may open opening allowed in second sec s count distribution"
 )
-_TITLES = words.bag(vocabulary.SETTINGS_TITLES)
-_RATE_WORDS = words.bag(
+_TITLES = words.word_set(vocabulary.SETTINGS_TITLES)
+_RATE_WORDS = words.word_set(
     "cost rate transport transportation shipping freight delivery price tariff distance and"
 )
-_HEADERS = words.bag("value name item key description") | _TITLES
+_HEADERS = words.word_set("value name item key description") | _TITLES
 # Labels so common that they count only in a table of settings.
 _COMMON = {"method", "site count", "distance unit", "cost basis", "decimal mark", "time limit"}
 _COMMON |= {"must close", "open today", "objective", "period"}
@@ -52,7 +52,7 @@ def setting_named(text: str) -> str | None:
             return "exact sites"
         return name if {"number", "no", "count", "open"} & {*said} else None
     priced = {"cost", "rate", "price", "tariff", "freight"} & {*said} or re.search("[$€£]", text)
-    if priced and words.distance_unit(text) and _RATE_WORDS.issuperset(words.telling(everything)):
+    if priced and words.distance_unit(text) and _RATE_WORDS.issuperset(words.significant(everything)):
         return "rate"
     leg = next((word for word in said if word in ("inbound", "trunk", "direct", "outbound")), None)
     if leg and setting_named(re.sub(leg, "", text, flags=re.IGNORECASE).strip(" _-")) == "rate":
@@ -71,7 +71,9 @@ def setting(role: str, label: CellRef | None, value: CellRef) -> Line:
 
 def find_settings(sheets: Sequence[Sheet]) -> list[Line]:
     """Among the cells that no table has taken."""
-    current = [sheet for sheet in sheets if sheet.used.any() or not words.is_old(sheet.captions[0])]
+    current = [
+        sheet for sheet in sheets if sheet.used.any() or not words.is_earlier_result(sheet.captions[0])
+    ]
     return [line for sheet in current for line in _on_sheet(sheet)]
 
 
@@ -93,10 +95,14 @@ def _around(label: CellRef, on_own_sheet: bool, titled: Sequence[CellRef]) -> It
     """The whole table of a known label, if that is surely one of settings. Else the label alone."""
     table = _table(label)
     certain = on_own_sheet or any(ref in titled or ref.moved(down=-1) in titled for ref in table[:2])
-    firm = certain or any(setting_named(ref.text) not in (None, *_COMMON, *words.OWNER) for ref in table)
-    results = not certain and any(words.is_total(ref.text) or words.is_old(ref.text) for ref in table)
+    firm = certain or any(
+        setting_named(ref.text) not in (None, *_COMMON, *words.SIDE_OF_FIELD) for ref in table
+    )
+    results = not certain and any(
+        words.is_total(ref.text) or words.is_earlier_result(ref.text) for ref in table
+    )
     for ref in table if firm else [label]:
-        if not (results and setting_named(ref.text) in (None, "service level", *words.OWNER)):
+        if not (results and setting_named(ref.text) in (None, "service level", *words.SIDE_OF_FIELD)):
             yield from _take(ref, certain=certain, among_settings=firm)
 
 
@@ -226,4 +232,4 @@ def _is_no_value(name: str | None, label: CellRef, value: CellRef, certain: bool
     if value.kind != TEXT:
         return name == "objective"  # A Solver model's total.
     explains = name not in _LISTS and not certain and re.fullmatch(r"\D+ \D+ \D+", value.text)
-    return name in words.OWNER or bool(explains)
+    return name in words.SIDE_OF_FIELD or bool(explains)

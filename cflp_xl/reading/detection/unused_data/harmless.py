@@ -24,7 +24,7 @@ def _is_idle(line: Line) -> bool:
     """Whether it holds nothing but zeros and noes. A zero among the settings may well be meant."""
     if (line.sheet.kinds[block_index(line.rows, line.columns)] == TEXT).any():
         texts = (line.ref(at).text for at in range(line.size))
-        return all(not text or words.answer(text) is False for text in texts)
+        return all(not text or words.yes_or_no(text) is False for text in texts)
     return bool(line.names) and not np.nan_to_num(line.values).any() and not words.heading(line.title)
 
 
@@ -44,7 +44,7 @@ def _is_copy(line: Line, lines: Sequence[Line]) -> bool:
     """Whether it repeats numbers that are read, as a Solver model's constraints do, perhaps times 0."""
     own = line.values.ravel()
     alike = [one for one in lines if one.size == len(own) > 1 and line.names.keys() & one.names.keys()]
-    fields = (one.values.ravel() for one in alike if one.role in words.OWNER)
+    fields = (one.values.ravel() for one in alike if one.role in words.SIDE_OF_FIELD)
     lanes = (one.values for one in alike if one.role in LANE_ROLES)
     return any(((own == values) | (own == 0)).all() for values in fields) or any(
         np.array_equal(line.values, values, equal_nan=True) for values in lanes

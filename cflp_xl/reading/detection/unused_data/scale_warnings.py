@@ -7,17 +7,17 @@ from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import Line
 from cflp_xl.reading.log import Log
 
-_SCALES = words.bag("000 k thousand million mn lakh crore mio")
+_SCALES = words.word_set("000 k thousand million mn lakh crore mio")
 _PERIODS = {
-    "year": words.bag("year yr annum annual annually yearly pa"),
-    "month": words.bag("month monthly"),
-    "week": words.bag("week weekly"),
-    "day": words.bag("day daily"),
+    "year": words.word_set("year yr annum annual annually yearly pa"),
+    "month": words.word_set("month monthly"),
+    "week": words.word_set("week weekly"),
+    "day": words.word_set("day daily"),
 }
 
 
 def check_units(used: Sequence[Line], log: Log) -> None:
-    lists = [line for line in used if line.role in words.OWNER and line.names]
+    lists = [line for line in used if line.role in words.SIDE_OF_FIELD and line.names]
     for line in lists:
         if line.times is None and _SCALES.intersection(words.words(line.title)[1:]):
             line.has_warning = True

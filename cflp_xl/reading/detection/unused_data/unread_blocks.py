@@ -8,7 +8,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.detection.headers import words
-from cflp_xl.reading.detection.lists.find_lists import heading_of, is_old
+from cflp_xl.reading.detection.lists.find_lists import heading_of, holds_earlier_results
 from cflp_xl.reading.detection.lists.listings import Listing, Lists, overlap
 from cflp_xl.reading.detection.lists.name_columns import could_name, sample
 from cflp_xl.reading.lines import PRODUCT, Line
@@ -57,9 +57,12 @@ def find_leftovers(
 
 def check_bare_headers(sheet: Sheet, log: Log) -> None:
     """A list that has lost its rows."""
-    for ref in sheet.find(lambda text: words.field_of(text) in words.OWNER):
+    for ref in sheet.find(lambda text: words.field_of(text) in words.SIDE_OF_FIELD):
         first = ref.moved(right=-1)
-        if words.lists(first.text) and not sheet.kinds[ref.row + 1 :, first.column : ref.column + 1].any():
+        if (
+            words.listed_side(first.text)
+            and not sheet.kinds[ref.row + 1 :, first.column : ref.column + 1].any()
+        ):
             log.warn(f'"{first.text}" and "{ref.text}" in {ref.address} head a list that has no rows.')
 
 
@@ -117,11 +120,11 @@ def _is_ruling(table: Table, rows: Ints, at: int) -> bool:
         return False
     if words.is_rule(title) or words.is_field(title):
         return all(len(sheet.text(row, at)) < 20 for row in rows[:SAMPLE].tolist())
-    return any(words.is_order(sheet.text(row, at)) for row in rows[: 25 * SAMPLE].tolist())
+    return any(words.is_open_or_close_rule(sheet.text(row, at)) for row in rows[: 25 * SAMPLE].tolist())
 
 
 def _title(table: Table) -> str:
-    return next((ref.text for ref in table.titles if not words.lists(ref.text)), "")
+    return next((ref.text for ref in table.titles if not words.listed_side(ref.text)), "")
 
 
 def _beside_names(table: Table, sides: dict[str, Names]) -> list[Line]:
@@ -132,7 +135,7 @@ def _beside_names(table: Table, sides: dict[str, Names]) -> list[Line]:
         free = could_name(table, at) or (
             words.variant(table.title(at)) == PRODUCT and len(sides.get(PRODUCT, ()))
         )
-        if free and (worded or at == table.columns[0] or words.lists(table.title(at))):
+        if free and (worded or at == table.columns[0] or words.listed_side(table.title(at))):
             side = max(sides, key=lambda side: overlap(labels.names, sides[side]))
             own = labels.among(sides[side])
             listed = labels.repeats and 2 * own.sum() < len(own)  # A list of something else that names a few.
@@ -143,7 +146,7 @@ def _beside_names(table: Table, sides: dict[str, Names]) -> list[Line]:
             ):
                 lines = _columns(table, table.rows[own], {side: labels.take(own)})
                 for line in lines:
-                    line.remark = OLD_RUN if is_old(table) else ""
+                    line.remark = OLD_RUN if holds_earlier_results(table) else ""
                 return lines
     return []
 

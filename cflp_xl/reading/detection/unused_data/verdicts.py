@@ -33,8 +33,8 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.names import likely_name
 from cflp_xl.reading.tables.sheet import BLANK, TEXT
 
-_CHARGES = words.bag("per fee rate toll tax duty surcharge factor multiplier")
-_PER_UNIT = words.bag("unit ton tonne kg pallet case piece")
+_CHARGES = words.word_set("per fee rate toll tax duty surcharge factor multiplier")
+_PER_UNIT = words.word_set("unit ton tonne kg pallet case piece")
 _MOST_WARNINGS = 5
 _COULD_BE_MISSING = "could be missing"  # One message names all such columns.
 
@@ -83,7 +83,7 @@ def _check_own_supply(used: Sequence[Line], log: Log) -> None:
         if (
             line.role == CAPACITY
             and not line.overridden
-            and words.telling(words.words(line.title)) == ("supply",)
+            and words.significant(words.words(line.title)) == ("supply",)
         ):
             log.warn(
                 f"{line.described} is read as the most that can pass each site, whose goods all come from "
@@ -105,7 +105,7 @@ def _leave(line: Line) -> str:
     return f'To solve without it, set it to "ignore" {line.correction("ignore")}.'
 
 
-def _lacks(line: Line, model: unsupported.Lacking) -> str:
+def _lacks(line: Line, model: unsupported.UnsupportedModel) -> str:
     return f"{line.headed}: {model.advice}. {_leave(line)}"
 
 
@@ -151,7 +151,7 @@ def _stop_at_column(line: Line, side: str, used: Sequence[Line], missing: Sequen
     if is_capacity and side == SITE and CAPACITY not in missing:
         return f'{_lacks(line, unsupported.SECOND_CAPACITY)} To use this one, set it to "capacity".'
     cells = map(line.ref, range(min(line.size, 1000)))
-    if order := next((ref for ref in cells if words.is_order(ref.text)), None):
+    if order := next((ref for ref in cells if words.is_open_or_close_rule(ref.text)), None):
         cure = f'Set its {line.sheet.line} to "status" {line.correction("status")}'
         return f'{order.address} holds "{order.text}", a rule. {cure}.'
     if unsupported.in_header(title):
@@ -225,13 +225,13 @@ def _is_unsure(line: Line, patches: Sequence[PointedRange]) -> bool:
     if line.remark == PAST_THE_END:
         return True
     if line.first.kind == TEXT and not line.names:
-        return words.answer(line.first.text) is True or bool(
+        return words.yes_or_no(line.first.text) is True or bool(
             unsupported.in_header(title) or unsupported.in_header(line.first.text)
         )
     if len([side for side in line.names if side in FIELDS]) == 2:
         times = words.content(title) == "other" and not unsupported.in_header(title)
         return not (
-            times or words.mentions_total(title) or (words.is_detail(title) and not words.lists(title))
+            times or words.mentions_total(title) or (words.is_detail(title) and not words.listed_side(title))
         )
     if _adjoined(line, patches) and not words.mentions_total(title):
         return True

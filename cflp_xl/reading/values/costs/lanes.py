@@ -13,8 +13,8 @@ from cflp_xl.reading.dataset import LaneValues
 from cflp_xl.reading.lines import COST, LANE_ROLES, LEGS, OUTBOUND, PRODUCT, SITE, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.names import likely_name
-from cflp_xl.reading.values.joining.cells import Reader
-from cflp_xl.reading.values.joining.merge_lines import Gathered, Piece
+from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.merge_lines import MergedLines, Piece
 from cflp_xl.reading.values.joining.sides import Side
 
 
@@ -22,7 +22,7 @@ def lines_of(lines: Sequence[Line], leg: str, what: str) -> list[Line]:
     return [line for line in lines if LANE_ROLES.get(line.role) == (leg, what)]
 
 
-def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: Reader) -> LaneValues:
+def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: CellReader) -> LaneValues:
     """With `inf` for a lane that is barred or not given. Lists of lanes stay lists."""
     leg, what = LANE_ROLES[lines[0].role]
     origins, ends = (sides[side] for side in LEGS[leg])
@@ -76,7 +76,7 @@ def _are_distinct(places: Ints) -> bool:
     return places.min() >= 0 and len(np.unique(places)) == places.size
 
 
-def _values(line: Line, what: str, reader: Reader) -> Floats:
+def _values(line: Line, what: str, reader: CellReader) -> Floats:
     number, least = ("a number", -LARGEST) if what == COST else ("a number of 0 or more", 0)
     values = reader.numbers(
         line, f"a {what} is wanted: {number}, or a blank or x to bar the lane", least=least
@@ -119,7 +119,7 @@ def _gathered(
         j, i = divmod(key // width, m)
         return f"the lane from {origins.names.names[i]} to {ends.names.names[j]}"
 
-    found = Gathered(pieces, name, log, origins.has_twins or ends.has_twins)
+    found = MergedLines(pieces, name, log, origins.has_twins or ends.has_twins)
     keys, numbers = found.keys, found.values
     if products:
         keys, which = np.unique(found.keys // width, return_inverse=True)

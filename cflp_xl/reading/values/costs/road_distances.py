@@ -16,7 +16,7 @@ from cflp_xl.reading.lines import COST, DIRECT, DISTANCE, LEGS, OUTBOUND, PLANT,
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.values.costs.lanes import lines_of
 from cflp_xl.reading.values.geography.distances import per
-from cflp_xl.reading.values.joining.cells import Reader
+from cflp_xl.reading.values.joining.cells import CellReader
 from cflp_xl.reading.values.joining.settings import unit_of
 from cflp_xl.reading.values.joining.sides import Side
 
@@ -65,7 +65,7 @@ class RoadTable:
             return np.zeros((len(columns), len(rows)))
         cells = Line(line.sheet, rows, columns.tolist(), times=line.times)
         wanted = "a distance of 0 or more is wanted, or x for no route. Type it, or run cflp roads again"
-        table = Reader(self._log).numbers(cells, wanted)
+        table = CellReader(self._log).numbers(cells, wanted)
         self._log.faults(np.flatnonzero(np.isnan(table)), lambda at: (cells.ref(at), wanted))
         self._log.note(f"{f'{leg}distances'.capitalize()} are by road: {line.address}.")
         if len(barred := np.argwhere(np.inf == table.T)):

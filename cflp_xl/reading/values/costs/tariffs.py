@@ -37,12 +37,12 @@ from cflp_xl.reading.values.geography.distances import (
     per,
     read_coordinates,
 )
-from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.fields import FieldValues
 from cflp_xl.reading.values.joining.settings import Settings, unit_of
 from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.sites import Sites
 
-_WHOLE = words.bag("whole entire all full total")
+_WHOLE = words.word_set("whole entire all full total")
 _COVERS = "costs cover whole demand"
 _NO_DELIVERIES = (
     "No costs were found from sites to customers. Give a matrix, a list of lanes, or coordinates for both."
@@ -87,7 +87,7 @@ class Tariffs:
             in_unit(settings, settings.line("max distance"), self._unit),
             self._limits(sites.field("max distance", "a distance of 0 or more is wanted"), sites),
             self._limits(
-                Field(
+                FieldValues(
                     "max distance", sides[CUSTOMER], lines, self._reader, "a distance of 0 or more is wanted"
                 )
             ),
@@ -209,7 +209,7 @@ class Tariffs:
         )
         return rate / per(unit_of(line), self._unit)
 
-    def _limits(self, field: Field, sites: Sites | None = None) -> Floats | None:
+    def _limits(self, field: FieldValues, sites: Sites | None = None) -> Floats | None:
         if not field:
             return None
         limits = field.optional(inf, inf, sites.places, sites.sizes) if sites else field.optional(inf, inf)

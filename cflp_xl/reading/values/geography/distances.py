@@ -14,8 +14,8 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.sheet import MARK
 from cflp_xl.reading.values.geography.places import place_by_name
 from cflp_xl.reading.values.geography.suspect_coordinates import check_points
-from cflp_xl.reading.values.joining.cells import Reader
-from cflp_xl.reading.values.joining.fields import Field
+from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.fields import FieldValues
 from cflp_xl.reading.values.joining.settings import Settings, unit_of
 from cflp_xl.reading.values.joining.sides import Side
 
@@ -26,7 +26,7 @@ _DEGREES, _PLANE = ("longitude", "latitude"), ("x", "y")
 
 
 def read_coordinates(
-    sides: dict[str, Side], lines: Sequence[Line], needed: set[str], reader: Reader
+    sides: dict[str, Side], lines: Sequence[Line], needed: set[str], reader: CellReader
 ) -> Coordinates | None:
     """A blank is a fault for a side whose coordinates are `needed`. For another side, it costs the map."""
     found = read_points(sides, lines, needed, reader, both=(SITE, CUSTOMER))
@@ -45,7 +45,7 @@ def read_coordinates(
 
 
 def read_points(
-    sides: dict[str, Side], lines: Sequence[Line], needed: set[str], reader: Reader, both: Sequence[str]
+    sides: dict[str, Side], lines: Sequence[Line], needed: set[str], reader: CellReader, both: Sequence[str]
 ) -> tuple[dict[str, Floats], bool] | None:
     """Each side's points, given or found by name, and whether they are longitudes and latitudes.
 
@@ -53,7 +53,7 @@ def read_points(
     """
     fields = {
         kind: {
-            axis: Field(axis, sides[kind], lines, reader, _wanted(axis), bounds=(-bound, bound))
+            axis: FieldValues(axis, sides[kind], lines, reader, _wanted(axis), bounds=(-bound, bound))
             for axis, bound in _BOUNDS.items()
         }
         for kind in (SITE, CUSTOMER, PLANT)
@@ -80,17 +80,17 @@ def read_points(
     return points, True
 
 
-def _given(pair: Sequence[Field], needed: bool) -> Floats:
+def _given(pair: Sequence[FieldValues], needed: bool) -> Floats:
     return np.array([field.required() if needed else field.optional(np.nan, np.nan) for field in pair]).T
 
 
-def _blanks(pair: Sequence[Field]) -> Bools:
+def _blanks(pair: Sequence[FieldValues]) -> Bools:
     """Where neither is given. One without the other is a fault, since what is given is never overruled."""
     return ~(np.isfinite(pair[0].pick()[0]) | np.isfinite(pair[1].pick()[0]))
 
 
 def _say_what_lacks(
-    fields: dict[str, dict[str, Field]], by_name: set[str], both: Sequence[str], needed: bool, log: Log
+    fields: dict[str, dict[str, FieldValues]], by_name: set[str], both: Sequence[str], needed: bool, log: Log
 ) -> None:
     has = {kind: [axis for axis, field in fields.get(kind, {}).items() if field] for kind in both}
     where = join_names(field.sources for own in fields.values() for field in own.values() if field)

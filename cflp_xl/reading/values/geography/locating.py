@@ -70,7 +70,7 @@ def _take_corrections(wanted: Sequence[Wanted], last: Sequence[Place]) -> list[P
     for one in wanted if rows else ():
         one.last = own = rows.pop((one.kind, name_key(one.name), name_key(str(one.address))), None)
         if own and own.use:
-            one.use = own.found if own.use.casefold() == "ok" or words.answer(own.use) else own.use
+            one.use = own.found if own.use.casefold() == "ok" or words.yes_or_no(own.use) else own.use
     return [place.idle() for place in rows.values() if place.use]
 
 

@@ -14,16 +14,16 @@ from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, CellRef, block_index
 
 
-class Reader:
+class CellReader:
     """`marks` are the decimal marks that the input's other numbers show."""
 
     def __init__(self, log: Log, decimal: str | None = None, marks: Iterable[str] = ()) -> None:
         self.log, self.decimal, self._marks = log, decimal, set(marks)
         self._assumed_point = False
 
-    def aside(self) -> "Reader":
+    def aside(self) -> "CellReader":
         """With an empty log, for faults that must not stop a solve."""
-        return Reader(Log(), self.decimal, self._marks)
+        return CellReader(Log(), self.decimal, self._marks)
 
     def number(self, ref: CellRef, wanted: str, *, least: float = 0, most: float = LARGEST) -> float:
         """The cell's number. If it has none within the bounds: NaN, and a fault with what is `wanted`."""
@@ -41,7 +41,7 @@ class Reader:
     def yes(self, ref: CellRef | None, wanted: str = "yes or no is wanted") -> bool:
         if ref is None or ref.kind == BLANK:
             return False
-        answer = words.answer(ref.text)
+        answer = words.yes_or_no(ref.text)
         if answer is None:
             self.log.fault(ref, wanted)
         return bool(answer)

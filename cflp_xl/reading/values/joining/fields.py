@@ -11,12 +11,12 @@ from cflp_xl.reading.lines import PLANT, PLANT_ROLES, Line
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.names import Names, likely_name, name_key
 from cflp_xl.reading.tables.sheet import CellRef
-from cflp_xl.reading.values.joining.cells import Reader
-from cflp_xl.reading.values.joining.merge_lines import Gathered, Piece
+from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.merge_lines import MergedLines, Piece
 from cflp_xl.reading.values.joining.sides import Side
 
 
-class Field:
+class FieldValues:
     """`values` and `cells` have a row for each name, and a column for each variant after one for all of them.
 
     A cell of -1 is not given. With nothing `wanted`, the field is text.
@@ -27,7 +27,7 @@ class Field:
         role: str,
         side: Side,
         lines: Sequence[Line],
-        reader: Reader,
+        reader: CellReader,
         wanted: str = "",
         variants: Side | None = None,
         bounds: tuple[float, float] = (0, LARGEST),
@@ -58,7 +58,9 @@ class Field:
                 values = np.array([texts.exactly(text) if text else nan for text in said], float)
             pieces.append(Piece(line, keys, values))
         names = [*side.names.names, f"each {side.kind}"] if self.lines else []
-        self._gathered = found = Gathered(pieces, lambda at: names[at // width], reader.log, side.has_twins)
+        self._gathered = found = MergedLines(
+            pieces, lambda at: names[at // width], reader.log, side.has_twins
+        )
         self.values, self.cells = np.full((len(side) + 1, width), nan), np.full((len(side) + 1, width), -1)
         self.values.flat[found.keys], self.cells.flat[found.keys] = found.values, found.cells
         given = self.cells[:-1] >= 0

@@ -26,7 +26,7 @@ class Piece(NamedTuple):
     values: Floats
 
 
-class Gathered:
+class MergedLines:
     """Each of the `keys` once and rising, with its value."""
 
     def __init__(

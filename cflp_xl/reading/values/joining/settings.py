@@ -10,7 +10,7 @@ from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import IGNORE, Line
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.sheet import MARK, NUMBER, TEXT, CellRef
-from cflp_xl.reading.values.joining.cells import Reader
+from cflp_xl.reading.values.joining.cells import CellReader
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|%)\.?")
 _WITH_REMARK = re.compile(r"(\d[\d.,]*) +\D+")
@@ -26,7 +26,7 @@ _SEVERAL = ("service distance", "service level")
 class Settings:
     """The lines that have no names. Of two for one setting, what the planner has told holds."""
 
-    def __init__(self, lines: Iterable[Line], reader: Reader) -> None:
+    def __init__(self, lines: Iterable[Line], reader: CellReader) -> None:
         self.reader, self.log = reader, reader.log
         self.lines: dict[str, list[Line]] = {}
         for line in sorted(lines, key=lambda line: not line.overridden):
@@ -83,7 +83,7 @@ class Settings:
         if (ref := self.get(name)) is None:
             return None
         for choice, spellings in choices.items():
-            if ref.text in spellings.split() or words.bag(spellings).intersection(words.words(ref.text)):
+            if ref.text in spellings.split() or words.word_set(spellings).intersection(words.words(ref.text)):
                 return choice
         self.log.fault(ref, f"{wanted} is wanted")
         return None
