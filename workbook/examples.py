@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_range
 from cflp_xl.actions.formulas import FUNCTIONS, evaluate
 from cflp_xl.cells.grid import Grid
 from cflp_xl.cells.page import Box, Page, Style, Value
-from cflp_xl.reports.inputs.simple_layout import ENTRY, HEADER, LABEL, NOTE, TITLE
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
 from workbook.painting import add_page, cell_format, corners, write
 
 _NAME = "Examples"

@@ -6,7 +6,7 @@ from xlsxwriter.utility import xl_range_abs
 from xlsxwriter.worksheet import Worksheet
 
 from cflp_xl.cells.page import Box, Page, Style, Value
-from cflp_xl.reports.inputs.simple_layout import ENTRY
+from cflp_xl.reports.layout.styles import ENTRY
 
 
 def add_page(book: Workbook, page: Page) -> Worksheet:

@@ -12,17 +12,8 @@ from cflp_xl.cells.page import Box, Page, Style
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model.rules import OBJECTIVES
 from cflp_xl.reports.inputs.input_sheets import data_pages
-from cflp_xl.reports.inputs.simple_layout import (
-    ENTRY,
-    HEADER,
-    HEADER_ROW,
-    LABEL,
-    NOTE,
-    SETTINGS,
-    TITLE,
-    input_page,
-    settings_page,
-)
+from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, SETTINGS, input_page, settings_page
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
 from cflp_xl.reports.studies.greenfield_inputs import greenfield_settings
 from cflp_xl.solvers import METHODS
 from workbook.buttons import DROP, GROUPS, HEIGHT, PLACES, START_CORNERS, WIDTH

@@ -11,9 +11,12 @@ from cflp_xl.model import InfeasibleError, InputError, Interrupted, NoPlanError,
 from cflp_xl.model.wording import join_names, money
 from cflp_xl.reading.dataset import Dataset, GreenfieldDataset, ReadingError
 from cflp_xl.reports.inputs.reading import reading_pages
-from cflp_xl.reports.layout.builder import RED, Fact, PageBuilder, now
-from cflp_xl.reports.plan import results, text_and_json
+from cflp_xl.reports.layout.builder import Fact, PageBuilder, now
+from cflp_xl.reports.layout.styles import RED
+from cflp_xl.reports.plan import results
 from cflp_xl.reports.plan.comparison import COMPARE, compare_page, verdict
+from cflp_xl.reports.plan.json_data import solution_data
+from cflp_xl.reports.plan.text import comparison_text, solution_text
 from cflp_xl.reports.plan.warnings import with_warnings
 from cflp_xl.reports.studies import PAGES as STUDY_PAGES
 
@@ -90,8 +93,8 @@ def solved(solution: Solution, dataset: Dataset) -> Outcome:
     unit = dataset.pricing.unit if dataset.pricing else None
     pages = results.result_pages(solution, notes, dataset.coordinates, unit)
     text, data = (
-        text_and_json.solution_text(solution, notes, unit),
-        text_and_json.solution_data(solution, notes, unit),
+        solution_text(solution, notes, unit),
+        solution_data(solution, notes, unit),
     )
     return Outcome(pages, summary, text, data)
 
@@ -100,12 +103,8 @@ def compared(plans: Mapping[str, Solution], dataset: Dataset) -> Outcome:
     """Several methods' plans, for every kind of display."""
     notes = _notes(plans.values(), dataset)
     unit = dataset.pricing.unit if dataset.pricing else None
-    data = {
-        name: text_and_json.solution_data(plan, _notes([plan], dataset), unit) for name, plan in plans.items()
-    }
-    return Outcome(
-        [compare_page(plans, notes)], verdict(plans), text_and_json.comparison_text(plans, notes), data
-    )
+    data = {name: solution_data(plan, _notes([plan], dataset), unit) for name, plan in plans.items()}
+    return Outcome([compare_page(plans, notes)], verdict(plans), comparison_text(plans, notes), data)
 
 
 def failure(action: str, error: BaseException) -> Outcome:

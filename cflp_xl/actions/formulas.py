@@ -14,7 +14,7 @@ from cflp_xl.cells.page import Value
 from cflp_xl.model import InfeasibleError, InputError, NoPlanError, Problem, Solution
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset
-from cflp_xl.reports.layout.builder import is_rated_exactly
+from cflp_xl.reports.plan.optimality import is_rated_exactly
 
 Table: TypeAlias = list[list[Value]]
 

@@ -6,7 +6,7 @@ from cflp_xl.model import InputError, Reporter
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset
-from cflp_xl.reports.studies import service, side_by_side, site_count, today, why
+from cflp_xl.reports.studies import scenarios, service, site_count, today, why
 
 _NO_TODAY = (
     'No site is marked as open today. Give the sites a column headed "Open today", and type yes beside '
@@ -42,7 +42,7 @@ def run(action: str, dataset: Dataset, progress: Reporter | None = None) -> Outc
         if not dataset.scenarios:
             raise InputError(dataset.scenario_fault or _NO_SCENARIOS)
         table = what_ifs.compare_scenarios(problem, dataset.scenarios, limit, progress=progress)
-        return side_by_side.outcome(table, limit, notes)
+        return scenarios.outcome(table, limit, notes)
     if action == "service":
         if objective:
             notes.append(f"{objective} is set aside: each plan is the cheapest for its level.")

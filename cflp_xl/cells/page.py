@@ -11,7 +11,7 @@ Marker: TypeAlias = Literal["circle", "square", "diamond"]
 
 PREFIX = "CFLP "  # Begins the name of every result sheet.
 READING, PLACES = f"{PREFIX}Reading", f"{PREFIX}Places"
-CORRECTED = (READING, PLACES)  # The result sheets that are also read: the planner corrects them.
+CORRECTABLE_SHEETS = (READING, PLACES)  # The result sheets that are also read: the planner corrects them.
 
 
 class Box(NamedTuple):

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from cflp_xl.cells.page import CORRECTED, PREFIX, Page
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, PREFIX, Page
 
 UNREAD = "unread"  # In place of a digest: the inputs cannot be read, so they are not those of any result.
 DEMAND_DIGITS = 5
@@ -45,7 +45,7 @@ def new_title(title: str, subtitle: str, inputs: str) -> Title | None:
 
 
 def _stamped(page: Page, inputs: str) -> Page:
-    if inputs in ("", UNREAD) or not page.name.startswith(PREFIX) or page.name in CORRECTED:
+    if inputs in ("", UNREAD) or not page.name.startswith(PREFIX) or page.name in CORRECTABLE_SHEETS:
         return page
     rows = page.rows + [[]] * (2 - len(page.rows))
     subtitle, *rest = rows[1] or [None]

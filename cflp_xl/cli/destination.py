@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from cflp_xl.cells.page import CORRECTED, Page
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, Page
 from cflp_xl.cli.terminal import warn
 from cflp_xl.files import write
 from cflp_xl.files.formats import kinds
@@ -86,15 +86,15 @@ def _how_to_get_sheets(workbooks: Sequence[Path]) -> str | None:
 
 def _new_workbook(target: Path, results: list[Page], dataset: Dataset) -> list[str]:
     """It holds what was read from other files too, so that it can be changed and solved again."""
-    from cflp_xl.reports.inputs.read_back import copy_of
+    from cflp_xl.reports.inputs.read_back import copy_inputs
     from cflp_xl.reports.studies.greenfield_inputs import as_workbook
 
     if isinstance(dataset, GreenfieldDataset):
         return write.new_workbook(target, as_workbook(results, dataset), dataset.digest)
-    copy = copy_of(dataset, write.fits)
+    copy = copy_inputs(dataset, write.fits)
     if copy.fault:
         warn(copy.fault)
-    pages = [page for page in results if page.name not in CORRECTED]
+    pages = [page for page in results if page.name not in CORRECTABLE_SHEETS]
     if copy.reading.entries or copy.reading.warnings:
         pages += reading_pages(copy.reading)
     return write.new_workbook(target, [*pages, *copy.pages], copy.digest)

@@ -15,7 +15,7 @@ from cflp_xl.reading.detection.overrides.road_tables import is_road_table
 from cflp_xl.reading.options import ReadOptions
 from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reading.values.road_request import RoadRequest
-from cflp_xl.reports.inputs.read_back import copy_of
+from cflp_xl.reports.inputs.read_back import copy_inputs
 from cflp_xl.reports.inputs.roads import SHEET, fits_a_sheet
 
 _FILE = "road-distances.csv"
@@ -120,5 +120,5 @@ class RoadDestination:
 
     def _data_pages(self) -> list[Page]:
         with suppress(InputError):
-            return copy_of(read_tables(self._others, self._options), write.fits).pages
+            return copy_inputs(read_tables(self._others, self._options), write.fits).pages
         return []

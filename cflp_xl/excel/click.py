@@ -7,14 +7,14 @@ from typing import Protocol
 
 from cflp_xl.actions import dispatch
 from cflp_xl.cells.grid import Source
-from cflp_xl.cells.page import CORRECTED, PREFIX, Box, Outcome, Page
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, PREFIX, Box, Outcome, Page
 from cflp_xl.cells.stamp import new_title, stamp_subtitle
 from cflp_xl.excel.protocol import wire
 from cflp_xl.excel.protocol.drawing import looks
 from cflp_xl.excel.protocol.wire import record
 from cflp_xl.model import Progress, Reporter
 from cflp_xl.model.wording import join_names
-from cflp_xl.reports.layout.builder import WARNING
+from cflp_xl.reports.layout.styles import WARNING
 
 _SECONDS_BETWEEN_REPORTS = 0.4
 _REFRESH = "These macros are too old for {}. Close the workbook, and run: cflp refresh FILE"
@@ -90,7 +90,11 @@ def _source(host: Host) -> Source:
 
 def _unseen(host: Host) -> list[str]:
     """The workbook's sheets that may hold corrections, and that its macros did not send."""
-    return [] if host.sees_corrections else [name for name in CORRECTED if name in host.request.results()]
+    return (
+        []
+        if host.sees_corrections
+        else [name for name in CORRECTABLE_SHEETS if name in host.request.results()]
+    )
 
 
 def _without_corrected(outcome: Outcome, host: Host) -> Outcome:
@@ -98,10 +102,10 @@ def _without_corrected(outcome: Outcome, host: Host) -> Outcome:
 
     A page that would send the planner there says how to get them.
     """
-    pages = [page for page in outcome.pages if page.name not in CORRECTED]
+    pages = [page for page in outcome.pages if page.name not in CORRECTABLE_SHEETS]
     for page in pages[:1]:
         text = " ".join(value.strip() for row in page.rows for value in row if isinstance(value, str))
-        wanted = [name for name in CORRECTED if name in text or name in _unseen(host)]
+        wanted = [name for name in CORRECTABLE_SHEETS if name in text or name in _unseen(host)]
         if wanted and "cflp refresh" not in text:
             page.rows += [[], [_REFRESH.format(join_names(wanted))]]
             page.styles.append((Box(len(page.rows), 1, len(page.rows), 1), WARNING))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cflp_xl.cells.grid import UNCALCULATED, Source
-from cflp_xl.cells.page import CORRECTED, READING
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, READING
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.detection.apply_corrections import CorrectedGuess
 from cflp_xl.reading.detection.headers import unsupported
@@ -34,7 +34,7 @@ def failure_message(
     said = [*causes, *narrow, *faults[:_FEW]] if is_lost else faults + narrow
     if not missing:
         return said
-    skipped = [grid.sheet for grid in source.grids if grid.is_result and grid.tab not in CORRECTED]
+    skipped = [grid.sheet for grid in source.grids if grid.is_result and grid.tab not in CORRECTABLE_SHEETS]
     results = [f"Sheets of results are not read: {join_names(skipped, 4)}."] * bool(skipped)
     return [*_uncalculated(sheets), *said, *results, *source.notes]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from cflp_xl.actions import dispatch
-from cflp_xl.cells.page import CORRECTED, READING, Box, Chart, Outcome, Page, Series, Style
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, READING, Box, Chart, Outcome, Page, Series, Style
 from cflp_xl.cells.stamp import CHANGED
 from cflp_xl.excel.bridge import answer
 from cflp_xl.excel.protocol import wire
@@ -115,7 +115,7 @@ def from_released_calc(*records):
     return answer(wire.message([wire.record(wire.FIRST_VERSION, "action", "solve"), *records]))
 
 
-@pytest.mark.parametrize("name", CORRECTED)
+@pytest.mark.parametrize("name", CORRECTABLE_SHEETS)
 def test_released_libreoffice_macros_get_no_sheet_to_correct_and_no_warning(act, name):
     sources = act(replace(CHOICES, name=RESULTS), replace(CHOICES, name=name))
     reply = from_released_calc()
@@ -125,7 +125,7 @@ def test_released_libreoffice_macros_get_no_sheet_to_correct_and_no_warning(act,
     assert "cflp refresh" in from_released_calc()
 
 
-@pytest.mark.parametrize("name", CORRECTED)
+@pytest.mark.parametrize("name", CORRECTABLE_SHEETS)
 def test_corrections_that_released_libreoffice_macros_cannot_send_are_left_alone_with_a_warning(act, name):
     sources = act(result("Results"), replace(CHOICES, name=name))
     reply = from_released_calc(wire.record("result", name))

@@ -7,7 +7,7 @@ import pytest
 
 from cflp_xl import solve
 from cflp_xl.reading.formula_arguments import read_ranges
-from cflp_xl.reports.inputs.read_back import copy_of
+from cflp_xl.reports.inputs.read_back import copy_inputs
 from tests.reading.typed import COSTS, CUSTOMERS, MATRIX, SITES, grid, read, refusal
 
 DEPOTS = SITES.replace("Plant", "Depot")
@@ -346,7 +346,7 @@ def test_sites_that_make_their_own_products(making, cost):
     sites = "Depot | Fixed cost\nLeeds | 100\nLyon | 200\nPorto | 300"
     dataset = read(Depots=sites, Shops=PRODUCTS["a row for each"], Out=COSTS, Making=making)
     assert solve(dataset.problem).cost == pytest.approx(cost)
-    assert not copy_of(dataset, lambda page: True).fault
+    assert not copy_inputs(dataset, lambda page: True).fault
     assert not dataset.warnings
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from cflp_xl.cells.page import Box
-from cflp_xl.reports.layout.builder import MONEY, SET_OFF, Column, PageBuilder, money_format, quantity_format
+from cflp_xl.reports.layout.builder import Column, PageBuilder
+from cflp_xl.reports.layout.formats import INDENTED, MONEY, money_format, quantity_format
 from tests.reports.plans import words
 
 
@@ -59,7 +60,7 @@ def test_text_too_long_for_its_column_wraps_in_a_higher_row_and_stays_whole():
     page = builder.page
     assert (page.rows[5][1], look_of(page, 6, 2).wrap, 5 in page.heights) == (long, True, False)
     assert page.heights[6] == page.heights[7] == 3 * 15
-    assert look_of(page, 5, 2).number_format == SET_OFF
+    assert look_of(page, 5, 2).number_format == INDENTED
 
 
 def test_only_a_header_much_wider_than_its_figures_takes_two_lines():

@@ -2,7 +2,7 @@ import numpy as np
 
 from cflp_xl.model import Solution
 from cflp_xl.reports.plan.comparison import compare_page
-from cflp_xl.reports.plan.text_and_json import comparison_text
+from cflp_xl.reports.plan.text import comparison_text
 from tests.reports.plans import plan, problem, row_of, words
 
 

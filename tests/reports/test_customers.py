@@ -8,8 +8,8 @@ import pytest
 from cflp_xl.model import Lanes, Problem, Solution
 from cflp_xl.reports.plan.customers import customers_page
 from cflp_xl.reports.plan.distances import bands
+from cflp_xl.reports.plan.json_data import solution_data
 from cflp_xl.reports.plan.results import result_pages
-from cflp_xl.reports.plan.text_and_json import solution_data
 from tests.reports.plans import network_plan, plan, problem, row_of, short_plan, words
 
 DISTANCES = [[10, 100, 900], [1, 1, 1], [800, 250, 0]]

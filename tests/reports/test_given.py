@@ -13,7 +13,7 @@ from cflp_xl.model import Lanes, Problem
 from cflp_xl.reading.dataset import Dataset
 from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.inputs.input_sheets import data_pages
-from cflp_xl.reports.inputs.read_back import copy_of, difference, read_back
+from cflp_xl.reports.inputs.read_back import copy_inputs, difference, read_back
 
 FEATURES = [
     "sizes",
@@ -251,10 +251,10 @@ def test_any_difference_is_named(form):
 
 def test_data_that_would_not_come_back_as_it_is_is_left_out():
     problem = Problem([[1, 2], [2, 1]], [5, 5], [3, 3], [1, 1], sites=["Leeds", "Lyon"])
-    assert copy_of(Dataset(problem), lambda page: True).pages
+    assert copy_inputs(Dataset(problem), lambda page: True).pages
     for dataset, fits, why in (
         (Dataset(problem), lambda page: False, "too large"),
         (Dataset(problem.replace(distances=[[4, 5], [6, 7]])), lambda page: True, "other distances"),
     ):
-        copy = copy_of(dataset, fits)
+        copy = copy_inputs(dataset, fits)
         assert (copy.pages, why in copy.fault) == ([], True)

@@ -1,6 +1,7 @@
 from cflp_xl import solve
-from cflp_xl.reports.plan import text_and_json
+from cflp_xl.reports.plan.json_data import solution_data
 from cflp_xl.reports.plan.results import result_pages
+from cflp_xl.reports.plan.text import solution_text
 from tests.solvers.two_echelon.works import works
 
 
@@ -25,7 +26,7 @@ def test_the_sheets_have_the_plants_and_the_cost_by_leg_and_by_product():
 
 def test_json_and_text_have_every_leg():
     plan = solve(works())
-    data = text_and_json.solution_data(plan, [])
+    data = solution_data(plan, [])
     assert data["inbound"][0] == {
         "plant": "Kiln",
         "site": "North",
@@ -43,6 +44,4 @@ def test_json_and_text_have_every_leg():
         if key.endswith("_cost") and key not in ("fixed_cost", "transport_cost")
     ]
     assert sum(parts) == data["fixed_cost"] + data["transport_cost"] == data["cost"] == 385
-    assert ["Mill", "Cowes", "Tiles", "20"] in [
-        line.split() for line in text_and_json.solution_text(plan, []).splitlines()
-    ]
+    assert ["Mill", "Cowes", "Tiles", "20"] in [line.split() for line in solution_text(plan, []).splitlines()]

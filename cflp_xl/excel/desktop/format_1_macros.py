@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import groupby
 
 from cflp_xl.cells.grid import Area, Cell, Grid, Source
-from cflp_xl.cells.page import CORRECTED, PREFIX, Box, Page
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, PREFIX, Box, Page
 from cflp_xl.excel.desktop.host import DrawingError, Excel
 from cflp_xl.excel.engine import xw
 from cflp_xl.excel.protocol import wire
@@ -21,7 +21,9 @@ _PENDING = "Not updated yet: "
 class FirstExcel(Excel):
     def read(self) -> Source:
         names = [
-            name for name in self._link.book.sheet_names if name in CORRECTED or not name.startswith(PREFIX)
+            name
+            for name in self._link.book.sheet_names
+            if name in CORRECTABLE_SHEETS or not name.startswith(PREFIX)
         ]
         return Source([self._grid(name) for name in names], self._names())
 

@@ -11,8 +11,7 @@ from cflp_xl.excel.protocol import wire
 from cflp_xl.excel.setup.computer import Computer
 from cflp_xl.excel.setup.doctor import Finding, examine
 from cflp_xl.model import Reporter
-from cflp_xl.reports.inputs.simple_layout import HEADER, NOTE, TITLE
-from cflp_xl.reports.layout.builder import HEADING
+from cflp_xl.reports.layout.styles import HEADER, HEADING, NOTE, TITLE
 
 CHECK = f"{PREFIX}Check"
 # One site that costs 7 to open ships 5 units at 2 each. A failing formula shows its reason in C5.

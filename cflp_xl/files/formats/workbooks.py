@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xml.parsers.expat import ExpatError
 
 from cflp_xl.cells.grid import Area, Cell, CellError
-from cflp_xl.cells.page import CORRECTED, PREFIX
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, PREFIX
 from cflp_xl.files.formats.kinds import RESTORE
 from cflp_xl.model import InputError
 from cflp_xl.reading.options import RANGES
@@ -63,7 +63,7 @@ def workbook_names(defined: Iterable[Defined]) -> dict[str, Area | None]:
 def is_read(sheet: str, names: Mapping[str, Area | None]) -> bool:
     """Result sheets are listed but left empty, unless the planner corrects them or points at them."""
     pointed_at = (area.sheet for name, area in names.items() if area and name.casefold() in INPUT_NAMES)
-    return not sheet.startswith(PREFIX) or sheet in (*CORRECTED, *pointed_at)
+    return not sheet.startswith(PREFIX) or sheet in (*CORRECTABLE_SHEETS, *pointed_at)
 
 
 def put(rows: list[list[Cell]], row: int, column: int, value: Cell) -> None:

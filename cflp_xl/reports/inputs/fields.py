@@ -9,8 +9,7 @@ from cflp_xl.cells.page import Style, Value
 from cflp_xl.model import Plants, Problem, Rules
 from cflp_xl.model.arrays import Floats
 from cflp_xl.reading.dataset import Coordinates, Place, Pricing
-
-ENTRY = Style(colour="1F3FBF", fill="FFFBE6")
+from cflp_xl.reports.layout.styles import ENTRY
 
 
 class Field(NamedTuple):

@@ -17,7 +17,6 @@ from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.reading.dataset import Dataset, LaneValues, Place, Pricing, Tariff
 from cflp_xl.reports.inputs.fields import (
-    ENTRY,
     Field,
     amounts,
     by_name,
@@ -28,7 +27,7 @@ from cflp_xl.reports.inputs.fields import (
     width,
 )
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, input_page, settings_page
-from cflp_xl.reports.layout.builder import HEADER, NOTE, TITLE
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, NOTE, TITLE
 
 _MOST_ROWS = LAST_ROW - HEADER_ROW
 _MOST_COLUMNS = LAST_COLUMN - 20  # Beside the sites' own.

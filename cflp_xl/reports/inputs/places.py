@@ -6,8 +6,8 @@ from typing import Any
 
 from cflp_xl.cells.page import PLACES, Box, Page, Style
 from cflp_xl.reading.dataset import CHECK, NOT_FOUND, PLACE_HEADERS, Place
-from cflp_xl.reports.inputs.simple_layout import ENTRY
-from cflp_xl.reports.layout.builder import NOTE, RED, Column, PageBuilder
+from cflp_xl.reports.layout.builder import Column, PageBuilder
+from cflp_xl.reports.layout.styles import ENTRY, NOTE, RED
 from cflp_xl.reports.layout.text import aligned
 
 _HOW = 'To correct a place, type a town or "latitude, longitude" in its yellow cell and solve again.'

@@ -17,7 +17,7 @@ from cflp_xl.reading.dataset import Dataset, Place, Reading
 from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.places import places_page
-from cflp_xl.reports.layout.builder import NOTE, TITLE
+from cflp_xl.reports.layout.styles import NOTE, TITLE
 
 
 class Copy(NamedTuple):
@@ -29,7 +29,7 @@ class Copy(NamedTuple):
     fault: str = ""
 
 
-def copy_of(dataset: Dataset, fits: Callable[[Page], bool]) -> Copy:
+def copy_inputs(dataset: Dataset, fits: Callable[[Page], bool]) -> Copy:
     """Towns stay towns, unless they would not be looked up again: then their coordinates are written."""
     found = dataset.reading.places if dataset.reading else None
     if found and (copy := _copy(dataset, fits, found)).reading.places and not copy.fault:

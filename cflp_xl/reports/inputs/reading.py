@@ -6,8 +6,8 @@ from typing import Any
 from cflp_xl.cells.page import READING, Box, Page, Style
 from cflp_xl.reading.dataset import HEADERS, Reading
 from cflp_xl.reports.inputs.places import places_page
-from cflp_xl.reports.inputs.simple_layout import ENTRY
-from cflp_xl.reports.layout.builder import GREY, NOTE, WARNING, Column, PageBuilder
+from cflp_xl.reports.layout.builder import Column, PageBuilder
+from cflp_xl.reports.layout.styles import ENTRY, GREY, NOTE, WARNING
 from cflp_xl.reports.layout.text import aligned, shown
 
 _HOW = "What each block of cells is taken for. To correct a line, fill in its yellow cells and solve again."

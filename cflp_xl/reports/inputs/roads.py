@@ -14,8 +14,8 @@ from cflp_xl.reading.detection.overrides.road_tables import CORNERS
 from cflp_xl.reading.values.geography.distances import KM
 from cflp_xl.reading.values.road_request import RoadRequest
 from cflp_xl.reports.inputs.fields import width
-from cflp_xl.reports.inputs.simple_layout import ENTRY
-from cflp_xl.reports.layout.builder import HEADER, NOTE, TITLE, now
+from cflp_xl.reports.layout.builder import now
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, NOTE, TITLE
 
 SHEET = "Road distances"
 HEADER_ROW, LEFT_COLUMNS = 6, 3

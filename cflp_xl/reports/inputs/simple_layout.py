@@ -14,7 +14,6 @@ from cflp_xl.model import Problem, Rules
 from cflp_xl.model.rules import COST, OBJECTIVES
 from cflp_xl.reading.dataset import Coordinates, Pricing, Tariff
 from cflp_xl.reports.inputs.fields import (
-    ENTRY,
     Field,
     customer_fields,
     finite,
@@ -22,7 +21,7 @@ from cflp_xl.reports.inputs.fields import (
     site_fields,
     width,
 )
-from cflp_xl.reports.layout.builder import HEADER, LABEL, NOTE, TITLE
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
 
 INPUTS = "Inputs"
 SETTINGS = "Settings"

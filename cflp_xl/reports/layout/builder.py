@@ -9,29 +9,13 @@ from typing import NamedTuple
 
 from cflp_xl.cells.page import Box, Chart, Page, Style, Value
 from cflp_xl.cells.printing import ROW_HEIGHT
-from cflp_xl.model import Problem, Solution
+from cflp_xl.model import Problem
 from cflp_xl.model.wording import counted
+from cflp_xl.reports.layout.formats import INDENTED
+from cflp_xl.reports.layout.styles import HEADER, HEADING, LABEL, NOTE, PLAIN, SMALL_PRINT, TITLE
 from cflp_xl.reports.layout.text import aligned, shown, two_lines
 from cflp_xl.reports.layout.text_width import column_width, lines_needed
 
-NAVY, BLUE, ORANGE, GREEN, RED, GREY = "1F3864", "2F6FB5", "E8963A", "2E7D32", "C00000", "8C8C8C"
-
-TITLE = Style(bold=True, size=16, colour=NAVY)
-HEADING = Style(bold=True, size=12, colour=NAVY)
-NOTE = Style(italic=True, colour="595959")
-HEADER = Style(bold=True, colour="FFFFFF", fill=NAVY)
-LABEL = Style(bold=True, fill="DDE5F3")
-PLAIN = Style()
-WARNING = Style(bold=True, colour=RED)
-
-COUNT = "#,##0"
-MONEY = "#,##0.00"
-SHARE = "0.0%"  # For a fraction of 1.
-PERCENT = '0.00"%"'  # For a number out of 100, such as an efficiency.
-SECONDS = "0.000"
-SET_OFF = r"\ \ @"  # Keeps text apart from the numbers to its left, and adds nothing to its value.
-
-_SMALL_PRINT = Style(size=9, colour=NOTE.colour)
 _PALE = "F3F6FB"
 _FIRST_ROW = 4
 _LINE_LENGTH = 105
@@ -125,7 +109,7 @@ class PageBuilder:
         """What was read, assumed and ignored, under a heading. Nothing if there are none."""
         if notes:
             self.heading("Notes")
-            self.text(notes, _SMALL_PRINT)
+            self.text(notes, SMALL_PRINT)
 
     def facts(self, facts: Sequence[Fact]) -> None:
         """Labels in column A, values in B and remarks in C."""
@@ -163,7 +147,7 @@ class PageBuilder:
         for at, column in enumerate(columns):
             is_set_off = at and columns[at - 1].number_format and not column.number_format
             look = Style(
-                SET_OFF if is_set_off else column.number_format or "General",
+                INDENTED if is_set_off else column.number_format or "General",
                 align="right" if column.number_format else "left",
             )
             values = [line[at] if at < len(line) else None for line in lines]
@@ -215,12 +199,12 @@ class PageBuilder:
     def _column(self, box: Box, header: str, values: Sequence[Value], look: Style) -> None:
         """A table's column, from its header down. What is too long for it wraps, in a higher row."""
         needed = self._widen(box.left, values, look.number_format)
-        whole = column_width([header]) + (look.number_format == SET_OFF)
+        whole = column_width([header]) + (look.number_format == INDENTED)
         folded = max(self.page.widths[box.left], column_width(two_lines(header)), _SHORT_HEADER)
         folds = self._fold_headers and whole > _WORTH_FOLDING * folded
         self._widen(box.left, two_lines(header) if folds else [header], look.number_format)
         width = self.page.widths[box.left]
-        header_format = SET_OFF if look.number_format == SET_OFF else "General"
+        header_format = INDENTED if look.number_format == INDENTED else "General"
         header_look = replace(HEADER, number_format=header_format, align=look.align, wrap=whole > width)
         self.mark(box.top, box.left, header_look)
         self._style(box._replace(top=box.top + 1), replace(look, wrap=needed > width))
@@ -234,41 +218,9 @@ class PageBuilder:
         texts = [value for value in values if isinstance(value, str)]
         if numbers := [abs(value) for value in values if isinstance(value, int | float)]:
             texts.append("-" + shown(max(numbers), number_format))
-        needed = column_width(texts) + (number_format == SET_OFF)
+        needed = column_width(texts) + (number_format == INDENTED)
         self.page.widths[column] = max(self.page.widths.get(column, _LEAST_WIDTH), min(_MOST_WIDTH, needed))
         return needed
-
-
-def money_format(values: Iterable[float]) -> str:
-    """Two decimals, or more where all the sums are so small that two would hide them."""
-    largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
-    if largest >= 1e18 or 0 < largest < 1e-6:
-        return "0.000E+00"
-    return MONEY if largest >= 1 or not largest else "0." + "0" * (3 - math.floor(math.log10(largest)))
-
-
-def quantity_format(values: Iterable[float]) -> str:
-    """No decimals if all the quantities are whole."""
-    finite = [value for value in values if math.isfinite(value)]
-    whole = all(abs(value) < 1e18 and math.isclose(value, round(value), rel_tol=1e-12) for value in finite)
-    return COUNT if whole else money_format(finite)
-
-
-def round_below(value: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is no more than `value`."""
-    power = 10.0 ** math.floor(math.log10(value))
-    return max(size * power for size in (1, 2, 5) if size == 1 or size * power <= value)
-
-
-def efficiency_cell(solution: Solution) -> Value:
-    """For the format PERCENT: a number if it is exact, and otherwise text that says "at least"."""
-    text = solution.efficiency_text
-    return float(text.removesuffix("%")) if is_rated_exactly(solution) else text
-
-
-def is_rated_exactly(solution: Solution) -> bool:
-    """Whether the efficiency is against a proven optimum."""
-    return solution.efficiency is not None and (solution.status == "optimal" or solution.bound_is_optimum)
 
 
 def now() -> str:

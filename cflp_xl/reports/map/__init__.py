@@ -11,7 +11,8 @@ from cflp_xl.cells.printing import ROW_HEIGHT, column_points
 from cflp_xl.model import Solution
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.layout.builder import NOTE, Column, PageBuilder, Table
+from cflp_xl.reports.layout.builder import Column, PageBuilder, Table
+from cflp_xl.reports.layout.styles import NOTE
 from cflp_xl.reports.map.key import key_panel
 from cflp_xl.reports.map.layers import MOST_DOTS, MOST_LANES, Layer
 from cflp_xl.reports.map.places import Places

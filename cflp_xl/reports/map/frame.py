@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.model.arrays import Bools, Floats, Ints
-from cflp_xl.reports.layout.builder import round_below
+from cflp_xl.reports.layout.formats import round_below
 
 _MARGIN = 0.055
 _LEAST_ASPECT = 1.4

@@ -2,7 +2,9 @@
 
 from cflp_xl.cells.page import Box, Style, Value
 from cflp_xl.model.arrays import Ints
-from cflp_xl.reports.layout.builder import HEADING, NOTE, SHARE, PageBuilder
+from cflp_xl.reports.layout.builder import PageBuilder
+from cflp_xl.reports.layout.formats import SHARE
+from cflp_xl.reports.layout.styles import HEADING, NOTE
 from cflp_xl.reports.layout.text_width import column_width
 from cflp_xl.reports.map.places import Places
 from cflp_xl.reports.map.territories import PALETTE

@@ -9,7 +9,8 @@ from cflp_xl.cells.page import Marker
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.values.geography.distances import KM
-from cflp_xl.reports.layout.builder import GREY, RED, round_below
+from cflp_xl.reports.layout.formats import round_below
+from cflp_xl.reports.layout.styles import GREY, RED
 from cflp_xl.reports.map.frame import Frame
 from cflp_xl.reports.map.labels import Labels
 from cflp_xl.reports.map.places import Places

@@ -7,18 +7,10 @@ import numpy as np
 from cflp_xl.cells.page import PREFIX, Page, Value
 from cflp_xl.model import Solution
 from cflp_xl.model.wording import join_names, money
-from cflp_xl.reports.layout.builder import (
-    COUNT,
-    PERCENT,
-    SECONDS,
-    Column,
-    PageBuilder,
-    efficiency_cell,
-    money_format,
-    quantity_format,
-    stamp,
-)
+from cflp_xl.reports.layout.builder import Column, PageBuilder, stamp
+from cflp_xl.reports.layout.formats import COUNT, PERCENT, SECONDS, money_format, quantity_format
 from cflp_xl.reports.plan.network import transport_name
+from cflp_xl.reports.plan.optimality import efficiency_cell
 from cflp_xl.reports.plan.results import METHOD_NAMES, cost_chart
 
 COMPARE = f"{PREFIX}Compare"

@@ -10,7 +10,9 @@ from cflp_xl.cells.page import PREFIX, Page, Value
 from cflp_xl.model import Solution
 from cflp_xl.model.arrays import Floats, totals
 from cflp_xl.model.wording import join_names, money
-from cflp_xl.reports.layout.builder import NOTE, SHARE, Column, PageBuilder, money_format, quantity_format
+from cflp_xl.reports.layout.builder import Column, PageBuilder
+from cflp_xl.reports.layout.formats import SHARE, money_format, quantity_format
+from cflp_xl.reports.layout.styles import NOTE
 from cflp_xl.reports.plan.distances import distance_format, with_unit
 
 CUSTOMERS = f"{PREFIX}Customers"

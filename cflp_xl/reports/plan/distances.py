@@ -10,14 +10,8 @@ from cflp_xl.cells.page import Value
 from cflp_xl.model import Solution
 from cflp_xl.model.service import is_within
 from cflp_xl.model.wording import number
-from cflp_xl.reports.layout.builder import (
-    SHARE,
-    Column,
-    PageBuilder,
-    money_format,
-    quantity_format,
-    round_below,
-)
+from cflp_xl.reports.layout.builder import Column, PageBuilder
+from cflp_xl.reports.layout.formats import SHARE, money_format, quantity_format, round_below
 from cflp_xl.reports.plan.network import DISTANCE
 
 _MOST_BANDS = 6

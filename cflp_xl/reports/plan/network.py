@@ -12,15 +12,8 @@ from cflp_xl.model import Problem, Solution
 from cflp_xl.model.arrays import totals
 from cflp_xl.model.rules import COST, COVERED, FEWEST
 from cflp_xl.model.wording import join_names, number, percent
-from cflp_xl.reports.layout.builder import (
-    COUNT,
-    SHARE,
-    Column,
-    Fact,
-    PageBuilder,
-    money_format,
-    quantity_format,
-)
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder
+from cflp_xl.reports.layout.formats import COUNT, SHARE, money_format, quantity_format
 
 INBOUND = f"{PREFIX}Inbound"
 DISTANCE, LEVEL = "#,##0.0", "0.00%"

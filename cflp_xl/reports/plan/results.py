@@ -12,32 +12,23 @@ from cflp_xl.cells.page import PREFIX, Chart, Page, Series, Value
 from cflp_xl.model import Solution
 from cflp_xl.model.wording import counted, join_names, money
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.layout.builder import (
-    BLUE,
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table, stamp
+from cflp_xl.reports.layout.formats import (
     COUNT,
-    GREEN,
-    NAVY,
-    ORANGE,
     PERCENT,
-    RED,
     SECONDS,
     SHARE,
-    Column,
-    Fact,
-    PageBuilder,
-    Table,
-    efficiency_cell,
-    is_rated_exactly,
     money_format,
     quantity_format,
     round_below,
-    stamp,
 )
+from cflp_xl.reports.layout.styles import BLUE, GREEN, NAVY, ORANGE, RED
 from cflp_xl.reports.map import MAP, map_page
 from cflp_xl.reports.plan import network
 from cflp_xl.reports.plan.customers import CUSTOMERS, customers_page
 from cflp_xl.reports.plan.distances import add_bands, distance_format, with_unit
 from cflp_xl.reports.plan.network import DISTANCE, INBOUND
+from cflp_xl.reports.plan.optimality import efficiency_cell, is_rated_exactly
 
 RESULTS, FLOWS, MOVES = f"{PREFIX}Results", f"{PREFIX}Flows", f"{PREFIX}Moves"
 SHORTFALLS = f"{PREFIX}Shortfalls"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cflp_xl.cells.page import READING, Box, Outcome, Page
 from cflp_xl.model.wording import counted
-from cflp_xl.reports.layout.builder import WARNING
+from cflp_xl.reports.layout.styles import WARNING
 
 _TOTAL_ROW, _GAP_ROW = 4, 3
 _LONGEST = 70  # So much fits a screen beside the total.

@@ -10,7 +10,8 @@ from cflp_xl.cells.page import Box, Style
 from cflp_xl.model import Problem
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import join_names, number
-from cflp_xl.reports.layout.builder import GREEN, HEADER, RED, Fact, PageBuilder
+from cflp_xl.reports.layout.builder import Fact, PageBuilder
+from cflp_xl.reports.layout.styles import GREEN, HEADER, RED
 
 STATUS = {"optimal": "optimal", "feasible": "unproven", "infeasible": "no plan", "unsolved": "not solved"}
 

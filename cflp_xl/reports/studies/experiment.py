@@ -9,18 +9,9 @@ from cflp_xl.analysis.experiment import Design, Experiment
 from cflp_xl.analysis.trials import Summary, Trial, summarise
 from cflp_xl.cells.page import Chart, Outcome, Series, Value
 from cflp_xl.model.wording import counted, number
-from cflp_xl.reports.layout.builder import (
-    BLUE,
-    COUNT,
-    GREY,
-    NOTE,
-    ORANGE,
-    PERCENT,
-    SECONDS,
-    Column,
-    PageBuilder,
-    now,
-)
+from cflp_xl.reports.layout.builder import Column, PageBuilder, now
+from cflp_xl.reports.layout.formats import COUNT, PERCENT, SECONDS
+from cflp_xl.reports.layout.styles import BLUE, GREY, NOTE, ORANGE
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import study
 from cflp_xl.reports.studies.instances import instance_sheet, rating_cell

@@ -10,17 +10,9 @@ from cflp_xl.cells.page import Outcome, Page, Value
 from cflp_xl.model.arrays import totals
 from cflp_xl.model.wording import counted, money, number, percent
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.layout.builder import (
-    COUNT,
-    NOTE,
-    SHARE,
-    Column,
-    Fact,
-    PageBuilder,
-    money_format,
-    quantity_format,
-    stamp,
-)
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, stamp
+from cflp_xl.reports.layout.formats import COUNT, SHARE, money_format, quantity_format
+from cflp_xl.reports.layout.styles import NOTE
 from cflp_xl.reports.map import map_page
 from cflp_xl.reports.plan.network import LEVEL
 from cflp_xl.reports.studies import PAGES

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 from cflp_xl.analysis.trials import Summary, Trial
 from cflp_xl.cells.page import Chart, Page, Series, Value
-from cflp_xl.reports.layout.builder import BLUE, COUNT, MONEY, ORANGE, PERCENT, SECONDS, Column
+from cflp_xl.reports.layout.builder import Column
+from cflp_xl.reports.layout.formats import COUNT, MONEY, PERCENT, SECONDS
+from cflp_xl.reports.layout.styles import BLUE, ORANGE
 from cflp_xl.reports.studies.cases import STATUS, mark_statuses, study
 
 _METHODS = (1, 2)

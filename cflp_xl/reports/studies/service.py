@@ -6,19 +6,9 @@ from typing import Any
 from cflp_xl.analysis.what_ifs import Case, ServiceLevels
 from cflp_xl.cells.page import Chart, Outcome, Series, Value
 from cflp_xl.model.wording import money, number, percent
-from cflp_xl.reports.layout.builder import (
-    COUNT,
-    NAVY,
-    NOTE,
-    PERCENT,
-    SHARE,
-    Column,
-    Fact,
-    PageBuilder,
-    Table,
-    money_format,
-    stamp,
-)
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table, stamp
+from cflp_xl.reports.layout.formats import COUNT, PERCENT, SHARE, money_format
+from cflp_xl.reports.layout.styles import NAVY, NOTE
 from cflp_xl.reports.plan.network import LEVEL
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import STATUS, case_data, changes, mark_statuses, proof, study

@@ -7,21 +7,9 @@ from cflp_xl.analysis.what_ifs import Case, SiteCounts
 from cflp_xl.cells.page import Chart, Outcome, Series, Style, Value
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import counted, money
-from cflp_xl.reports.layout.builder import (
-    BLUE,
-    COUNT,
-    LABEL,
-    NAVY,
-    ORANGE,
-    RED,
-    Column,
-    Fact,
-    PageBuilder,
-    Table,
-    money_format,
-    round_below,
-    stamp,
-)
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table, stamp
+from cflp_xl.reports.layout.formats import COUNT, money_format, round_below
+from cflp_xl.reports.layout.styles import BLUE, LABEL, NAVY, ORANGE, RED
 from cflp_xl.reports.plan.network import objective_column, transport_name
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import STATUS, case_data, changes, mark_statuses, names, proof, study

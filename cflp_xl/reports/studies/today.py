@@ -10,18 +10,9 @@ from cflp_xl.analysis.what_ifs import Case, Today
 from cflp_xl.cells.page import Outcome, Style, Value
 from cflp_xl.model import Solution
 from cflp_xl.model.wording import counted, join_names, money
-from cflp_xl.reports.layout.builder import (
-    GREEN,
-    NOTE,
-    RED,
-    WARNING,
-    Column,
-    Fact,
-    PageBuilder,
-    money_format,
-    quantity_format,
-    stamp,
-)
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, stamp
+from cflp_xl.reports.layout.formats import money_format, quantity_format
+from cflp_xl.reports.layout.styles import GREEN, NOTE, RED, WARNING
 from cflp_xl.reports.layout.text import shown
 from cflp_xl.reports.plan.network import leg_costs, objective_column
 from cflp_xl.reports.studies import PAGES

@@ -13,15 +13,9 @@ from cflp_xl.cells.page import Outcome, Value
 from cflp_xl.model import Problem
 from cflp_xl.model.arrays import Floats, totals
 from cflp_xl.model.wording import money
-from cflp_xl.reports.layout.builder import (
-    NOTE,
-    Column,
-    Fact,
-    PageBuilder,
-    money_format,
-    quantity_format,
-    stamp,
-)
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, stamp
+from cflp_xl.reports.layout.formats import money_format, quantity_format
+from cflp_xl.reports.layout.styles import NOTE
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import STATUS, case_data, changes, finite, mark_statuses, proof, study
 

@@ -6,7 +6,7 @@ import pytest
 from cflp_xl.cells.page import READING, Box, Page
 from cflp_xl.cells.stamp import CHANGED, UNREAD
 from cflp_xl.files.write import new_workbook, write_pages
-from cflp_xl.reports.layout.builder import TITLE
+from cflp_xl.reports.layout.styles import TITLE
 from tests.files.package.books import faults
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from cflp_xl.reports.layout.builder import PageBuilder
 from cflp_xl.reports.layout.text import aligned, shown
 from cflp_xl.reports.plan import network
 from cflp_xl.reports.plan.comparison import excess, verdict
-from cflp_xl.reports.plan.customers import customers_data
-from cflp_xl.reports.plan.distances import add_bands, bands_data
+from cflp_xl.reports.plan.distances import add_bands
 from cflp_xl.reports.plan.results import METHOD_NAMES, status_remark
 
 _MOST_LINES = 50
@@ -72,46 +70,6 @@ def comparison_text(plans: Mapping[str, Solution], notes: Sequence[str]) -> str:
     return "\n\n".join(filter(None, [aligned([header, *rows]), verdict(plans), _notes(notes)]))
 
 
-def solution_data(solution: Solution, notes: Sequence[str], unit: str | None = None) -> dict[str, Any]:
-    """The object of `cflp solve --json`. It holds no NaN or infinity, which JSON lacks."""
-    problem = solution.problem
-
-    def site(index: int | None) -> str | None:
-        return None if index is None else problem.sites[index]
-
-    return {
-        "status": solution.status,
-        "method": solution.method,
-        "cost": solution.cost,
-        "fixed_cost": solution.fixed_cost,
-        "transport_cost": solution.transport_cost,
-        "shortage_cost": solution.shortage_cost,
-        "lower_bound": _finite(solution.lower_bound),
-        "efficiency": _finite(solution.efficiency),
-        "efficiency_text": solution.efficiency_text,
-        "open_sites": list(solution.open_sites),
-        "flows": network.lane_data(solution, "outbound", ("site", "customer")),
-        "shortfalls": [
-            {"customer": problem.customers[j], "quantity": float(solution.unserved[j])}
-            for j in np.flatnonzero(solution.unserved)
-        ],
-        "moves": [
-            {
-                "kind": move.kind,
-                "dropped": site(move.dropped),
-                "added": site(move.added),
-                "cost": float(move.cost),
-            }
-            for move in solution.moves
-        ],
-        "customers": customers_data(solution),
-        **network.data(solution),
-        **bands_data(solution, unit),
-        "notes": list(notes),
-        "seconds": solution.seconds,
-    }
-
-
 def _site(solution: Solution, site: int) -> tuple[str, ...]:
     problem, load = solution.problem, solution.loads[site]
     capacity = problem.capacities[site]
@@ -138,7 +96,3 @@ def _notes(notes: Sequence[str]) -> str:
 
 def _quantity(value: float) -> str:
     return number(round(value, 3) if value >= 1 else float(f"{value:.4g}"))
-
-
-def _finite(value: float | None) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None

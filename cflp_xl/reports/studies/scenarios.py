@@ -8,17 +8,9 @@ from cflp_xl.cells.page import Outcome, Style, Value
 from cflp_xl.model import Problem
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import counted
-from cflp_xl.reports.layout.builder import (
-    COUNT,
-    GREEN,
-    NOTE,
-    SHARE,
-    Column,
-    Fact,
-    PageBuilder,
-    money_format,
-    stamp,
-)
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, stamp
+from cflp_xl.reports.layout.formats import COUNT, SHARE, money_format
+from cflp_xl.reports.layout.styles import GREEN, NOTE
 from cflp_xl.reports.plan.network import objective_column, transport_name
 from cflp_xl.reports.studies import PAGES
 from cflp_xl.reports.studies.cases import (

@@ -1,0 +1,21 @@
+"""The colours and cell styles that all sheets share. Colours are written as RRGGBB."""
+
+from cflp_xl.cells.page import Style
+
+NAVY = "1F3864"
+BLUE = "2F6FB5"
+ORANGE = "E8963A"
+GREEN = "2E7D32"
+RED = "C00000"
+GREY = "8C8C8C"
+AMBER = "B45F06"
+
+TITLE = Style(bold=True, size=16, colour=NAVY)
+HEADING = Style(bold=True, size=12, colour=NAVY)
+NOTE = Style(italic=True, colour="595959")
+SMALL_PRINT = Style(size=9, colour=NOTE.colour)
+HEADER = Style(bold=True, colour="FFFFFF", fill=NAVY)  # The first row of a table.
+LABEL = Style(bold=True, fill="DDE5F3")
+PLAIN = Style()
+WARNING = Style(bold=True, colour=RED)
+ENTRY = Style(colour="1F3FBF", fill="FFFBE6")  # A yellow cell, in which the planner may type.
