@@ -96,6 +96,7 @@ class Page:
     if_present: bool = False  # It only wipes an earlier result: where there is no such sheet, add none.
     header_row: int = 0  # Repeated in print. Without one, the last frozen row is.
     printed: tuple[int, int] = (0, 0)  # The last row and column to print, besides charts. 0 is no limit.
+    tab_colour: str | None = None  # RRGGBB. None leaves the sheet's tab as it is.
 
     def values(self, box: Box) -> list[Value]:
         """The cells of `box`, row by row."""

@@ -10,6 +10,12 @@ RED = "C00000"
 GREY = "8C8C8C"
 AMBER = "B45F06"
 
+# The colours of tabs, which group the sheets of a workbook.
+INPUT_TAB = "FFD34D"  # Sheets that the planner types in.
+PLAN_TAB = BLUE  # The plan that Solve found.
+STUDY_TAB = GREEN  # What-ifs and other studies.
+DIAGNOSTIC_TAB = GREY  # How the inputs were read, and how the methods performed.
+
 TITLE = Style(bold=True, size=16, colour=NAVY)
 HEADING = Style(bold=True, size=12, colour=NAVY)
 NOTE = Style(italic=True, colour="595959")
