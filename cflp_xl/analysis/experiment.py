@@ -13,7 +13,7 @@ from cflp_xl.analysis.trials import Trial
 from cflp_xl.model import InputError, Interrupted, Progress, Reporter
 from cflp_xl.model.rules import whole_number
 from cflp_xl.solvers import solve, warm_up
-from cflp_xl.solvers.options import MOST_EXHAUSTIVE_SITES
+from cflp_xl.solvers.options import MAX_EXHAUSTIVE_SITES
 
 # An instance's seed is the experiment's times this, plus its place in the run: no two share one.
 MOST_INSTANCES = 1_000_000
@@ -60,9 +60,9 @@ class Design:
             raise InputError(f"The experiment's seed must be at most {LARGEST_SEED:,}, not {self.seed}.")
         if not isinstance(self.optimum_seconds, Real) or not 0 <= float(self.optimum_seconds) < math.inf:
             raise InputError(f"The seconds for each optimum must be 0 or more, not {self.optimum_seconds!r}.")
-        if small and self.small_sites > MOST_EXHAUSTIVE_SITES:
+        if small and self.small_sites > MAX_EXHAUSTIVE_SITES:
             raise InputError(
-                f"Part 1 considers every set of sites, so it takes at most {MOST_EXHAUSTIVE_SITES} sites, "
+                f"Part 1 considers every set of sites, so it takes at most {MAX_EXHAUSTIVE_SITES} sites, "
                 f"not {self.small_sites}. For more, use part 2 with some seconds for each optimum."
             )
 

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
+import numpy as np
+
 from cflp_xl.model import Progress, Reporter
-from cflp_xl.solvers.kernels.jit import new_flag
 from cflp_xl.solvers.warm_start import current_warm_start
 
 Result = TypeVar("Result")
@@ -30,8 +31,8 @@ class Clock:
     def __init__(self, time_limit: float, progress: Reporter | None = None, threads: int = 1) -> None:
         self.started = time.perf_counter()
         self.deadline = self.started + time_limit
-        self.threads, self.notebook = threads, current_warm_start()
-        self.stop, self.abort = new_flag(), new_flag()
+        self.threads, self.warm_start = threads, current_warm_start()
+        self.stop, self.abort = np.zeros(1, np.uint8), np.zeros(1, np.uint8)
         self._late = self.stop
         self.cost: float | None = None
         self.bound: float | None = None
@@ -53,7 +54,7 @@ class Clock:
     def interrupted(self) -> bool:
         return bool(self.abort[0])
 
-    def aside(self) -> "Clock":
+    def unreported(self) -> "Clock":
         """A run that stops with this one, but whose cost and bound are not reported."""
         return copy.copy(self)
 

@@ -12,8 +12,8 @@ from cflp_xl.model.wording import join_names
 
 METHODS = ("auto", "method1", "method2", "both", "exhaustive", "milp")
 PAPER_METHODS = ("method1", "method2", "both")
-MOST_EXHAUSTIVE_SITES = 20
-MOST_HIGHS_LANES = 1_000_000  # Beyond this HiGHS needs gigabytes, and minutes for its first bound.
+MAX_EXHAUSTIVE_SITES = 20
+MAX_HIGHS_LANES = 1_000_000  # Beyond this HiGHS needs gigabytes, and minutes for its first bound.
 
 FLOW_RULES = frozenset({"single_source", "min_throughput"})
 CHOICE_RULES = frozenset({"min_sites", "max_sites", "groups", "must_open_groups"})
@@ -66,13 +66,13 @@ def check_suited(problem: Problem, method: str) -> None:
             f"{who} cannot honour {join_names(refused)}. Use the method auto, or remove the rule."
         )
     undecided = len(problem.sites) - len(problem.rules.must_open) - len(problem.rules.must_close)
-    if method == "exhaustive" and undecided > MOST_EXHAUSTIVE_SITES:
+    if method == "exhaustive" and undecided > MAX_EXHAUSTIVE_SITES:
         raise InputError(
-            f"The method exhaustive takes at most {MOST_EXHAUSTIVE_SITES} sites, and this problem has "
+            f"The method exhaustive takes at most {MAX_EXHAUSTIVE_SITES} sites, and this problem has "
             f"{undecided}. Use the method auto, which also proves the optimum."
         )
-    if method == "milp" and problem.lane_count > MOST_HIGHS_LANES:
+    if method == "milp" and problem.lane_count > MAX_HIGHS_LANES:
         raise InputError(
-            f"The method milp takes at most {MOST_HIGHS_LANES:,} lanes, and this problem has "
+            f"The method milp takes at most {MAX_HIGHS_LANES:,} lanes, and this problem has "
             f"{problem.lane_count:,}. Use the method auto."
         )

@@ -25,10 +25,10 @@ def route(
     return dispatch.solve(solver.Solver(method, time_limit, progress, threads), problem, start)
 
 
-def prepare(problem: Problem, progress: Reporter | None, *, priced: bool = False) -> None:
+def prepare(problem: Problem, progress: Reporter | None, *, with_service_target: bool = False) -> None:
     """Compile what altered copies of `problem` may need, before a clock starts that several solves share."""
     warm_up(progress)
-    if priced or problem.plants or problem.rules.on_distance():
+    if with_service_target or problem.plants or problem.rules.on_distance():
         from cflp_xl.solvers.two_echelon import compiling
 
         compiling.warm_up(progress)

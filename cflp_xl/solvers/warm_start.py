@@ -22,7 +22,7 @@ class WarmStart:
     """Keeps the lessons of the first solve that is made while it is `open`, for all later ones."""
 
     def __init__(self) -> None:
-        self.lessons: SearchHints | None = None
+        self.hints: SearchHints | None = None
 
     @contextmanager
     def open(self) -> Iterator[None]:

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from cflp_xl import Problem, Rules
 from cflp_xl.solvers.clock import Clock
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.throughput import with_minimums
-from cflp_xl.solvers.single_echelon.exact import flow_rules
+from cflp_xl.solvers.single_echelon.exact import single_sourcing
 from cflp_xl.solvers.single_echelon.exact.sourcing import tasks
 from cflp_xl.solvers.single_echelon.exact.sourcing.model import model_of
 from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Node, Relaxed
@@ -51,7 +51,7 @@ def test_a_sweep_has_a_true_bound_at_any_prices_and_with_room_it_is_exact(seed, 
     node = Node(-np.inf, chosen, lanes, random.uniform(-2, 12, N))
     relaxed = Relaxed(node, lanes, random.random(M * N) ** 8, lane_bounds, *[None] * 3)
     breadth = Breadth(M * N if ample else int(random.integers(M * N)), states, proving)
-    plan, bound, _ = Sweeper(model, job.run.stop).sweep(relaxed, chosen, cutoff, breadth, seed)
+    plan, bound, _ = Sweeper(model, job.clock.stop).sweep(relaxed, chosen, cutoff, breadth, seed)
     assert bound <= costs.min() + 1e-9
     if plan:
         assert plan.cost == pytest.approx(costs[(model.sites[plan.homes] == HOMES).all(axis=1)][0])
@@ -68,14 +68,14 @@ def whole(problem, floors):
 
 @pytest.mark.parametrize(("tree", "states"), [(0, 300), (1, 30), (1, 300_000)])
 def test_either_tree_alone_reaches_the_optimum_on_towns(tree, states, monkeypatch):
-    planted, plant = [], flow_rules._Sourcing._plant
+    planted, plant = [], single_sourcing._Sourcing._plant
 
     def plant_one_twice(search):
         plant(search)
         planted.append(search._trees[tree])
         search._trees[1 - tree] = deepcopy(planted[-1])
 
-    monkeypatch.setattr(flow_rules._Sourcing, "_plant", plant_one_twice)
+    monkeypatch.setattr(single_sourcing._Sourcing, "_plant", plant_one_twice)
     for helper in "follow", "assign", "polish", "resite":
         monkeypatch.setattr(tasks.Tasks, helper, lambda *_, **__: None)
     for name in "_FOR_A_PLAN", "_FOR_A_PROOF":

@@ -13,8 +13,8 @@ from cflp_xl import InfeasibleError, Problem, Rules, generate, solve
 from cflp_xl.analysis.what_ifs.site_count import cost_by_site_count
 from cflp_xl.solvers.check import plan_faults
 from cflp_xl.solvers.clock import Clock
-from cflp_xl.solvers.single_echelon.base.prepared import Job
-from cflp_xl.solvers.single_echelon.exact import coarse, search
+from cflp_xl.solvers.single_echelon.base.job import Job
+from cflp_xl.solvers.single_echelon.exact import aggregation, search
 from cflp_xl.solvers.single_echelon.exact.covering import as_covering
 from cflp_xl.solvers.single_echelon.first_plan import first_plan
 from cflp_xl.solvers.two_echelon import surrogates
@@ -69,17 +69,17 @@ def test_most_of_those_problems_are_seen_to_be_coverings():
 
 @pytest.mark.parametrize("kind", ["mixed", "short lanes", "capacitated median"])
 def test_a_coarse_copy_changes_no_optimum(kind, monkeypatch):
-    monkeypatch.setattr(coarse, "_LEAST_CUSTOMERS", 200)
+    monkeypatch.setattr(aggregation, "_LEAST_CUSTOMERS", 200)
     problem = planners_problem(1, kind, 12, 300)
-    assert coarse.coarsened(Job(problem, Clock(60)).instance) is not None
+    assert aggregation.aggregate_customers(Job(problem, Clock(60)).instance) is not None
     assert_proves(problem, enumerated(problem), ["auto"])
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_sites_that_reach_all_of_a_coarse_copy_reach_every_customer(seed, monkeypatch):
-    monkeypatch.setattr(coarse, "_LEAST_CUSTOMERS", 200)
+    monkeypatch.setattr(aggregation, "_LEAST_CUSTOMERS", 200)
     whole = Job(planners_problem(seed, "short lanes", 12, 400), Clock(60)).instance
-    copy = coarse.coarsened(whole)
+    copy = aggregation.aggregate_customers(whole)
     sets = np.random.default_rng(seed).random((300, 12)) < 0.6
     reach_whole, reach_copy = (
         np.logical_or.reduceat(sets[:, one.nearest], one.starts[:-1].astype(int), axis=1).all(axis=1)
@@ -99,14 +99,14 @@ def test_each_tree_and_the_change_between_them_keep_a_true_bound(course, seed, m
     monkeypatch.setattr(search, "_TRIAL_GAP", 0.0)
     problem = generate(18, 40, 3, 3, seed)
     job, bounds = Job(problem, Clock(60)), []
-    found = search.Search(job.instance, first_plan(job), job.run, ThreadPoolExecutor(1))
+    found = search.Search(job.instance, first_plan(job), job.clock, ThreadPoolExecutor(1))
     while not found.finished:
         bounds.append(found.bound)
         found.advance()
     optimum = modelled_optimum(problem)
     assert found.best.cost[0] == pytest.approx(optimum)
     assert max(bounds) <= optimum * (1 + 1e-7)
-    assert bool(found.lessons.regions) == (course != "ascent")
+    assert bool(found.hints.regions) == (course != "ascent")
 
 
 @pytest.mark.parametrize("kind", ["mixed", "equal", "capacitated median", "lane list"])
@@ -166,7 +166,7 @@ def test_published_medians_are_proven(shared, name):
 def test_a_city_that_fills_several_sites_does_not_stall_the_tree(shared, kind):
     job = Job(dict(towns.kinds("FR", 150, 1200, 15, 2))[f"FR-150x1200-{kind}"], Clock(np.inf))
     with ThreadPoolExecutor(2) as pool:
-        assert search.Search(job.instance, first_plan(job), job.run, pool).finish(rounds=30).bound == np.inf
+        assert search.Search(job.instance, first_plan(job), job.clock, pool).finish(rounds=30).bound == np.inf
 
 
 def test_ties_between_most_lanes_do_not_leave_the_bound_far_short(shared):
@@ -174,5 +174,5 @@ def test_ties_between_most_lanes_do_not_leave_the_bound_far_short(shared):
     network = networks.towns("us", 0).replace(rules=Rules(max_sites=9))
     job = Job(surrogates.sites_alone(surrogates.uncovered(network, 400)), Clock(np.inf))
     with ThreadPoolExecutor(2) as pool:
-        found = search.Search(job.instance, first_plan(job), job.run, pool).finish(rounds=1)
+        found = search.Search(job.instance, first_plan(job), job.clock, pool).finish(rounds=1)
     assert 0.9 * 29_511 < found.bound <= 29_511

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 from cflp_xl import InfeasibleError, InputError, Problem, Rules, transport
 from cflp_xl.solvers.clock import Clock
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.throughput import with_minimums
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import new_basis
 from tests.solvers.oracle import SEEDS, awkward_problem, modelled_optimum, shipping_optimum, with_rules

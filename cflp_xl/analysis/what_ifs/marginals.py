@@ -197,9 +197,9 @@ def _solved_anew(fixed: Problem, base: Case, places: list[_Place], budget: Budge
 
 def _by_flows(fixed: Problem, base: Case, places: list[_Place], budget: Budget) -> tuple[Case, list[Case]]:
     """Split demand makes it one linear programme, whose limits alone change."""
-    from cflp_xl.solvers.two_echelon.margins import Margins
+    from cflp_xl.solvers.two_echelon.marginal_costs import MarginalCosts
 
-    margins = Margins(fixed, _units(fixed), budget.left)
+    margins = MarginalCosts(fixed, _units(fixed), budget.left)
     costs: list[float] = []
     with suppress(NoPlanError):
         for place in (_Place(), *places):

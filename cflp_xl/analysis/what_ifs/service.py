@@ -52,7 +52,7 @@ def cost_by_service(
     wanted = None if levels is None else _checked_levels(levels)
     at_level = partial(_with_level, problem, distance)
     at_level(1.0)  # Refuses a problem without distances.
-    prepare(problem, progress, priced=True)
+    prepare(problem, progress, with_service_target=True)
     budget = Budget(time_limit, progress)
     cheapest = Case.of(budget.best(at_level(0.0), 1 / 6))
     (highest,) = budget.run(

@@ -11,11 +11,11 @@ from cflp_xl.solvers.check import plan_faults, require_sound
 from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.options import PAPER_METHODS
 from cflp_xl.solvers.single_echelon.base import throughput
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.selection import select
 from cflp_xl.solvers.single_echelon.exact import auto
-from cflp_xl.solvers.single_echelon.first_plan import first_plan, hurried
-from cflp_xl.solvers.single_echelon.infeasibility import check_evident, clash
+from cflp_xl.solvers.single_echelon.first_plan import first_plan, greedy_plan
+from cflp_xl.solvers.single_echelon.infeasibility import check_evident, conflicting_rules_error
 from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 from cflp_xl.solvers.single_echelon.paper import exhaustive
 from cflp_xl.solvers.single_echelon.paper import methods as paper
@@ -34,19 +34,23 @@ def run_method(
     threads: int,
     start: Sequence[int] | None,
 ) -> Solution:
-    run = Clock(time_limit - _SECONDS_A_LANE * problem.lane_count, progress, threads)
+    clock = Clock(time_limit - _SECONDS_A_LANE * problem.lane_count, progress, threads)
     try:
-        solution = run.watch(lambda: _finished(_planned(Job(problem, run), method, start), run))
+        solution = clock.watch(lambda: _finished(_planned(Job(problem, clock), method, start), clock))
     except InfeasibleError as error:
-        if problem.rules.max_sites is None or run.interrupted or not (needed := _sites_needed(problem, run)):
+        if (
+            problem.rules.max_sites is None
+            or clock.interrupted
+            or not (needed := _sites_needed(problem, clock))
+        ):
             raise
         raise InfeasibleError(f"{error} {needed}") from None
-    if run.interrupted:
+    if clock.interrupted:
         raise Interrupted(solution)
     return solution
 
 
-def _sites_needed(problem: Problem, run: Clock) -> str:
+def _sites_needed(problem: Problem, clock: Clock) -> str:
     """In words, the fewest sites that can serve; or nothing, if the limit on sites is not what stops them."""
     lanes, rules = problem.lanes, problem.rules
     shortage = rules.shortage_costs and [0.0 if cost < np.inf else cost for cost in rules.shortage_costs]
@@ -58,7 +62,7 @@ def _sites_needed(problem: Problem, run: Clock) -> str:
     try:
         with WarmStart().open():
             plan = run_method(
-                counting, "auto", min(run.seconds_left, _COUNTING_SECONDS), None, run.threads, None
+                counting, "auto", min(clock.seconds_left, _COUNTING_SECONDS), None, clock.threads, None
             )
     except (InfeasibleError, NoPlanError):
         return ""
@@ -78,7 +82,7 @@ def _planned(job: Job, method: str, start: Sequence[int] | None) -> Solution:
     if not len(job.served):
         return _without_demand(job, method)
     slow = len(job.instance.nearest) >= _SLOW_LANES
-    plan = hurried(job, method) if slow else None
+    plan = greedy_plan(job, method) if slow else None
     try:
         found = _by_method(job, method, start)
         if (
@@ -91,13 +95,13 @@ def _planned(job: Job, method: str, start: Sequence[int] | None) -> Solution:
             return plan.replace(lower_bound=found.lower_bound)
         return found
     except Stopped:
-        plan = plan if slow else hurried(job, method)
+        plan = plan if slow else greedy_plan(job, method)
     if plan is None or any(plan_faults(plan)):
         raise NoPlanError(
             "The time ran out before any plan was found, and before it was shown that none exists. Allow "
             "more time, or ease a rule."
         )
-    return plan if method in PAPER_METHODS else plan.replace(lower_bound=job.plain_bound)
+    return plan if method in PAPER_METHODS else plan.replace(lower_bound=job.trivial_bound)
 
 
 def _by_method(job: Job, method: str, start: Sequence[int] | None) -> Solution:
@@ -118,7 +122,7 @@ def _by_method(job: Job, method: str, start: Sequence[int] | None) -> Solution:
             else job.solution(best, method)
         )
         if plan is None:
-            raise clash(job.problem)
+            raise conflicting_rules_error(job.problem)
         return plan.replace(lower_bound=np.inf)
     return auto.solve(job, start).replace(method=method)
 
@@ -131,7 +135,7 @@ def _without_demand(job: Job, method: str) -> Solution:
     return plan.replace(start_cost=plan.cost) if method in PAPER_METHODS else plan.replace(lower_bound=np.inf)
 
 
-def _finished(solution: Solution, run: Clock) -> Solution:
+def _finished(solution: Solution, clock: Clock) -> Solution:
     """A method gives an infinite bound once it has shown that no plan is cheaper than its own."""
     require_sound(solution)
     bound = solution.lower_bound
@@ -139,7 +143,7 @@ def _finished(solution: Solution, run: Clock) -> Solution:
         bound = float(min(bound, solution.cost))
     notes = (
         (*solution.notes, "Stopped by Ctrl-C: this is the best plan found until then.")
-        if run.interrupted
+        if clock.interrupted
         else solution.notes
     )
-    return solution.replace(lower_bound=bound, notes=notes, seconds=run.seconds)
+    return solution.replace(lower_bound=bound, notes=notes, seconds=clock.seconds)

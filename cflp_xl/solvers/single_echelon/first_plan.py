@@ -7,9 +7,9 @@ import numpy as np
 from cflp_xl.model import Solution
 from cflp_xl.solvers.kernels.instance import CLOSED, Instance, ship_greedily
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.selection import select, thrift
-from cflp_xl.solvers.single_echelon.infeasibility import out_of_reach
+from cflp_xl.solvers.single_echelon.infeasibility import unreachable_demand_error
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
 from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 
@@ -25,12 +25,12 @@ def first_plan(job: Job) -> Best:
             return best
     everything = job.costed((instance.forced != CLOSED).astype(np.uint8))
     if everything.cost[0] == np.inf:
-        raise out_of_reach(job, everything.nodes, everything.chosen)
+        raise unreachable_demand_error(job, everything.nodes, everything.chosen)
     best = job.costed(_widest_reach(job))
     return best if best.cost[0] < np.inf else solve_with_highs.any_plan(job)
 
 
-def hurried(job: Job, method: str) -> Solution | None:
+def greedy_plan(job: Job, method: str) -> Solution | None:
     """A plan in one pass over the costs, if greed finds one."""
     instance = job.instance
     for chosen in _greedy_sets(instance):
@@ -60,7 +60,7 @@ def _widest_reach(job: Job) -> np.ndarray:
             merits < 1
         )
         site = int(gains.argmax())
-        if gains[site] <= 0 or job.run.stopped:
+        if gains[site] <= 0 or job.clock.stopped:
             break
         merits[site] = rank
         reached = customers[instance.site_starts[site] : instance.site_starts[site + 1]]

@@ -9,8 +9,8 @@ from cflp_xl.model.arrays import Bools
 from cflp_xl.model.wording import counted, join_names, number
 from cflp_xl.solvers.kernels.instance import CLOSED, NEGLIGIBLE_QUANTITY, OPEN
 from cflp_xl.solvers.kernels.jit import Array, Records
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.lanes import spans
-from cflp_xl.solvers.single_echelon.base.prepared import Job
 from cflp_xl.solvers.single_echelon.base.selection import select
 
 
@@ -50,7 +50,7 @@ def bottleneck(job: Job, nodes: Records, chosen: Array) -> tuple[Bools, Bools]:
     return short, suppliers[:m]
 
 
-def out_of_reach(job: Job, nodes: Records, chosen: Array) -> InfeasibleError:
+def unreachable_demand_error(job: Job, nodes: Records, chosen: Array) -> InfeasibleError:
     """Name the customers that the chosen sites leave short."""
     short, suppliers = bottleneck(job, nodes, chosen)
     demand, capacity = job.instance.demands[short].sum(), job.problem.capacities[suppliers].sum()
@@ -63,7 +63,7 @@ def out_of_reach(job: Job, nodes: Records, chosen: Array) -> InfeasibleError:
     )
 
 
-def clash(problem: Problem) -> InfeasibleError:
+def conflicting_rules_error(problem: Problem) -> InfeasibleError:
     """The error for rules that a search has proven cannot all be kept."""
     rules, words = problem.rules, problem.rules.in_force()
     words.pop("shortage_costs", None)

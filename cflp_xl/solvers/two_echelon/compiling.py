@@ -9,9 +9,9 @@ from pathlib import Path
 from cflp_xl.model import Plants, Problem, Progress, Reporter
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.kernels import counts, cover, jit, knapsack
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.kernels import ascent, bundle, relaxation
-from cflp_xl.solvers.two_echelon.search.dive import Dive, Shared
+from cflp_xl.solvers.two_echelon.search.dive import Dive, SearchState
 
 _lock = threading.Lock()
 
@@ -31,7 +31,7 @@ def warm_up(progress: Reporter | None) -> None:
 @cache
 def _rehearse() -> None:
     network = TwoEchelonNetwork(Problem([[1], [2]], [1, 1], [1], [1, 1], plants=Plants([[1, 1]])))
-    shared = Shared(network, Clock(float("inf")))
+    shared = SearchState(network, Clock(float("inf")))
     Dive(shared).descend(shared.pricing.root(), 1)
     with suppress(OSError):
         _stamp().touch()

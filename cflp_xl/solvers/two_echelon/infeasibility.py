@@ -11,7 +11,7 @@ from cflp_xl.model.arrays import Floats
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import counted, join_names, number, percent
 from cflp_xl.solvers.kernels.instance import NEGLIGIBLE_QUANTITY
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.solver import Solver
 from cflp_xl.solvers.two_echelon.surrogates import (
     as_plan_of,

@@ -8,7 +8,7 @@ import numpy as np
 
 from cflp_xl.model import Lanes, Problem, Rules, Solution
 from cflp_xl.solvers.kernels.instance import FREE, NEGLIGIBLE_QUANTITY, OPEN
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 
 
 def obstacles(network: TwoEchelonNetwork) -> list[str]:

@@ -19,7 +19,7 @@ from cflp_xl.solvers import compiling
 from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.options import PAPER_METHODS
 from cflp_xl.solvers.single_echelon.dispatch import run_method
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.reduction import OneLeg, obstacles
 
 _SECONDS_AN_ARC = 1e-7  # Kept back from the time limit for building and checking the solution.
@@ -84,13 +84,13 @@ class Solver:
         self._outside_the_limit(self._load)
         from cflp_xl.solvers.two_echelon import methods
 
-        run = Clock(self.left - kept - _SECONDS_AN_ARC * len(network.arcs.items), tell, self._threads)
+        clock = Clock(self.left - kept - _SECONDS_AN_ARC * len(network.arcs.items), tell, self._threads)
         try:
-            plan = run.watch(
+            plan = clock.watch(
                 lambda: (
-                    methods.milp(network, run)
+                    methods.milp(network, clock)
                     if self.method == "milp"
-                    else methods.auto(network, run, start, patient)
+                    else methods.auto(network, clock, start, patient)
                 )
             )
         except Stopped:
@@ -98,7 +98,7 @@ class Solver:
                 "The time ran out before any plan was found, and before it was shown that none exists. Allow "
                 "more time, or ease a rule."
             ) from None
-        if run.interrupted:
+        if clock.interrupted:
             raise Interrupted(plan)
         return plan
 

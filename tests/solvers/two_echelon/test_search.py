@@ -8,7 +8,7 @@ import pytest
 from cflp_xl import Plants, Problem, Rules
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.two_echelon.formulation.flows import Flows
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.search.branch_and_bound import Search
 
 
@@ -32,13 +32,13 @@ def region(seed, **rules):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_flows_from_too_few_arcs_end_as_those_from_all(seed):
-    network, run = TwoEchelonNetwork(region(seed, max_mean_distance=22)), Clock(np.inf)
+    network, clock = TwoEchelonNetwork(region(seed, max_mean_distance=22)), Clock(np.inf)
     is_open, every = np.arange(33) >= 16, np.arange(len(network.arcs.items))
-    least, dearest = Flows(network, is_open, every, run).cost, every[network.arcs.sites == 16]
+    least, dearest = Flows(network, is_open, every, clock).cost, every[network.arcs.sites == 16]
     assert least < np.inf
     for cutoff in (np.inf, 1.001 * least):
-        assert Flows(network, is_open, dearest, run, cutoff=cutoff).cost == pytest.approx(least)
-    assert Flows(network, is_open, dearest, run, cutoff=0.9 * least).cost == np.inf
+        assert Flows(network, is_open, dearest, clock, cutoff=cutoff).cost == pytest.approx(least)
+    assert Flows(network, is_open, dearest, clock, cutoff=0.9 * least).cost == np.inf
 
 
 @pytest.mark.parametrize("rules", [{"max_mean_distance": 14}, {"service": [(20, 0.85)]}])

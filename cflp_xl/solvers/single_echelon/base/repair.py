@@ -5,8 +5,8 @@ import numpy as np
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.kernels.instance import FREE, NEGLIGIBLE_QUANTITY, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.lanes import best_of_each, spans
-from cflp_xl.solvers.single_echelon.base.prepared import Job
 from cflp_xl.solvers.single_echelon.base.selection import allowed, select, thrift
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
 

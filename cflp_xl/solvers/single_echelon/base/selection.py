@@ -5,7 +5,7 @@ import numpy as np
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.prepared import in_needed_group
+from cflp_xl.solvers.single_echelon.base.job import in_needed_group
 
 
 def select(instance: Instance, merits: Floats, enough: float = np.inf) -> Array:

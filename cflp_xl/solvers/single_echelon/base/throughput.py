@@ -8,7 +8,7 @@ from cflp_xl.model import Solution
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, NEGLIGIBLE_QUANTITY
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 
 
 def minimums(job: Job) -> Floats:

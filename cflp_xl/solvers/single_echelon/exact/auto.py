@@ -11,11 +11,11 @@ from cflp_xl.solvers.clock import Stopped
 from cflp_xl.solvers.kernels.instance import FREE, Instance
 from cflp_xl.solvers.kernels.jit import Array, new_flag
 from cflp_xl.solvers.options import CHOICE_RULES, FLOW_RULES
-from cflp_xl.solvers.single_echelon.base.prepared import Job, costed
+from cflp_xl.solvers.single_echelon.base.job import Job, costed
 from cflp_xl.solvers.single_echelon.base.repair import repair_selection
 from cflp_xl.solvers.single_echelon.base.selection import select
 from cflp_xl.solvers.single_echelon.base.throughput import with_minimums
-from cflp_xl.solvers.single_echelon.exact import flow_rules
+from cflp_xl.solvers.single_echelon.exact import single_sourcing
 from cflp_xl.solvers.single_echelon.exact.covering import as_covering, is_roomy
 from cflp_xl.solvers.single_echelon.exact.search import TASKS_A_ROUND, Search
 from cflp_xl.solvers.single_echelon.first_plan import first_plan
@@ -32,10 +32,10 @@ def solve(job: Job, start: Sequence[int] | None) -> Solution:
     instance, rules = job.instance, set(job.problem.rules.in_force())
     if "single_source" in rules and "min_throughput" not in rules and is_roomy(instance):
         rules.remove("single_source")  # Each customer goes whole to its cheapest site anyway.
-    lessons = _lessons(job)
-    large = lessons or len(instance.fixed) * len(instance.demands) > _LARGE
+    hints = _hints(job)
+    large = hints or len(instance.fixed) * len(instance.demands) > _LARGE
     by_the_paper = not rules & (CHOICE_RULES | FLOW_RULES)
-    with ThreadPoolExecutor(min(job.run.threads, TASKS_A_ROUND)) as pool:
+    with ThreadPoolExecutor(min(job.clock.threads, TASKS_A_ROUND)) as pool:
         trace = _better_method(job, pool) if by_the_paper and not large else None
         best = trace.best if trace else first_plan(job)
         if "min_throughput" in rules:
@@ -45,27 +45,29 @@ def solve(job: Job, start: Sequence[int] | None) -> Solution:
                 repair_selection(job, best.chosen, _MENDINGS) or solve_with_highs.any_plan(job),
             )
         if "single_source" in rules:
-            return flow_rules.solve(
-                job, _started(Search(instance, best, job.run.aside(), pool), instance, start)
+            return single_sourcing.solve(
+                job, _started(Search(instance, best, job.clock.unreported(), pool), instance, start)
             )
         if covering := as_covering(instance):
             first = costed(covering.instance, covering.chosen(best.chosen), new_flag())
-            search = Search(covering.instance, first, job.run, pool).finish()
+            search = Search(covering.instance, first, job.clock, pool).finish()
             best = costed(instance, search.best.chosen[: len(instance.fixed)], new_flag())
         else:
-            aside = _paper_plans(job) if by_the_paper and large else None
-            search = _started(Search(instance, best, job.run, pool, aside, lessons), instance, start).finish()
+            later_plans = _paper_plans(job) if by_the_paper and large else None
+            search = _started(
+                Search(instance, best, job.clock, pool, later_plans, hints), instance, start
+            ).finish()
             best = search.best
             if (instance.forced == FREE).any():  # The prices of one given set of sites would mislead.
-                job.run.notebook.lessons = job.run.notebook.lessons or search.lessons
+                job.clock.warm_start.hints = job.clock.warm_start.hints or search.hints
     solution = job.solution(best, "auto", lower_bound=search.bound)
     return solution.replace(moves=trace.moves, start_cost=trace.start_cost) if trace else solution
 
 
-def _lessons(job: Job) -> SearchHints | None:
+def _hints(job: Job) -> SearchHints | None:
     """Those of an earlier solve, if it had the same numbers of sites and customers."""
-    lessons, shape = job.run.notebook.lessons, (len(job.instance.fixed), len(job.served))
-    return lessons if lessons and (len(lessons.openness), len(lessons.prices)) == shape else None
+    hints, shape = job.clock.warm_start.hints, (len(job.instance.fixed), len(job.served))
+    return hints if hints and (len(hints.openness), len(hints.prices)) == shape else None
 
 
 def _started(search: Search, instance: Instance, start: Sequence[int] | None) -> Search:

@@ -14,8 +14,8 @@ import numpy as np
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.job import costed, in_needed_group, shipments
 from cflp_xl.solvers.single_echelon.base.lanes import BySite, listed, spans, with_lanes
-from cflp_xl.solvers.single_echelon.base.prepared import costed, in_needed_group, shipments
 from cflp_xl.solvers.single_echelon.base.selection import allowed
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
 

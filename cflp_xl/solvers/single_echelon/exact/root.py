@@ -5,8 +5,8 @@ import numpy as np
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.job import trivial_bound
 from cflp_xl.solvers.single_echelon.base.lanes import cheapest
-from cflp_xl.solvers.single_echelon.base.prepared import plain_bound
 from cflp_xl.solvers.single_echelon.exact.regions import Family, likeness
 from cflp_xl.solvers.single_echelon.exact.tasks import Node
 from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import Effort
@@ -19,17 +19,17 @@ _ALIKE = 0.55  # Two neighbours on a map have a likeness of 0.8 or more, and two
 _PACE = 0.08  # The longest step on a price, as a share of its premium.
 
 
-def first_node(instance: Instance, family: Family, chosen: Array, lessons: SearchHints | None) -> Node:
+def first_node(instance: Instance, family: Family, chosen: Array, hints: SearchHints | None) -> Node:
     """The root. Without lessons, its prices are guessed from how many sites a first plan has `chosen`."""
-    if lessons:
-        prices, openness = np.maximum(lessons.prices, cheapest(instance)), lessons.openness
+    if hints:
+        prices, openness = np.maximum(hints.prices, cheapest(instance)), hints.openness
     else:
         prices, openness = (
             _first_prices(instance, max(1, int(chosen.sum()))),
             np.full(len(chosen), chosen.mean()),
         )
     prices, decided = np.append(prices, np.zeros(len(family.limits))), _with_harmless_sites_open(instance)
-    return Node((plain_bound(instance), 0.0, 0.0, 0, 0), decided, family.limits, prices, openness)
+    return Node((trivial_bound(instance), 0.0, 0.0, 0, 0), decided, family.limits, prices, openness)
 
 
 def in_family(node: Node, family: Family) -> Node:

@@ -20,9 +20,9 @@ from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.kernels.instance import FREE, Instance
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.prepared import costed, grain
+from cflp_xl.solvers.single_echelon.base.job import costed, grain
 from cflp_xl.solvers.single_echelon.base.selection import select
-from cflp_xl.solvers.single_echelon.exact.coarse import coarsened
+from cflp_xl.solvers.single_echelon.exact.aggregation import aggregate_customers
 from cflp_xl.solvers.single_echelon.exact.districts import Reworker
 from cflp_xl.solvers.single_echelon.exact.regions import by_the_rules, regions
 from cflp_xl.solvers.single_echelon.exact.root import (
@@ -67,19 +67,19 @@ class Search:
         self,
         instance: Instance,
         best: Best,
-        run: Clock,
+        clock: Clock,
         pool: ThreadPoolExecutor | None,
         plans: Iterator[Best] | None = None,
-        lessons: SearchHints | None = None,
+        hints: SearchHints | None = None,
     ) -> None:
-        self.best, self._plans, self._lessons = best, plans, lessons
-        self._instance, self._run, self._pool, self._grain = instance, run, pool, grain(instance)
+        self.best, self._plans, self._hints = best, plans, hints
+        self._instance, self._clock, self._pool, self._grain = instance, clock, pool, grain(instance)
         self._family = by_the_rules(instance)
         self._regions: tuple[list[Ints], list[float]] = [], []
         self._tasks = self._new_tasks()
-        self._reworker = Reworker(instance, self._search_district, self._each, run.stop)
+        self._reworker = Reworker(instance, self._search_district, self._each, clock.stop)
         self._random = np.random.default_rng(0)
-        self._root = first_node(instance, self._family, best.chosen, lessons)
+        self._root = first_node(instance, self._family, best.chosen, hints)
         self._history = np.zeros((len(instance.fixed) + len(self._family.limits), 2, 2))
         self._walked: Best | None = None
         self._round = self._last_gain = self._waiting = 0
@@ -100,12 +100,12 @@ class Search:
         return self._root.prices[: len(self._instance.demands)]
 
     @property
-    def lessons(self) -> SearchHints:
+    def hints(self) -> SearchHints:
         return SearchHints(self.prices, self._root.openness, *self._regions, self._history)
 
     @property
     def finished(self) -> bool:
-        return not self._queue or self._run.stopped
+        return not self._queue or self._clock.stopped
 
     def walk_from(self, chosen: Array) -> None:
         self._take_in([self._walk(chosen, 1)()])
@@ -154,7 +154,7 @@ class Search:
 
     def _is_small(self) -> bool:
         """Whether to try the tree by ascent first. Its nodes are quicker, so it ends a small tree sooner."""
-        needed_regions = self._lessons and self._lessons.regions
+        needed_regions = self._hints and self._hints.regions
         return bool(self._pool) and not needed_regions and is_small(self._instance, self._root)
 
     def _while_closing(self, tree: Iterator[None]) -> Iterator[None]:
@@ -199,32 +199,32 @@ class Search:
 
     def _learn_from_coarse_copy(self) -> Generator[None, None, bool]:
         """Take plans and lessons from a coarse copy of the instance, if it has one."""
-        copy = coarsened(self._instance) if self._pool and not self._lessons else None
-        if copy is None or not (taken := costed(copy, self.best.chosen, self._run.stop)).cost[0] < math.inf:
+        copy = aggregate_customers(self._instance) if self._pool and not self._hints else None
+        if copy is None or not (taken := costed(copy, self.best.chosen, self._clock.stop)).cost[0] < math.inf:
             return False
-        search = Search(copy, taken, self._run.aside(), self._pool)
+        search = Search(copy, taken, self._clock.unreported(), self._pool)
         while not search.finished and search._round < _COARSE_ROUNDS:
             search.advance()
             if search.best is not taken:
                 taken = search.best
-                self._take_in([Result(costed(self._instance, taken.chosen, self._run.stop, self.best))])
+                self._take_in([Result(costed(self._instance, taken.chosen, self._clock.stop, self.best))])
             yield
-        self._lessons = search.lessons
+        self._hints = search.hints
         return True
 
     def _start_with_regions(self) -> None:
         self._shown, self._round, self._last_gain = self.bound, 0, 0
-        instance, lessons = self._instance, self._lessons
-        if lessons and lessons.regions:
-            self._regions = lessons.regions, lessons.merits
+        instance, hints = self._instance, self._hints
+        if hints and hints.regions:
+            self._regions = hints.regions, hints.merits
         else:
             self._regions = regions(instance, np.flatnonzero(self._root.decided == FREE), self._root.prices)
         self._family = self._family.extended(*self._regions)
         self._root, self._tasks = in_family(self._root, self._family), self._new_tasks()
         self._queue = [(self._root.bound, next(self._numbers), self._root)]
         self._history = np.zeros((len(instance.fixed) + len(self._family.limits), 2, 2))
-        if lessons and lessons.history.shape == self._history.shape:
-            self._history += lessons.history
+        if hints and hints.history.shape == self._history.shape:
+            self._history += hints.history
 
     def _tree(self, effort: Effort) -> Iterator[None]:
         """Rounds of dives. Districts are reworked between them, ever less often while that gains nothing."""
@@ -253,9 +253,7 @@ class Search:
         if effort.climbs:
             orders = orders._replace(
                 nodes=min(_LENGTH, self._round),
-                probes=0
-                if self._lessons and self._lessons.regions
-                else _PROBES + _FIRST_PROBES // self._round,
+                probes=0 if self._hints and self._hints.regions else _PROBES + _FIRST_PROBES // self._round,
                 ceiling=self.bound + _CEILING * self._gap,
                 rounding=0.1,
             )
@@ -279,12 +277,12 @@ class Search:
         return self.best is not plan
 
     def _search_district(self, district: Instance, first: Best) -> tuple[Best, bool]:
-        search = Search(district, first, self._run.aside(), None).finish(_DISTRICT_ROUNDS)
+        search = Search(district, first, self._clock.unreported(), None).finish(_DISTRICT_ROUNDS)
         return search.best, search.bound == math.inf
 
     def _new_tasks(self) -> Tasks:
         usual_load = self._instance.total / max(1, int(self.best.chosen.sum()))
-        return Tasks(self._instance, self._family, usual_load, self._run.stop)
+        return Tasks(self._instance, self._family, usual_load, self._clock.stop)
 
     def _each(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
         if self._pool and len(tasks) > 1:
@@ -304,7 +302,7 @@ class Search:
         cost = float(self.best.cost[0])
         if self.bound >= cost:
             self._queue.clear()
-        self._run.cost, self._run.bound = cost, min(self.bound, cost)
+        self._clock.cost, self._clock.bound = cost, min(self.bound, cost)
 
     def _next_nodes(self, most: int) -> list[Node]:
         queue = self._queue
@@ -321,7 +319,7 @@ class Search:
         return partial(self._tasks.plunge, self._queue[0][2], self.best, orders, seed, self._show)
 
     def _show(self, cost: float) -> None:
-        self._run.cost = min(cost, self._run.cost or cost)
+        self._clock.cost = min(cost, self._clock.cost or cost)
 
     def _walk(self, chosen: Array, patience: int) -> Task:
         tenures = self._random.integers(1, (7, 4), (min(400, 20 * (self._round + 1)), 2))

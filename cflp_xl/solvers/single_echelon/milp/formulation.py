@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.highs.process import Program
 from cflp_xl.solvers.kernels.instance import CLOSED, NEGLIGIBLE_QUANTITY, OPEN
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 
 _KNOWN_PLAN = 1e5  # What the known plan costs after scaling.
 _CAP = 1e10
@@ -70,9 +70,9 @@ def formulate(job: Job, known_cost: float | None, *, split: bool = False) -> For
         table.add(rows, 0, np.inf, (sites[bound], x[bound], shares), (y, y, -1.0 * (least > 0)))
     extra = (costs - job.cheapest[customers]) * demands
     objective = np.concatenate([instance.fixed * (instance.forced != OPEN), extra])
-    unit = _unit(objective, None if known_cost is None else known_cost - job.plain_bound)
+    unit = _unit(objective, None if known_cost is None else known_cost - job.trivial_bound)
     program = _program(job, table, np.minimum(objective / unit, _CAP), single)
-    return Formulation(program, sites, customers, job.plain_bound, unit)
+    return Formulation(program, sites, customers, job.trivial_bound, unit)
 
 
 def covering(job: Job, bottlenecks: list[Bools]) -> Program:

@@ -7,9 +7,9 @@ from cflp_xl.model.arrays import Bools
 from cflp_xl.solvers.check import plan_faults
 from cflp_xl.solvers.clock import Stopped
 from cflp_xl.solvers.highs.process import Answer, Highs, Program
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.throughput import ship_at_least
-from cflp_xl.solvers.single_echelon.infeasibility import bottleneck, clash
+from cflp_xl.solvers.single_echelon.infeasibility import bottleneck, conflicting_rules_error
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
 from cflp_xl.solvers.single_echelon.milp.formulation import Formulation, covering, formulate
 
@@ -33,13 +33,13 @@ class Attempt:
     def result(self, known: Solution | None, method: str) -> Solution:
         """The better of HiGHS's plan and `known`, with the best bound."""
         job, form = self._job, self._form
-        answer = self._highs.answer(lambda: job.run.stopped)
+        answer = self._highs.answer(lambda: job.clock.stopped)
         found = _plan(job, form, answer, method)
         plans = [plan for plan in (found, known) if plan is not None]
         if not plans:
-            raise clash(job.problem) if answer.infeasible else Stopped
+            raise conflicting_rules_error(job.problem) if answer.infeasible else Stopped
         best = plans[-1] if plans[-1].cost < plans[0].cost - 1e-9 * abs(plans[0].cost) else plans[0]
-        bounds = [job.plain_bound, *(plan.lower_bound for plan in plans if plan.lower_bound is not None)]
+        bounds = [job.trivial_bound, *(plan.lower_bound for plan in plans if plan.lower_bound is not None)]
         excess, bound = best.cost - form.offset, form.offset + form.unit * answer.bound
         well_scaled = 1e2 <= excess / form.unit <= 1e8
         if answer.optimal and excess > 0 and not well_scaled and self._scaled_by != best.cost:
@@ -66,15 +66,15 @@ def any_plan(job: Job) -> Best:
 
 
 def _any_sites(job: Job, program: Program) -> Best:
-    answer = _begin(job, program).answer(lambda: job.run.stopped)
+    answer = _begin(job, program).answer(lambda: job.clock.stopped)
     if answer.x is None:
-        raise clash(job.problem) if answer.infeasible else Stopped
+        raise conflicting_rules_error(job.problem) if answer.infeasible else Stopped
     return job.costed(np.rint(answer.x[: len(job.instance.fixed)]).astype(np.uint8))
 
 
 def _begin(job: Job, program: Program) -> Highs:
     # HiGHS is told of an earlier deadline, so that its plan arrives before ours.
-    return Highs.begin(program, 0.95 * job.run.seconds_left - 0.05 - 2e-6 * len(program.objective))
+    return Highs.begin(program, 0.95 * job.clock.seconds_left - 0.05 - 2e-6 * len(program.objective))
 
 
 def _plan(job: Job, form: Formulation, answer: Answer, method: str) -> Solution | None:
@@ -83,7 +83,7 @@ def _plan(job: Job, form: Formulation, answer: Answer, method: str) -> Solution 
     rows, rules = len(job.instance.fixed), job.problem.rules.in_force()
     chosen, used = np.rint(answer.x[:rows]).astype(np.uint8), answer.x[rows:] > 0.5
     plan: Solution | None
-    with job.run.overtime():
+    with job.clock.overtime():
         if "single_source" in rules:
             customers = form.customers[used]
             plan = job.solution_of(

@@ -4,7 +4,7 @@ import numpy as np
 
 from cflp_xl.model import Solution
 from cflp_xl.solvers.kernels.instance import FREE
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.first_plan import first_plan
 from cflp_xl.solvers.single_echelon.kernels.search.enumeration import enumerate_sets
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import new_basis
@@ -15,5 +15,5 @@ def solve(job: Job) -> Solution:
     free = np.flatnonzero(instance.forced == FREE)
     order = free[np.argsort(-instance.fixed[free], kind="stable")]
     decided, chosen = instance.forced.copy(), instance.forced.copy()
-    finished = enumerate_sets(instance, new_basis(instance), order, decided, chosen, best, job.run.stop)
-    return job.solution(best, "exhaustive", lower_bound=np.inf if finished else job.plain_bound)
+    finished = enumerate_sets(instance, new_basis(instance), order, decided, chosen, best, job.clock.stop)
+    return job.solution(best, "exhaustive", lower_bound=np.inf if finished else job.trivial_bound)

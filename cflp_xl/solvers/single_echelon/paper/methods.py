@@ -15,8 +15,8 @@ from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.clock import Stopped
 from cflp_xl.solvers.kernels.instance import FREE, OPEN
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.prepared import Job
-from cflp_xl.solvers.single_echelon.infeasibility import out_of_reach
+from cflp_xl.solvers.single_echelon.base.job import Job
+from cflp_xl.solvers.single_echelon.infeasibility import unreachable_demand_error
 from cflp_xl.solvers.single_echelon.kernels.search.moves import MOVE, improve, new_move_workspace
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Best, new_basis, new_best
 
@@ -40,13 +40,13 @@ def phase_one(job: Job, capacities: Floats) -> tuple[float, Basis, Array]:
     usable[spreading] = OPEN
     cost = job.ship(basis, usable)
     if cost == np.inf:
-        raise out_of_reach(job, basis.nodes, usable)
+        raise unreachable_demand_error(job, basis.nodes, usable)
     return cost, basis, usable
 
 
 def trace(job: Job, method: str) -> Trace:
     for result in traces(job, method, _MOVES_A_CALL):
-        job.run.cost = float(result.best.cost[0])
+        job.clock.cost = float(result.best.cost[0])
     return result
 
 
@@ -60,7 +60,7 @@ def traces(job: Job, method: str, stride: int) -> Iterator[Trace]:
     record, start_cost = np.zeros(1 + stride, MOVE), None
     moves: list[Move] = []
     while True:
-        made = improve(instance, basis, network, second, best, record, job.run.stop)
+        made = improve(instance, basis, network, second, best, record, job.clock.stop)
         start_cost = float(record["cost"][0]) if start_cost is None else start_cost
         for dropped, added, cost in record[1 : 1 + made].tolist():
             moves.append(Move(dropped if dropped >= 0 else None, added if added >= 0 else None, cost))
@@ -79,5 +79,5 @@ def solve(job: Job, method: str) -> Solution:
     if method == "both":
         with suppress(Stopped):
             result = better(trace(job, "method1"), result)
-    notes = ("The method was stopped before its last move.",) if job.run.stopped else ()
+    notes = ("The method was stopped before its last move.",) if job.clock.stopped else ()
     return job.solution(result.best, method, moves=result.moves, start_cost=result.start_cost, notes=notes)

@@ -4,7 +4,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Floats, totals
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, NEGLIGIBLE_QUANTITY, OPEN
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 
 _MOST_CLUSTERED = 1500  # Sites. Clustering takes their number squared.
 _SAMPLE = 150  # Items, by whose costs the sites are told apart.

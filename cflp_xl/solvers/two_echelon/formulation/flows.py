@@ -12,8 +12,8 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.clock import Clock, Stopped
-from cflp_xl.solvers.two_echelon.formulation.layout import Plan, TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.formulation.linear_program import Program
+from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 
 _Status = highspy.HighsModelStatus
 _OPTIONS = {
@@ -50,13 +50,13 @@ class Flows:
         network: TwoEchelonNetwork,
         is_open: Bools,
         likely: Ints,
-        run: Clock,
+        clock: Clock,
         *,
         floors: bool = True,
         cutoff: float = np.inf,
         hasty: bool = False,
     ) -> None:
-        self._run, self._cutoff, self._hasty = run, cutoff, hasty
+        self._clock, self._cutoff, self._hasty = clock, cutoff, hasty
         self._program = program = Program(network, is_open.astype(np.uint8), floors=floors)
         self._low, self._high, self._offset = program.rows.low, program.rows.high, program.offset
         first = np.isin(program.arcs, likely, kind="table")
@@ -175,10 +175,10 @@ class Flows:
         raise RuntimeError(f"HiGHS could not find the flows ({highs.modelStatusToString(status)}).")
 
     def _highs(self, columns: Ints, whole: Bools | None = None) -> highspy.Highs:
-        program, run, highs = self._program, self._run, highspy.Highs()
+        program, clock, highs = self._program, self._clock, highspy.Highs()
         for option, value in _OPTIONS.items():
             highs.setOptionValue(option, value)
-        highs.setOptionValue("time_limit", max(run.seconds_left, 1e-3))
+        highs.setOptionValue("time_limit", max(clock.seconds_left, 1e-3))
         part = program.rows.matrix[:, columns]
         model = (
             len(columns),
@@ -202,5 +202,5 @@ class Flows:
         highs.passModel(*arguments)
         if whole is not None or len(columns) > _WATCHED:
             event = highs.cbSimplexInterrupt if whole is None else highs.cbMipInterrupt
-            event.subscribe(lambda call: call.interrupt(run.stopped))
+            event.subscribe(lambda call: call.interrupt(clock.stopped))
         return highs

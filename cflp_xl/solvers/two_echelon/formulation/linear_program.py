@@ -13,7 +13,7 @@ from scipy import sparse
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.two_echelon.formulation.count_limits import Counts
-from cflp_xl.solvers.two_echelon.formulation.layout import Plan, TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 
 _TYPICAL = 1e5  # What an ordinary plan costs after scaling, above what every plan must pay.
 

@@ -18,11 +18,11 @@ from cflp_xl.model.arrays import Bools, Floats
 from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.two_echelon.formulation.flows import Flows
-from cflp_xl.solvers.two_echelon.formulation.layout import Plan, TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.kernels.ascent import Effort
-from cflp_xl.solvers.two_echelon.search.dive import Dive, Shared
+from cflp_xl.solvers.two_echelon.search.dive import Dive, SearchState
+from cflp_xl.solvers.two_echelon.search.lagrangian import Node
 from cflp_xl.solvers.two_echelon.search.plunge import plunge
-from cflp_xl.solvers.two_echelon.search.pricing import Node
 
 TASKS_A_ROUND = 8
 _FIRST = Effort(8, 15, -1.0)
@@ -36,9 +36,9 @@ _QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, which
 class Search:
     """`bound` is always a true lower bound. It is infinite once `best` is proven, or that no plan exists."""
 
-    def __init__(self, network: TwoEchelonNetwork, run: Clock, pool: ThreadPoolExecutor) -> None:
-        self._network, self._run, self._pool = network, run, pool
-        self._shared = Shared(network, run)
+    def __init__(self, network: TwoEchelonNetwork, clock: Clock, pool: ThreadPoolExecutor) -> None:
+        self._network, self._clock, self._pool = network, clock, pool
+        self._shared = SearchState(network, clock)
         self._root = self._shared.pricing.root()
         self._openness: Floats = (network.state == OPEN) * 1.0
         self._random = np.random.default_rng(0)
@@ -56,7 +56,7 @@ class Search:
 
     @property
     def finished(self) -> bool:
-        return not self._queue or self._run.stopped
+        return not self._queue or self._clock.stopped
 
     def begin(self, start: Sequence[int] | None) -> None:
         """The root's bound and the first plans."""
@@ -121,7 +121,7 @@ class Search:
     def _can_flow(self) -> bool:
         """Whether the demand can be met with everything open, whatever the rules on choice."""
         everything, likely = self._network.state != CLOSED, self._shared.pricing.likely(self._root)
-        return Flows(self._network, everything, likely, self._run, floors=False).cost < np.inf
+        return Flows(self._network, everything, likely, self._clock, floors=False).cost < np.inf
 
     def _take_in(self, *dives: Dive) -> None:
         shared = self._shared
@@ -136,7 +136,7 @@ class Search:
         if self.bound >= shared.cutoff(shared.best):
             self._queue.clear()
         if shared.best:
-            self._run.cost, self._run.bound = shared.best.cost, min(self.bound, shared.best.cost)
+            self._clock.cost, self._clock.bound = shared.best.cost, min(self.bound, shared.best.cost)
 
     def _next_nodes(self, most: int) -> list[Node]:
         queue, node = self._queue, self._root

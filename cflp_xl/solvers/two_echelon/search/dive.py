@@ -7,20 +7,20 @@ from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.two_echelon.formulation.count_limits import Counts
 from cflp_xl.solvers.two_echelon.formulation.flows import Flows
-from cflp_xl.solvers.two_echelon.formulation.layout import Plan, TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.kernels.ascent import Effort
-from cflp_xl.solvers.two_echelon.search.pricing import Node, Pricing, Relaxed
+from cflp_xl.solvers.two_echelon.search.lagrangian import Node, Pricing, Relaxed
 
 _NODE = Effort(4, 30, 0.05)
 _LEAF = Effort(12, 20, 0.03)
 _NODES_A_ROUNDING = 8
 
 
-class Shared:
+class SearchState:
     """What the tasks of one round have in common. Only the search changes it, and only between rounds."""
 
-    def __init__(self, network: TwoEchelonNetwork, run: Clock) -> None:
-        self.network, self.run = network, run
+    def __init__(self, network: TwoEchelonNetwork, clock: Clock) -> None:
+        self.network, self.clock = network, clock
         self.counts = Counts(network, regions=True)
         self.best: Plan | None = None
         self.least_split = np.inf  # The least cost found with split demand.
@@ -29,8 +29,8 @@ class Shared:
         self.history = np.zeros((len(network.fixed) + len(self.counts.limits), 2, 2))
         dearest = np.where(network.inbound < np.inf, network.inbound, -np.inf).max(axis=2)
         most = -network.least(-network.landed(network.arcs, dearest)) @ network.demands + network.fixed.sum()
-        self.reach = (most - network.plain_bound) or abs(most) or 1.0
-        self.pricing = Pricing(network, self.counts, run, float(network.fixed.max() or 0.01 * self.reach))
+        self.reach = (most - network.trivial_bound) or abs(most) or 1.0
+        self.pricing = Pricing(network, self.counts, clock, float(network.fixed.max() or 0.01 * self.reach))
         self._ceiling = most + 1e-3 * self.reach + 1e-9 * abs(most)
         self._grain = float(_has_whole_costs(network))
 
@@ -44,7 +44,7 @@ class Shared:
 class Dive:
     """Leaves the best plan that it knows in `best`, and the nodes that are still open in `nodes`."""
 
-    def __init__(self, shared: Shared) -> None:
+    def __init__(self, shared: SearchState) -> None:
         self.shared, self._network = shared, shared.network
         self.best, self.least_split = shared.best, shared.least_split
         self.horizon = np.inf  # A task that only seeks plans may give up from this bound on.
@@ -58,7 +58,7 @@ class Dive:
         for turn in range(most):
             while self.nodes and self.nodes[-1].bound >= self.cutoff:
                 self.nodes.pop()
-            if not self.nodes or self.shared.run.stopped or (turn and self.nodes[-1].effort):
+            if not self.nodes or self.shared.clock.stopped or (turn and self.nodes[-1].effort):
                 break
             try:
                 self.nodes[-1:] = self._children(self.nodes[-1], rounding=turn % _NODES_A_ROUNDING == 0)
@@ -105,7 +105,7 @@ class Dive:
         if not shared.counts.allow(is_open):
             return []
         flows = Flows(
-            self._network, is_open, shared.pricing.likely(node), shared.run, cutoff=self.cutoff, hasty=hasty
+            self._network, is_open, shared.pricing.likely(node), shared.clock, cutoff=self.cutoff, hasty=hasty
         )
         if flows.cost >= self.cutoff:
             return []

@@ -13,7 +13,7 @@ from cflp_xl.solvers.clock import Stopped
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.two_echelon.kernels.ascent import Effort
 from cflp_xl.solvers.two_echelon.search.dive import Dive
-from cflp_xl.solvers.two_echelon.search.pricing import Node, Relaxed
+from cflp_xl.solvers.two_echelon.search.lagrangian import Node, Relaxed
 
 _STEP = Effort(4, 15, 0.002)
 _TRIES = 3  # Facilities weighed for one step, and returns from an end that gave no better plan.
@@ -23,11 +23,11 @@ _CHEAP = 3e-4  # An opening that raises the bound by a smaller share is not weig
 
 
 def plunge(dive: Dive, node: Node) -> Dive:
-    before, run, sites = dive.best, dive.shared.run, dive.shared.network.sites
+    before, clock, sites = dive.best, dive.shared.clock, dive.shared.network.sites
     dive.horizon = node.bound + _HORIZON * max(abs(node.bound), 0.1 * dive.shared.reach)
     ways, ends = [dive.raised(node, _STEP)], 0
     with suppress(Stopped):
-        while ways and dive.best is before and ends <= _TRIES and not run.stopped:
+        while ways and dive.best is before and ends <= _TRIES and not clock.stopped:
             relaxed = ways.pop()
             node, doubtful = relaxed.node, _doubtful(dive, relaxed)
             if node.bound >= dive.cutoff:

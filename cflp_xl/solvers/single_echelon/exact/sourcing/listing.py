@@ -6,7 +6,7 @@ Where whole customers cost little more, as on real towns, few sets come near and
 
 import numpy as np
 
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.exact.regions import by_the_rules
 from cflp_xl.solvers.single_echelon.exact.root import climbing, first_node
 from cflp_xl.solvers.single_echelon.exact.search import Search
@@ -17,11 +17,11 @@ from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
 
 class Lister:
     def __init__(self, job: Job, split: Search, usual_load: float) -> None:
-        instance, lessons = job.instance, split.lessons
-        family = by_the_rules(instance).extended(lessons.regions, lessons.merits)
-        self.root = first_node(instance, family, split.best.chosen, lessons)
-        self._tasks = Tasks(instance, family, usual_load, job.run.stop)
-        self._best, self._history = split.best, lessons.history.copy()
+        instance, hints = job.instance, split.hints
+        family = by_the_rules(instance).extended(hints.regions, hints.merits)
+        self.root = first_node(instance, family, split.best.chosen, hints)
+        self._tasks = Tasks(instance, family, usual_load, job.clock.stop)
+        self._best, self._history = split.best, hints.history.copy()
         # One node at a time and no rounding, so that only a node's last set can lower the cutoff.
         self._orders = Orders(climbing(instance, self.root, 10, 12, 0.2, 3), 0.0, nodes=1, rounding=-1.0)
 

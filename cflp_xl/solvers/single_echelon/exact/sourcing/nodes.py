@@ -8,7 +8,7 @@ from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.kernels.cover import new_cover
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.exact.regions import Family
 from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import new_relaxation
 from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import new_ascent
@@ -89,7 +89,7 @@ class Relaxer:
         self._left = left = self._left._replace(total=float(self._left.demands.sum()))
         packer = self._packer._replace(usage=np.zeros(count + 1))
         bound = raise_bound(
-            left, relaxation, packer, ascent, aim._replace(reach=self._reach()), self._job.run.stop
+            left, relaxation, packer, ascent, aim._replace(reach=self._reach()), self._job.clock.stop
         )
         self.work += count * (aim.patience - 1)
         if bound >= aim.cutoff:

@@ -7,8 +7,8 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.lanes import best_of_each
-from cflp_xl.solvers.single_echelon.base.prepared import Job
 from cflp_xl.solvers.single_echelon.base.repair import repair_selection
 from cflp_xl.solvers.single_echelon.exact.search import Search
 from cflp_xl.solvers.single_echelon.kernels.sourcing.annealing import LUCKS, Assignment, anneal
@@ -54,7 +54,7 @@ def near(job: Job, model: Model, chosen: Array, cutoff: float, effort: float, se
         )
         guide = repair_selection(narrower, chosen, 10)
         if guide and not np.array_equal(guide.chosen, chosen):  # Mending adds a site where a swap may do.
-            search = Search(narrower.instance, guide, job.run.aside(), None)
+            search = Search(narrower.instance, guide, job.clock.unreported(), None)
             search.walk_from(guide.chosen)
             guide = search.best
         if not guide or guide.cost[0] >= cutoff:
@@ -87,7 +87,7 @@ def annealed(job: Job, model: Model, guide: Best, effort: float, seed: int) -> P
     offered = offered[np.argsort(model.sites[offered], kind="stable")]
     plan = _assignment(model, chosen, offered, lanes[homes], np.abs(rents) + 3 * heat / model.demands.mean())
     best, luck = plan.homes.copy(), np.random.default_rng(0).exponential(size=LUCKS)
-    if not anneal(plan, luck, seed, 1 + int(effort * len(offered)), heat, best, job.run.stop):
+    if not anneal(plan, luck, seed, 1 + int(effort * len(offered)), heat, best, job.clock.stop):
         return None
     return plan_with(model, chosen, np.where(best < 0, lanes[homes], offered[best]))
 

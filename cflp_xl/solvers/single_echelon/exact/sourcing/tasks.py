@@ -9,14 +9,14 @@ import numpy as np
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import FREE
 from cflp_xl.solvers.kernels.jit import Array
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.lanes import best_of_each
-from cflp_xl.solvers.single_echelon.base.prepared import Job
 from cflp_xl.solvers.single_echelon.base.selection import allowed
 from cflp_xl.solvers.single_echelon.exact.regions import by_the_rules
 from cflp_xl.solvers.single_echelon.exact.search import Search
 from cflp_xl.solvers.single_echelon.exact.sourcing.listing import Lister
 from cflp_xl.solvers.single_echelon.exact.sourcing.model import ceiling_of, grain_of, model_of
-from cflp_xl.solvers.single_echelon.exact.sourcing.nearby import neighbourhood
+from cflp_xl.solvers.single_echelon.exact.sourcing.neighbourhood import neighbourhood
 from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Node, Relaxed, Relaxer, as_bits, children
 from cflp_xl.solvers.single_echelon.exact.sourcing.plans import Plan, combined, near, plan_with
 from cflp_xl.solvers.single_echelon.exact.sourcing.sweeping import Breadth, Sweeper
@@ -59,7 +59,7 @@ class Tasks:
         self._job, self._usual_load = job, usual_load
         self.model, self._family = model_of(job.instance), by_the_rules(job.instance)
         self._grain, self._ceiling = grain_of(self.model), ceiling_of(job.instance)
-        self._sweeper, self._local = Sweeper(self.model, job.run.stop), threading.local()
+        self._sweeper, self._local = Sweeper(self.model, job.clock.stop), threading.local()
 
     def cutoff(self, cost: float) -> float:
         """A node with this bound holds no plan below `cost`."""
@@ -104,7 +104,7 @@ class Tasks:
         relaxer, nodes, depth = self._relaxer(), outcome.nodes, -np.inf
         nodes += start
         work += relaxer.work
-        while nodes and relaxer.work < work and not self._job.run.stopped:
+        while nodes and relaxer.work < work and not self._job.clock.stopped:
             cutoff = self.cutoff(outcome.cost)
             if depth == -np.inf or depth < nodes[-1].bound < cutoff:
                 nodes.sort(key=lambda node: -node.bound)
@@ -120,7 +120,7 @@ class Tasks:
         """Sweep neighbourhoods of the best plan in turn, with its sites as they are."""
         relaxer, random = self._relaxer(), np.random.default_rng(seed)
         work += relaxer.work
-        while outcome.best and relaxer.work < work and not self._job.run.stopped:
+        while outcome.best and relaxer.work < work and not self._job.clock.stopped:
             plan, size = outcome.best, int(random.integers(3, _MOST_POLISHED + 1))
             node = self._neighbourhood(plan, prices, size, False, random)
             if relaxed := relaxer.relax(node, _AT_A_NODE._replace(cutoff=self.cutoff(plan.cost))):
@@ -133,7 +133,7 @@ class Tasks:
         """Search neighbourhoods of the best plan in turn. In each, `size` open sites may be replaced."""
         relaxer, random = self._relaxer(), np.random.default_rng(seed)
         work += relaxer.work
-        while outcome.best and relaxer.work < work and not self._job.run.stopped:
+        while outcome.best and relaxer.work < work and not self._job.clock.stopped:
             part = Outcome(outcome.best, None)
             self.dive(
                 part, [self._neighbourhood(outcome.best, prices, size, True, random)], _WORK_A_NEIGHBOURHOOD

@@ -21,8 +21,8 @@ class Job:
     A site that must stay closed has no lanes there. Its `minimums` are 0: see `throughput.with_minimums`.
     """
 
-    def __init__(self, problem: Problem, run: Clock) -> None:
-        self.problem, self.run = problem, run
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.problem, self.clock = problem, clock
         self.served = np.flatnonzero(problem.demands > 0)
         m, rules = len(problem.sites), problem.rules
         rows = m + ("shortage_costs" in rules.in_force())
@@ -35,12 +35,12 @@ class Job:
         if rows > m:
             lanes = lanes.with_row(np.array(rules.shortage_costs)[self.served])
         numbers = {"capacities": capacities, "minimums": np.zeros(rows), "demands": demands, "fixed": fixed}
-        self.instance = with_lanes(lanes, run.threads, total=total, **numbers, **choices)
+        self.instance = with_lanes(lanes, clock.threads, total=total, **numbers, **choices)
         self.cheapest = cheapest(self.instance)  # For each customer.
 
     @property
-    def plain_bound(self) -> float:
-        return plain_bound(self.instance)
+    def trivial_bound(self) -> float:
+        return trivial_bound(self.instance)
 
     @cached_property
     def grain(self) -> float:
@@ -62,14 +62,14 @@ class Job:
 
     def ship(self, basis: Basis, chosen: Array) -> float:
         """The least shipping cost from the chosen sites, or infinity if they cannot serve."""
-        cost = ship(self.instance, basis, chosen, self.run.stop)
+        cost = ship(self.instance, basis, chosen, self.clock.stop)
         if math.isnan(cost):
             raise Stopped
         return cost
 
     def costed(self, chosen: Array) -> Best:
         """The best plan for the chosen sites, from a cold start. Its cost is infinite if there is none."""
-        best = costed(self.instance, chosen, self.run.stop)
+        best = costed(self.instance, chosen, self.clock.stop)
         if math.isnan(best.cost[0]):
             raise Stopped
         return best
@@ -130,7 +130,7 @@ def in_needed_group(instance: Instance) -> Bools:
     return np.append(instance.needed, False)[instance.groups]
 
 
-def plain_bound(instance: Instance) -> float:
+def trivial_bound(instance: Instance) -> float:
     """No plan costs less: every customer at its cheapest, and the sites that must open."""
     return float(
         (cheapest(instance) * instance.demands).sum() + instance.fixed[instance.forced == OPEN].sum()

@@ -19,12 +19,12 @@ import numpy as np
 from cflp_xl.model import Problem, Solution
 from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.prepared import Job
+from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.exact.search import Search
 from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Node
 from cflp_xl.solvers.single_echelon.exact.sourcing.tasks import AT_THE_ROOT, Outcome, Tasks
 from cflp_xl.solvers.single_echelon.exact.tasks import Node as SplitNode
-from cflp_xl.solvers.single_echelon.infeasibility import clash
+from cflp_xl.solvers.single_echelon.infeasibility import conflicting_rules_error
 
 Task = Callable[[Outcome], None]
 
@@ -35,20 +35,20 @@ _QUEUE_BYTES = 150e6  # Beyond this the nodes nearest to closing go first, which
 
 
 def solve(job: Job, split: Search) -> Solution:
-    threads = min(job.run.threads, 2 * _DIVES, 1 + _MOST_LANES // len(job.instance.nearest))
+    threads = min(job.clock.threads, 2 * _DIVES, 1 + _MOST_LANES // len(job.instance.nearest))
     with ThreadPoolExecutor(threads) as pool:
         search = _Sourcing(job, split, pool)
         with suppress(Stopped):
-            while search.bound < math.inf and not job.run.stopped:
+            while search.bound < math.inf and not job.clock.stopped:
                 search.advance()
     plan, demands = search.found.best, job.instance.demands
     if plan is None:
-        raise Stopped if search.bound < math.inf else clash(job.problem)
+        raise Stopped if search.bound < math.inf else conflicting_rules_error(job.problem)
     sites, customers = job.instance.nearest[plan.homes].astype(np.int64), np.arange(len(demands))
     return job.solution_of(plan.chosen, sites, customers, demands, "auto", lower_bound=search.bound)
 
 
-def rehearse(bounding: bool) -> None:
+def warm_up_kernels(bounding: bool) -> None:
     """Call the kernels for bounds, or else for annealing, where split demand's plan cannot be rounded."""
     job = Job(Problem([[1, 1], [2, 2]], [5, 6], [3, 3], [1, 1]), Clock(math.inf))
     tasks = Tasks(job, 3.0)
@@ -113,7 +113,7 @@ class _Sourcing:
             self._follow(1)
         else:
             self._search(split.finished or doubt <= 0.25 * premium)
-        self._job.run.bound = min(self.bound, self.found.cost)
+        self._job.clock.bound = min(self.bound, self.found.cost)
 
     def _share(self, doubt: float, premium: float) -> float:
         """Of the search for split demand, beside this one's. It grows while no better plan is found."""
@@ -201,7 +201,7 @@ class _Sourcing:
             found.sets |= outcome.sets
         self._last_gain = self._last_gain if found.best is start else self._round
         self._size = int(np.clip(self._size + np.sign(sum(outcome.ease for outcome in outcomes)), 2, 30))
-        self._job.run.cost = found.cost if found.best else None
+        self._job.clock.cost = found.cost if found.best else None
         return outcomes
 
 

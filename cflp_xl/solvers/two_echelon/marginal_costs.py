@@ -11,12 +11,12 @@ from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.kernels.instance import CLOSED
 from cflp_xl.solvers.two_echelon.formulation.flows import Flows
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 
 _LIKELY = 2  # Of each item's arcs, the cheapest so many are tried first.
 
 
-class Margins:
+class MarginalCosts:
     """The rules of `problem` must decide each site and plant, and let demand be split.
 
     `units` has each customer's extra unit, by product. After `seconds`, a question raises NoPlanError.

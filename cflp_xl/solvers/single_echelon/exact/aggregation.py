@@ -15,7 +15,7 @@ _LEAST_CUSTOMERS = 3000
 _LEAST_GAIN = 3  # The copy must have so many times fewer.
 
 
-def coarsened(whole: Instance) -> Instance | None:
+def aggregate_customers(whole: Instance) -> Instance | None:
     m, n = len(whole.fixed), len(whole.demands)
     if n < _LEAST_CUSTOMERS:
         return None

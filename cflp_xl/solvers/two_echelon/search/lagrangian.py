@@ -11,7 +11,7 @@ from cflp_xl.solvers.kernels.counts import Sets, new_counts
 from cflp_xl.solvers.kernels.cover import new_cover
 from cflp_xl.solvers.kernels.instance import FREE
 from cflp_xl.solvers.two_echelon.formulation.count_limits import Counts
-from cflp_xl.solvers.two_echelon.formulation.layout import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.kernels.ascent import Effort, ascend
 from cflp_xl.solvers.two_echelon.kernels.bundle import Bundle, new_bundle
 from cflp_xl.solvers.two_echelon.kernels.relaxation import BALANCES, PLANTS, Data, Work
@@ -45,8 +45,8 @@ class Relaxed(NamedTuple):
 
 
 class Pricing:
-    def __init__(self, network: TwoEchelonNetwork, counts: Counts, run: Clock, unit: float) -> None:
-        self._network, self._counts, self._run, self._own = network, counts, run, threading.local()
+    def __init__(self, network: TwoEchelonNetwork, counts: Counts, clock: Clock, unit: float) -> None:
+        self._network, self._counts, self._clock, self._own = network, counts, clock, threading.local()
         self.balanced = bool((network.state[network.sites :] == FREE).sum() > _FEW_PLANTS)
         weights = self._weigh()
         self._weights = np.concatenate(weights)
@@ -80,7 +80,7 @@ class Pricing:
             prices[data.at[BALANCES] : data.at[PLANTS]] = np.minimum(
                 buying, buying[buying < np.inf].max()
             ).flat
-        return Node(network.plain_bound, network.state, self._counts.limits, prices)
+        return Node(network.trivial_bound, network.state, self._counts.limits, prices)
 
     def leaf(self, is_open: Bools, near: Node) -> Node:
         """The node of just these facilities, with the prices of `near`."""
@@ -91,7 +91,7 @@ class Pricing:
         work.counts.limits[:] = node.counts
         state, prices = node.state.copy(), node.prices.copy()
         bound, margin, stride = ascend(
-            self._data, work, bundle, state, prices, node.pace, cutoff, effort, self._run.stop
+            self._data, work, bundle, state, prices, node.pace, cutoff, effort, self._clock.stop
         )
         node = node._replace(bound=max(bound, node.bound), state=state, prices=prices, pace=(margin, stride))
         return Relaxed(

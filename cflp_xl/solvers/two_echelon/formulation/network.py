@@ -95,7 +95,7 @@ class TwoEchelonNetwork:
         return found
 
     @cached_property
-    def plain_bound(self) -> float:
+    def trivial_bound(self) -> float:
         """No plan costs less: every item at its cheapest, and the facilities that must open."""
         cheapest = self.least(self.landed(self.arcs, self.inbound.min(axis=2)))
         return float(cheapest @ self.demands + self.fixed[self.state == OPEN].sum())
