@@ -67,9 +67,9 @@ def _discard_cache() -> None:
     """Delete the compiled kernels. numba keeps a cache folder for each folder of kernels."""
     from cflp_xl.solvers.single_echelon.kernels.search.dive import dive
     from cflp_xl.solvers.single_echelon.kernels.sourcing.annealing import anneal
-    from cflp_xl.solvers.single_echelon.kernels.transport.simplex import ship
+    from cflp_xl.solvers.single_echelon.kernels.transport.simplex import solve_transport
 
-    folders = {Path(kernel.stats.cache_path) for kernel in (dive, anneal, ship)}  # type: ignore[union-attr]
+    folders = {Path(kernel.stats.cache_path) for kernel in (dive, anneal, solve_transport)}  # type: ignore[union-attr]
     for folder in _stamp().parent, *folders:
         for stale in folder.glob(f"*.{_PYTHON}.*"):
             with suppress(OSError):

@@ -27,10 +27,10 @@ class Instance(NamedTuple):
     groups: Array  # Of the sites that share a number from 0, at most one opens. The others have -1.
     siblings: Array  # The next site of the same group, in a ring.
     needed: Array  # For each group, whether one of its sites must open.
-    sites: int  # How many real sites there are: only they count towards `least` and `most`.
-    least: int
-    most: int
-    total: float  # Of demand.
+    sites: int  # How many real sites there are: only they count towards the limits.
+    min_sites: int
+    max_sites: int
+    total_demand: float
     usual_spread: float  # Between a customer's costs, leaving out a huge number typed for "never".
     widest_spread: float
 
@@ -85,7 +85,7 @@ def obeys_rules(instance: Instance, chosen: Array) -> bool:
         if not alone if chosen[i] else alone and is_needed(instance, i):
             return False
         count += chosen[i]
-    return instance.least <= count <= instance.most
+    return instance.min_sites <= count <= instance.max_sites
 
 
 @kernel

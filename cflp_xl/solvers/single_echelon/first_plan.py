@@ -10,13 +10,13 @@ from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.selection import select, thrift
 from cflp_xl.solvers.single_echelon.infeasibility import unreachable_demand_error
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 
 _HURRIED = "The time ran out before the method had a better plan than this quick guess. Allow more time."
 
 
-def first_plan(job: Job) -> Best:
+def first_plan(job: Job) -> Incumbent:
     """A plan that keeps every rule but single sourcing and minimum throughput, or an InfeasibleError."""
     instance = job.instance
     for chosen in _greedy_sets(instance):
@@ -46,7 +46,7 @@ def greedy_plan(job: Job, method: str) -> Solution | None:
 
 def _greedy_sets(instance: Instance) -> Iterator[Array]:
     """Cheap sites with some room to spare, and then the most capacity that the rules allow."""
-    yield select(instance, thrift(instance), 1.2 * instance.total)
+    yield select(instance, thrift(instance), 1.2 * instance.total_demand)
     yield select(instance, instance.capacities)
 
 
@@ -54,8 +54,8 @@ def _widest_reach(job: Job) -> np.ndarray:
     """Sites chosen in turn for the most demand that no earlier one reaches."""
     instance = job.instance
     sites, customers, _ = job.all_lanes()
-    merits, wanting = instance.capacities / (2 * instance.total), instance.demands.copy()
-    for rank in range(instance.most, 0, -1):
+    merits, wanting = instance.capacities / (2 * instance.total_demand), instance.demands.copy()
+    for rank in range(instance.max_sites, 0, -1):
         gains = np.minimum(np.bincount(sites, wanting[customers], len(merits)), instance.capacities) * (
             merits < 1
         )

@@ -91,7 +91,7 @@ def _check_site_rules(job: Job) -> None:
         str(label) for label, sizes in rules.needed().items() if set(sizes).isdisjoint(rules.must_open)
     ]
     names = [*(problem.sites[site] for site in rules.must_open), *unsized]
-    if len(names) > job.instance.most:
+    if len(names) > job.instance.max_sites:
         raise InfeasibleError(
             f"{counted(len(names), 'site')} must open ({join_names(names)}), "
             f"but at most {rules.max_sites} may. Raise that limit, or force fewer sites."
@@ -158,11 +158,11 @@ def _check_throughput(job: Job) -> None:
             )
     padded = np.append(least, np.zeros(len(instance.fixed) - instance.sites))
     fewest = np.flatnonzero(select(instance, -padded, 0.0)[: instance.sites])
-    if least[fewest].sum() > instance.total * (1 + NEGLIGIBLE_QUANTITY):
+    if least[fewest].sum() > instance.total_demand * (1 + NEGLIGIBLE_QUANTITY):
         raise InfeasibleError(
             f"The {counted(len(fewest), 'site')} that the rules ask for must ship at least "
             f"{number(least[fewest].sum())} ({_sites(problem, fewest)}), but total demand is only "
-            f"{number(instance.total)}. Lower a minimum throughput, or ask for fewer sites."
+            f"{number(instance.total_demand)}. Lower a minimum throughput, or ask for fewer sites."
         )
 
 

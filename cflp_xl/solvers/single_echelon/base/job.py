@@ -12,7 +12,12 @@ from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, NEGLIGIBLE_QUANTITY, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array, Records
 from cflp_xl.solvers.single_echelon.base.lanes import by_site, cheapest, owners, spans, with_lanes
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Best, new_basis, ship
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import (
+    Basis,
+    Incumbent,
+    new_basis,
+    solve_transport,
+)
 
 
 class Job:
@@ -35,7 +40,7 @@ class Job:
         if rows > m:
             lanes = lanes.with_row(np.array(rules.shortage_costs)[self.served])
         numbers = {"capacities": capacities, "minimums": np.zeros(rows), "demands": demands, "fixed": fixed}
-        self.instance = with_lanes(lanes, clock.threads, total=total, **numbers, **choices)
+        self.instance = with_lanes(lanes, clock.threads, total_demand=total, **numbers, **choices)
         self.cheapest = cheapest(self.instance)  # For each customer.
 
     @property
@@ -62,12 +67,12 @@ class Job:
 
     def ship(self, basis: Basis, chosen: Array) -> float:
         """The least shipping cost from the chosen sites, or infinity if they cannot serve."""
-        cost = ship(self.instance, basis, chosen, self.clock.stop)
+        cost = solve_transport(self.instance, basis, chosen, self.clock.stop)
         if math.isnan(cost):
             raise Stopped
         return cost
 
-    def costed(self, chosen: Array) -> Best:
+    def costed(self, chosen: Array) -> Incumbent:
         """The best plan for the chosen sites, from a cold start. Its cost is infinite if there is none."""
         best = costed(self.instance, chosen, self.clock.stop)
         if math.isnan(best.cost[0]):
@@ -83,7 +88,7 @@ class Job:
         chosen[: self.instance.sites] = solution.open
         return chosen
 
-    def solution(self, best: Best, method: str, **details: Any) -> Solution:
+    def solution(self, best: Incumbent, method: str, **details: Any) -> Solution:
         return self.solution_of(best.chosen, *self.lanes(best.nodes), method, **details)
 
     def solution_of(
@@ -102,17 +107,17 @@ class Job:
         idle = is_open & (instance.forced[:m] != OPEN) & ~in_needed_group(instance)[:m]
         idle[sites[real]] = False
         dearest_first = np.flatnonzero(idle)[np.argsort(-instance.fixed[:m][idle], kind="stable")]
-        is_open[dearest_first[: max(0, int(is_open.sum()) - instance.least)]] = False
+        is_open[dearest_first[: max(0, int(is_open.sum()) - instance.min_sites)]] = False
         return Solution.of(self.problem, is_open, flows, method, **details)
 
 
-def costed(instance: Instance, chosen: Array, stop: Array, near: Best | None = None) -> Best:
+def costed(instance: Instance, chosen: Array, stop: Array, near: Incumbent | None = None) -> Incumbent:
     """The best plan for the chosen sites. Its cost is infinite if there is none, and NaN if stopped."""
     basis = new_basis(instance)
     if near:
         basis.nodes[:] = near.nodes
-    cost = ship(instance, basis, chosen, stop) + instance.fixed[chosen == OPEN].sum()
-    return Best(np.array([cost]), chosen.copy(), basis.nodes)
+    cost = solve_transport(instance, basis, chosen, stop) + instance.fixed[chosen == OPEN].sum()
+    return Incumbent(np.array([cost]), chosen.copy(), basis.nodes)
 
 
 def shipments(instance: Instance, nodes: Records) -> tuple[Ints, Ints, Floats, Floats]:
@@ -120,7 +125,7 @@ def shipments(instance: Instance, nodes: Records) -> tuple[Ints, Ints, Floats, F
     ends = np.arange(len(nodes)), nodes["parent"]
     sites, customers = np.minimum(*ends), np.maximum(*ends) - len(instance.fixed) - 2
     arcs = np.flatnonzero(customers >= 0)
-    crumbs = np.minimum(NEGLIGIBLE_QUANTITY * instance.total, 1e-7 * instance.demands[customers[arcs]])
+    crumbs = np.minimum(NEGLIGIBLE_QUANTITY * instance.total_demand, 1e-7 * instance.demands[customers[arcs]])
     arcs = arcs[nodes["flow"][arcs] > crumbs]
     return sites[arcs], customers[arcs], nodes["flow"][arcs], nodes["cost"][arcs]
 
@@ -177,6 +182,6 @@ def _choices(problem: Problem, rows: int) -> dict[str, Any]:
         "siblings": siblings,
         "needed": np.array([label in needed for label in rivals], bool),
         "sites": m,
-        "least": min(rules.min_sites or 0, m + 1),
-        "most": m if rules.max_sites is None else min(m, rules.max_sites),
+        "min_sites": min(rules.min_sites or 0, m + 1),
+        "max_sites": m if rules.max_sites is None else min(m, rules.max_sites),
     }

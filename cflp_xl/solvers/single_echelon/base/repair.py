@@ -8,10 +8,10 @@ from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.lanes import best_of_each, spans
 from cflp_xl.solvers.single_echelon.base.selection import allowed, select, thrift
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
 
-def repair_selection(job: Job, chosen: Array, tries: int) -> Best | None:
+def repair_selection(job: Job, chosen: Array, tries: int) -> Incumbent | None:
     """Drop the sites that fall short and add some for the customers left over, until a set will do."""
     instance, random = job.instance, np.random.default_rng(0)
     wanted, failures = chosen == OPEN, np.zeros(len(chosen))
@@ -19,7 +19,7 @@ def repair_selection(job: Job, chosen: Array, tries: int) -> Best | None:
     for attempt in range(tries):
         merits = 1 / (2 + dearness + failures + 0.1 * attempt * random.random(len(chosen)))
         wanted = _affordable(instance, wanted & (instance.forced == FREE), merits)
-        enough = max(instance.total, instance.capacities[wanted | (instance.forced == OPEN)].sum())
+        enough = max(instance.total_demand, instance.capacities[wanted | (instance.forced == OPEN)].sum())
         chosen = select(instance, wanted + merits, enough * (1 - NEGLIGIBLE_QUANTITY))
         if not allowed(instance, chosen):
             break
@@ -27,7 +27,7 @@ def repair_selection(job: Job, chosen: Array, tries: int) -> Best | None:
         if best.cost[0] < np.inf:
             return best
         wanted = chosen == OPEN
-        if instance.minimums[wanted].sum() > instance.total * (1 + NEGLIGIBLE_QUANTITY):
+        if instance.minimums[wanted].sum() > instance.total_demand * (1 + NEGLIGIBLE_QUANTITY):
             failures += wanted * instance.minimums / instance.minimums[wanted].max()
             continue
         sites, customers, amounts = job.lanes(best.nodes)
@@ -44,7 +44,7 @@ def _affordable(instance: Instance, wanted: Bools, merits: Floats) -> Bools:
     """The best of the wanted sites whose minimums, with those of the forced ones, demand can fill."""
     order = np.flatnonzero(wanted)[np.argsort(-merits[wanted], kind="stable")]
     owed = np.cumsum(instance.minimums[order]) + instance.minimums[instance.forced == OPEN].sum()
-    return np.isin(np.arange(len(wanted)), order[owed <= instance.total * (1 + NEGLIGIBLE_QUANTITY)])
+    return np.isin(np.arange(len(wanted)), order[owed <= instance.total_demand * (1 + NEGLIGIBLE_QUANTITY)])
 
 
 def _helpers(instance: Instance, customers: Ints, amounts: Floats, chosen: Bools, failures: Floats) -> Ints:

@@ -13,7 +13,7 @@ def select(instance: Instance, merits: Floats, enough: float = np.inf) -> Array:
 
     The rules form a matroid, so no allowed set of that size has more merit.
     """
-    if enough == np.inf and instance.most == instance.sites and instance.groups.max() < 0:
+    if enough == np.inf and instance.max_sites == instance.sites and instance.groups.max() < 0:
         return (instance.forced != CLOSED).astype(np.uint8)
     chosen = (instance.forced == OPEN).astype(np.uint8)
     order, groups = np.argsort(-merits, kind="stable"), instance.groups
@@ -22,7 +22,7 @@ def select(instance: Instance, merits: Floats, enough: float = np.inf) -> Array:
     forced = np.flatnonzero(chosen[: instance.sites])
     count, held, taken = len(forced), instance.capacities[forced].sum(), set(groups[forced].tolist()) - {-1}
     for i in order.tolist():
-        if count >= instance.most or (held >= enough and count >= instance.least):
+        if count >= instance.max_sites or (held >= enough and count >= instance.min_sites):
             break
         if instance.forced[i] == FREE and instance.groups[i] not in taken:
             chosen[i] = OPEN
@@ -42,5 +42,5 @@ def allowed(instance: Instance, chosen: Array) -> bool:
     """Whether a set of sites keeps the rules on groups and on the number of sites."""
     groups = instance.groups[(chosen == OPEN) & (instance.groups >= 0)]
     sizes = np.bincount(groups, minlength=len(instance.needed))
-    counted = instance.least <= int(chosen[: instance.sites].sum()) <= instance.most
+    counted = instance.min_sites <= int(chosen[: instance.sites].sum()) <= instance.max_sites
     return counted and bool(((instance.needed <= sizes) & (sizes <= 1)).all())

@@ -19,7 +19,7 @@ from cflp_xl.solvers.single_echelon.exact import single_sourcing
 from cflp_xl.solvers.single_echelon.exact.covering import as_covering, is_roomy
 from cflp_xl.solvers.single_echelon.exact.search import TASKS_A_ROUND, Search
 from cflp_xl.solvers.single_echelon.first_plan import first_plan
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 from cflp_xl.solvers.single_echelon.paper import methods as paper
 from cflp_xl.solvers.warm_start import SearchHints
@@ -78,8 +78,8 @@ def _started(search: Search, instance: Instance, start: Sequence[int] | None) ->
 
 def _nearest_allowed(instance: Instance, sites: Sequence[int]) -> Array:
     wanted = np.isin(np.arange(len(instance.fixed)), sites)
-    merits = wanted + instance.capacities / (2 * instance.total)
-    enough = max(instance.total, float(instance.capacities[wanted].sum()))
+    merits = wanted + instance.capacities / (2 * instance.total_demand)
+    enough = max(instance.total_demand, float(instance.capacities[wanted].sum()))
     return select(instance, merits, enough * (1 - 1e-12))
 
 
@@ -90,9 +90,9 @@ def _better_method(job: Job, pool: ThreadPoolExecutor) -> paper.Trace:
     return second.result()
 
 
-def _paper_plans(job: Job) -> Iterator[Best]:
+def _paper_plans(job: Job) -> Iterator[Incumbent]:
     """The plans of both methods as they go, a few moves at a time."""
     with suppress(Stopped):
         for method in "method2", "method1":
             for trace in paper.traces(job, method, 4):
-                yield Best(*(array.copy() for array in trace.best))
+                yield Incumbent(*(array.copy() for array in trace.best))

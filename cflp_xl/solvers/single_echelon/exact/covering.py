@@ -40,7 +40,7 @@ class _Table(NamedTuple):
 
 def is_roomy(instance: Instance) -> bool:
     """Whether every site can hold all the demand that it can reach."""
-    limited = np.flatnonzero(instance.capacities < instance.total)
+    limited = np.flatnonzero(instance.capacities < instance.total_demand)
     lanes = (instance.site_customers[instance.site_starts[i] : instance.site_starts[i + 1]] for i in limited)
     return all(
         instance.demands[own].sum() <= instance.capacities[i] for i, own in zip(limited, lanes, strict=True)
@@ -97,7 +97,9 @@ def _tabled(instance: Instance, roomy: bool) -> tuple[_Table, int] | None:
             return None
     kept = others > lowest
     demands = np.where(others < np.inf, instance.demands, 1.0) if roomy else instance.demands
-    return _Table(covers[kept], (others - lowest)[kept], demands[kept]), max(instance.least, int(far.any()))
+    return _Table(covers[kept], (others - lowest)[kept], demands[kept]), max(
+        instance.min_sites, int(far.any())
+    )
 
 
 def _merged(table: _Table) -> _Table:
@@ -161,7 +163,7 @@ def _instance(whole: Instance, table: _Table, roomy: bool, forced: Array, least:
         siblings=np.append(whole.siblings[:m], m),
         needed=whole.needed,
         sites=m,
-        least=least,
-        most=whole.most,
-        total=total,
+        min_sites=least,
+        max_sites=whole.max_sites,
+        total_demand=total,
     )

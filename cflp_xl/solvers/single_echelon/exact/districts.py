@@ -17,7 +17,7 @@ from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import costed, in_needed_group, shipments
 from cflp_xl.solvers.single_echelon.base.lanes import BySite, listed, spans, with_lanes
 from cflp_xl.solvers.single_echelon.base.selection import allowed
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
 _SIZE = 6  # Open sites in a district, at first.
 _CANDIDATES = 12  # Closed sites, for each open one.
@@ -43,14 +43,14 @@ class Reworker:
     def __init__(
         self,
         instance: Instance,
-        search: Callable[[Instance, Best], tuple[Best, bool]],
+        search: Callable[[Instance, Incumbent], tuple[Incumbent, bool]],
         each: Callable[[list[Callable[[], Saving]]], list[Saving]],
         stop: Array,
     ) -> None:
         self._instance, self._search, self._each, self._stop = instance, search, each, stop
         self._random, self.size = np.random.default_rng(0), _SIZE
 
-    def rework(self, plan: Best, movable: Array, most: int) -> Best:
+    def rework(self, plan: Incumbent, movable: Array, most: int) -> Incumbent:
         """The plan after searching up to `most` districts. If none can save, the next ones are larger."""
         size, atlas = min(self.size, int(plan.chosen.sum()) // 2), _Map(self._instance, plan, movable)
         cuts = list(islice(atlas.cut(size, self._random), most)) if size > 2 else []
@@ -82,7 +82,7 @@ class Reworker:
 class _Map:
     """A plan, to be cut into districts. Only sites that are FREE in `movable` may open."""
 
-    def __init__(self, instance: Instance, plan: Best, movable: Array) -> None:
+    def __init__(self, instance: Instance, plan: Incumbent, movable: Array) -> None:
         self._instance, self._open = instance, plan.chosen == OPEN
         self._sites, self._customers, self._amounts, self._costs = shipments(instance, plan.nodes)
         self._room = instance.capacities - np.bincount(self._sites, self._amounts, len(self._open))
@@ -113,7 +113,7 @@ class _Map:
             return None
         taken = np.isin(whole.groups, whole.groups[self._open & ~inside & (whole.groups >= 0)])
         ties = self._ties(customers)
-        around = self._open & ~inside & (self._room > 1e-9 * whole.total) & (ties > 0)
+        around = self._open & ~inside & (self._room > 1e-9 * whole.total_demand) & (ties > 0)
         free = inside.copy()
         free[_largest(ties * (self._closed & ~taken), _CANDIDATES * int(inside.sum()))] = True
         sites = np.flatnonzero(free | around)
@@ -129,9 +129,9 @@ class _Map:
             forced=np.where(free[sites], FREE, OPEN).astype(np.uint8),
             **_groups(np.where(free, whole.groups, -1)[sites], in_needed_group(whole)[sites]),
             sites=len(sites),
-            least=max(0, count - (opened - whole.least) // parts),
-            most=min(len(sites), count + (whole.most - opened) // parts),
-            total=total,
+            min_sites=max(0, count - (opened - whole.min_sites) // parts),
+            max_sites=min(len(sites), count + (whole.max_sites - opened) // parts),
+            total_demand=total,
         )
         cost = whole.fixed[inside].sum() + (self._amounts[own] * self._costs[own]).sum()
         return District(instance, sites, self._open[sites].astype(np.uint8), float(cost))

@@ -35,7 +35,7 @@ def by_the_rules(instance: Instance) -> Family:
     members = np.append(real, grouped[np.argsort(groups[grouped], kind="stable")])
     starts = np.cumsum([0, instance.sites, *np.bincount(groups[grouped])])
     limits = np.array(
-        [(_fewest(instance), instance.most), *((needed, 1) for needed in instance.needed)], np.int32
+        [(_fewest(instance), instance.max_sites), *((needed, 1) for needed in instance.needed)], np.int32
     )
     return Family(
         Sets(starts.astype(np.uint32), members.astype(np.uint32)), limits, np.full(len(limits), 2.0)
@@ -45,8 +45,8 @@ def by_the_rules(instance: Instance) -> Family:
 def _fewest(instance: Instance) -> int:
     """The least number of sites, by the rules or else to hold the demand."""
     sizes = np.sort(instance.capacities[: instance.sites][instance.forced[: instance.sites] != CLOSED])[::-1]
-    need = instance.total * (1 - 1e-9) - instance.capacities[instance.sites :].sum()
-    return max(instance.least, int(np.searchsorted(sizes.cumsum(), need)) + (need > 0))
+    need = instance.total_demand * (1 - 1e-9) - instance.capacities[instance.sites :].sum()
+    return max(instance.min_sites, int(np.searchsorted(sizes.cumsum(), need)) + (need > 0))
 
 
 def regions(instance: Instance, free: Ints, prices: Floats) -> tuple[list[Ints], list[float]]:

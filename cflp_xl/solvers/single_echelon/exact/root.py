@@ -67,7 +67,7 @@ def is_tight(instance: Instance, openness: Floats) -> bool:
     """Whether sites of different sizes only just hold the demand, so that the cover may lift the bound."""
     sizes = instance.capacities[: instance.sites][instance.forced[: instance.sites] == FREE]
     held = float((instance.capacities * openness).sum())
-    return held < _TIGHT * instance.total and len(sizes) > 0 and sizes.min() < sizes.max()
+    return held < _TIGHT * instance.total_demand and len(sizes) > 0 and sizes.min() < sizes.max()
 
 
 def is_small(instance: Instance, node: Node) -> bool:
@@ -93,12 +93,14 @@ def _is_even(instance: Instance) -> bool:
 def _first_prices(instance: Instance, opened: int) -> Floats:
     """A lane's cost with a share of its site's fixed cost; or, if sites are few, a likely lane's."""
     first, last = instance.starts[:-1].astype(np.int64), instance.starts[1:] - 1
-    loads = np.minimum(instance.capacities, 2 * instance.total / opened)
+    loads = np.minimum(instance.capacities, 2 * instance.total_demand / opened)
     tolls = np.divide(instance.fixed, loads, out=np.full(len(loads), np.inf), where=loads > 0)
     tolls[instance.forced == OPEN] = 0.0
     lanes = np.minimum(first[:, None] + np.arange(min(_FIRST_LANES, len(loads))), last[:, None])
     prices = (instance.nearest_costs[lanes] + tolls[instance.nearest[lanes]]).min(axis=1)
-    likely = instance.nearest_costs[np.minimum(first + instance.sites // (2 * max(instance.most, 1)), last)]
+    likely = instance.nearest_costs[
+        np.minimum(first + instance.sites // (2 * max(instance.max_sites, 1)), last)
+    ]
     likely = np.minimum(likely, instance.nearest_costs[first] + instance.usual_spread)
     return np.where(prices < np.inf, np.maximum(prices, likely), likely)
 
@@ -107,4 +109,4 @@ def _with_harmless_sites_open(instance: Instance) -> Array:
     """What is decided at the root: the forced sites, and those that cost nothing and bar no other."""
     harmless = (instance.forced == FREE) & (instance.fixed == 0) & (instance.groups < 0)
     harmless &= instance.minimums == 0
-    return np.where(harmless & (instance.most == instance.sites), OPEN, instance.forced).astype(np.uint8)
+    return np.where(harmless & (instance.max_sites == instance.sites), OPEN, instance.forced).astype(np.uint8)

@@ -35,8 +35,8 @@ from cflp_xl.solvers.single_echelon.exact.root import (
 )
 from cflp_xl.solvers.single_echelon.exact.tasks import Node, Result, Tasks
 from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import Effort
-from cflp_xl.solvers.single_echelon.kernels.search.dive import MOST_NODES, Orders
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.search.dive import MOST_NODES, DiveSettings
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 from cflp_xl.solvers.warm_start import SearchHints
 
 Task = Callable[[], Result]
@@ -66,10 +66,10 @@ class Search:
     def __init__(
         self,
         instance: Instance,
-        best: Best,
+        best: Incumbent,
         clock: Clock,
         pool: ThreadPoolExecutor | None,
-        plans: Iterator[Best] | None = None,
+        plans: Iterator[Incumbent] | None = None,
         hints: SearchHints | None = None,
     ) -> None:
         self.best, self._plans, self._hints = best, plans, hints
@@ -81,7 +81,7 @@ class Search:
         self._random = np.random.default_rng(0)
         self._root = first_node(instance, self._family, best.chosen, hints)
         self._history = np.zeros((len(instance.fixed) + len(self._family.limits), 2, 2))
-        self._walked: Best | None = None
+        self._walked: Incumbent | None = None
         self._round = self._last_gain = self._waiting = 0
         self._shown = -math.inf  # The bound of a tree that was given up.
         self._pace = 1.0  # Of a climb, beside the usual.
@@ -171,7 +171,7 @@ class Search:
         return effort._replace(pace=effort.pace * self._pace)
 
     def _bound_root(self, effort: Effort, *beside: Task) -> None:
-        orders = Orders(effort, self._grain, 0)
+        orders = DiveSettings(effort, self._grain, 0)
         dive: Task = partial(self._tasks.dive, self._root, self.best, self._history, orders)
         results = self._each([dive, *beside])
         self._root = results[0].nodes[0] if results[0].nodes else self._root
@@ -228,7 +228,7 @@ class Search:
 
     def _tree(self, effort: Effort) -> Iterator[None]:
         """Rounds of dives. Districts are reworked between them, ever less often while that gains nothing."""
-        due, wait = 3 if effort.climbs else 12, 1
+        due, wait = 3 if effort.primal_dual else 12, 1
         while True:
             self._round += 1
             self._branch(effort)
@@ -244,13 +244,13 @@ class Search:
         ending, self._waiting = len(self._queue) <= self._waiting < 3 * TASKS_A_ROUND, len(self._queue)
         tasks = (
             [self._look(effort)]
-            if (idle <= 3 or idle % 3 == 0) and not (ending and not effort.climbs)
+            if (idle <= 3 or idle % 3 == 0) and not (ending and not effort.primal_dual)
             else []
         )
         if self._plans and self._round >= 8:
             tasks.append(partial(_next_plan, self._plans, self.best))
-        orders = Orders(effort, self._grain, min(MOST_NODES, 2 * self._round))
-        if effort.climbs:
+        orders = DiveSettings(effort, self._grain, min(MOST_NODES, 2 * self._round))
+        if effort.primal_dual:
             orders = orders._replace(
                 nodes=min(_LENGTH, self._round),
                 probes=0 if self._hints and self._hints.regions else _PROBES + _FIRST_PROBES // self._round,
@@ -276,12 +276,12 @@ class Search:
         self._take_in([Result(self._reworker.rework(plan, self._root.decided, most))])
         return self.best is not plan
 
-    def _search_district(self, district: Instance, first: Best) -> tuple[Best, bool]:
+    def _search_district(self, district: Instance, first: Incumbent) -> tuple[Incumbent, bool]:
         search = Search(district, first, self._clock.unreported(), None).finish(_DISTRICT_ROUNDS)
         return search.best, search.bound == math.inf
 
     def _new_tasks(self) -> Tasks:
-        usual_load = self._instance.total / max(1, int(self.best.chosen.sum()))
+        usual_load = self._instance.total_demand / max(1, int(self.best.chosen.sum()))
         return Tasks(self._instance, self._family, usual_load, self._clock.stop)
 
     def _each(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
@@ -310,12 +310,12 @@ class Search:
         return [(queue.pop() if crowded else heapq.heappop(queue))[2] for _ in range(min(most, len(queue)))]
 
     def _look(self, effort: Effort) -> Task:
-        if effort.climbs and self.best is self._walked:
+        if effort.primal_dual and self.best is self._walked:
             return self._plunge(self._round)
-        return self._walk(self._next_start(), 2 if effort.climbs else min(30, self._round))
+        return self._walk(self._next_start(), 2 if effort.primal_dual else min(30, self._round))
 
     def _plunge(self, seed: int) -> Task:
-        orders = Orders(self._climbing(10, 2, 0.3, 2), self._grain, 0, rounding=0.1)
+        orders = DiveSettings(self._climbing(10, 2, 0.3, 2), self._grain, 0, rounding=0.1)
         return partial(self._tasks.plunge, self._queue[0][2], self.best, orders, seed, self._show)
 
     def _show(self, cost: float) -> None:
@@ -335,9 +335,9 @@ class Search:
     def _rounded(self, noise: float) -> Array:
         instance, openness = self._instance, self._root.openness
         jitter = self.best.chosen * self._random.random() + self._random.random(len(openness))
-        enough = max(instance.total, 0.98 * float((instance.capacities * openness).sum()))
+        enough = max(instance.total_demand, 0.98 * float((instance.capacities * openness).sum()))
         return select(instance, openness + noise * jitter, enough)
 
 
-def _next_plan(plans: Iterator[Best], default: Best) -> Result:
+def _next_plan(plans: Iterator[Incumbent], default: Incumbent) -> Result:
     return Result(next(plans, default))

@@ -80,7 +80,7 @@ class _Tree:
 class _Sourcing:
     def __init__(self, job: Job, split: Search, pool: ThreadPoolExecutor) -> None:
         self._job, self._split, self._pool = job, split, pool
-        self._tasks = Tasks(job, job.instance.total / max(1, int(split.best.chosen.sum())))
+        self._tasks = Tasks(job, job.instance.total_demand / max(1, int(split.best.chosen.sum())))
         self.found = Outcome(None, None)
         self._followed = math.inf  # The cost of the last plan for split demand that was made whole.
         self._trees: list[_Tree] = []

@@ -11,9 +11,14 @@ from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.exact.regions import Family
-from cflp_xl.solvers.single_echelon.kernels.search.dive import Diver, Orders, dive, new_diver
-from cflp_xl.solvers.single_echelon.kernels.search.tabu import Walker, new_walker, walk
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.search.dive import (
+    DiveSettings,
+    DiveWorkspace,
+    dive,
+    new_dive_workspace,
+)
+from cflp_xl.solvers.single_echelon.kernels.search.tabu import TabuWorkspace, new_tabu_workspace, tabu_search
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
 Tools = TypeVar("Tools")
 
@@ -35,7 +40,7 @@ class Node(NamedTuple):
 
 
 class Result(NamedTuple):
-    best: Best
+    best: Incumbent
     nodes: Sequence[Node] = ()
     learned: Floats | float = 0.0  # To add to the history of branching.
 
@@ -45,10 +50,10 @@ class Tasks:
 
     def __init__(self, instance: Instance, family: Family, usual_load: float, stop: Array) -> None:
         self._instance, self._family, self._usual_load, self._stop = instance, family, usual_load, stop
-        self._divers: queue.SimpleQueue[Diver] = queue.SimpleQueue()
-        self._walkers: queue.SimpleQueue[Walker] = queue.SimpleQueue()
+        self._divers: queue.SimpleQueue[DiveWorkspace] = queue.SimpleQueue()
+        self._walkers: queue.SimpleQueue[TabuWorkspace] = queue.SimpleQueue()
 
-    def dive(self, node: Node, best: Best, history: Floats | float, orders: Orders) -> Result:
+    def dive(self, node: Node, best: Incumbent, history: Floats | float, orders: DiveSettings) -> Result:
         if self._stop[0]:
             return Result(best, [node])
         with self._diver(node) as diver:
@@ -61,7 +66,7 @@ class Tasks:
             return Result(best, nodes, diver.choices.history - history)
 
     def plunge(
-        self, node: Node, best: Best, orders: Orders, seed: int, show: Callable[[float], None]
+        self, node: Node, best: Incumbent, orders: DiveSettings, seed: int, show: Callable[[float], None]
     ) -> Result:
         """Look for a plan: open the sites that are most open, bound again, and so on. That may take long, so
         it has each cost shown at once.
@@ -79,20 +84,22 @@ class Tasks:
                 if not dive(self._instance, diver, best, orders, self._stop) or not len(partly):
                     break
                 show(float(best.cost[0]))
-                orders = orders._replace(afresh=False)
+                orders = orders._replace(fresh_start=False)
         return Result(best)
 
-    def walk(self, chosen: Array, movable: Array, best: Best, tenures: Array, patience: int) -> Result:
-        with _lent(self._walkers, lambda: new_walker(self._instance)) as walker:
-            walker.here.chosen[:], best = chosen, _copied(best)
+    def walk(self, chosen: Array, movable: Array, best: Incumbent, tenures: Array, patience: int) -> Result:
+        with _lent(self._walkers, lambda: new_tabu_workspace(self._instance)) as walker:
+            walker.current.chosen[:], best = chosen, _copied(best)
             movable = np.where((chosen == OPEN) & (self._instance.forced == FREE), FREE, movable)
-            walk(self._instance, walker, movable.astype(np.uint8), best, tenures, patience, self._stop)
+            tabu_search(self._instance, walker, movable.astype(np.uint8), best, tenures, patience, self._stop)
         return Result(best)
 
     @contextmanager
-    def _diver(self, node: Node) -> Iterator[Diver]:
+    def _diver(self, node: Node) -> Iterator[DiveWorkspace]:
         sets, _, merits = self._family
-        with _lent(self._divers, lambda: new_diver(self._instance, sets, merits, self._usual_load)) as diver:
+        with _lent(
+            self._divers, lambda: new_dive_workspace(self._instance, sets, merits, self._usual_load)
+        ) as diver:
             for part, value in zip(diver.stack, node, strict=True):
                 part[0] = value
             yield diver
@@ -108,5 +115,5 @@ def _lent(shelf: "queue.SimpleQueue[Tools]", make: Callable[[], Tools]) -> Itera
     shelf.put(tools)
 
 
-def _copied(best: Best) -> Best:
-    return Best(*(array.copy() for array in best))
+def _copied(best: Incumbent) -> Incumbent:
+    return Incumbent(*(array.copy() for array in best))

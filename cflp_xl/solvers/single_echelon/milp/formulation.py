@@ -92,8 +92,8 @@ def covering(job: Job, bottlenecks: list[Bools]) -> Program:
 
 def _add_site_rules(job: Job, table: _Rows) -> None:
     instance, y = job.instance, np.arange(len(job.instance.fixed))
-    table.add(1, 1 - NEGLIGIBLE_QUANTITY, np.inf, (0, y, instance.capacities / instance.total))
-    table.add(1, instance.least, instance.most, (0, y[: instance.sites], 1.0))
+    table.add(1, 1 - NEGLIGIBLE_QUANTITY, np.inf, (0, y, instance.capacities / instance.total_demand))
+    table.add(1, instance.min_sites, instance.max_sites, (0, y[: instance.sites], 1.0))
     for members, needed in zip(job.problem.rules.rivals().values(), instance.needed, strict=True):
         table.add(1, float(needed), 1, (0, members, 1.0))
 

@@ -10,7 +10,7 @@ from cflp_xl.solvers.highs.process import Answer, Highs, Program
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.throughput import ship_at_least
 from cflp_xl.solvers.single_echelon.infeasibility import bottleneck, conflicting_rules_error
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 from cflp_xl.solvers.single_echelon.milp.formulation import Formulation, covering, formulate
 
 _COVERINGS = 30  # Rounds of the small model, each with one more bottleneck, before the whole model is tried.
@@ -50,7 +50,7 @@ class Attempt:
         return best.replace(method=method, lower_bound=max(bounds))
 
 
-def any_plan(job: Job) -> Best:
+def any_plan(job: Job) -> Incumbent:
     """Some plan that keeps the rules on sites, where greed found none; or proof that there is none."""
     bottlenecks: list[Bools] = []
     for _ in range(0 if job.instance.minimums.any() else _COVERINGS):
@@ -65,7 +65,7 @@ def any_plan(job: Job) -> Best:
     return best
 
 
-def _any_sites(job: Job, program: Program) -> Best:
+def _any_sites(job: Job, program: Program) -> Incumbent:
     answer = _begin(job, program).answer(lambda: job.clock.stopped)
     if answer.x is None:
         raise conflicting_rules_error(job.problem) if answer.infeasible else Stopped

@@ -18,7 +18,12 @@ from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.infeasibility import unreachable_demand_error
 from cflp_xl.solvers.single_echelon.kernels.search.moves import MOVE, improve, new_move_workspace
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Best, new_basis, new_best
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import (
+    Basis,
+    Incumbent,
+    new_basis,
+    new_incumbent,
+)
 
 _MOVES_A_CALL = 64
 
@@ -26,7 +31,7 @@ _MOVES_A_CALL = 64
 class Trace(NamedTuple):
     """Where a method ended, and how it got there."""
 
-    best: Best
+    best: Incumbent
     start_cost: float
     moves: tuple[Move, ...]
 
@@ -35,7 +40,7 @@ def phase_one(job: Job, capacities: Floats) -> tuple[float, Basis, Array]:
     """Ship from every usable site, its fixed cost spread over `capacities`: the cost, basis and sites."""
     instance, basis = job.instance, new_basis(job.instance)
     spreading = np.flatnonzero((instance.forced == FREE) & (instance.capacities > 0))
-    basis.tolls[spreading] = instance.fixed[spreading] / capacities[spreading]
+    basis.surcharges[spreading] = instance.fixed[spreading] / capacities[spreading]
     usable = (instance.forced == OPEN).astype(np.uint8)
     usable[spreading] = OPEN
     cost = job.ship(basis, usable)
@@ -53,10 +58,10 @@ def trace(job: Job, method: str) -> Trace:
 def traces(job: Job, method: str, stride: int) -> Iterator[Trace]:
     """Where the method is after each `stride` moves, and at its end."""
     instance, second = job.instance, method == "method2"
-    network, best = new_move_workspace(instance), new_best(instance)
+    network, best = new_move_workspace(instance), new_incumbent(instance)
     _, basis, usable = phase_one(job, instance.capacities if second else job.problem.capacities)
     network.chosen[:] = usable
-    basis.tolls[:] = 0
+    basis.surcharges[:] = 0
     record, start_cost = np.zeros(1 + stride, MOVE), None
     moves: list[Move] = []
     while True:

@@ -13,7 +13,7 @@ from cflp_xl.solvers.kernels.cover import cheapest_cover
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.kernels.jit import Array, copy, entry, fill, inline, is_raised, kernel
 from cflp_xl.solvers.two_echelon.kernels.bundle import PLANES, Bundle, add, propose, take_in, vacate
-from cflp_xl.solvers.two_echelon.kernels.relaxation import Data, Work, line_up, make_core, relax
+from cflp_xl.solvers.two_echelon.kernels.relaxation import NetworkData, Workspace, line_up, make_core, relax
 
 
 class Effort(NamedTuple):
@@ -26,7 +26,7 @@ class Effort(NamedTuple):
 
 
 @kernel
-def _fix(data: Data, work: Work, state: Array, room: float) -> None:
+def _fix(data: NetworkData, work: Workspace, state: Array, room: float) -> None:
     """Decide each facility whose other choice would add `room` to the bound."""
     m, cover, flips = len(data.floors), work.cover, work.flips
     for first, last in ((0, m), (m, len(state))):
@@ -49,7 +49,7 @@ def _fix(data: Data, work: Work, state: Array, room: float) -> None:
 
 
 @inline
-def _mean_excess(data: Data, work: Work, state: Array) -> float:
+def _mean_excess(data: NetworkData, work: Workspace, state: Array) -> float:
     """By how much the arcs that are taken pay more than their site's rent."""
     excess = count = 0.0
     for i in range(len(data.floors)):
@@ -61,7 +61,7 @@ def _mean_excess(data: Data, work: Work, state: Array) -> float:
 
 
 @kernel
-def _evaluate(data: Data, work: Work, bundle: Bundle, state: Array) -> tuple[float, int]:
+def _evaluate(data: NetworkData, work: Workspace, bundle: Bundle, state: Array) -> tuple[float, int]:
     """The bound at the trial prices, and the place of its plane."""
     place = vacate(bundle)
     value = relax(data, work, state, bundle.trial, bundle.slopes[place])
@@ -95,8 +95,8 @@ def _prune(bundle: Bundle, state: Array, newest: int) -> None:
 
 @inline
 def _climb(
-    data: Data,
-    work: Work,
+    data: NetworkData,
+    work: Workspace,
     bundle: Bundle,
     state: Array,
     height: float,
@@ -125,8 +125,8 @@ def _climb(
 
 @entry
 def ascend(
-    data: Data,
-    work: Work,
+    data: NetworkData,
+    work: Workspace,
     bundle: Bundle,
     state: Array,
     prices: Array,

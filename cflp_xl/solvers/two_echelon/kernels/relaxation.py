@@ -26,8 +26,8 @@ from cflp_xl.solvers.kernels.knapsack import earnings, least_level
 _UNSUPPLIED = 1e200  # Finite, as it may be multiplied by 0.
 
 
-class Data(NamedTuple):
-    """A `Network` for the kernels. `at` has where each kind of price begins."""
+class NetworkData(NamedTuple):
+    """A `Network` for the kernels. `offsets` has where each kind of price begins."""
 
     demands: Array
     products: Array
@@ -42,7 +42,7 @@ class Data(NamedTuple):
     fixed: Array
     floors: Array
     limits: Array
-    at: Array
+    offsets: Array
     need: float
     unit: float  # A sum of money that matters.
     balanced: bool
@@ -52,7 +52,7 @@ class Data(NamedTuple):
 BALANCES, PLANTS, PRODUCTS, FLOORS, TARGETS, COUNTS = range(6)
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's arrays. The core's arcs are by site, and the plants' offers lie after them."""
 
     starts: Array
@@ -76,7 +76,7 @@ class Work(NamedTuple):
 
 
 @inline
-def _set_buying(data: Data, work: Work, state: Array, prices: Array) -> None:
+def _set_buying(data: NetworkData, work: Workspace, state: Array, prices: Array) -> None:
     m, k, p = data.inbound.shape
     for i in range(m):
         for product in range(k):
@@ -84,10 +84,10 @@ def _set_buying(data: Data, work: Work, state: Array, prices: Array) -> None:
             if state[i] == CLOSED:
                 best = -_UNSUPPLIED
             elif data.balanced:
-                best = prices[data.at[BALANCES] + i * k + product]
+                best = prices[data.offsets[BALANCES] + i * k + product]
             else:
                 for h in range(p):
-                    toll = prices[data.at[PLANTS] + h] + prices[data.at[PRODUCTS] + h * k + product]
+                    toll = prices[data.offsets[PLANTS] + h] + prices[data.offsets[PRODUCTS] + h * k + product]
                     if state[m + h] != CLOSED and data.inbound[i, product, h] + toll < best:
                         best, source = data.inbound[i, product, h] + toll, h
             work.buying[i, product], work.sources[i, product] = best, source
@@ -95,11 +95,18 @@ def _set_buying(data: Data, work: Work, state: Array, prices: Array) -> None:
 
 @inline
 def _price_arcs(
-    data: Data, work: Work, prices: Array, site: int, arcs: Data | Work, first: int, last: int, profits: Array
+    data: NetworkData,
+    work: Workspace,
+    prices: Array,
+    site: int,
+    arcs: NetworkData | Workspace,
+    first: int,
+    last: int,
+    profits: Array,
 ) -> None:
     """`arcs` are all of them, or the core's."""
     items, costs = arcs.items[first:last], arcs.costs[first:last]
-    buying, bonus = work.buying[site], prices[data.at[FLOORS] + site]
+    buying, bonus = work.buying[site], prices[data.offsets[FLOORS] + site]
     if len(buying) == 1:
         bonus -= buying[0]
         for a in range(len(items)):
@@ -113,19 +120,21 @@ def _price_arcs(
             for product in range(len(buying)):
                 profits[a] -= data.mixes[items[a], product] * buying[product]
     for row in range(len(data.targets)):
-        price, worth = prices[data.at[TARGETS] + row], arcs.worth[row, first:last]
+        price, worth = prices[data.offsets[TARGETS] + row], arcs.worth[row, first:last]
         for a in range(len(items)):
             profits[a] += price * worth[a]
 
 
 @inline
-def _price_offers(data: Data, work: Work, prices: Array, plant: int, first: int, last: int) -> None:
+def _price_offers(
+    data: NetworkData, work: Workspace, prices: Array, plant: int, first: int, last: int
+) -> None:
     """What a plant would earn at each site of its core, on its best product there."""
     k = data.inbound.shape[1]
     sites, profits, items = work.arcs[first:last], work.profits[first:last], work.items[first:last]
     fill(profits, -_UNSUPPLIED)
     for product in range(k):
-        toll = prices[data.at[PRODUCTS] + plant * k + product]
+        toll = prices[data.offsets[PRODUCTS] + plant * k + product]
         for a in range(len(sites)):
             i = np.uint64(sites[a])
             profit = work.buying[i, product] - data.inbound[i, product, plant] - toll
@@ -134,7 +143,7 @@ def _price_offers(data: Data, work: Work, prices: Array, plant: int, first: int,
 
 
 @inline
-def _pack(work: Work, facility: int, first: int, last: int, capacity: float) -> float:
+def _pack(work: Workspace, facility: int, first: int, last: int, capacity: float) -> float:
     """The most that the facility can earn."""
     profits, amounts, count = work.profits[first:last], work.amounts[first:last], last - first
     rent = least_level(profits, amounts, count, capacity, 0.0, work.rents[facility])
@@ -145,7 +154,7 @@ def _pack(work: Work, facility: int, first: int, last: int, capacity: float) -> 
 
 
 @kernel
-def make_core(data: Data, work: Work, state: Array, prices: Array, margin: float) -> None:
+def make_core(data: NetworkData, work: Workspace, state: Array, prices: Array, margin: float) -> None:
     """Keep the arcs whose profit is at most `margin` below their site's rent."""
     _set_buying(data, work, state, prices)
     end = 0
@@ -177,7 +186,7 @@ def make_core(data: Data, work: Work, state: Array, prices: Array, margin: float
 
 
 @inline
-def _make_offers(data: Data, work: Work, state: Array, prices: Array, margin: float) -> None:
+def _make_offers(data: NetworkData, work: Workspace, state: Array, prices: Array, margin: float) -> None:
     """Likewise for the sites that each plant may supply."""
     m, _, p = data.inbound.shape
     for h in range(p):
@@ -195,32 +204,35 @@ def _make_offers(data: Data, work: Work, state: Array, prices: Array, margin: fl
 
 
 @inline
-def _set_nets(data: Data, work: Work, state: Array, prices: Array) -> float:
+def _set_nets(data: NetworkData, work: Workspace, state: Array, prices: Array) -> float:
     """Each facility's cost less its earnings. Gives the part of the bound that no choice changes."""
     m, k, p = data.inbound.shape
     constant = 0.0
     for item in range(len(data.demands)):
         constant += prices[item] * data.demands[item]
     for row in range(len(data.targets)):
-        constant += prices[data.at[TARGETS] + row] * data.targets[row]
+        constant += prices[data.offsets[TARGETS] + row] * data.targets[row]
     for i in range(m):
         if state[i] != CLOSED:
             first, last = work.starts[i], work.starts[i + 1]
             _price_arcs(data, work, prices, i, work, first, last, work.profits[first:last])
             earned = _pack(work, i, first, last, data.capacities[i])
-            work.nets[i] = data.fixed[i] - earned + prices[data.at[FLOORS] + i] * data.floors[i]
+            work.nets[i] = data.fixed[i] - earned + prices[data.offsets[FLOORS] + i] * data.floors[i]
     for h in range(p):
         if state[m + h] != CLOSED:
-            earned = prices[data.at[PLANTS] + h] * data.capacities[m + h]
+            earned = prices[data.offsets[PLANTS] + h] * data.capacities[m + h]
             if data.balanced:
                 first, last = len(data.items) + h * m, work.starts[m + 1 + h]
                 _price_offers(data, work, prices, h, first, last)
                 earned = _pack(work, m + h, first, last, data.capacities[m + h])
             for product in range(k):
-                earned += prices[data.at[PRODUCTS] + h * k + product] * data.limits[h, product]
+                earned += prices[data.offsets[PRODUCTS] + h * k + product] * data.limits[h, product]
             work.nets[m + h] = data.fixed[m + h] - earned
     for row in rows_in_force(work.counts):
-        fewer, more = prices[data.at[COUNTS] + 2 * row.set], prices[data.at[COUNTS] + 2 * row.set + 1]
+        fewer, more = (
+            prices[data.offsets[COUNTS] + 2 * row.set],
+            prices[data.offsets[COUNTS] + 2 * row.set + 1],
+        )
         constant += fewer * row.low - more * row.high
         for f in work.counts.sites[row.first : row.end]:
             work.nets[f] += more - fewer
@@ -228,7 +240,9 @@ def _set_nets(data: Data, work: Work, state: Array, prices: Array) -> float:
 
 
 @kernel
-def line_up(data: Data, work: Work, state: Array, first: int, last: int) -> tuple[float, float, int]:
+def line_up(
+    data: NetworkData, work: Workspace, state: Array, first: int, last: int
+) -> tuple[float, float, int]:
     """Choose those of these facilities that are open or pay, and sort the rest for the cover.
 
     Gives the net cost of the former, the demand that they leave, and the number of the latter.
@@ -251,31 +265,31 @@ def line_up(data: Data, work: Work, state: Array, first: int, last: int) -> tupl
 
 
 @inline
-def _taken(work: Work, facility: int, arc: int) -> float:
+def _taken(work: Workspace, facility: int, arc: int) -> float:
     profit, rent = work.profits[arc], work.rents[facility]
     return work.amounts[arc] * (1.0 if profit > rent else work.ties[facility] if profit == rent else 0.0)
 
 
 @inline
-def _buy(data: Data, work: Work, slopes: Array, site: int, product: int, amount: float) -> None:
+def _buy(data: NetworkData, work: Workspace, slopes: Array, site: int, product: int, amount: float) -> None:
     k = data.inbound.shape[1]
     if data.balanced:
-        slopes[data.at[BALANCES] + site * k + product] += amount
+        slopes[data.offsets[BALANCES] + site * k + product] += amount
     else:
-        slopes[data.at[PLANTS] + work.sources[site, product]] += amount
-        slopes[data.at[PRODUCTS] + work.sources[site, product] * k + product] += amount
+        slopes[data.offsets[PLANTS] + work.sources[site, product]] += amount
+        slopes[data.offsets[PRODUCTS] + work.sources[site, product] * k + product] += amount
 
 
 @inline
-def _site_slopes(data: Data, work: Work, slopes: Array, i: int) -> None:
-    slopes[data.at[FLOORS] + i] = data.floors[i]
+def _site_slopes(data: NetworkData, work: Workspace, slopes: Array, i: int) -> None:
+    slopes[data.offsets[FLOORS] + i] = data.floors[i]
     for a in range(work.starts[i], work.starts[i + 1]):
         if work.profits[a] >= work.rents[i]:
             amount, item = _taken(work, i, a), work.items[a]
             slopes[item] -= amount
-            slopes[data.at[FLOORS] + i] -= amount
+            slopes[data.offsets[FLOORS] + i] -= amount
             for row in range(len(data.targets)):
-                slopes[data.at[TARGETS] + row] -= amount * work.worth[row, a]
+                slopes[data.offsets[TARGETS] + row] -= amount * work.worth[row, a]
             if data.products[item] >= 0:
                 _buy(data, work, slopes, i, data.products[item], amount)
             else:
@@ -284,21 +298,21 @@ def _site_slopes(data: Data, work: Work, slopes: Array, i: int) -> None:
 
 
 @inline
-def _plant_slopes(data: Data, work: Work, slopes: Array, h: int) -> None:
+def _plant_slopes(data: NetworkData, work: Workspace, slopes: Array, h: int) -> None:
     m, k, _ = data.inbound.shape
-    slopes[data.at[PLANTS] + h] -= data.capacities[m + h]
+    slopes[data.offsets[PLANTS] + h] -= data.capacities[m + h]
     for product in range(k):
-        slopes[data.at[PRODUCTS] + h * k + product] -= data.limits[h, product]
+        slopes[data.offsets[PRODUCTS] + h * k + product] -= data.limits[h, product]
     if data.balanced:
         for a in range(len(data.items) + h * m, work.starts[m + 1 + h]):
             if work.profits[a] >= work.rents[m + h]:
                 amount = _taken(work, m + h, a)
-                slopes[data.at[BALANCES] + work.items[a]] -= amount
-                slopes[data.at[PRODUCTS] + h * k + work.items[a] % k] += amount
+                slopes[data.offsets[BALANCES] + work.items[a]] -= amount
+                slopes[data.offsets[PRODUCTS] + h * k + work.items[a] % k] += amount
 
 
 @kernel
-def relax(data: Data, work: Work, state: Array, prices: Array, slopes: Array) -> float:
+def relax(data: NetworkData, work: Workspace, state: Array, prices: Array, slopes: Array) -> float:
     """The bound, with its choice in `work.chosen` and its slope in each price in `slopes`."""
     m, everything = len(data.floors), len(state)
     _set_buying(data, work, state, prices)
@@ -310,7 +324,7 @@ def relax(data: Data, work: Work, state: Array, prices: Array, slopes: Array) ->
     for item in range(len(data.demands)):
         slopes[item] = data.demands[item]
     for row in range(len(data.targets)):
-        slopes[data.at[TARGETS] + row] = data.targets[row]
+        slopes[data.offsets[TARGETS] + row] = data.targets[row]
     for f in range(everything):
         if work.chosen[f] and f < m:
             _site_slopes(data, work, slopes, f)
@@ -320,6 +334,6 @@ def relax(data: Data, work: Work, state: Array, prices: Array, slopes: Array) ->
         count = 0
         for f in work.counts.sites[row.first : row.end]:
             count += work.chosen[f]
-        slopes[data.at[COUNTS] + 2 * row.set] = row.low - count
-        slopes[data.at[COUNTS] + 2 * row.set + 1] = count - row.high
+        slopes[data.offsets[COUNTS] + 2 * row.set] = row.low - count
+        slopes[data.offsets[COUNTS] + 2 * row.set + 1] = count - row.high
     return bound

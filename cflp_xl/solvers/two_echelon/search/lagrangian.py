@@ -14,7 +14,7 @@ from cflp_xl.solvers.two_echelon.formulation.count_limits import Counts
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.kernels.ascent import Effort, ascend
 from cflp_xl.solvers.two_echelon.kernels.bundle import Bundle, new_bundle
-from cflp_xl.solvers.two_echelon.kernels.relaxation import BALANCES, PLANTS, Data, Work
+from cflp_xl.solvers.two_echelon.kernels.relaxation import BALANCES, PLANTS, NetworkData, Workspace
 
 _FEW_PLANTS = 8  # Up to so many undecided plants are branched on first. More are priced as the sites are.
 
@@ -50,7 +50,7 @@ class Pricing:
         self.balanced = bool((network.state[network.sites :] == FREE).sum() > _FEW_PLANTS)
         weights = self._weigh()
         self._weights = np.concatenate(weights)
-        self._data = Data(
+        self._data = NetworkData(
             network.demands,
             network.products,
             network.mixes,
@@ -75,9 +75,9 @@ class Pricing:
         network, data = self._network, self._data
         buying = network.inbound.min(axis=2)
         prices = np.zeros(len(self._weights))
-        prices[: data.at[BALANCES]] = network.least(network.landed(network.arcs, buying))
+        prices[: data.offsets[BALANCES]] = network.least(network.landed(network.arcs, buying))
         if self.balanced:
-            prices[data.at[BALANCES] : data.at[PLANTS]] = np.minimum(
+            prices[data.offsets[BALANCES] : data.offsets[PLANTS]] = np.minimum(
                 buying, buying[buying < np.inf].max()
             ).flat
         return Node(network.trivial_bound, network.state, self._counts.limits, prices)
@@ -123,11 +123,11 @@ class Pricing:
             np.repeat(mean_loads, 2),
         ]
 
-    def _arrays(self) -> tuple[Work, Bundle]:
+    def _arrays(self) -> tuple[Workspace, Bundle]:
         if not hasattr(self._own, "arrays"):
             (m, k, p), counts = self._network.inbound.shape, self._counts
             arcs = len(self._data.items) + m * p
-            work = Work(
+            work = Workspace(
                 np.zeros(m + p + 1, np.int64),
                 np.zeros(arcs, np.int64),
                 np.zeros(arcs, np.uint32),
@@ -147,7 +147,7 @@ class Pricing:
                 new_counts(Sets(counts.starts.astype(np.uint32), counts.members.astype(np.uint32))),
                 np.zeros(len(counts.limits)),
             )
-            self._own.arrays = work, new_bundle(self._weights, int(self._data.at[PLANTS]), m + p)
+            self._own.arrays = work, new_bundle(self._weights, int(self._data.offsets[PLANTS]), m + p)
         return self._own.arrays
 
 

@@ -11,8 +11,8 @@ from cflp_xl.solvers.single_echelon.exact.regions import by_the_rules
 from cflp_xl.solvers.single_echelon.exact.root import climbing, first_node
 from cflp_xl.solvers.single_echelon.exact.search import Search
 from cflp_xl.solvers.single_echelon.exact.tasks import Node, Tasks
-from cflp_xl.solvers.single_echelon.kernels.search.dive import Orders
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.search.dive import DiveSettings
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
 
 class Lister:
@@ -23,9 +23,11 @@ class Lister:
         self._tasks = Tasks(instance, family, usual_load, job.clock.stop)
         self._best, self._history = split.best, hints.history.copy()
         # One node at a time and no rounding, so that only a node's last set can lower the cutoff.
-        self._orders = Orders(climbing(instance, self.root, 10, 12, 0.2, 3), 0.0, nodes=1, rounding=-1.0)
+        self._orders = DiveSettings(
+            climbing(instance, self.root, 10, 12, 0.2, 3), 0.0, nodes=1, rounding=-1.0
+        )
 
-    def expand(self, node: Node, cost: float, grain: float) -> tuple[list[Node], Best | None]:
+    def expand(self, node: Node, cost: float, grain: float) -> tuple[list[Node], Incumbent | None]:
         """The node's children; or else its only set, if that costs less than `cost`."""
         bar = self._best._replace(cost=np.array([cost]))
         result = self._tasks.dive(node, bar, self._history, self._orders._replace(grain=grain))

@@ -4,17 +4,17 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import NEGLIGIBLE_QUANTITY, Instance
-from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import Model
+from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import SourcingModel
 
 _MOST_GRAINED = 1_000_000  # With more lanes, no bound comes near enough for a grain to count.
 
 
-def model_of(instance: Instance) -> Model:
+def model_of(instance: Instance) -> SourcingModel:
     minimums, capacities = instance.minimums, instance.capacities
     if unit := divisor(instance.demands):  # Then every load is a multiple of it.
         minimums = np.ceil(minimums * (1 - NEGLIGIBLE_QUANTITY) / unit) * unit
         capacities = np.floor(capacities * (1 + NEGLIGIBLE_QUANTITY) / unit) * unit
-    return Model(
+    return SourcingModel(
         sites=instance.nearest,
         customers=np.repeat(np.arange(len(instance.demands), dtype=np.uint32), np.diff(instance.starts)),
         costs=instance.nearest_costs,
@@ -25,7 +25,7 @@ def model_of(instance: Instance) -> Model:
     )
 
 
-def grain_of(model: Model) -> float:
+def grain_of(model: SourcingModel) -> float:
     """A sum of money that divides the cost of every plan, or 0."""
     if len(model.costs) > _MOST_GRAINED:
         return 0.0

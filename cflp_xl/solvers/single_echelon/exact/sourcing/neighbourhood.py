@@ -7,11 +7,17 @@ from cflp_xl.solvers.kernels.instance import Instance
 from cflp_xl.solvers.single_echelon.base.lanes import spans
 from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Node, as_bits
 from cflp_xl.solvers.single_echelon.exact.sourcing.plans import Plan
-from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import Model
+from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import SourcingModel
 
 
 def neighbourhood(
-    instance: Instance, model: Model, plan: Plan, prices: Floats, centre: int, size: int, resiting: bool
+    instance: Instance,
+    model: SourcingModel,
+    plan: Plan,
+    prices: Floats,
+    centre: int,
+    size: int,
+    resiting: bool,
 ) -> Node:
     """For the `size` open sites nearest to a customer. If `resiting`, others there may replace them."""
     nearest = model.sites[instance.starts[centre] : instance.starts[centre + 1]]

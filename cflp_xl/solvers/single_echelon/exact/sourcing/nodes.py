@@ -12,9 +12,9 @@ from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.exact.regions import Family
 from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import new_relaxation
 from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import new_ascent
-from cflp_xl.solvers.single_echelon.kernels.sourcing.bound import Aim, raise_bound
+from cflp_xl.solvers.single_echelon.kernels.sourcing.bound import StoppingRule, raise_bound
 from cflp_xl.solvers.single_echelon.kernels.sourcing.fixing import Penalties, rule_out
-from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import Model, narrow
+from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import SourcingModel, narrow
 from cflp_xl.solvers.single_echelon.kernels.sourcing.packing import Packer
 
 _SETTLED = 0.1  # Lanes are branched on once no site is further than this from open or closed.
@@ -48,7 +48,7 @@ class Relaxed(NamedTuple):
         return bool(self.doubts.max() <= _SETTLED)
 
 
-def as_bits(model: Model, lanes: Ints) -> Array:
+def as_bits(model: SourcingModel, lanes: Ints) -> Array:
     flags = np.zeros(len(model.costs), bool)
     flags[lanes] = True
     return np.packbits(flags)
@@ -57,7 +57,7 @@ def as_bits(model: Model, lanes: Ints) -> Array:
 class Relaxer:
     """One thread's working arrays. `work` counts the lanes that it has looked at."""
 
-    def __init__(self, job: Job, model: Model, family: Family, usual_load: float) -> None:
+    def __init__(self, job: Job, model: SourcingModel, family: Family, usual_load: float) -> None:
         instance, size = job.instance, len(model.costs)
         m, n = len(model.fixed), len(model.demands)
         self._job, self._model, self.work = job, model, 0
@@ -76,7 +76,7 @@ class Relaxer:
             np.empty(size, np.uint32), np.zeros(0), np.zeros(m, bool), np.zeros(n, np.uint8), new_cover(n)
         )
 
-    def relax(self, node: Node, aim: Aim) -> Relaxed | None:
+    def relax(self, node: Node, aim: StoppingRule) -> Relaxed | None:
         """None if the node holds no plan below the cutoff."""
         relaxation, ascent, n = self._relaxation, self._ascent, len(self._model.demands)
         relaxation.decided[:], ascent.prices[:], ascent.direction[:] = node.decided, node.prices, 0.0
@@ -86,7 +86,7 @@ class Relaxer:
         if count < 0:
             return None
         ascent.openness[:] = 0.0
-        self._left = left = self._left._replace(total=float(self._left.demands.sum()))
+        self._left = left = self._left._replace(total_demand=float(self._left.demands.sum()))
         packer = self._packer._replace(usage=np.zeros(count + 1))
         bound = raise_bound(
             left, relaxation, packer, ascent, aim._replace(reach=self._reach()), self._job.clock.stop
@@ -113,10 +113,10 @@ class Relaxer:
         """A rise in the bound that is in proportion to the prices, for when the best plan is far off."""
         left, cheapest = self._left, self._job.cheapest
         premium = (left.demands * np.abs(self._ascent.prices[: len(cheapest)] - cheapest)).sum()
-        return float(max(0.1 * premium, 1e-3 * self._job.instance.total * left.usual_spread))
+        return float(max(0.1 * premium, 1e-3 * self._job.instance.total_demand * left.usual_spread))
 
 
-def children(model: Model, relaxed: Relaxed) -> list[Node]:
+def children(model: SourcingModel, relaxed: Relaxed) -> list[Node]:
     """The likelier child comes last. A node that leaves no choice has none."""
     return (_by_lane(model, relaxed) if relaxed.sites_settled else []) or _by_site(relaxed)
 
@@ -135,7 +135,7 @@ def _by_site(relaxed: Relaxed) -> list[Node]:
     return nodes
 
 
-def _by_lane(model: Model, relaxed: Relaxed) -> list[Node]:
+def _by_lane(model: SourcingModel, relaxed: Relaxed) -> list[Node]:
     """A large customer whom the relaxation splits keeps off a likely lane, or takes it."""
     lanes, usage, customers = relaxed.lanes, relaxed.usage, model.customers[relaxed.lanes]
     unsettled = np.bincount(customers)[customers] > 1

@@ -11,9 +11,9 @@ from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.lanes import best_of_each
 from cflp_xl.solvers.single_echelon.base.repair import repair_selection
 from cflp_xl.solvers.single_echelon.exact.search import Search
-from cflp_xl.solvers.single_echelon.kernels.sourcing.annealing import LUCKS, Assignment, anneal
-from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import Model
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.sourcing.annealing import RANDOM_TABLE_SIZE, Assignment, anneal
+from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import SourcingModel
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
 _MARGINS = np.array([0, 0.04, 0.1, 0.3, 1, 3, 10])  # Of the mean demand.
 _LANES_A_SITE = 12  # That annealing may move customers to.
@@ -25,7 +25,7 @@ class Plan(NamedTuple):
     homes: Ints  # Each customer's lane.
 
 
-def plan_with(model: Model, chosen: Array, homes: Ints) -> Plan | None:
+def plan_with(model: SourcingModel, chosen: Array, homes: Ints) -> Plan | None:
     """The plan on these lanes, unless it leaves out a customer or puts a load past a limit."""
     if len(homes) < len(model.demands):
         return None
@@ -37,19 +37,21 @@ def plan_with(model: Model, chosen: Array, homes: Ints) -> Plan | None:
     )
 
 
-def combined(model: Model, start: Plan, one: Plan, other: Plan) -> Plan | None:
+def combined(model: SourcingModel, start: Plan, one: Plan, other: Plan) -> Plan | None:
     """The changes that two plans make to `start`, together, if they still make a plan."""
     chosen = np.where(other.chosen != start.chosen, other.chosen, one.chosen)
     return plan_with(model, chosen, np.where(other.homes != start.homes, other.homes, one.homes))
 
 
-def near(job: Job, model: Model, chosen: Array, cutoff: float, effort: float, seed: int) -> Plan | None:
+def near(
+    job: Job, model: SourcingModel, chosen: Array, cutoff: float, effort: float, seed: int
+) -> Plan | None:
     """A plan with these sites; or until one is found, with sites that leave ever more margin at each."""
     instance, narrower = job.instance, copy(job)
     for margin in _MARGINS * np.random.default_rng(seed).uniform(0.6, 1.5) * instance.demands.mean():
         room = np.clip(0.4 * (instance.capacities - instance.minimums), 0.0, margin)
         narrower.instance = instance._replace(
-            capacities=instance.capacities - room * (instance.capacities < instance.total),
+            capacities=instance.capacities - room * (instance.capacities < instance.total_demand),
             minimums=instance.minimums + room * (instance.minimums > 0),
         )
         guide = repair_selection(narrower, chosen, 10)
@@ -64,7 +66,7 @@ def near(job: Job, model: Model, chosen: Array, cutoff: float, effort: float, se
     return None
 
 
-def annealed(job: Job, model: Model, guide: Best, effort: float, seed: int) -> Plan | None:
+def annealed(job: Job, model: SourcingModel, guide: Incumbent, effort: float, seed: int) -> Plan | None:
     """A good plan near one for split demand, if one is found. Every third seed tries twice the lanes."""
     chosen, rents = guide.chosen, guide.nodes["price"][: len(guide.chosen)]
     lanes = np.flatnonzero(chosen[model.sites])
@@ -86,13 +88,13 @@ def annealed(job: Job, model: Model, guide: Best, effort: float, seed: int) -> P
     offered = lanes[np.union1d(others, homes[customers[others]])]
     offered = offered[np.argsort(model.sites[offered], kind="stable")]
     plan = _assignment(model, chosen, offered, lanes[homes], np.abs(rents) + 3 * heat / model.demands.mean())
-    best, luck = plan.homes.copy(), np.random.default_rng(0).exponential(size=LUCKS)
+    best, luck = plan.homes.copy(), np.random.default_rng(0).exponential(size=RANDOM_TABLE_SIZE)
     if not anneal(plan, luck, seed, 1 + int(effort * len(offered)), heat, best, job.clock.stop):
         return None
     return plan_with(model, chosen, np.where(best < 0, lanes[homes], offered[best]))
 
 
-def _main_sites(job: Job, guide: Best) -> Ints:
+def _main_sites(job: Job, guide: Incumbent) -> Ints:
     """For each customer, the site that ships it most."""
     sites, customers, amounts = job.lanes(guide.nodes)
     order = np.lexsort((amounts, customers))
@@ -106,7 +108,9 @@ def _least(values: Floats, count: int) -> Ints:
     return places[np.argsort(values[places], kind="stable")[:count]]
 
 
-def _assignment(model: Model, chosen: Array, offered: Ints, homes: Ints, prices: Floats) -> Assignment:
+def _assignment(
+    model: SourcingModel, chosen: Array, offered: Ints, homes: Ints, prices: Floats
+) -> Assignment:
     """A customer to whom no lane is `offered` stays at home, and has -1 for it."""
     sites, customers = model.sites[offered].astype(np.int64), model.customers[offered].astype(np.int64)
     places, used = np.full(len(homes), -1), np.flatnonzero(offered == homes[customers])

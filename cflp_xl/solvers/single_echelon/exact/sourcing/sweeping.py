@@ -14,8 +14,8 @@ from cflp_xl.solvers.single_echelon.base.lanes import best_of_each
 from cflp_xl.solvers.single_echelon.exact.sourcing.model import divisor
 from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Relaxed
 from cflp_xl.solvers.single_echelon.exact.sourcing.plans import Plan, plan_with
-from cflp_xl.solvers.single_echelon.kernels.sourcing.beam import LANE, new_beam, sweep
-from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import Model
+from cflp_xl.solvers.single_echelon.kernels.sourcing.beam import LANE, beam_search, new_beam
+from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import SourcingModel
 
 _CELLS_A_STATE = 8  # In the table.
 _MOST_SITES = 64  # That are watched.
@@ -44,7 +44,7 @@ class _Swept(NamedTuple):
 
 
 class Sweeper:
-    def __init__(self, model: Model, stop: Array) -> None:
+    def __init__(self, model: SourcingModel, stop: Array) -> None:
         self._model, self._stop = model, stop
         unit = divisor(model.demands)
         self._unit = unit or float(model.demands.sum()) / 2**50
@@ -128,7 +128,9 @@ class Sweeper:
         beam = new_beam(starts, records, cells, width, breadth.states)
         rounding = 1e-13 * float(abs(cutoff) + np.abs(prices * model.demands).sum())
         bound = (
-            paid - rounding + sweep(beam, cutoff + 2 * rounding - paid, slack, breadth.proving, self._stop)
+            paid
+            - rounding
+            + beam_search(beam, cutoff + 2 * rounding - paid, slack, breadth.proving, self._stop)
         )
         work = 2000 + cells // 200 + int(beam.firsts.max()) * (30 + len(rooms)) // 400
         if beam.homes[0] < 0:
@@ -151,7 +153,7 @@ class Sweeper:
         )
 
 
-def _offered(model: Model, offer: _Offer, watched: Bools) -> _Offer:
+def _offered(model: SourcingModel, offer: _Offer, watched: Bools) -> _Offer:
     """A customer's cheapest lane to a site that is not watched stands in for the dearer ones.
 
     But a dearer lane may be needed to reach a minimum.
@@ -167,7 +169,7 @@ def _offered(model: Model, offer: _Offer, watched: Bools) -> _Offer:
     return _Offer(offer.lanes[kept], doubts[kept], bounds[kept])
 
 
-def _likeliest(model: Model, offer: _Offer, more: int) -> tuple[_Offer, float]:
+def _likeliest(model: SourcingModel, offer: _Offer, more: int) -> tuple[_Offer, float]:
     """Each customer's likeliest lane and so many more; and a bound on the plans that use another."""
     customers = model.customers[offer.lanes]
     order = np.lexsort((offer.doubts, customers))
@@ -179,7 +181,9 @@ def _likeliest(model: Model, offer: _Offer, more: int) -> tuple[_Offer, float]:
     return _Offer(offer.lanes[kept], offer.doubts[kept], offer.bounds[kept]), left_out
 
 
-def _order(model: Model, lanes: Ints, places: Ints, doubts: Floats, random: np.random.Generator) -> Ints:
+def _order(
+    model: SourcingModel, lanes: Ints, places: Ints, doubts: Floats, random: np.random.Generator
+) -> Ints:
     """Site after site, so that few are part filled at any time; and a site's large customers first."""
     customers = np.unique(model.customers[lanes], return_inverse=True)[1]
     scale = float(np.sort(doubts)[min(customers[-1] + 100, len(doubts) - 1)])

@@ -21,14 +21,14 @@ from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Node, Relaxed, R
 from cflp_xl.solvers.single_echelon.exact.sourcing.plans import Plan, combined, near, plan_with
 from cflp_xl.solvers.single_echelon.exact.sourcing.sweeping import Breadth, Sweeper
 from cflp_xl.solvers.single_echelon.exact.tasks import Node as SplitNode
-from cflp_xl.solvers.single_echelon.kernels.sourcing.bound import Aim
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.sourcing.bound import StoppingRule
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
-AT_THE_ROOT = Aim(steps=20, patience=6, progress=0.01)
+AT_THE_ROOT = StoppingRule(steps=20, patience=6, progress=0.01)
 _FOR_A_PLAN = Breadth(lanes=150, states=100_000, proving=False)
 _NEARBY = Breadth(lanes=200, states=50_000, proving=False)
 _FOR_A_PROOF = Breadth(lanes=3000, states=300_000, proving=True)
-_AT_A_NODE = Aim(steps=10, patience=1, progress=0.15)
+_AT_A_NODE = StoppingRule(steps=10, patience=1, progress=0.15)
 _DEPTH = 0.15  # A dive turns back when its bound has risen by this share of the gap.
 _MOST_POLISHED = 24  # Sites at a time.
 _LOYALTY = 0.2  # Added to the use of a plan's own lanes, so that a sweep is offered them.
@@ -98,7 +98,7 @@ class Tasks:
         found.keep(both if both and allowed(self._job.instance, both.chosen) else None)
 
     def dive(
-        self, outcome: Outcome, start: Sequence[Node | SplitNode], work: int, aim: Aim = _AT_A_NODE
+        self, outcome: Outcome, start: Sequence[Node | SplitNode], work: int, aim: StoppingRule = _AT_A_NODE
     ) -> None:
         """Search these nodes for about so much work, in dives from the lowest bound."""
         relaxer, nodes, depth = self._relaxer(), outcome.nodes, -np.inf
@@ -146,7 +146,7 @@ class Tasks:
         centre = int(random.integers(len(plan.homes)))
         return neighbourhood(self._job.instance, self.model, plan, prices, centre, size, resiting)
 
-    def _branch(self, outcome: Outcome, node: Node, aim: Aim) -> list[Node]:
+    def _branch(self, outcome: Outcome, node: Node, aim: StoppingRule) -> list[Node]:
         relaxed = self._relaxer().relax(node, aim)
         if relaxed and relaxed.sites_settled:
             self._round(outcome, relaxed)
@@ -160,7 +160,7 @@ class Tasks:
         settled = self._settle(outcome, guide, 0)[0] if guide else None
         return [*nodes, settled] if settled else nodes
 
-    def _settle(self, outcome: Outcome, guide: Best, seed: int) -> tuple[Node | None, Plan | None]:
+    def _settle(self, outcome: Outcome, guide: Incumbent, seed: int) -> tuple[Node | None, Plan | None]:
         """Bound and sweep the sites of a plan for split demand. Gives their node, unless that is closed."""
         model, chosen, cutoff, plan = self.model, guide.chosen, self.cutoff(outcome.cost), None
         relaxed = None

@@ -224,7 +224,7 @@ def _step(
         least, most = instance.minimums[i], instance.capacities[i]
         if openness[i] > 0:
             earned = _share_out(
-                cores, saddle, prices, signed(i), least, most, least > 0 or most < instance.total
+                cores, saddle, prices, signed(i), least, most, least > 0 or most < instance.total_demand
             )
             cost += openness[i] * (instance.fixed[i] - earned)
         elif _is_awake(relaxation, i, margin):

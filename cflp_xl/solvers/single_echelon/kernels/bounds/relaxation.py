@@ -91,7 +91,7 @@ def arrange(instance: Instance, relaxation: Relaxation, prices: Array) -> tuple[
     sites, cover = relaxation.cores.sites, relaxation.cover
     paid, size = revenue(instance.demands, prices)
     allowed, levied = set_nets(instance, relaxation, prices[len(instance.demands) :])
-    bound, need, count = paid - allowed, instance.total * (1 - NEGLIGIBLE_QUANTITY), 0
+    bound, need, count = paid - allowed, instance.total_demand * (1 - NEGLIGIBLE_QUANTITY), 0
     for i in live_sites(relaxation):
         site = sites[i]
         relaxation.chosen[i] = relaxation.decided[i] == OPEN or site.net <= 0

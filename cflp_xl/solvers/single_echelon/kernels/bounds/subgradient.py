@@ -36,7 +36,7 @@ class Effort(NamedTuple):
     `patience` laps in all, or when it can hope to close no more than `progress` of the gap.
     """
 
-    climbs: bool
+    primal_dual: bool
     steps: int
     patience: int
     progress: float
@@ -114,7 +114,7 @@ def _reach(instance: Instance, prices: Array) -> float:
     premium = 0.0
     for j in range(len(instance.demands)):
         premium += instance.demands[j] * abs(prices[j] - instance.nearest_costs[instance.starts[j]])
-    return max(0.2 * premium, 1e-3 * instance.total * instance.usual_spread)
+    return max(0.2 * premium, 1e-3 * instance.total_demand * instance.usual_spread)
 
 
 @kernel

@@ -30,7 +30,7 @@ from cflp_xl.solvers.single_echelon.kernels.search.branching import (
     pick,
 )
 from cflp_xl.solvers.single_echelon.kernels.search.rounding import Trial, new_trial, round_openness, try_set
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Best
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
 MOST_NODES = 24  # In one dive.
 BRANCH = np.dtype(
@@ -54,7 +54,7 @@ class Stack(NamedTuple):
     openness: Array
 
 
-class Orders(NamedTuple):
+class DiveSettings(NamedTuple):
     """What a dive is to do."""
 
     effort: Effort
@@ -63,10 +63,10 @@ class Orders(NamedTuple):
     probes: int = 0  # At each node, so many choices without a history are tried out.
     ceiling: float = np.inf  # The dive ends at a node with a higher bound.
     rounding: float = 1.0  # A node is rounded to a plan if no more than this share of it is fractional.
-    afresh: bool = True  # Else the diver still has the cores for this node.
+    fresh_start: bool = True  # Else the diver still has the cores for this node.
 
 
-class Diver(NamedTuple):
+class DiveWorkspace(NamedTuple):
     relaxation: Relaxation
     ascent: Ascent
     saddle: Saddle
@@ -76,7 +76,7 @@ class Diver(NamedTuple):
     flipped: Array  # The bound if a site went the other way than the relaxation chose.
 
 
-def new_diver(instance: Instance, sets: Sets, merits: Array, usual_load: float) -> Diver:
+def new_dive_workspace(instance: Instance, sets: Sets, merits: Array, usual_load: float) -> DiveWorkspace:
     m, n, count, rows = len(instance.fixed), len(instance.demands), len(merits), MOST_NODES + 2
     stack = Stack(
         np.zeros(rows, BRANCH),
@@ -86,11 +86,11 @@ def new_diver(instance: Instance, sets: Sets, merits: Array, usual_load: float) 
         np.zeros((rows, m)),
     )
     tools = new_ascent(instance, count, usual_load), new_saddle(instance), new_choices(m, merits)
-    return Diver(new_relaxation(instance, sets), *tools, new_trial(instance), stack, np.zeros(m))
+    return DiveWorkspace(new_relaxation(instance, sets), *tools, new_trial(instance), stack, np.zeros(m))
 
 
 @inline
-def cutoff(best: Best, grain: float) -> float:
+def cutoff(best: Incumbent, grain: float) -> float:
     """A node with this bound holds no cheaper plan."""
     return best.cost[0] - max(1e-9 * abs(best.cost[0]), 0.99 * grain)
 
@@ -117,7 +117,9 @@ def _child(stack: Stack, choices: Choices, parent: int, row: int, choice: int, s
 
 
 @kernel
-def _bound(instance: Instance, diver: Diver, row: int, limit: float, effort: Effort, stop: Array) -> float:
+def _bound(
+    instance: Instance, diver: DiveWorkspace, row: int, limit: float, effort: Effort, stop: Array
+) -> float:
     """Take up the node in `row`, raise its bound, and learn from the rise. Gives the level it reached."""
     relaxation, ascent, stack, branch = diver.relaxation, diver.ascent, diver.stack, diver.stack.branches[row]
     copy(stack.decided[row], relaxation.decided)
@@ -131,7 +133,7 @@ def _bound(instance: Instance, diver: Diver, row: int, limit: float, effort: Eff
         ascent.openness[i] = (
             stack.openness[row, i] if relaxation.decided[i] == FREE else relaxation.decided[i]
         )
-    if effort.climbs:
+    if effort.primal_dual:
         bound, level = climb(instance, relaxation, diver.saddle, ascent, limit, effort, stop)
     else:
         bound = level = ascend(instance, relaxation, ascent, limit, effort, stop)
@@ -150,7 +152,9 @@ def _fractional(openness: Array) -> float:
 
 
 @inline
-def _conclude(instance: Instance, diver: Diver, row: int, best: Best, orders: Orders, stop: Array) -> bool:
+def _conclude(
+    instance: Instance, diver: DiveWorkspace, row: int, best: Incumbent, orders: DiveSettings, stop: Array
+) -> bool:
     """Fix sites at the node just bounded, round it, and put it back in `row`. False if that closes it."""
     relaxation, ascent, stack = diver.relaxation, diver.ascent, diver.stack
     free = fix_sites(instance, relaxation, ascent.prices, cutoff(best, orders.grain), diver.flipped)
@@ -166,10 +170,10 @@ def _conclude(instance: Instance, diver: Diver, row: int, best: Best, orders: Or
 
 
 @entry
-def dive(instance: Instance, diver: Diver, best: Best, orders: Orders, stop: Array) -> int:
+def dive(instance: Instance, diver: DiveWorkspace, best: Incumbent, orders: DiveSettings, stop: Array) -> int:
     """Search from the node in row 0 of the stack. Gives the number of nodes left on the stack."""
-    stack, choices, m, climbs = diver.stack, diver.choices, len(instance.fixed), orders.effort.climbs
-    if orders.afresh:
+    stack, choices, m, climbs = diver.stack, diver.choices, len(instance.fixed), orders.effort.primal_dual
+    if orders.fresh_start:
         copy(best.nodes, diver.trial.basis.nodes)
         fill(diver.trial.seen, 0)
         forget_cores(diver.relaxation.cores)

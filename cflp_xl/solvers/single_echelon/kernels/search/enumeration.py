@@ -8,7 +8,7 @@ import numpy as np
 
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN, Instance, obeys_rules
 from cflp_xl.solvers.kernels.jit import Array, entry, is_raised, kernel
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Best, keep, ship
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Incumbent, keep, solve_transport
 
 
 @kernel
@@ -17,19 +17,25 @@ def _bound(instance: Instance, basis: Basis, decided: Array, chosen: Array, stop
     for i in range(len(decided)):
         chosen[i] = decided[i] != CLOSED
         spreads = decided[i] == FREE and instance.capacities[i] > 0
-        basis.tolls[i] = instance.fixed[i] / instance.capacities[i] if spreads else 0.0
+        basis.surcharges[i] = instance.fixed[i] / instance.capacities[i] if spreads else 0.0
         fixed += instance.fixed[i] if decided[i] == OPEN else 0.0
         if i < instance.sites:
             opened += decided[i] == OPEN
             possible += chosen[i]
-    if opened > instance.most or possible < instance.least:
+    if opened > instance.max_sites or possible < instance.min_sites:
         return np.inf
-    return fixed + ship(instance, basis, chosen, stop)
+    return fixed + solve_transport(instance, basis, chosen, stop)
 
 
 @entry
 def enumerate_sets(
-    instance: Instance, basis: Basis, order: Array, decided: Array, chosen: Array, best: Best, stop: Array
+    instance: Instance,
+    basis: Basis,
+    order: Array,
+    decided: Array,
+    chosen: Array,
+    best: Incumbent,
+    stop: Array,
 ) -> bool:
     """Decide the sites of `order` in every way, keeping the best plan. False if stopped first."""
     depth = 0

@@ -14,7 +14,14 @@ import numpy as np
 
 from cflp_xl.solvers.kernels.instance import FREE, NEGLIGIBLE_QUANTITY, Instance, fixed_cost, lane_cost
 from cflp_xl.solvers.kernels.jit import Array, Records, entry, fill, inline, is_raised, kernel, signed, sort
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Best, arc, is_crumb, keep, ship
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import (
+    Basis,
+    Incumbent,
+    arc,
+    is_crumb,
+    keep,
+    solve_transport,
+)
 from cflp_xl.solvers.single_echelon.kernels.transport.spanning_tree import NONE
 
 _NOISE = 1e-12  # Of the sum of all |costs| in the plan.
@@ -272,7 +279,7 @@ def _best_move(
         if not net.chosen[k] or instance.forced[k] != FREE or is_raised(stop):
             continue
         bound = _drop_bound(instance, net, k)
-        needed = instance.capacities[k] - spare - m * NEGLIGIBLE_QUANTITY * instance.total
+        needed = instance.capacities[k] - spare - m * NEGLIGIBLE_QUANTITY * instance.total_demand
         for i in range(m):
             slack = bound + net.relief[i] + net.add_bounds[i] - best
             if slack > 0 and instance.capacities[i] >= needed:
@@ -289,7 +296,13 @@ def _best_move(
 
 @entry
 def improve(
-    instance: Instance, basis: Basis, net: Network, by_saving: bool, best: Best, moves: Records, stop: Array
+    instance: Instance,
+    basis: Basis,
+    net: Network,
+    by_saving: bool,
+    best: Incumbent,
+    moves: Records,
+    stop: Array,
 ) -> int:
     """Make moves from the flows in `basis` until none gains, `moves` is full, or `stop` is raised.
 
@@ -305,7 +318,7 @@ def improve(
             net.chosen[dropped] = False
         if added != NONE:
             net.chosen[added] = True
-        if dropped == added or not ship(instance, basis, net.chosen, stop) < np.inf:
+        if dropped == added or not solve_transport(instance, basis, net.chosen, stop) < np.inf:
             return made - 1
         cost, noise = _read_plan(instance, basis, net)
         if cost >= best.cost[0]:  # The gain was rounding after all.

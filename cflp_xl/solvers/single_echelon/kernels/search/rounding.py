@@ -15,7 +15,13 @@ from cflp_xl.solvers.kernels.instance import (
 )
 from cflp_xl.solvers.kernels.jit import Array, inline, kernel, signed, sort
 from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import Relaxation
-from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Best, keep, new_basis, plan_cost
+from cflp_xl.solvers.single_echelon.kernels.transport.simplex import (
+    Basis,
+    Incumbent,
+    keep,
+    new_basis,
+    plan_cost,
+)
 
 
 class Trial(NamedTuple):
@@ -75,7 +81,7 @@ def _bound_from_rents(instance: Instance, relaxation: Relaxation, chosen: Array,
 
 @inline
 def try_set(
-    instance: Instance, relaxation: Relaxation, trial: Trial, surely: bool, best: Best, stop: Array
+    instance: Instance, relaxation: Relaxation, trial: Trial, surely: bool, best: Incumbent, stop: Array
 ) -> None:
     """Make `trial.chosen` the best plan if it is cheaper. Unless `surely`, a futile set is skipped."""
     chosen = trial.chosen
@@ -105,8 +111,8 @@ def round_openness(instance: Instance, decided: Array, openness: Array, trial: T
         if is_needed(instance, signed(i)) and not has_rival(instance, chosen, signed(i), -1):
             chosen[i], count, held = OPEN, count + 1, held + instance.capacities[i]
     for i in trial.items[:free]:
-        suffices = held >= instance.total * (1 - NEGLIGIBLE_QUANTITY) and count >= instance.least
-        if count >= instance.most or (suffices and openness[i] < 0.5):
+        suffices = held >= instance.total_demand * (1 - NEGLIGIBLE_QUANTITY) and count >= instance.min_sites
+        if count >= instance.max_sites or (suffices and openness[i] < 0.5):
             break
         if not chosen[i] and not has_rival(instance, chosen, signed(i), -1):
             chosen[i], count, held = OPEN, count + 1, held + instance.capacities[i]

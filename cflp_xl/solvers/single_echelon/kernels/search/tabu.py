@@ -15,10 +15,10 @@ from cflp_xl.solvers.kernels.knapsack import earnings, least_level
 from cflp_xl.solvers.single_echelon.kernels.search.rounding import has_rival
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import (
     Basis,
-    Best,
+    Incumbent,
     keep,
     new_basis,
-    new_best,
+    new_incumbent,
     plan_cost,
 )
 from cflp_xl.solvers.single_echelon.kernels.transport.spanning_tree import NONE
@@ -35,10 +35,10 @@ _SITE = np.dtype(
 )
 
 
-class Walker(NamedTuple):
+class TabuWorkspace(NamedTuple):
     basis: Basis
-    here: Best
-    step: Best  # The best move of this step.
+    current: Incumbent
+    step: Incumbent  # The best move of this step.
     sites: Records
     prices: Array  # Each customer's price, its price without its own site, and that site's next customer.
     seconds: Array
@@ -49,13 +49,13 @@ class Walker(NamedTuple):
     candidates: Records
 
 
-def new_walker(instance: Instance) -> Walker:
+def new_tabu_workspace(instance: Instance) -> TabuWorkspace:
     m, n = len(instance.fixed), len(instance.demands)
     prices, seconds, profits = np.zeros((3, n))
-    return Walker(
+    return TabuWorkspace(
         new_basis(instance),
-        new_best(instance),
-        new_best(instance),
+        new_incumbent(instance),
+        new_incumbent(instance),
         np.zeros(m, _SITE),
         prices,
         seconds,
@@ -68,7 +68,7 @@ def new_walker(instance: Instance) -> Walker:
 
 
 @inline
-def _list_profits(instance: Instance, walker: Walker, site: int) -> int:
+def _list_profits(instance: Instance, walker: TabuWorkspace, site: int) -> int:
     """The profits above 0 on a site's lanes, with their demands. Gives their number."""
     count = 0
     for lane in range(instance.site_starts[site], instance.site_starts[site + 1]):
@@ -80,8 +80,8 @@ def _list_profits(instance: Instance, walker: Walker, site: int) -> int:
 
 
 @kernel
-def _read_prices(instance: Instance, walker: Walker, movable: Array) -> None:
-    nodes, chosen, sites, n = walker.here.nodes, walker.here.chosen, walker.sites, len(instance.demands)
+def _read_prices(instance: Instance, walker: TabuWorkspace, movable: Array) -> None:
+    nodes, chosen, sites, n = walker.current.nodes, walker.current.chosen, walker.sites, len(instance.demands)
     offers = walker.relief
     for i in range(len(chosen)):
         sites[i].first, offers[i] = NONE, nodes[i].price if chosen[i] else np.inf
@@ -108,10 +108,10 @@ def _read_prices(instance: Instance, walker: Walker, movable: Array) -> None:
 
 
 @inline
-def _drop_bound(instance: Instance, walker: Walker, dropped: int) -> float:
+def _drop_bound(instance: Instance, walker: TabuWorkspace, dropped: int) -> float:
     """The least that a drop changes. `relief` gets the most that each closed site could then gain besides."""
     fill(walker.relief, 0.0)
-    change = walker.here.nodes[dropped].price * instance.capacities[dropped] - instance.fixed[dropped]
+    change = walker.current.nodes[dropped].price * instance.capacities[dropped] - instance.fixed[dropped]
     j = walker.sites[dropped].first
     while j != NONE:
         rise = walker.seconds[j] - walker.prices[j]
@@ -126,9 +126,9 @@ def _drop_bound(instance: Instance, walker: Walker, dropped: int) -> float:
 
 
 @kernel
-def _offer(instance: Instance, walker: Walker, bound: float, dropped: int, added: int) -> None:
+def _offer(instance: Instance, walker: TabuWorkspace, bound: float, dropped: int, added: int) -> None:
     """Put a move in its place among the candidates, unless it opens a second size of a site."""
-    if added != NONE and has_rival(instance, walker.here.chosen, added, dropped):
+    if added != NONE and has_rival(instance, walker.current.chosen, added, dropped):
         return
     if (
         dropped != NONE
@@ -144,10 +144,10 @@ def _offer(instance: Instance, walker: Walker, bound: float, dropped: int, added
 
 
 @kernel
-def _list_moves(instance: Instance, walker: Walker, movable: Array, now: int, record: float) -> None:
+def _list_moves(instance: Instance, walker: TabuWorkspace, movable: Array, now: int, record: float) -> None:
     """The moves with the lowest bounds. A frozen site may move only with a bound below `record`."""
-    chosen, sites, last = walker.here.chosen, walker.sites, walker.candidates[_TRIES - 1]
-    spare, count = -instance.total * (1 - NEGLIGIBLE_QUANTITY), 0
+    chosen, sites, last = walker.current.chosen, walker.sites, walker.candidates[_TRIES - 1]
+    spare, count = -instance.total_demand * (1 - NEGLIGIBLE_QUANTITY), 0
     for i in range(len(chosen)):
         spare += instance.capacities[i] * chosen[i]
         count += chosen[i] and i < instance.sites
@@ -158,11 +158,11 @@ def _list_moves(instance: Instance, walker: Walker, movable: Array, now: int, re
             continue
         bar = record if sites[k].frozen > now else np.inf
         if not chosen[k]:
-            if count < instance.most and sites[k].net < min(bar, last.bound):
+            if count < instance.max_sites and sites[k].net < min(bar, last.bound):
                 _offer(instance, walker, sites[k].net, NONE, k)
             continue
         change = _drop_bound(instance, walker, k)
-        if count > instance.least and instance.capacities[k] <= spare and change < min(bar, last.bound):
+        if count > instance.min_sites and instance.capacities[k] <= spare and change < min(bar, last.bound):
             _offer(instance, walker, change, k, NONE)
         for i in range(len(chosen)):
             if (
@@ -183,9 +183,9 @@ def _flip(chosen: Array, move: Records) -> None:
 
 
 @kernel
-def _best_move(instance: Instance, walker: Walker, now: int, record: float, stop: Array) -> int:
+def _best_move(instance: Instance, walker: TabuWorkspace, now: int, record: float, stop: Array) -> int:
     """The place of the candidate that truly costs least, with its plan in `step`; or NONE."""
-    here, basis, found = walker.here, walker.basis, NONE
+    here, basis, found = walker.current, walker.basis, NONE
     walker.step.cost[0] = np.inf
     for place in range(_TRIES):
         move = walker.candidates[place]
@@ -205,15 +205,21 @@ def _best_move(instance: Instance, walker: Walker, now: int, record: float, stop
 
 
 @entry
-def walk(
-    instance: Instance, walker: Walker, movable: Array, best: Best, tenures: Array, patience: int, stop: Array
+def tabu_search(
+    instance: Instance,
+    walker: TabuWorkspace,
+    movable: Array,
+    best: Incumbent,
+    tenures: Array,
+    patience: int,
+    stop: Array,
 ) -> None:
-    """Walk from the set in `walker.here.chosen`, until `patience` steps in a row beat no earlier one.
+    """Walk from the set in `walker.current.chosen`, until `patience` steps in a row gain nothing.
 
     Only sites that are FREE in `movable` move. Each row of `tenures` holds, for one step, how long the
     dropped and the added site then stay put.
     """
-    here, step = walker.here, walker.step
+    here, step = walker.current, walker.step
     copy(best.nodes, walker.basis.nodes)
     keep(here, plan_cost(instance, walker.basis, here.chosen, stop), here.chosen, walker.basis)
     for i in range(len(walker.sites)):

@@ -12,7 +12,7 @@ import numpy as np
 
 from cflp_xl.solvers.kernels.jit import Array, copy, entry, inline, is_raised, signed
 
-LUCKS = 4096
+RANDOM_TABLE_SIZE = 4096
 _STAGES, _MOST_STAGES = 400, 600  # It goes on for longer while it has no plan.
 _LATE = 300
 _COOLING, _RISE, _FALL = 0.994, 1.12, 0.993  # Of the heat and the prices, at each stage.
@@ -97,7 +97,7 @@ def anneal(
             change, more = _try_move(
                 plan,
                 bits ^ (bits >> np.uint64(29)),
-                heat * luck[bits >> np.uint64(24) & np.uint64(LUCKS - 1)],
+                heat * luck[bits >> np.uint64(24) & np.uint64(RANDOM_TABLE_SIZE - 1)],
             )
             cost, broken = cost + change, broken + more
         if is_raised(stop) or (stage >= _STAGES and lowest < np.inf):

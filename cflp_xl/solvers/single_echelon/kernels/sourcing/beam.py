@@ -182,7 +182,7 @@ def _place(beam: Beam, turn: int, count: int, gap: float, slack: int) -> tuple[i
 
 
 @entry
-def sweep(beam: Beam, gap: float, slack: int, proving: bool, stop: Array) -> float:
+def beam_search(beam: Beam, gap: float, slack: int, proving: bool, stop: Array) -> float:
     """Look for a plan that pays less than `gap` beyond its prices, and leaves at most `slack` unused.
 
     Gives a bound on what such a plan pays. If `proving`, states that cannot raise that bound are dropped.

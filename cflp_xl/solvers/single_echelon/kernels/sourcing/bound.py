@@ -21,7 +21,7 @@ _OVERSHOOT = 1.2  # The target lies past the cutoff, so that the bound can cross
 _SHORT_CORE = 32  # A site with no more lanes keeps them all.
 
 
-class Aim(NamedTuple):
+class StoppingRule(NamedTuple):
     """An ascent ends after `patience` laps of `steps` that each close less than `progress` of the gap."""
 
     steps: int
@@ -82,7 +82,7 @@ def _take_slope(
 
 @entry
 def raise_bound(
-    left: Instance, relaxation: Relaxation, packer: Packer, ascent: Ascent, aim: Aim, stop: Array
+    left: Instance, relaxation: Relaxation, packer: Packer, ascent: Ascent, aim: StoppingRule, stop: Array
 ) -> float:
     """Improve `prices`, and leave the relaxation as it is at them. Gives the proven bound.
 

@@ -13,7 +13,7 @@ from cflp_xl.solvers.single_echelon.kernels.bounds.cores import Cores
 from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import Relaxation, take_decisions
 
 
-class Model(NamedTuple):
+class SourcingModel(NamedTuple):
     """The whole problem. Lanes are numbered by customer."""
 
     sites: Array
@@ -26,7 +26,7 @@ class Model(NamedTuple):
 
 
 @inline
-def _settle_customers(model: Model, left: Instance, decided: Array, lanes: Array) -> tuple[int, int]:
+def _settle_customers(model: SourcingModel, left: Instance, decided: Array, lanes: Array) -> tuple[int, int]:
     """Drop the lanes that cannot be used. Gives how many are left, and the customers newly settled or -1."""
     kept = settled = place = 0
     for j in range(len(left.demands)):
@@ -47,7 +47,9 @@ def _settle_customers(model: Model, left: Instance, decided: Array, lanes: Array
 
 
 @inline
-def _close_hopeless(model: Model, left: Instance, decided: Array, lanes: Array, reached: Array) -> int:
+def _close_hopeless(
+    model: SourcingModel, left: Instance, decided: Array, lanes: Array, reached: Array
+) -> int:
     """Close the sites that cannot reach their minimum. Gives their number, or -1 if one must open."""
     fill(reached, 0.0)
     for lane in lanes:
@@ -63,7 +65,7 @@ def _close_hopeless(model: Model, left: Instance, decided: Array, lanes: Array, 
 
 
 @inline
-def _list_by_site(model: Model, demands: Array, cores: Cores, lanes: Array, places: Array) -> None:
+def _list_by_site(model: SourcingModel, demands: Array, cores: Cores, lanes: Array, places: Array) -> None:
     """Give each site all its lanes as its `room` in the cores, with their `places` in `lanes`."""
     for site in cores.sites:
         site.room, site.rent, site.edge = 0, 0.0, 0.0
@@ -83,7 +85,7 @@ def _list_by_site(model: Model, demands: Array, cores: Cores, lanes: Array, plac
 
 @entry
 def narrow(
-    model: Model,
+    model: SourcingModel,
     left: Instance,
     relaxation: Relaxation,
     levies: Array,

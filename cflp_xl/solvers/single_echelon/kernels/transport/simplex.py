@@ -26,7 +26,7 @@ _SHORT = 8  # The most open sites on a customer's short list, where most pivots 
 
 class Basis(NamedTuple):
     nodes: Records  # All that a warm start needs. A root of depth 0 marks a tree not yet built.
-    tolls: Array  # For each site; 0 unless the caller sets them.
+    surcharges: Array  # For each site; 0 unless the caller sets them.
     floors: Array  # The toll in force: a closed site's is the penalty.
     offers: Array  # An open site's price, and infinity for a closed one.
     starts: Array  # As in the instance, but only each customer's first few open sites.
@@ -58,7 +58,7 @@ def arc(nodes: Records, m: int, node: int) -> tuple[int, int, float]:
 
 @inline
 def is_crumb(instance: Instance, customer: int, flow: float) -> bool:
-    return flow <= NEGLIGIBLE_QUANTITY * instance.total and flow <= 1e-7 * instance.demands[customer]
+    return flow <= NEGLIGIBLE_QUANTITY * instance.total_demand and flow <= 1e-7 * instance.demands[customer]
 
 
 @inline
@@ -87,7 +87,7 @@ def _plant(instance: Instance, basis: Basis, lowest: float) -> None:
     nodes[root].parent, nodes[root].depth = NONE, 1
     for i in range(m + 1):
         attach(nodes, root, i, root)
-        nodes[i].flow = instance.capacities[i] if i < m else 2 * instance.total
+        nodes[i].flow = instance.capacities[i] if i < m else 2 * instance.total_demand
     for j in range(len(instance.demands)):
         first, end = instance.starts[j], instance.starts[j + 1]
         site, cost, price = m, instance.nearest_costs[first] if first < end else 0.0, np.inf
@@ -196,30 +196,32 @@ def _shipping_cost(instance: Instance, basis: Basis, chosen: Array) -> float:
     nodes, m, total = basis.nodes, len(instance.fixed), 0.0
     for i in range(m):
         lacking = chosen[i] and nodes[i].held and nodes[i].parent == m + 1
-        if lacking and nodes[i].flow > min(NEGLIGIBLE_QUANTITY * instance.total, 1e-8 * instance.minimums[i]):
+        if lacking and nodes[i].flow > min(
+            NEGLIGIBLE_QUANTITY * instance.total_demand, 1e-8 * instance.minimums[i]
+        ):
             return np.inf
     for node in range(len(nodes)):
         site, head = min(node, nodes[node].parent), max(node, nodes[node].parent)
         if head > m + 1:
             if site < m and chosen[site]:
-                total += nodes[node].flow * (nodes[node].cost + basis.tolls[site])
+                total += nodes[node].flow * (nodes[node].cost + basis.surcharges[site])
             elif not is_crumb(instance, head - m - 2, nodes[node].flow):
                 return np.inf
     return total
 
 
 @entry
-def ship(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
+def solve_transport(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
     """The least cost of shipping from the `chosen` sites; infinity if they cannot serve, NaN if stopped."""
     nodes, m = basis.nodes, len(instance.fixed)
     root, lowest, highest, owed = m + 1, np.inf, 0.0, 0.0
     for i in range(m + 1):
-        basis.offers[i] = basis.tolls[i] if i < m and chosen[i] else np.inf
+        basis.offers[i] = basis.surcharges[i] if i < m and chosen[i] else np.inf
         if basis.offers[i] < np.inf:
-            lowest, highest = min(lowest, basis.tolls[i]), max(highest, basis.tolls[i])
+            lowest, highest = min(lowest, basis.surcharges[i]), max(highest, basis.surcharges[i])
             fits = instance.minimums[i] <= instance.capacities[i] * (1 + NEGLIGIBLE_QUANTITY)
             owed += instance.minimums[i] if fits else np.inf
-    if owed > instance.total * (1 + NEGLIGIBLE_QUANTITY):
+    if owed > instance.total_demand * (1 + NEGLIGIBLE_QUANTITY):
         return np.inf
     lowest = min(lowest, highest)
     if nodes[root].depth == 0:
@@ -229,7 +231,7 @@ def ship(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> float:
     while True:
         fine = penalty if owed else 0.0
         for i in range(m + 1):
-            basis.floors[i] = basis.tolls[i] if basis.offers[i] < np.inf else penalty
+            basis.floors[i] = basis.surcharges[i] if basis.offers[i] < np.inf else penalty
             if nodes[i].parent == root:
                 nodes[i].cost = -_least_price(basis, i, fine)
         reprice(nodes, root, root, basis.floors, basis.offers)
@@ -250,12 +252,12 @@ def plan_cost(instance: Instance, basis: Basis, chosen: Array, stop: Array) -> f
         if chosen[i]:
             fixed += instance.fixed[i]
             capacity += instance.capacities[i]
-    if capacity < instance.total * (1 - NEGLIGIBLE_QUANTITY):
+    if capacity < instance.total_demand * (1 - NEGLIGIBLE_QUANTITY):
         return np.inf
-    return fixed + ship(instance, basis, chosen, stop)
+    return fixed + solve_transport(instance, basis, chosen, stop)
 
 
-class Best(NamedTuple):
+class Incumbent(NamedTuple):
     """The best plan so far. Its cost is infinite until there is one."""
 
     cost: Array
@@ -263,13 +265,13 @@ class Best(NamedTuple):
     nodes: Records
 
 
-def new_best(instance: Instance) -> Best:
+def new_incumbent(instance: Instance) -> Incumbent:
     m, n = len(instance.fixed), len(instance.demands)
-    return Best(np.full(1, np.inf), np.zeros(m, np.uint8), np.zeros(m + 2 + n, NODE))
+    return Incumbent(np.full(1, np.inf), np.zeros(m, np.uint8), np.zeros(m + 2 + n, NODE))
 
 
 @kernel
-def keep(best: Best, cost: float, chosen: Array, basis: Basis) -> None:
+def keep(best: Incumbent, cost: float, chosen: Array, basis: Basis) -> None:
     best.cost[0] = cost
     copy(chosen, best.chosen)
     copy(basis.nodes, best.nodes)
