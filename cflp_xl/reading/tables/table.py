@@ -145,6 +145,8 @@ class Table:
         kinds = self.sheet.kinds[rows, column]
         if not (self._is_full(column) or (kinds[0] and self.title(column))):
             return False
+        if MARK in kinds and NUMBER in kinds and TEXT not in kinds:
+            return False  # Amounts, with marks such as x among them.
         if self.share(column, TEXT, MARK) >= 0.5:
             return any(letter.isalnum() for row in rows.tolist() for letter in self.sheet.text(row, column))
         values = self.sheet.values[rows[kinds == NUMBER], column]

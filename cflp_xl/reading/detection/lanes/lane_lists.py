@@ -84,9 +84,9 @@ def _in_one_cell(labels: Labels, origins: KnownNames, destinations: KnownNames) 
 
 def _is_end(table: Table, at: int, sides: Sequence[KnownNames]) -> bool:
     """Numbers are names only under a header that is no name itself, or in the first columns."""
-    if table.share(at, TEXT, MARK) >= 0.5:
-        return True
     title = table.title(at)
+    if table.share(at, TEXT, MARK) >= 0.5 and table.share(at, TEXT) > 0:
+        return True
     if words.content(title) and not words.listed_side(title):
         return False
     if not table.head:
