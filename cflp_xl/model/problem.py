@@ -20,14 +20,29 @@ _NO_RULES = Rules()
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Problem:
-    """m sites and n customers.
+    """A facility location problem: which of m sites to open, and how they serve n customers.
 
-    `costs[i, j]` is per unit from site i to customer j. It may be negative, and `inf` bars the lane.
-    A capacity of `inf` is unlimited. The arrays are read-only copies of what was passed.
-    `costs` may also be `Lanes` or a SciPy sparse matrix, where a lane that is not stored is barred.
+    The arrays that it keeps are read-only copies of those passed.
 
-    With the names of k `products`, `demands` is n x k and `costs` may be m x n x k; capacity is shared.
-    `distances` (m x n, dense or sparse) are for the rules on service.
+    Args:
+        costs: The cost per unit from site i to customer j, as an m x n table, or m x n x k with k products. A
+            cost may be negative, and `inf` bars the lane. `Lanes` and SciPy sparse matrices are accepted too;
+            a lane that they do not store is barred.
+        capacities: The most that each site can ship, of all products together. `inf` is unlimited.
+        demands: What each customer needs, or an n x k table with products.
+        fixed_costs: The cost of opening each site.
+        sites: The names of the sites. By default "Site 1", "Site 2" and so on.
+        customers: The names of the customers, with the same kind of default.
+        rules: The constraints beyond capacity and demand, and the objective.
+        plants: The echelon that supplies the sites, if there is one.
+        products: The names of the k products, if there are several.
+        distances: The length of each lane (m x n, dense or sparse), for the rules on service.
+        included_handling: For each site, the part of its `costs` per unit that is handling and not freight.
+            It is not added to `costs`, so it changes no plan. It lets results report handling apart, and
+            keeps a scenario's change of transport cost away from it.
+
+    Raises:
+        InputError: An argument has the wrong shape or a value that makes no sense.
     """
 
     costs: Floats
@@ -40,6 +55,7 @@ class Problem:
     plants: Plants | None
     products: tuple[str, ...] | None
     distances: Floats | Lanes | None
+    included_handling: Floats | None
 
     def __init__(
         self,
@@ -54,6 +70,7 @@ class Problem:
         plants: Plants | None = None,
         products: Iterable[object] | None = None,
         distances: ArrayLike | Lanes | None = None,
+        included_handling: ArrayLike | None = None,
     ) -> None:
         table = lane_table(costs, "costs", 2, 3)
         m, n = table.shape[:2]
@@ -78,6 +95,9 @@ class Problem:
             "plants": plants,
             "products": goods,
             "distances": None if distances is None else lane_table(distances, "distances", 2),
+            "included_handling": (
+                None if included_handling is None else amounts(included_handling, "included_handling")
+            ),
         }
         for name, value in values.items():
             object.__setattr__(self, name, value)
@@ -149,10 +169,15 @@ class Problem:
         return values_at(self.distances, sites, customers)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A validated copy with some arguments changed."""
-        now = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "costs"}
-        now["costs"] = self.cost_table
-        return Problem(**now | changes)
+        """Return a validated copy, with the arguments in `changes` in place of the present ones.
+
+        `included_handling` describes the present costs. New `costs` have none, unless it is given too.
+        """
+        arguments = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "costs"}
+        arguments["costs"] = self.cost_table
+        if "costs" in changes:
+            arguments["included_handling"] = None
+        return Problem(**arguments | changes)
 
     if not TYPE_CHECKING:
 
@@ -173,6 +198,7 @@ class Problem:
             ("capacities", self.capacities, m, "site"),
             ("fixed_costs", self.fixed_costs, m, "site"),
             ("sites", self.sites, m, "site"),
+            ("included_handling", self.included_handling, m, "site"),
             ("min_throughput", self.rules.min_throughput, m, "site"),
             ("groups", self.rules.groups, m, "site"),
             ("demands", self.demands, n, "customer"),

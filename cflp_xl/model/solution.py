@@ -41,6 +41,24 @@ class Move(NamedTuple):
         return "".join(f"{sign}{site}" for sign, site in steps if site is not None)
 
 
+class CostBreakdown(NamedTuple):
+    """A plan's total cost by kind. No cost is in two kinds, so they add up to the total."""
+
+    site_fixed: float
+    plant_fixed: float
+    production: float
+    inbound_freight: float  # From plants to sites.
+    handling: float  # At the sites.
+    outbound_freight: float  # From sites to customers.
+    direct_freight: float  # From plants straight to customers.
+    shortage: float
+
+    @property
+    def freight(self) -> float:
+        """The freight on all three legs."""
+        return math.fsum((self.inbound_freight, self.outbound_freight, self.direct_freight))
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """A plan for `problem`. Its costs and status are derived from the plan, so they cannot disagree with it.
@@ -196,12 +214,42 @@ class Solution:
         return Service(lengths, np.append(out.quantities, direct.quantities), float(problem.demands.sum()))
 
     @cached_property
+    def site_handling_costs(self) -> Floats:
+        """What each site spends on handling. It is a part of `site_transport_costs`."""
+        per_unit = self.problem.included_handling
+        return np.zeros(len(self.open)) if per_unit is None else per_unit * self.loads
+
+    @cached_property
+    def cost_breakdown(self) -> CostBreakdown:
+        """The total cost by kind, with handling apart from freight."""
+        parts = self.cost_parts
+        return CostBreakdown(
+            site_fixed=parts["site_fixed_cost"],
+            plant_fixed=parts["plant_fixed_cost"],
+            production=parts["production_cost"],
+            inbound_freight=parts["inbound_cost"],
+            handling=self.handling_cost,
+            outbound_freight=parts["outbound_cost"] - self.handling_cost,
+            direct_freight=parts["direct_cost"],
+            shortage=self.shortage_cost,
+        )
+
+    @cached_property
     def cost_parts(self) -> dict[str, float]:
-        """`fixed_cost` and `transport_cost`, split by where they arise."""
+        """`fixed_cost` and `transport_cost`, split by where they arise. "outbound_cost" includes handling."""
+        return self._fixed_parts | self._variable_parts
+
+    @cached_property
+    def _fixed_parts(self) -> dict[str, float]:
         plants = self.problem.plants
         return {
             "site_fixed_cost": math.fsum(self.problem.fixed_costs[self.open]),
             "plant_fixed_cost": math.fsum(plants.fixed_costs[self.supplied.open]) if plants else 0.0,
+        }
+
+    @cached_property
+    def _variable_parts(self) -> dict[str, float]:
+        return {
             "production_cost": math.fsum(self.production_costs.flat),
             "inbound_cost": math.fsum(self.legs["inbound"].costs),
             "outbound_cost": math.fsum(self.site_transport_costs),
@@ -210,13 +258,18 @@ class Solution:
 
     @property
     def fixed_cost(self) -> float:
-        """Of the open sites and plants."""
-        return math.fsum(cost for part, cost in self.cost_parts.items() if "fixed" in part)
+        """The fixed costs of the open sites and plants."""
+        return math.fsum(self._fixed_parts.values())
 
     @property
     def transport_cost(self) -> float:
-        """All that is paid by the unit delivered: every leg, and production."""
-        return math.fsum(cost for part, cost in self.cost_parts.items() if "fixed" not in part)
+        """All that is paid by the unit delivered: freight on every leg, handling and production."""
+        return math.fsum(self._variable_parts.values())
+
+    @property
+    def handling_cost(self) -> float:
+        """The part of `transport_cost` that is handling at the sites."""
+        return math.fsum(self.site_handling_costs)
 
     @property
     def shortage_cost(self) -> float:
@@ -274,6 +327,10 @@ class Solution:
             return "not known"
         percent = f"{math.floor(self.efficiency * 100 + 1e-9) / 100:.2f}%"
         return percent if exact else f"at least {percent}"
+
+    def proven_optimal(self) -> "Solution":
+        """Return this plan with its own cost as the lower bound, once no plan can be cheaper."""
+        return self.replace(lower_bound=self.cost)
 
     def rated(self, best: "Solution") -> "Solution":
         """This plan with the lower bound that `best` proved for the same problem."""

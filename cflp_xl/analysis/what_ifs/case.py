@@ -35,6 +35,7 @@ class Case:
     covered: float | None = None
     reached: float | None = None
     rank: float = 0.0
+    handling_cost: float = 0.0
 
     @classmethod
     def of(cls, plan: Solution) -> "Case":
@@ -51,6 +52,7 @@ class Case:
             covered=plan.service.within(rules.service[0][0]) if rules.service else None,
             reached=plan.reached,
             rank=(plan.reached or 0.0) * (-1 if rules.objective == COVERED else 1),
+            handling_cost=plan.handling_cost,
         )
 
     @property

@@ -6,26 +6,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from cflp_xl.analysis.what_ifs.budget import Budget, Job
 from cflp_xl.analysis.what_ifs.case import Case, forced, forced_plants
-from cflp_xl.model import InputError, Lanes, Problem, Reporter
+from cflp_xl.model import InputError, Lanes, Plants, Problem, Reporter
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import join_names
 from cflp_xl.solvers.options import check_sites
 from cflp_xl.solvers.routing import prepare
 
-# Each percentage of a scenario, and the arrays of the problem and of its plants that it scales.
-CHANGES = {
-    "demand": ("demands",),
-    "transport": ("costs", "direct_costs"),
-    "fixed_cost": ("fixed_costs",),
-    "capacity": ("capacities", "product_capacities"),
-}
+# The fields of a Scenario that are changes in percent.
+CHANGES = ("demand", "transport", "fixed_cost", "capacity")
 
 
 @dataclass(frozen=True)
@@ -69,30 +63,59 @@ def compare_scenarios(
 
 
 def changed(problem: Problem, scenario: Scenario) -> Problem:
-    """`problem` in that scenario. What it closes is closed even if a rule says that it must open."""
-    own = {name: getattr(problem, name) for name in ("demands", "fixed_costs", "capacities")}
-    plants = problem.plants and problem.plants.replace(**_all_scaled(vars(problem.plants), scenario))
-    arrays = _all_scaled(own | {"costs": problem.cost_table}, scenario)
-    problem = forced(problem.replace(plants=plants, **arrays), closed=scenario.closed)
+    """Return `problem` as it is in `scenario`. What that closes is closed even if a rule keeps it open."""
+    problem = problem.replace(
+        costs=_outbound_costs(problem, scenario.transport),
+        included_handling=problem.included_handling,
+        capacities=_scaled_capacities(problem.capacities, scenario.capacity),
+        demands=_scaled(problem.demands, scenario.demand),
+        fixed_costs=_scaled(problem.fixed_costs, scenario.fixed_cost),
+        plants=_changed_plants(problem.plants, scenario) if problem.plants else None,
+    )
+    problem = forced(problem, closed=scenario.closed)
     return forced_plants(problem, closed=scenario.closed_plants) if scenario.closed_plants else problem
 
 
-def _all_scaled(arrays: dict[str, Any], scenario: Scenario) -> dict[str, Floats | Lanes]:
-    scaled: dict[str, Floats | Lanes] = {}
-    for change, names in CHANGES.items():
-        percent = getattr(scenario, change)
-        for name in names if percent else ():
-            if isinstance(values := arrays.get(name), Lanes):
-                scaled[name] = values.holding(_scaled(values.values, percent))
-            elif values is not None:  # At -100 nothing is left even of an unlimited capacity.
-                nothing = change == "capacity" and percent == -100
-                scaled[name] = np.zeros_like(values) if nothing else _scaled(values, percent)
-    return scaled
+def _outbound_costs(problem: Problem, percent: float) -> Floats | Lanes:
+    """Return the costs from sites to customers with the freight changed by `percent`, but not handling."""
+    table, handling = problem.cost_table, problem.included_handling
+    if not percent:
+        return table
+    if handling is None:
+        handling = np.zeros(len(problem.sites))
+
+    def with_freight_scaled(costs: Floats, handling_by_row: Floats) -> Floats:
+        included = np.expand_dims(handling_by_row, tuple(range(1, costs.ndim)))
+        return _scaled(costs - included, percent) + included
+
+    if isinstance(table, Lanes):
+        return table.holding(with_freight_scaled(table.values, handling[table.sites]))
+    return with_freight_scaled(table, handling)
+
+
+def _changed_plants(plants: Plants, scenario: Scenario) -> Plants:
+    """Return the plants as they are in `scenario`. No change applies to their cost of production."""
+    direct, by_product = plants.direct_costs, plants.product_capacities
+    return plants.replace(
+        costs=_scaled(plants.costs, scenario.transport),
+        direct_costs=None if direct is None else _scaled(direct, scenario.transport),
+        fixed_costs=_scaled(plants.fixed_costs, scenario.fixed_cost),
+        capacities=_scaled_capacities(plants.capacities, scenario.capacity),
+        product_capacities=None if by_product is None else _scaled_capacities(by_product, scenario.capacity),
+    )
+
+
+def _scaled_capacities(capacities: Floats, percent: float) -> Floats:
+    """Return `capacities` changed by `percent`. At -100 nothing is left, even of an unlimited one."""
+    return np.zeros_like(capacities) if percent == -100 else _scaled(capacities, percent)
 
 
 def _scaled(values: Floats, percent: float) -> Floats:
-    """Multiplied before it is divided, so that 10% more than 100 is exactly 110. Infinity stays."""
+    """Return `values` changed by `percent`. Infinity, which is a barred lane or no limit, stays as it is."""
+    if not percent:
+        return values
     finite = np.isfinite(values)
+    # Multiplying before dividing makes 10% more than 100 exactly 110.
     return np.where(finite, np.where(finite, values, 0.0) * (100 + percent) / 100, values)
 
 
