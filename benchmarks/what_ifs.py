@@ -11,7 +11,7 @@ from time import perf_counter
 from benchmarks import towns
 from benchmarks.instances import cornuejols
 from cflp_xl import Problem
-from cflp_xl.actions.what_ifs import run
+from cflp_xl.actions.dispatch import run_on as run
 from cflp_xl.analysis.generate import generate
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.reading.dataset import Dataset

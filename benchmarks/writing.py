@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import openpyxl
 
-from cflp_xl.actions.dispatch import solved
+from cflp_xl.actions.solving import solved
 from cflp_xl.analysis.generate import generate
 from cflp_xl.files.read import read_dataset
 from cflp_xl.files.write import write_pages

@@ -1,135 +1,135 @@
-"""What each button and subcommand does: cells in, pages out."""
+"""Runs an action of the registry: cells in, pages out. Also words and shows an action's failure."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
+from typing import Any
 
 from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import PREFIX, Outcome, Page
 from cflp_xl.cells.stamp import UNREAD
-from cflp_xl.model import InfeasibleError, InputError, Interrupted, NoPlanError, Reporter, Solution
-from cflp_xl.model.wording import join_names, money
-from cflp_xl.reading.dataset import Dataset, GreenfieldDataset, ReadingError
+from cflp_xl.model import InfeasibleError, InputError, NoPlanError, Reporter
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.dataset import Dataset, ReadingError
+from cflp_xl.registry import ACTIONS, PAGES, Action
 from cflp_xl.reports.inputs.reading import reading_pages
 from cflp_xl.reports.layout.builder import Fact, PageBuilder, now
 from cflp_xl.reports.layout.styles import RED
-from cflp_xl.reports.plan import results
-from cflp_xl.reports.plan.comparison import COMPARE, compare_page, verdict
-from cflp_xl.reports.plan.json_data import solution_data
-from cflp_xl.reports.plan.text import comparison_text, solution_text
 from cflp_xl.reports.plan.warnings import with_warnings
-from cflp_xl.reports.studies import PAGES as STUDY_PAGES
-
-# The result sheets of each action.
-PAGES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("solve", "method1", "method2"), results.PAGES),
-    "compare": (COMPARE,),
-    **STUDY_PAGES,
-}
 
 _log = logging.getLogger(__name__)
 
 
+class ActionError(Exception):
+    """An action failed with `error`, after its input had been read as `dataset`.
+
+    A failure's pages show how the input was read, since a misreading may be the cause.
+    """
+
+    def __init__(self, error: Exception, dataset: Dataset) -> None:
+        super().__init__(str(error))
+        self.error = error
+        self.dataset = dataset
+
+
 def run(action: str, source: Source, progress: Reporter | None = None) -> Outcome:
-    """Read a workbook's cells and do `action`, one of the keys of PAGES."""
-    _check(action)
-    if action in ("generate", "experiment"):
-        from cflp_xl.actions import paper
+    """Read a workbook's cells, and run an action on them.
 
-        return paper.run(action, source, progress)
-    from cflp_xl.reading.pipeline import read_tables
+    Args:
+        action: The name of an action in the registry.
+        source: The workbook's cells.
+        progress: Called now and then while the action runs.
 
-    if action == "greenfield":
-        from cflp_xl.reading.values.greenfield import assemble_customers
-
-        return run_on(action, read_tables(source, assembler=assemble_customers), progress)
-    return run_on(action, read_tables(source), progress)
+    Raises:
+        InputError: There is no such action, or its input cannot be read.
+        ActionError: The input was read, and the action then failed.
+    """
+    entry = _entry(action)
+    if entry.reader is None:
+        return _handler(entry, source)(source, progress)
+    return run_on(action, function_named(entry.reader)(source), progress)
 
 
 def run_on(action: str, dataset: Dataset, progress: Reporter | None = None) -> Outcome:
-    """Do `action` on data already read. After Ctrl-C, a solve gives the best plan found until then."""
-    _check(action)
+    """Run an action on input that has been read, and add the Reading and the warnings to its outcome.
+
+    After Ctrl-C, the outcome holds what had been found until then. A failure raises `ActionError`.
+    """
+    entry = _entry(action)
     try:
-        outcome = _outcome(action, dataset, progress)
+        outcome = _handler(entry, dataset)(dataset, progress)
     except Exception as error:
-        vars(error).update(reading=dataset.reading, digest=dataset.digest)  # For `failure`.
-        raise
+        raise ActionError(error, dataset) from error
+    # The JSON of a comparison holds one plan for each method, and nothing beside them.
     for data in outcome.data.values() if action == "compare" else [outcome.data]:
         data["warnings"] = list(dataset.warnings)
-    pages = [*outcome.pages, *(reading_pages(dataset.reading) if dataset.reading else [])]
+    pages = list(outcome.pages)
+    if dataset.reading:
+        pages += reading_pages(dataset.reading)
     return with_warnings(replace(outcome, pages=pages, inputs=dataset.digest), dataset.warnings)
 
 
-def _outcome(action: str, dataset: Dataset, progress: Reporter | None) -> Outcome:
-    if isinstance(dataset, GreenfieldDataset):
-        from cflp_xl.actions import greenfield
-
-        return greenfield.run(dataset, progress)
-    if action in STUDY_PAGES:
-        from cflp_xl.actions import what_ifs
-
-        return what_ifs.run(action, dataset, progress)
-    from cflp_xl.analysis.compare import compare, solve_rated
-
-    problem, limit = dataset.problem, dataset.time_limit
-    try:
-        if action == "compare":
-            return compared(compare(problem, limit, progress=progress), dataset)
-        method = dataset.method if action == "solve" else action
-        return solved(solve_rated(problem, method, limit, progress=progress), dataset)
-    except Interrupted as stop:
-        if action == "compare":
-            return compared(getattr(stop, "plans", {stop.solution.method: stop.solution}), dataset)
-        return solved(stop.solution, dataset)
+def function_named(name: str) -> Callable[..., Any]:
+    """Import and return a function that the registry names as "module.function" within this package."""
+    module, _, function = name.rpartition(".")
+    return getattr(import_module(f"{__package__}.{module}"), function)
 
 
-def solved(solution: Solution, dataset: Dataset) -> Outcome:
-    """A plan, for every kind of display."""
-    notes = _notes([solution], dataset)
-    summary = (
-        f"Total cost {money(solution.cost)}, {solution.status}, efficiency {solution.efficiency_text}, "
-        f"{len(solution.open_sites):,} of {len(solution.open):,} sites open."
-    )
-    unit = dataset.pricing.unit if dataset.pricing else None
-    pages = results.result_pages(solution, notes, dataset.coordinates, unit)
-    text, data = (
-        solution_text(solution, notes, unit),
-        solution_data(solution, notes, unit),
-    )
-    return Outcome(pages, summary, text, data)
+def _entry(action: str) -> Action:
+    if action not in ACTIONS:
+        raise InputError(f"There is no action {action!r}. The actions are {join_names(ACTIONS)}.")
+    return ACTIONS[action]
 
 
-def compared(plans: Mapping[str, Solution], dataset: Dataset) -> Outcome:
-    """Several methods' plans, for every kind of display."""
-    notes = _notes(plans.values(), dataset)
-    unit = dataset.pricing.unit if dataset.pricing else None
-    data = {name: solution_data(plan, _notes([plan], dataset), unit) for name, plan in plans.items()}
-    return Outcome([compare_page(plans, notes)], verdict(plans), comparison_text(plans, notes), data)
+def _handler(action: Action, given: Dataset | Source) -> Callable[..., Outcome]:
+    """Return the action's function for this class of input.
+
+    A subclass is not given its parent's handler, which would ignore whatever the subclass adds.
+    """
+    name = action.handlers.get(type(given).__name__)
+    if name is None:
+        title = action.button.caption if action.button else action.name
+        raise InputError(f'"{title}" does not work on this kind of input.')
+    return function_named(name)
 
 
 def failure(action: str, error: BaseException) -> Outcome:
-    """Pages that put the reason in place of the action's old results. Only the first is added if missing."""
-    reading = getattr(error, "reading", None)
+    """Return pages that put the reason for a failure in place of the action's old results.
+
+    Only the action's main sheet is added to a workbook that lacks it.
+    """
+    reading, digest = None, ""
+    if isinstance(error, ActionError):
+        reading, digest = error.dataset.reading, error.dataset.digest
+    elif isinstance(error, ReadingError):
+        reading = error.reading
+        if action != "greenfield":  # It reads only the customers, so the other results may still hold.
+            digest = UNREAD
     reason = error_with_warnings(error)
-    pages = [_failed(name, reason, first=not at) for at, name in enumerate(PAGES.get(action, ()))]
+    sheets = PAGES.get(action, ())
+    pages = [_failure_page(name, reason, is_main=name == sheets[0]) for name in sheets]
     if reading and reading.entries:
         pages += reading_pages(reading)
-    inputs = getattr(
-        error, "digest", UNREAD if isinstance(error, ReadingError) and action != "greenfield" else ""
-    )
-    return Outcome(pages, f"Not solved. {reason.splitlines()[0]}", reason, inputs=inputs)
+    return Outcome(pages, f"Not solved. {reason.splitlines()[0]}", reason, inputs=digest)
+
+
+def cause(error: BaseException) -> BaseException:
+    """Return the error that an `ActionError` wraps. Any other error is returned as it is."""
+    return error.error if isinstance(error, ActionError) else error
 
 
 def error_with_warnings(error: BaseException) -> str:
-    """The message. Where no plan can meet the data, the reader's warnings may say why."""
-    reading = getattr(error, "reading", None) if isinstance(error, InfeasibleError) else None
-    return "\n".join(
-        [message(error), *(f"Warning: {warning}" for warning in (reading.warnings if reading else ()))]
-    )
+    """Return the error's message. If the problem is infeasible, add the reader's warnings as clues."""
+    lines = [message(error)]
+    if isinstance(error, ActionError) and isinstance(error.error, InfeasibleError) and error.dataset.reading:
+        lines += [f"Warning: {warning}" for warning in error.dataset.reading.warnings]
+    return "\n".join(lines)
 
 
 def message(error: BaseException) -> str:
-    """What went wrong, for a planner."""
+    """Say what went wrong, in a planner's words."""
+    error = cause(error)
     if isinstance(error, InputError | InfeasibleError | NoPlanError):
         return str(error) or type(error).__name__
     if isinstance(error, KeyboardInterrupt):
@@ -142,23 +142,16 @@ def message(error: BaseException) -> str:
     return f"An unexpected error stopped cflp ({type(error).__name__}: {error}). Run cflp doctor to check it."
 
 
-def _check(action: str) -> None:
-    if action not in PAGES:
-        raise InputError(f"There is no action {action!r}. The actions are {join_names(PAGES)}.")
+def _failure_page(name: str, reason: str, *, is_main: bool) -> Page:
+    """Return a result sheet that says "Not solved", and why.
 
-
-def _notes(plans: Iterable[Solution], dataset: Dataset) -> list[str]:
-    notes = [note for plan in plans for note in plan.notes]
-    return list(dict.fromkeys([*notes, *dataset.notes]))
-
-
-def _failed(name: str, reason: str, first: bool) -> Page:
-    """B4, where the total cost stood, holds text: a formula that points there does not turn into a 0."""
+    B4, where the total cost stood, holds text, so that a formula that points there does not show 0.
+    """
     builder = PageBuilder(
         name, name.removeprefix(PREFIX), f"Tried {now()}. Any earlier results were removed."
     )
     builder.facts([Fact("Status", "Not solved", colour=RED)])
     builder.heading("What to mend")
     builder.text([reason])
-    builder.page.if_present = not first
+    builder.page.if_present = not is_main
     return builder.page

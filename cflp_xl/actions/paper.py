@@ -16,14 +16,15 @@ MOST_LANES = 10_000_000  # On a sheet: what the reader is sure to take back.
 _MARGIN = 5  # The rows above the costs, and the columns left of them.
 
 
-def run(action: str, source: Source, progress: Reporter | None = None) -> Outcome:
-    """Do generate or experiment with the settings of the sheet Study."""
-    if action == "generate":
-        return generate_outcome(**read_settings(source, GENERATE).values)
-    if action == "experiment":
-        settings = read_settings(source, EXPERIMENT)
-        return experiment_outcome(settings.values, settings.notes, progress)
-    raise InputError(f"There is no study {action!r}.")
+def generate_from_sheet(source: Source, progress: Reporter | None = None) -> Outcome:
+    """Generate an instance with the settings of the sheet Study. It is too quick to report progress."""
+    return generate_outcome(**read_settings(source, GENERATE).values)
+
+
+def experiment_from_sheet(source: Source, progress: Reporter | None = None) -> Outcome:
+    """Run the experiment with the settings of the sheet Study."""
+    settings = read_settings(source, EXPERIMENT)
+    return experiment_outcome(settings.values, settings.notes, progress)
 
 
 def generate_outcome(m: int, n: int, capacity_ratio: float, kind: int, seed: int) -> Outcome:

@@ -23,11 +23,11 @@ def solve_rated(
         return solve(problem, method, time_limit, progress=progress)
     try:
         return _rated(problem, (method,), time_limit, progress)[method]
-    except _RatingInterrupted as stop:
+    except ComparisonInterrupted as stop:
         raise Interrupted(stop.plans[method]) from None
 
 
-class _RatingInterrupted(Interrupted):
+class ComparisonInterrupted(Interrupted):
     """Ctrl-C came while `auto` sought the optimum, so the methods' own plans are whole."""
 
     def __init__(self, plans: dict[str, Solution]) -> None:
@@ -60,5 +60,5 @@ def _rated(
         found = best.rated(found).replace(method="auto", seconds=found.seconds)
     plans = {method: plan.rated(found) for method, plan in plans.items()} | {"auto": found}
     if interrupted:
-        raise _RatingInterrupted(plans)
+        raise ComparisonInterrupted(plans)
     return plans

@@ -162,13 +162,13 @@ def show(outcome: Outcome, as_json: bool = False) -> None:
 
 def complain(error: BaseException) -> int:
     """Print what went wrong, and give its exit code."""
-    from cflp_xl.actions.dispatch import error_with_warnings
+    from cflp_xl.actions.dispatch import cause, error_with_warnings
     from cflp_xl.model import InfeasibleError, InputError
 
     warn("cflp: " + error_with_warnings(error).replace("\n", "\n      "))
-    if isinstance(error, InputError):
+    if isinstance(cause(error), InputError):
         return BAD_INPUT
-    return INFEASIBLE if isinstance(error, InfeasibleError) else FAILED
+    return INFEASIBLE if isinstance(cause(error), InfeasibleError) else FAILED
 
 
 def _settings(arguments: argparse.Namespace) -> dict[str, Any]:

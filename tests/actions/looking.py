@@ -3,7 +3,7 @@
 import json
 import math
 
-from cflp_xl.reports.studies import PAGES
+from cflp_xl.registry import PAGES
 
 
 def rows(page, label):

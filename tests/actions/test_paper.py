@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cflp_xl import Design, InputError, generate
-from cflp_xl.actions.paper import run
+from cflp_xl.actions.dispatch import run
 from cflp_xl.analysis.experiment import Experiment
 from cflp_xl.analysis.trials import Trial
 from cflp_xl.cells.grid import Grid, Source

@@ -3,8 +3,8 @@ from math import inf
 
 import pytest
 
-from cflp_xl import InfeasibleError, InputError, NoPlanError, Problem, Rules, Scenario, solve
-from cflp_xl.actions.what_ifs import run
+from cflp_xl import InfeasibleError, InputError, NoPlanError, Problem, Rules, Scenario, registry, solve
+from cflp_xl.actions.dispatch import function_named
 from cflp_xl.analysis.what_ifs import budget
 from cflp_xl.reading.dataset import Dataset
 from tests.actions.looking import assert_sound, cells, rows, words
@@ -21,6 +21,10 @@ DATA = Dataset(
     open_today=(1, 2),
     scenarios=(Scenario("Up", demand=50), Scenario("Flood", closed=(1, 2))),
 )
+
+
+def run(action, dataset):
+    return function_named(registry.ACTIONS[action].handlers["Dataset"])(dataset)
 
 
 def test_why_shows_what_each_site_is_worth_and_the_marginal_values():

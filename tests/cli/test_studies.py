@@ -6,7 +6,7 @@ from openpyxl import Workbook, load_workbook
 
 from cflp_xl import generate, read, solve, transport
 from cflp_xl.cli import main
-from cflp_xl.reports.studies import PAGES
+from cflp_xl.registry import PAGES
 
 TINY = ["--small-instances", "2", "--small-sites", "5", "--large-instances", "1", "--large-sites", "8"]
 PROBLEM = generate(5, 8, 3, 2, 4)
@@ -70,7 +70,7 @@ def test_the_what_ifs_add_their_sheets_and_agree_on_the_best_plan(book, capsys):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["today"], "--open names them"),
+        (["today"], "command line: --open SITE"),
         (["today", "--open", "Sight 2"], 'Did you mean "Site 2"?'),
         (["scenarios", "--scenario", "demand=5", "capacity=5"], "must begin with a name"),
         (["scenarios", "--scenario", "A", "demand=lots"], 'cannot take "demand=lots"'),

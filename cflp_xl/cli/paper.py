@@ -1,28 +1,13 @@
-"""The what-ifs, and the paper's `generate` and `experiment`."""
+"""`cflp generate` and `cflp experiment`: the paper's random instances, and its study of them."""
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cflp_xl.cli import common
 
-if TYPE_CHECKING:
-    from cflp_xl.model import Problem
-    from cflp_xl.model.scenario import Scenario
-    from cflp_xl.reading.dataset import Dataset
-
-_WHAT_IFS = {
-    "why": "what losing or opening each site would cost, and the marginal values",
-    "sites": "the least cost for each number of open sites",
-    "today": "what today's sites cost, and what the best plan saves",
-    "scenarios": "solve named changes side by side",
-    "service": "the least cost for each share of demand within a distance",
-}
 # The experiment's flags: the argument of its Design, the type, and the help.
 _DESIGN = (
     ("seed", int, "the same seed gives the same tables (0)"),
@@ -41,44 +26,8 @@ _DESIGN = (
 
 
 def register(subparsers: common.Subparsers) -> None:
-    _register_what_ifs(subparsers)
     _register_generate(subparsers)
     _register_experiment(subparsers)
-
-
-def _register_what_ifs(subparsers: common.Subparsers) -> None:
-    parsers = {}
-    for action, purpose in _WHAT_IFS.items():
-        description = f"{purpose.capitalize()}. What the time limit leaves unproven is marked."
-        parser = parsers[action] = subparsers.add_parser(action, help=purpose, description=description)
-        common.add_input_arguments(parser, "the most seconds for all the solves together")
-        parser.set_defaults(run=partial(_what_if, action))
-    parsers["today"].add_argument(
-        "--open",
-        nargs="+",
-        action="extend",
-        metavar="SITE",
-        help='today\'s sites (default: the column "Open today")',
-    )
-    parsers["today"].add_argument(
-        "--open-plants",
-        nargs="+",
-        action="extend",
-        metavar="PLANT",
-        help="today's plants (default: their column \"Open today\", or else the best for today's sites)",
-    )
-    parsers["service"].add_argument(
-        "--distance", type=float, metavar="D", help='the distance (default: the setting "Service distance")'
-    )
-    parsers["scenarios"].add_argument(
-        "--scenario",
-        nargs="+",
-        action="append",
-        metavar=("NAME", "CHANGE"),
-        help="a name, then any of demand=, transport=, fixed_cost= and capacity= with a percentage, and "
-        "closed=SITE or closed_plant=PLANT, as in: --scenario Boom demand=20 closed=Lyon. Repeat it for "
-        "each scenario (default: the workbook's table)",
-    )
 
 
 def _register_generate(subparsers: common.Subparsers) -> None:
@@ -143,85 +92,6 @@ def _register_experiment(subparsers: common.Subparsers) -> None:
         many = "+" if name in ("large_ratios", "large_types") else None
         design.add_argument(f"--{name.replace('_', '-')}", type=kind, nargs=many, metavar="N", help=purpose)
     parser.set_defaults(run=_experiment)
-
-
-def _what_if(action: str, arguments: argparse.Namespace) -> int:
-    return common.run_action(action, arguments, _read_amended)
-
-
-def _read_amended(arguments: argparse.Namespace) -> Dataset:
-    dataset = common.read_inputs(arguments)
-    if names := getattr(arguments, "open_plants", None):
-        plants = tuple(_index(dataset.problem.plant_names, name, "plant") for name in names)
-        dataset = replace(dataset, plants_today=plants)
-    if names := getattr(arguments, "open", None):
-        return replace(dataset, open_today=tuple(_index(dataset.problem.sites, name) for name in names))
-    if given := getattr(arguments, "scenario", None):
-        scenarios = tuple(_scenario(dataset.problem, words) for words in given)
-        return replace(dataset, scenarios=scenarios)
-    if (distance := getattr(arguments, "distance", None)) is not None:
-        rules = dataset.problem.rules
-        service = sorted(rules.service, key=lambda pair: pair[0] != distance)
-        if not service or service[0][0] != distance:
-            service.insert(0, (distance, 0.0))
-        return replace(dataset, problem=dataset.problem.replace(rules=rules.replace(service=service)))
-    return dataset
-
-
-def _index(names: Sequence[str], name: str, kind: str = "site") -> int:
-    from difflib import get_close_matches
-
-    from cflp_xl.model import InputError
-    from cflp_xl.model.wording import join_names
-
-    if name in names:
-        return names.index(name)
-    alike = [at for at, site in enumerate(names) if site.casefold() == name.strip().casefold()]
-    if len(alike) == 1:
-        return alike[0]
-    likely = get_close_matches(name, names, 1)
-    hint = f'Did you mean "{likely[0]}"?' if likely else f"The {kind}s are {join_names(names) or 'none'}."
-    raise InputError(f'There is no {kind} "{name}". {hint}')
-
-
-def _scenario(problem: Problem, words: Sequence[str]) -> Scenario:
-    from cflp_xl.analysis.what_ifs.scenarios import CHANGES
-    from cflp_xl.model import InputError
-    from cflp_xl.model.scenario import Scenario
-
-    name, *changes = words
-    cure = (
-        "After the name, give demand=, transport=, fixed_cost= or capacity= with a percentage, once each, "
-        "closed=SITE or closed_plant=PLANT."
-    )
-    if "=" in name and _key(name) in (*CHANGES, "closed", "close", "closed_plant"):
-        raise InputError(f'--scenario must begin with a name, not with "{name}". {cure}')
-    percents: dict[str, float] = {}
-    closed, plants, m = [], [], len(problem.sites)
-    for change in changes:
-        key, value = _key(change), change.partition("=")[2]
-        if key in ("closed", "close"):
-            taken = {site.casefold() for site in problem.sites}  # A name that both have is the site's.
-            others = [plant for plant in problem.plant_names if plant.casefold() not in taken]
-            if (at := _index([*problem.sites, *others], value)) < m:
-                closed.append(at)
-            else:
-                plants.append(problem.plant_names.index(others[at - m]))
-            continue
-        if key in ("closed_plant", "closed_plants", "close_plant"):
-            plants.append(_index(problem.plant_names, value, "plant"))
-            continue
-        try:
-            if key not in CHANGES or key in percents:
-                raise ValueError
-            percents[key] = float(value.removesuffix("%"))
-        except ValueError:
-            raise InputError(f'--scenario {name} cannot take "{change}". {cure}') from None
-    return Scenario(name, closed=tuple(closed), closed_plants=tuple(plants), **percents)
-
-
-def _key(change: str) -> str:
-    return change.partition("=")[0].strip().casefold().replace("-", "_")
 
 
 def _generate(arguments: argparse.Namespace) -> int:

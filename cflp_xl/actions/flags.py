@@ -1,0 +1,99 @@
+"""Applies the what-ifs' command-line flags. Each function returns the dataset with one part overridden."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+
+from cflp_xl.analysis.what_ifs.scenarios import CHANGES
+from cflp_xl.model import InputError, Problem
+from cflp_xl.model.scenario import Scenario
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.dataset import Dataset
+
+_CLOSE_KEYS = ("closed", "close")
+_CLOSE_PLANT_KEYS = ("closed_plant", "closed_plants", "close_plant")
+_SCENARIO_SYNTAX = (
+    "After the name, give demand=, transport=, fixed_cost= or capacity= with a percentage, once each, "
+    "closed=SITE or closed_plant=PLANT."
+)
+
+
+def with_open_sites(dataset: Dataset, names: Sequence[str]) -> Dataset:
+    """Apply --open, which names today's sites."""
+    return replace(dataset, open_today=tuple(_index(dataset.problem.sites, name, "site") for name in names))
+
+
+def with_open_plants(dataset: Dataset, names: Sequence[str]) -> Dataset:
+    """Apply --open-plants, which names today's plants."""
+    plants = tuple(_index(dataset.problem.plant_names, name, "plant") for name in names)
+    return replace(dataset, plants_today=plants)
+
+
+def with_service_distance(dataset: Dataset, distance: float) -> Dataset:
+    """Apply --distance, by making it the first service distance. The targets at other distances stay."""
+    rules = dataset.problem.rules
+    at_distance = [target for target in rules.service if target[0] == distance] or [(distance, 0.0)]
+    others = [target for target in rules.service if target[0] != distance]
+    rules = rules.replace(service=[*at_distance, *others])
+    return replace(dataset, problem=dataset.problem.replace(rules=rules))
+
+
+def with_scenarios(dataset: Dataset, scenarios: Sequence[Sequence[str]]) -> Dataset:
+    """Apply each --scenario, in place of the workbook's table of scenarios."""
+    return replace(dataset, scenarios=tuple(_scenario(dataset.problem, words) for words in scenarios))
+
+
+def _scenario(problem: Problem, words: Sequence[str]) -> Scenario:
+    """Parse the words after one --scenario: a name, then changes such as demand=20."""
+    name, *changes = words
+    if "=" in name and _key(name) in (*CHANGES, *_CLOSE_KEYS, *_CLOSE_PLANT_KEYS):
+        raise InputError(f'--scenario must begin with a name, not with "{name}". {_SCENARIO_SYNTAX}')
+    percents: dict[str, float] = {}
+    closed_sites, closed_plants = [], []
+    for change in changes:
+        key, value = _key(change), change.partition("=")[2]
+        if key in _CLOSE_KEYS:
+            facility = _site_or_plant(problem, value)
+            if facility in problem.sites:
+                closed_sites.append(problem.sites.index(facility))
+            else:
+                closed_plants.append(problem.plant_names.index(facility))
+        elif key in _CLOSE_PLANT_KEYS:
+            closed_plants.append(_index(problem.plant_names, value, "plant"))
+        elif key in CHANGES and key not in percents and (percent := _percentage(value)) is not None:
+            percents[key] = percent
+        else:
+            raise InputError(f'--scenario {name} cannot take "{change}". {_SCENARIO_SYNTAX}')
+    return Scenario(name, closed=tuple(closed_sites), closed_plants=tuple(closed_plants), **percents)
+
+
+def _key(change: str) -> str:
+    """Return what stands before the equals sign, spelled as a field of Scenario."""
+    return change.partition("=")[0].strip().casefold().replace("-", "_")
+
+
+def _percentage(text: str) -> float | None:
+    try:
+        return float(text.removesuffix("%"))
+    except ValueError:
+        return None
+
+
+def _site_or_plant(problem: Problem, name: str) -> str:
+    """Return the exact name of the facility that `name` means. A name that both have means the site."""
+    site_names = {site.casefold() for site in problem.sites}
+    plants = [plant for plant in problem.plant_names if plant.casefold() not in site_names]
+    facilities = [*problem.sites, *plants]
+    return facilities[_index(facilities, name, "site")]
+
+
+def _index(names: Sequence[str], name: str, kind: str) -> int:
+    """Find `name` among `names`, in any letter case if that leaves no doubt. `kind` is for the error."""
+    if name in names:
+        return names.index(name)
+    matches = [index for index, known in enumerate(names) if known.casefold() == name.strip().casefold()]
+    if len(matches) == 1:
+        return matches[0]
+    likely = get_close_matches(name, names, n=1)
+    hint = f'Did you mean "{likely[0]}"?' if likely else f"The {kind}s are {join_names(names) or 'none'}."
+    raise InputError(f'There is no {kind} "{name}". {hint}')

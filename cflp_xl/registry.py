@@ -1,0 +1,267 @@
+"""The actions that a planner can ask for: each one's button, command, result sheets and handlers.
+
+The workbook's buttons, the command line, the dispatcher and the reports all read this one table.
+
+To add a what-if, write its handler in the package `actions` and add an entry to `ACTIONS`. To let an action
+take a new kind of input, add one item to its `handlers`.
+
+Functions are named here as "module.function" within `actions`, and are imported only when they run. That
+keeps a click and `cflp --help` quick, and lets the reports read the table from below.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from cflp_xl.cells.page import PREFIX
+
+# The groups of buttons, on the sheet Start and on the ribbon.
+PLAN, WHAT_IF, PAPER_METHODS, PAPER_STUDY = "Plan", "What if", "The paper's methods", "The paper's study"
+
+
+@dataclass(frozen=True)
+class Button:
+    """A button on the sheet Start and on the ribbon. `icon` names one of Office's own pictures."""
+
+    group: str
+    caption: str
+    macro: str
+    icon: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A command-line flag that overrides a part of the input.
+
+    Attributes:
+        name: The flag as it is typed, such as "--open".
+        apply: The function `(dataset, value) -> dataset` that is called if the flag is given.
+        help: Its line in `--help`.
+        options: Further keywords for argparse's `add_argument`.
+    """
+
+    name: str
+    apply: str
+    help: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Command:
+    """A subcommand that reads INPUT, runs its action, and saves and prints the outcome."""
+
+    help: str
+    flags: tuple[Flag, ...] = ()
+
+
+@dataclass(frozen=True)
+class Action:
+    """One thing that a planner can ask for.
+
+    Attributes:
+        name: What the macro passes to Python, and the name of the subcommand.
+        sheets: The result sheets, the main one first. A failure replaces their contents with its reason.
+        handlers: For the class name of each kind of input, the function `(input, progress) -> Outcome`.
+        button: The action's button, if it has one.
+        command: The subcommand to generate. None if there is none, or if `cli` has a hand-written one.
+        reader: The function that makes the input from a workbook's cells. With None, the handler gets the
+            cells themselves, a `Source`.
+    """
+
+    name: str
+    sheets: tuple[str, ...]
+    handlers: Mapping[str, str]
+    button: Button | None = None
+    command: Command | None = None
+    reader: str | None = "solving.read_problem"
+
+
+def _sheets(*names: str) -> tuple[str, ...]:
+    return tuple(PREFIX + name for name in names)
+
+
+_PLAN_SHEETS = _sheets("Results", "Map", "Customers", "Flows", "Inbound", "Shortfalls", "Moves")
+
+_OPEN = Flag(
+    "--open",
+    "flags.with_open_sites",
+    'the sites that are open today (default: those marked in the column "Open today")',
+    {"nargs": "+", "action": "extend", "metavar": "SITE"},
+)
+_OPEN_PLANTS = Flag(
+    "--open-plants",
+    "flags.with_open_plants",
+    'the plants that are open today (default: those marked "Open today", or else the best for those sites)',
+    {"nargs": "+", "action": "extend", "metavar": "PLANT"},
+)
+_DISTANCE = Flag(
+    "--distance",
+    "flags.with_service_distance",
+    'the service distance (default: the setting "Service distance", or else the average distance of the '
+    "cheapest plan, rounded)",
+    {"type": float, "metavar": "D"},
+)
+_SCENARIO = Flag(
+    "--scenario",
+    "flags.with_scenarios",
+    "a scenario's name and its changes, as in: --scenario Boom demand=20 closed=Lyon. Give demand=, "
+    "transport=, fixed_cost= or capacity= with a percentage, and closed=SITE or closed_plant=PLANT. Repeat "
+    "the flag for each scenario (default: the workbook's table of scenarios)",
+    {"nargs": "+", "action": "append", "metavar": ("NAME", "CHANGE")},
+)
+
+# In the order of the buttons.
+_ENTRIES = (
+    Action(
+        "solve",
+        _PLAN_SHEETS,
+        {"Dataset": "solving.solve"},
+        Button(PLAN, "Solve", "CflpSolve", "MacroPlay", "The best of your sites, by the rules on Settings."),
+    ),
+    Action(
+        "greenfield",
+        _sheets("Greenfield", "Greenfield map", "Greenfield customers", "New sites"),
+        {"GreenfieldDataset": "greenfield.run"},
+        Button(
+            PLAN,
+            "Greenfield",
+            "CflpGreenfield",
+            "WebPagePreview",
+            "Where new sites should stand, and how many.",
+        ),
+        reader="greenfield.read_customers",
+    ),
+    Action(
+        "why",
+        _sheets("Why", "Marginals"),
+        {"Dataset": "what_ifs.why_this_plan"},
+        Button(
+            WHAT_IF, "Why this plan", "CflpWhy", "Help", "What it would cost to lose or to add each site."
+        ),
+        Command("show what losing or opening each site would cost, and the marginal values"),
+    ),
+    Action(
+        "sites",
+        _sheets("Site count"),
+        {"Dataset": "what_ifs.number_of_sites"},
+        Button(
+            WHAT_IF,
+            "Number of sites",
+            "CflpSites",
+            "ChartTypeLineInsertGallery",
+            "The best cost with 1, 2, 3... sites.",
+        ),
+        Command("find the least cost for each number of open sites"),
+    ),
+    Action(
+        "today",
+        _sheets("Today"),
+        {"Dataset": "what_ifs.todays_network"},
+        Button(
+            WHAT_IF,
+            "Today's network",
+            "CflpToday",
+            "CalendarInsert",
+            "The sites marked Open today, against the best.",
+        ),
+        Command("show what today's sites cost, and what the best plan saves", (_OPEN, _OPEN_PLANTS)),
+    ),
+    Action(
+        "service",
+        _sheets("Service"),
+        {"Dataset": "what_ifs.cost_against_service"},
+        Button(
+            WHAT_IF,
+            "Cost against service",
+            "CflpService",
+            "ChartTypeXYScatterInsertGallery",
+            "What it costs to deliver more from nearby.",
+        ),
+        Command("find the least cost for each share of demand delivered within a distance", (_DISTANCE,)),
+    ),
+    Action(
+        "scenarios",
+        _sheets("Scenarios"),
+        {"Dataset": "what_ifs.scenarios_side_by_side"},
+        Button(
+            WHAT_IF,
+            "Scenarios",
+            "CflpScenarios",
+            "WhatIfAnalysisMenu",
+            "Each row of Scenarios, side by side.",
+        ),
+        Command("solve several scenarios, and show them side by side", (_SCENARIO,)),
+    ),
+    Action(
+        "method1",
+        _PLAN_SHEETS,
+        {"Dataset": "solving.solve_by_method1"},
+        Button(
+            PAPER_METHODS,
+            "Solve (Method 1)",
+            "CflpMethod1",
+            "_1",
+            "The paper's first heuristic, and its moves.",
+        ),
+    ),
+    Action(
+        "method2",
+        _PLAN_SHEETS,
+        {"Dataset": "solving.solve_by_method2"},
+        Button(
+            PAPER_METHODS,
+            "Solve (Method 2)",
+            "CflpMethod2",
+            "_2",
+            "The paper's second heuristic, and its moves.",
+        ),
+    ),
+    Action(
+        "compare",
+        _sheets("Compare"),
+        {"Dataset": "solving.compare_methods"},
+        Button(
+            PAPER_METHODS,
+            "Compare",
+            "CflpCompare",
+            "ChartTypeColumnInsertGallery",
+            "Both heuristics beside the best plan.",
+        ),
+    ),
+    Action(
+        "generate",
+        (),  # It writes the sheet of inputs, which a failure must leave alone.
+        {"Source": "paper.generate_from_sheet"},
+        Button(
+            PAPER_STUDY,
+            "Generate",
+            "CflpGenerate",
+            "TableInsert",
+            "A random problem in place of Inputs. It asks first.",
+        ),
+        reader=None,
+    ),
+    Action(
+        "experiment",
+        _sheets("Experiment", "Small instances", "Large instances"),
+        {"Source": "paper.experiment_from_sheet"},
+        Button(
+            PAPER_STUDY,
+            "Experiment",
+            "CflpExperiment",
+            "FunctionWizard",
+            "The paper's experiment, as set on Study.",
+        ),
+        reader=None,
+    ),
+)
+ACTIONS: dict[str, Action] = {action.name: action for action in _ENTRIES}
+
+# The result sheets of each action.
+PAGES: dict[str, tuple[str, ...]] = {action.name: action.sheets for action in _ENTRIES}
+
+
+def buttons_in(group: str) -> tuple[Button, ...]:
+    """Return the buttons of one group, in order."""
+    return tuple(action.button for action in _ENTRIES if action.button and action.button.group == group)
