@@ -6,7 +6,7 @@ from io import StringIO
 from pathlib import Path
 
 from cflp_xl.cells.page import Value
-from cflp_xl.files.package.saving import check_writable, replace_file
+from cflp_xl.files.saving.atomic import check_writable, replace_file
 from cflp_xl.model import InputError
 
 

@@ -15,8 +15,8 @@ from cflp_xl.cells.page import Page
 from cflp_xl.cells.stamp import stamp_subtitle
 from cflp_xl.files.package.archive import Archive
 from cflp_xl.files.package.book import Book, blank_archive
-from cflp_xl.files.package.saving import WriteError, check_writable, replace_file
 from cflp_xl.files.package.sheet_data import extent
+from cflp_xl.files.saving.atomic import WriteError, check_writable, replace_file
 from cflp_xl.model import InputError
 
 __all__ = ["WriteError", "check_target", "fits", "is_workbook", "new_workbook", "write_pages"]
@@ -71,7 +71,7 @@ def write_pages(
         marked = book.mark_outdated(inputs, but=pages)
         if not pages and not marked and target == path:
             return []
-        return _save(archive, book, pages, target, target.suffix.lower() != path.suffix.lower())
+        return _save(archive, book, pages, target, source=path)
     except (
         BadZipFile,
         EOFError,
@@ -92,10 +92,12 @@ def new_workbook(path: FilePath, pages: Sequence[Page], inputs: str = "") -> lis
     if not pages:
         raise ValueError("a workbook needs a sheet")
     archive = blank_archive()
-    return _save(archive, Book(archive), pages, Path(path), True)
+    return _save(archive, Book(archive), pages, Path(path), source=None)
 
 
-def _save(archive: Archive, book: Book, pages: Sequence[Page], target: Path, new_kind: bool) -> list[str]:
+def _save(
+    archive: Archive, book: Book, pages: Sequence[Page], target: Path, source: Path | None
+) -> list[str]:
     check_target(target)
     for page in pages:
         if not fits(page):
@@ -105,7 +107,7 @@ def _save(archive: Archive, book: Book, pages: Sequence[Page], target: Path, new
                 )
             )
     book.put(pages)
-    if new_kind:
+    if source is None or source.suffix.lower() != target.suffix.lower():
         book.allow_macros(target.suffix.lower() == ".xlsm")
-    replace_file(target, archive.packed())
+    replace_file(target, archive.packed(), copy_of=source)
     return [page.name for page in pages]

@@ -1,6 +1,5 @@
 """Gives a saved workbook this version's macros. Its sheets, and any macros of the user's own, stay."""
 
-import re
 import shutil
 import tempfile
 import zipfile
@@ -10,7 +9,7 @@ from pyopenvba import ExcelFile, VBAModuleKind
 from pyopenvba.exceptions import PyOpenVBAError
 
 from cflp_xl.excel.setup.templates import template
-from cflp_xl.files.package.saving import WriteError, replace_file
+from cflp_xl.files.saving.atomic import replace_file
 from cflp_xl.model import InputError
 
 
@@ -35,10 +34,7 @@ def refresh(path: Path) -> bool:
             _put(stale, copy)
         except PyOpenVBAError as error:
             raise InputError(f"The macros of {path} cannot be changed: {error}") from None
-        try:
-            replace_file(path, copy.read_bytes())
-        except WriteError as error:  # This command has no -o to offer.
-            raise WriteError(re.sub(r", or use -o [^.]*", "", str(error))) from None
+        replace_file(path, copy.read_bytes(), alternative="refresh a copy of it")
     return True
 
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from cflp_xl.files.package.saving import WriteError, replace_file
+from cflp_xl.files.saving.atomic import WriteError, replace_file
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits or links")
 
@@ -12,7 +12,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limi
 LIMITED = """
 import resource, signal, sys
 from pathlib import Path
-from cflp_xl.files.package.saving import replace_file
+from cflp_xl.files.saving.atomic import replace_file
 signal.signal(signal.SIGXFSZ, getattr(signal, sys.argv[2]))
 resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
