@@ -18,7 +18,12 @@ def register(subparsers: Subparsers) -> None:
         help="make a workbook with a sample, buttons and formulas",
         description="Make a fresh copy of CFLP.xlsm. An existing file is never overwritten.",
     )
-    new.add_argument("file", nargs="?", type=Path, default=Path(), metavar="FILE", help="such as plan.xlsm")
+    place = new.add_mutually_exclusive_group()
+    place.add_argument("file", nargs="?", type=Path, default=Path(), metavar="FILE", help="such as plan.xlsm")
+    place.add_argument(
+        "--in-documents", action="store_true", help="make it in your Documents folder, unless it is there"
+    )
+    new.add_argument("--open", action="store_true", help="then open it in your spreadsheet program")
     new.add_argument(
         "--network", action="store_true", help="a sample with plants, products and a service target"
     )
@@ -50,10 +55,20 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _new(arguments: argparse.Namespace) -> int:
-    from cflp_xl.excel.setup.templates import copy_workbook
+    from cflp_xl.excel.setup.templates import copy_workbook, documents_folder, open_in_spreadsheet
 
-    path = copy_workbook(arguments.file, "CFLP-network.xlsm" if arguments.network else "CFLP.xlsm")
-    say(f'Made {path}. Open it and click Solve, or run: cflp solve "{path}"')
+    name = "CFLP-network.xlsm" if arguments.network else "CFLP.xlsm"
+    path = documents_folder() / name if arguments.in_documents else arguments.file
+    if arguments.in_documents and path.exists():
+        say(f"{path} is already there, and was left as it is. Open it and click Solve.")
+    else:
+        path = copy_workbook(path, name)
+        say(f'Made {path}. Open it and click Solve, or run: cflp solve "{path}"')
+    if arguments.open:
+        try:
+            open_in_spreadsheet(path)
+        except OSError:
+            say("No spreadsheet program could be started. Open the file by hand.")
     return 0
 
 

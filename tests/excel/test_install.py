@@ -1,20 +1,25 @@
 """`cflp setup` and `cflp doctor`."""
 
+import ctypes
 import errno
 import os
+import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from cflp_xl.cli import main
-from cflp_xl.excel.setup import doctor, install
+from cflp_xl.excel.setup import doctor, install, templates
 from cflp_xl.excel.setup.computer import Computer
 from cflp_xl.model import InputError
 from tests.excel.simulated.systems import Mac, Windows
 
+PROJECT = Path(__file__).parents[2]
 only_windows = pytest.mark.parametrize("system", [Windows], indirect=True)
 only_mac = pytest.mark.parametrize("system", [Mac], indirect=True)
 
@@ -154,25 +159,84 @@ def test_a_refused_permission_on_a_mac_is_named(system, monkeypatch):
     assert "access data from other apps" in faults(system.computer, monkeypatch)["Excel's settings"]
 
 
-def test_the_script_says_what_it_fetches_and_keeps_the_first_workbook(home, tmp_path):
-    """Its own steps, with a uv that installs a cflp which notes what it is asked."""
-    program(tmp_path / "cflp", 'echo "cflp $1" >> "$HOME/log"; [ "$1" != new ] || echo sample > "$2"')
+@pytest.fixture
+def run_script(home, tmp_path):
+    """Runs an install script from a folder that uv cannot name. A false uv and cflp log their calls."""
+    download = tmp_path / "C# tools; a"
+    download.mkdir()
+    for script in ("install.sh", "install-mac.command"):
+        shutil.copy(PROJECT / script, download)
+    program(tmp_path / "cflp", 'echo "cflp $*" >> "$HOME/log"; [ "$1" != new ]')
+    note = 'for last; do :; done; echo "${PWD##*/}: $last" >> "$HOME/log"'
     copy = f'mkdir -p "$UV_TOOL_BIN_DIR"; cp "{tmp_path}/cflp" "$UV_TOOL_BIN_DIR"'
-    program(
-        tmp_path / "uv",
-        f'[ "$2" = install ] || exit 1; for last; do :; done; echo "$last" >> "$HOME/log"; {copy}',
-    )
-    project, path = Path(__file__).parents[2], f"{tmp_path}:{os.environ['PATH']}"
+    program(tmp_path / "uv", f'[ "$2" = install ] || exit 1; {note}; {copy}')
+    environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "CFLP_APP": "app"}
 
     def run(script, *url):
-        options = {"env": os.environ | {"PATH": path}, "cwd": home, "stdin": subprocess.DEVNULL, "text": True}
-        return subprocess.check_output([project / script, *url], **options)
+        options = {"env": environment, "cwd": home, "stdin": subprocess.DEVNULL, "text": True}
+        return subprocess.check_output([download / script, *url], **options)
 
-    assert "It downloads" in run("install.sh")
-    (home / "CFLP.xlsm").write_text("mine")
-    run("install-mac.command", "git+file:///a b")
-    steps = [str(project), "cflp setup", "cflp new", "git+file:///a b", "cflp setup"]
-    assert ((home / "log").read_text().splitlines(), (home / "CFLP.xlsm").read_text()) == (steps, "mine")
+    return run
+
+
+def test_the_script_installs_from_any_folder_and_survives_a_refused_workbook(run_script, home):
+    said = run_script("install.sh")
+    assert ("It downloads" in said, "CFLP is installed" in said, "cflp new plan.xlsm" in said) == (True,) * 3
+    run_script("install-mac.command", "git+file:///a b")
+    steps = ["cflp setup", "cflp new --in-documents"]
+    assert (home / "log").read_text().splitlines() == [
+        "C# tools; a: .",
+        *steps,
+        "home: git+file:///a b",
+        *steps,
+    ]
+    assert (home / "app/bin/cflp").exists()
+
+
+@pytest.mark.parametrize("kernel", ["Darwin", "Linux"])
+def test_only_a_mac_is_warned_of_the_developer_tools(run_script, tmp_path, kernel):
+    program(tmp_path / "uname", f"echo {kernel}")
+    assert ("click Cancel" in run_script("install.sh")) == (kernel == "Darwin")
+
+
+def test_the_windows_script_has_windows_line_ends_and_each_label_that_it_goes_to():
+    script = (PROJECT / "install-windows.cmd").read_bytes().decode("ascii")
+    assert script.count("\n") == script.count("\r\n")
+    assert set(re.findall(r"goto (\w+)", script)) == set(re.findall(r"(?m)^:(\w+)", script))
+
+
+def test_the_first_workbook_goes_where_windows_keeps_documents_and_is_kept(home, monkeypatch):
+    moved, opened = home / "OneDrive - Société/Documents", []
+    moved.mkdir(parents=True)
+    (home / "Documents").mkdir()
+
+    def folder_path(window, number, token, flags, answer):
+        answer.value = str(moved)
+        return 0
+
+    shell = SimpleNamespace(shell32=SimpleNamespace(SHGetFolderPathW=folder_path))
+    monkeypatch.setattr(templates, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(ctypes, "windll", shell, raising=False)
+    monkeypatch.setattr(os, "startfile", opened.append, raising=False)
+    assert main(["new", "--in-documents", "--open"]) == 0
+    assert opened == list(moved.iterdir()) == [moved / "CFLP.xlsm"]
+    opened[0].write_text("mine")
+    assert main(["new", "--in-documents"]) == 0
+    assert opened[0].read_text() == "mine"
+
+
+@only_windows
+def test_set_up_and_the_doctor_name_a_missing_cpp_runtime(system, tmp_path, monkeypatch):
+    error = "DLL load failed while importing _typeconv: The specified module could not be found."
+
+    def warm_up(_):
+        raise ImportError(error)
+
+    monkeypatch.setattr("cflp_xl.solvers.warm_up", warm_up)
+    with pytest.raises(InputError, match=r"Visual C\+\+"):
+        install.set_up(system.computer)
+    broken = program(tmp_path / "python", f"echo 'ImportError: {error}' >&2; exit 1")
+    assert "Visual C++" in list(doctor.examine(replace(system.computer, python=broken)))[-1].cure
 
 
 def test_a_python_that_cannot_solve_fails_the_trial(home, tmp_path):

@@ -13,6 +13,11 @@ from cflp_xl.excel.setup.mac_script import BRIDGE_SCRIPT
 from cflp_xl.excel.setup.templates import template
 from cflp_xl.model import InputError
 
+INSTALL_CPP_RUNTIME = (
+    "Install the Microsoft Visual C++ Redistributable for x64 from "
+    "https://aka.ms/vs/17/release/vc_redist.x64.exe, which may need an administrator. "
+    "Then run: cflp setup"
+)
 _LAUNCHER = """\
 #!/bin/sh
 python={python}
@@ -58,6 +63,15 @@ class Computer:
     @property
     def settings(self) -> Path:
         return self.folder / "cflp.conf"
+
+    @property
+    def excel_sandbox(self) -> Path:
+        """The only folder that Excel for Mac may read and write without asking."""
+        return self.home / "Library/Containers/com.microsoft.Excel/Data"
+
+    def lacks_cpp_runtime(self, error_message: str) -> bool:
+        """Tell whether a failed import points to a missing Visual C++ runtime, which numba needs."""
+        return self.platform == "win32" and "DLL load failed" in error_message
 
     def pieces(self) -> list[Piece]:
         if self.platform == "win32":
@@ -107,7 +121,7 @@ class Computer:
         return [
             Piece("Settings", self.settings, settings),
             Piece("Launcher", launcher, start.encode(), executable=True),
-            Piece("Excel's settings", library / "Containers/com.microsoft.Excel/Data/cflp.conf", settings),
+            Piece("Excel's settings", self.excel_sandbox / "cflp.conf", settings),
             Piece("AppleScript for buttons", scripts / script, runner.read_bytes(), shared=True),
             Piece("AppleScript for formulas", scripts / "cflp.applescript", BRIDGE_SCRIPT.encode()),
             self._add_in(

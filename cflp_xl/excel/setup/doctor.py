@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cflp_xl import __version__
 from cflp_xl.excel.protocol import wire
-from cflp_xl.excel.setup.computer import Computer, Piece
+from cflp_xl.excel.setup.computer import INSTALL_CPP_RUNTIME, Computer, Piece
 from cflp_xl.model import InputError, Progress, Reporter
 from cflp_xl.model.wording import join_names
 
@@ -26,6 +26,11 @@ _LIST_RULES = (
     "$p = Get-MpPreference -ErrorAction Stop; "
     "$p.AttackSurfaceReductionRules_Ids; '/'; $p.AttackSurfaceReductionRules_Actions"
 )
+_AUTOMATION_REFUSED = "-1743"  # macOS's number for an Apple event that the user has not allowed.
+_ALLOW_AUTOMATION = (
+    "In System Settings > Privacy & Security > Automation, allow Excel to be controlled. Then click again."
+)
+_LOG_LINES_SHOWN = 4  # An error from an Apple event takes that many.
 _TRIAL_SECONDS = 300  # Time enough to compile.
 # Two sites, of which the dearer to open is the cheaper in all: 30 + 4 x 1 against 10 + 4 x 9.
 _TRIAL = [[[9.0], [1.0]], [[5.0], [5.0]], [[4.0]], [[10.0], [30.0]]]
@@ -43,6 +48,8 @@ def examine(computer: Computer, progress: Reporter | None = None) -> Iterator[Fi
     yield _packages(computer)
     yield from _guarded("Settings", lambda: [_piece(computer, piece) for piece in computer.pieces()])
     yield from obstacles(computer)
+    if computer.platform == "darwin":
+        yield from _last_click_on_mac(computer)
     yield from _guarded("Compiled solver", lambda: [_cache()])
     if progress:
         progress(Progress("Trying a small solve, which first compiles the solver if need be"))
@@ -151,6 +158,20 @@ def _defender() -> Finding:
     return Finding("Defender", "No rule keeps Excel from starting Python")
 
 
+def _last_click_on_mac(computer: Computer) -> list[Finding]:
+    """Report the error in xlwings' log, which is left behind only when Python could not reach Excel."""
+    log = computer.excel_sandbox / "xlwings.log"
+    try:
+        text = log.read_text("utf-8", "replace")
+    except OSError:
+        return []
+    if "Traceback" not in text:
+        return []
+    error = " ".join(line.strip() for line in text.strip().splitlines()[-_LOG_LINES_SHOWN:])
+    cure = _ALLOW_AUTOMATION if _AUTOMATION_REFUSED in text else f"Click again. The whole error is in {log}"
+    return [Finding("Last click", f"Python failed before it reached Excel: {error}", cure)]
+
+
 def _cache() -> Finding:
     from cflp_xl.solvers import is_compiled
 
@@ -176,7 +197,12 @@ def _trial(computer: Computer) -> Finding:
         cause = ended.stderr.decode(errors="replace").strip().splitlines() or [
             f"exit code {ended.returncode}"
         ]
-        return Finding("Trial solve", f"A new Python gave no answer: {cause[-1]}", _REINSTALL)
+        return _failed_trial(computer, f"A new Python gave no answer: {cause[-1]}")
     if (cost := reply[reply.index(heading) + 1].lstrip("'")) != repr(_TRIAL_COST):
-        return Finding("Trial solve", f"Gave {cost}, not {_TRIAL_COST:g}", _REINSTALL)
+        return _failed_trial(computer, f"Gave {cost}, not {_TRIAL_COST:g}")
     return Finding("Trial solve", "Gave the known optimum")
+
+
+def _failed_trial(computer: Computer, detail: str) -> Finding:
+    cure = INSTALL_CPP_RUNTIME if computer.lacks_cpp_runtime(detail) else _REINSTALL
+    return Finding("Trial solve", detail, cure)

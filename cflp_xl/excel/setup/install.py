@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from cflp_xl.excel.setup.computer import Computer, Piece
+from cflp_xl.excel.setup.computer import INSTALL_CPP_RUNTIME, Computer, Piece
 from cflp_xl.model import InputError, Progress, Reporter
 from cflp_xl.places.gazetteer import gazetteer, index_file
 
@@ -22,6 +22,10 @@ def set_up(computer: Computer, progress: Reporter | None = None) -> list[Piece]:
             _write(computer, piece, made)
         warm_up(progress)
         _index_towns(made, progress)
+    except ImportError as error:
+        if computer.lacks_cpp_runtime(str(error)):
+            raise InputError(f"The solver cannot be loaded ({error}). {INSTALL_CPP_RUNTIME}") from None
+        raise
     finally:
         made |= _compiled_files() - cached
         if computer.folder.is_dir():

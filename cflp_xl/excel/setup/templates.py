@@ -1,8 +1,15 @@
 """The workbooks and the add-in that come with the package."""
 
+import ctypes
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 from cflp_xl.model import InputError
+
+_CSIDL_PERSONAL = 5  # Windows' number for the Documents folder.
+_MAX_PATH = 260
 
 
 def template(name: str) -> Path:
@@ -36,3 +43,22 @@ def copy_workbook(path: Path, name: str = "CFLP.xlsm") -> Path:
         path.unlink()
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     return path
+
+
+def documents_folder() -> Path:
+    """Return the user's Documents folder, or the home folder if there is none."""
+    folder = Path.home() / "Documents"
+    if sys.platform == "win32":  # OneDrive often moves it, so Windows is asked.
+        answer = ctypes.create_unicode_buffer(_MAX_PATH)
+        if ctypes.windll.shell32.SHGetFolderPathW(None, _CSIDL_PERSONAL, None, 0, answer) == 0:
+            folder = Path(answer.value)
+    return folder if folder.is_dir() else Path.home()
+
+
+def open_in_spreadsheet(path: Path) -> None:
+    """Open a workbook as a double-click would. Raise an OSError if no program can be started."""
+    if sys.platform == "win32":
+        os.startfile(path)
+    else:
+        opener = "open" if sys.platform == "darwin" else "xdg-open"
+        subprocess.Popen([opener, path.absolute()], stdin=subprocess.DEVNULL, start_new_session=True)

@@ -1,5 +1,6 @@
-"""The install script with the real uv, from a git URL, and a click in LibreOffice on what it installed.
+"""The install script with the real uv, from a folder and from a git URL, and tests of what it installed.
 
+That is the stack that users get: Python 3.13, with the newest packages that pyproject.toml allows.
 It downloads the packages and compiles the solver twice, so it runs only when it is named:
 
     pytest tests/excel/calc/installing.py
@@ -18,6 +19,9 @@ from tests.excel import cases
 
 PROJECT = Path(__file__).parents[3]
 NEWER = "99.0.0"
+# Quick tests that lean on NumPy, SciPy, HiGHS and numba, and what they need beside the product.
+TESTS = ("tests/solvers/test_exact_methods.py", "tests/solvers/test_transport.py", "tests/model")
+TEST_PACKAGES = ("pytest", "pytest-xdist", "hypothesis")
 
 
 def git(*arguments):
@@ -36,6 +40,8 @@ def test_it_installs_upgrades_and_is_removed(office, tmp_path):
     git("clone", "-q", PROJECT, clone)
     tools.mkdir()
     (tools / "uv").symlink_to(find_uv_bin())
+    python = subprocess.check_output([PROJECT / ".ci/python-3.13"], text=True).strip()
+    (tools / "python3").symlink_to(python)
     own = {"HOME": str(office.home), "PATH": f"{tools}:{os.environ['PATH']}", "UV_PYTHON_DOWNLOADS": "never"}
     inherited = {
         name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "ZDOTDIR"))
@@ -45,7 +51,12 @@ def test_it_installs_upgrades_and_is_removed(office, tmp_path):
         options = {"env": inherited | own, "cwd": tmp_path, "stdin": subprocess.DEVNULL, "text": True}
         return subprocess.check_output(command, **options)
 
-    run("sh", clone / "install.sh", f"git+{clone.as_uri()}")
+    extracted = shutil.copytree(clone, tmp_path / "C# tools; a", ignore=shutil.ignore_patterns(".git"))
+    run("sh", extracted / "install.sh")
+    shutil.rmtree(extracted / "cflp_xl")  # So that the tests in that folder import what was installed.
+    installed = office.home / ".cflp/app/tools/cflp-xl/bin/python"
+    run(tools / "uv", "--system-certs", "pip", "install", "-q", "--python", installed, *TEST_PACKAGES)
+    print(run(installed, "-m", "pytest", "-q", *(extracted / name for name in TESTS)))
     assert office.open(book) == office.click("Solve") == []
     cost = cases.beside(office.values("CFLP Results"), "Total cost")
     assert cost == pytest.approx(cases.sample_optimum())
@@ -61,6 +72,7 @@ def test_it_installs_upgrades_and_is_removed(office, tmp_path):
     check = office.values("CFLP Check")
     assert {row[1] for row in check[4:] if row[1]} == {"OK"}
     assert f"cflp_xl {NEWER}" in cases.words(check)
+    assert "Python 3.13" in cases.words(check)
 
     run(office.home / ".cflp/app/bin/cflp", "setup", "--remove")
     assert [path.name for path in (office.home / ".cflp").iterdir()] == ["app"]
