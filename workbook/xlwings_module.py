@@ -24,6 +24,8 @@ _EDITS = [
     (r"    ' Sheet\n.*?(    ' User Config\n)", r"\1", 1),
     # On Windows, xlwings is first imported by the module that makes it harmless.
     ("import xlwings.utils;", r"import cflp_xl.excel.engine;\g<0>", 2),
+    # With /K the shell outlives a Python that fails to start, and Excel waits two minutes for it.
+    (" /K ", " /C ", 2),
     # No sheet is taken for Python code, and no workbook's folder goes on the command line or into
     # sys.path. xlwings would fail on a OneDrive address, and on several signs in a folder's name.
     (

@@ -15,9 +15,12 @@ _UNWANTED = ("matplotlib", "pandas", "PIL", "plotly", "polars")
 _hidden = [name for name in _UNWANTED if name not in sys.modules]
 sys.modules.update(dict.fromkeys(_hidden))  # type: ignore[arg-type]
 sys.modules.setdefault("xlwings.pro", None)  # type: ignore[arg-type]
+# On Windows xlwings imports a generated module of 2.5 MB, and starts Python with -B, which saves no bytecode.
+_bytecode_was_off, sys.dont_write_bytecode = sys.dont_write_bytecode, False
 try:
     import xlwings as xw
 finally:
+    sys.dont_write_bytecode = _bytecode_was_off
     for _name in _hidden:
         del sys.modules[_name]
 

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from cflp_xl.actions.formulas import FUNCTIONS
+from cflp_xl.excel.setup import doctor
 from tests.excel import cases
 from tests.excel.cases import beside, words
 from tests.excel.simulated import charts
@@ -175,3 +176,58 @@ def test_a_formula_on_a_mac_takes_whole_columns_and_more_than_a_command_line_hol
     excel.sheet(DATA).Range("A1:D1").Value = [["Site", "Bath", "Capacity", "Fixed cost"]]
     assert excel.enter(DATA, "F1", "=CFLP_COST(A:B,C2:C5,5,D2:D5)") == [[12]]
     assert list(system.folder.glob("tmp.*")) == []
+
+
+@only_windows
+def test_a_server_that_does_not_start_is_waited_for_once_until_the_next_click(start, planners_file, system):
+    excel = start(planners_file(cases.SMALL))
+    system.crashes = True
+    for cell in ("A10", "A11"):
+        assert "Could not activate" in excel.enter(DATA, cell, "=CFLP_COST(2,10,5,7)")[0][0]
+    (command,) = system.commands
+    assert (" /C " in command, " /K " in command) == (True, False)
+    system.crashes = False
+    excel.run("CflpSolve")
+    assert excel.enter(DATA, "A12", "=CFLP_COST(2,10,5,7)") == [[17]]
+
+
+@only_windows
+def test_a_formula_names_the_stores_excel(start, planners_file, system):
+    excel = start(planners_file(cases.SMALL))
+    system.crashes, system.path = (
+        True,
+        r"C:\Program Files\WindowsApps\Microsoft.Office.Desktop.Excel\Office16",
+    )
+    assert "Microsoft Store" in excel.enter(DATA, "A10", FORMULA)[0][0]
+
+
+@only_mac
+def test_a_second_click_and_the_doctor_show_why_python_never_answered(start, planners_file, system, examined):
+    excel = start(planners_file(cases.SMALL))
+    system.crashes = True
+    excel.run("CflpSolve")
+    log = system.computer.excel_sandbox / "xlwings.log"
+    log.write_text("Traceback (most recent call last):\nCommandError: Command failed:\n\t\tOSERROR: -1743\n")
+    excel.run("CflpSolve")
+    (message,) = excel.messages
+    assert ("Automation" in message, "OSERROR: -1743" in message) == (True, True)
+    assert excel.app.application.status_bar is False
+    (fault,) = [finding for finding in doctor.examine(system.computer) if finding.cure]
+    assert ("Automation" in fault.cure, "OSERROR: -1743" in fault.detail) == (True, True)
+
+
+@only_windows
+def test_a_second_solve_asks_the_printer_nothing(start, planners_file):
+    excel = start(planners_file(cases.SMALL))
+    excel.run("CflpSolve")
+    first = excel.printer_calls
+    assert 0 < first <= 4 * len(excel.sheet_names())
+    excel.run("CflpSolve")
+    assert (excel.printer_calls, excel.talks_to_printer) == (first, True)
+
+
+def test_what_xlwings_imports_is_compiled_once_although_it_forbids_bytecode(tmp_path):
+    (tmp_path / "xlwings.py").write_text("import generated")
+    (tmp_path / "generated.py").touch()
+    code = "import cflp_xl.excel.engine, generated, os; print(os.path.exists(generated.__cached__))"
+    assert subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path).split() == [b"True"]

@@ -99,14 +99,32 @@ Private Function Obstacle(sheet As Worksheet) As String
     End If
 End Function
 
+' Makes the sheet one page wide and pageCount pages long, where "0" is any number.
+' Excel asks the printer after each change to PageSetup, so only changes are written, and together.
 Private Sub FitToPaper(sheet As Worksheet, ByVal pageCount As String, ByVal upright As String)
+    Dim wanted As Long, alreadyFits As Boolean
     On Error Resume Next ' A computer with no printer has no paper.
+    wanted = IIf(upright = "1", xlPortrait, xlLandscape)
     With sheet.PageSetup
-        .Orientation = IIf(upright = "1", xlPortrait, xlLandscape)
+        alreadyFits = .Orientation = wanted And CLng(.Zoom) = 0 And CLng(.FitToPagesWide) = 1 _
+            And CLng(.FitToPagesTall) = CLng(pageCount)
+        If alreadyFits Then Exit Sub
+        TalkToPrinter False
+        .Orientation = wanted
         .Zoom = False
         .FitToPagesWide = 1
         If pageCount = "0" Then .FitToPagesTall = False Else .FitToPagesTall = CLng(pageCount)
+        TalkToPrinter True
     End With
+End Sub
+
+' While this is off, Excel for Windows saves up changes to PageSetup. Late bound, since a Mac may lack it.
+Private Sub TalkToPrinter(ByVal allowed As Boolean)
+    Dim host As Object
+    If OnMac() Then Exit Sub
+    On Error Resume Next
+    Set host = Application
+    host.PrintCommunication = allowed
 End Sub
 
 Private Sub NumberPages(sheet As Worksheet)
@@ -115,9 +133,13 @@ Private Sub NumberPages(sheet As Worksheet)
 End Sub
 
 Private Sub SetPaper(sheet As Worksheet, f As Variant)
+    Dim titleRows As String
     On Error Resume Next ' As above.
-    sheet.PageSetup.PrintArea = f(1)
-    sheet.PageSetup.PrintTitleRows = IIf(f(2) = "0", "", "$" & f(2) & ":$" & f(2))
+    titleRows = IIf(f(2) = "0", "", "$" & f(2) & ":$" & f(2))
+    With sheet.PageSetup
+        If Replace(.PrintArea, "$", "") <> f(1) Then .PrintArea = f(1)
+        If .PrintTitleRows <> titleRows Then .PrintTitleRows = titleRows
+    End With
     If f(3) <> "" Then FitToPaper sheet, f(3), f(4)
 End Sub
 

@@ -8,12 +8,14 @@ Option Private Module
 
 Public Const SET_UP_AGAIN As String = "Run ""cflp setup"" in a terminal, then try again."
 Private Const PERMISSION_DENIED As Long = 70
+Private Const AUTOMATION_REFUSED As String = "-1743" ' macOS's number for an Apple event that is not allowed.
 Private Const EARLIER As String = "From an earlier run: "
 Private Const PENDING As String = "Not updated yet: "
 Private Const STOPPING As String = "CFLP: stopping"
 Public stopAsked As Boolean ' In LibreOffice.
 Private busy As Boolean
 Private opened As Boolean
+Private serverFault As String ' Why the formulas' Python did not start on Windows. A click clears it.
 
 Public Function InCalc() As Boolean
     #If LibreOffice Then
@@ -37,7 +39,9 @@ End Function
 
 Public Sub RunAction(ByVal action As String)
     Dim fault As String
+    serverFault = ""
     If AtWork() Then
+        If ReportedCrashOnMac() Then Exit Sub
         If Not GivenUp() Then Exit Sub
     End If
     If ActiveWorkbook Is Nothing Then
@@ -63,6 +67,25 @@ End Function
 
 Private Function StatusText() As String
     If Not InCalc() Then StatusText = CStr(Application.StatusBar)
+End Function
+
+' On a Mac, a Python that cannot reach Excel leaves the status bar as it was, and its error in xlwings' log.
+Private Function ReportedCrashOnMac() As Boolean
+    Dim logText As String, cure As String
+    If Not OnMac() Then Exit Function
+    On Error Resume Next ' There may be no log.
+    logText = ReadFile(Environ("HOME") & "/xlwings.log")
+    On Error GoTo 0
+    If InStr(logText, "Traceback") = 0 Then Exit Function
+    If InStr(logText, AUTOMATION_REFUSED) > 0 Then
+        cure = "In System Settings > Privacy & Security > Automation, allow Excel to be controlled. Then click again."
+    Else
+        cure = "Run ""cflp doctor"" in a terminal."
+    End If
+    Application.StatusBar = False
+    MarkResultsAsEarlier
+    Tell "The last click failed. " & cure & vbLf & vbLf & Right$(logText, 400)
+    ReportedCrashOnMac = True
 End Function
 
 ' A second click offers to stop the first. If that went unheard, Python may be gone, and it offers to start anew.
@@ -163,8 +186,7 @@ Public Function Answer(ByVal formulaName As String, arguments As Variant) As Var
     ElseIf InCalc() Or OnMac() Then
         Answer = AnswerByBridge(formulaName, arguments)
     Else
-        ' With no workbook named, xlwings looks for no Python code on its sheets.
-        Answer = XLPy.CallUDF("cflp_xl.excel.udfs", formulaName, arguments, Empty, Application.Caller)
+        Answer = AnswerByServer(formulaName, arguments)
     End If
     Exit Function
 failed:
@@ -173,6 +195,31 @@ failed:
         Answer = "This formula could not reach Python on this Mac. Use the Solve button."
     Else
         Answer = Left$("Python gave no answer. Click Check set-up. " & fault, 255)
+    End If
+End Function
+
+' On Windows a formula asks xlwings' COM server. If that does not start, xlwings may wait two minutes for it.
+' The failure is remembered, so that Excel does not freeze as long again for every other formula.
+Private Function AnswerByServer(ByVal formulaName As String, arguments As Variant) As Variant
+    Dim server As Object
+    If serverFault = "" Then Set server = StartedServer()
+    If serverFault <> "" Then
+        AnswerByServer = serverFault
+    Else
+        ' With no workbook named, xlwings looks for no Python code on its sheets.
+        AnswerByServer = server.CallUDF("cflp_xl.excel.udfs", formulaName, arguments, Empty, Application.Caller)
+    End If
+End Function
+
+Private Function StartedServer() As Object
+    On Error GoTo failed
+    Set StartedServer = XLPy
+    Exit Function
+failed:
+    serverFault = Left$("Python did not start. Click Check set-up, and then press Ctrl+Alt+F9. " & Err.Description, 255)
+    If InStr(Application.Path, "\WindowsApps\") > 0 Then
+        serverFault = "Formulas cannot reach Python in Excel from the Microsoft Store. " & _
+            "Use the Solve button, or install Office from office.com."
     End If
 End Function
 

@@ -1,5 +1,7 @@
 """Charts, which pyOpenVBA lacks: these objects record what is set, and refuse what Excel's types lack."""
 
+import re
+
 from pyopenvba.interpreter._inventory import member_exists, type_known
 from pyopenvba.interpreter._objects import VBACollection, VBAObject, method
 from pyopenvba.interpreter._values import VBAArray, VBAInt, error
@@ -46,6 +48,24 @@ class Recorded(VBAObject):
         if type_known(kind, "excel") and not member_exists(kind, name, "excel"):
             raise error(438, f"{kind} has no {name}")
         return name.lower()
+
+
+class PageSetup(Recorded):
+    """It starts as a new sheet's does, and counts the changes for which Excel would ask the printer."""
+
+    def __init__(self, excel):
+        super().__init__("PageSetup")
+        one = VBAInt(1, "Long")
+        self.excel, self.set = excel, {"printarea": "", "printtitlerows": "", "zoom": VBAInt(100, "Long")}
+        self.set |= {"orientation": one, "fittopageswide": one, "fittopagestall": one}
+
+    def vba_get(self, name, args=(), named=None):
+        value = self.set[self._checked(name)]
+        return re.sub(r"([A-Z]+)(\d+)", r"$\1$\2", value) if name.lower() == "printarea" else value
+
+    def vba_set(self, name, value, args=(), named=None, *, by_ref=False):
+        super().vba_set(name, value)
+        self.excel.printer_calls += self.excel.talks_to_printer
 
 
 class Items(VBACollection):

@@ -32,6 +32,7 @@ class Excel:
         self.system, self.statuses, self.described, self._later = system, [], {}, []
         self.called, self.on_status = [], lambda text: None  # The macros run by name, and the planner's part.
         self.in_wizard, self.language, self.selected_sheets = False, dict(_ENGLISH), 1
+        self.printer_calls, self.talks_to_printer = 0, True
         self.app = ExcelApplication.open(macros or path, with_vba=False)
         self.app.application._this_workbook = self.app.workbook
         self._buttons = buttons(path)
@@ -109,6 +110,10 @@ class Excel:
         self.statuses.append(text)
         self.on_status(text)
 
+    def _talk_to_printer(self, _, allowed):
+        self.talks_to_printer = allowed
+        self.printer_calls += allowed  # The saved-up changes go together.
+
     def _add_sheets(self, sheets, before, after, count):
         """Unless it is given a count, Excel adds as many sheets as are selected."""
         wanted = self.selected_sheets if count is vba.MISSING else int(count)
@@ -143,6 +148,7 @@ class Excel:
         add(application, "OperatingSystem", lambda _: type(self.system).__name__)
         add(application, "International", lambda _, index: self.language[int(index)], "Index")
         add(application, "EnableCancelKey", None, setter=lambda *_: None)  # No key reaches pyOpenVBA.
+        add(application, "PrintCommunication", None, setter=lambda *both: self._talk_to_printer(*both))
         add(application, "CommandBars", lambda *_: _Toolbar(not self.in_wizard), "Index")
         add(_model.Sheets, "Add", self._add_sheets, "Before", "After", "Count", kind="method")
         add(_model.Workbook, "IsAddin", None, setter=lambda book, value: setattr(book, "is_add_in", value))
@@ -151,7 +157,7 @@ class Excel:
         add(
             _model.Worksheet,
             "PageSetup",
-            lambda sheet: vars(sheet).setdefault("paper", charts.Recorded("PageSetup")),
+            lambda sheet: vars(sheet).setdefault("paper", charts.PageSetup(self)),
         )
         # xlwings compares a setting's text with True. VBA allows that, and pyOpenVBA does not.
         compare, words = _runtime.compare, {"True": True, "False": False}

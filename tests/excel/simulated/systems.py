@@ -166,6 +166,8 @@ class _Server(VBAObject):
     def __init__(self, system, command):
         self.system = system
         system.commands.append(command)
+        if system.crashes:
+            raise error(1000, "Could not activate Python COM server, hr = -2147221164")
 
     @method
     def CallUDF(self, module, name, arguments, book, caller):
