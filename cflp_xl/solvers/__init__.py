@@ -6,6 +6,7 @@ from cflp_xl.model import Problem, Reporter, Solution
 from cflp_xl.solvers.compiling import is_compiled, warm_up
 from cflp_xl.solvers.options import (
     METHODS,
+    SolveOptions,
     check_method,
     check_sites,
     check_suited,
@@ -36,7 +37,7 @@ def solve(
     check_suited(problem, method)
     from cflp_xl.solvers.routing import route
 
-    return route(problem, method, time_limit, progress, threads, sites)
+    return route(problem, SolveOptions(method, time_limit, progress, threads, sites))
 
 
 def transport(problem: Problem, open_sites: Iterable[int], *, time_limit: float = 10.0) -> Solution:

@@ -5,6 +5,7 @@ from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import number
 from cflp_xl.solvers.check import broken_rules
 from cflp_xl.solvers.kernels.instance import NEGLIGIBLE_QUANTITY
+from cflp_xl.solvers.options import SolveOptions
 from cflp_xl.solvers.routing import route
 
 
@@ -17,7 +18,7 @@ def cost_sites(problem: Problem, sites: tuple[int, ...], time_limit: float) -> S
     plants = problem.plants
     searched = rules.single_source or rules.objective != COST or (plants and plants.fixed_costs.any())
     plan = route(
-        problem.replace(rules=rules), "transport", time_limit if searched else float("inf"), None, 1, None
+        problem.replace(rules=rules), SolveOptions("transport", time_limit if searched else float("inf"))
     )
     notes = ("A cheaper way to assign the customers to these sites may exist.",) * (plan.status != "optimal")
     # Its bound holds for these sites alone, and must not pass for a bound on the whole problem.

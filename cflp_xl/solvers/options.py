@@ -2,21 +2,31 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from cflp_xl.model import InputError, Problem
+from cflp_xl.model import InputError, Problem, Reporter
 from cflp_xl.model.rules import whole_number
 from cflp_xl.model.wording import join_names
+from cflp_xl.solvers.engines import EXHAUSTIVE, PAPER, Support
 
 METHODS = ("auto", "method1", "method2", "both", "exhaustive", "milp")
 PAPER_METHODS = ("method1", "method2", "both")
 MAX_EXHAUSTIVE_SITES = 20
 MAX_HIGHS_LANES = 1_000_000  # Beyond this HiGHS needs gigabytes, and minutes for its first bound.
 
-FLOW_RULES = frozenset({"single_source", "min_throughput"})
-CHOICE_RULES = frozenset({"min_sites", "max_sites", "groups", "must_open_groups"})
+
+@dataclass(frozen=True)
+class SolveOptions:
+    """How to solve a problem. These are the arguments of `solve`, already checked."""
+
+    method: str = "auto"
+    time_limit: float = float("inf")
+    progress: Reporter | None = None
+    threads: int = 1
+    start: Sequence[int] | None = None  # Open sites to try first.
 
 
 def check_method(name: object) -> str:
@@ -58,13 +68,10 @@ def check_sites(problem: Problem, sites: Any, name: str, kind: str = "site") -> 
 
 def check_suited(problem: Problem, method: str) -> None:
     """Refuse a problem that the method cannot honour in full."""
-    by_paper = FLOW_RULES | CHOICE_RULES | {"objective"}
-    beyond = by_paper if method in PAPER_METHODS else FLOW_RULES if method == "exhaustive" else ()
-    if refused := [words for rule, words in problem.rules.in_force().items() if rule in beyond]:
-        who = "The method exhaustive" if method == "exhaustive" else "The paper's methods"
-        raise InputError(
-            f"{who} cannot honour {join_names(refused)}. Use the method auto, or remove the rule."
-        )
+    if method in PAPER_METHODS:
+        _require_support(problem, PAPER, "The paper's methods")
+    elif method == "exhaustive":
+        _require_support(problem, EXHAUSTIVE, "The method exhaustive")
     undecided = len(problem.sites) - len(problem.rules.must_open) - len(problem.rules.must_close)
     if method == "exhaustive" and undecided > MAX_EXHAUSTIVE_SITES:
         raise InputError(
@@ -75,4 +82,11 @@ def check_suited(problem: Problem, method: str) -> None:
         raise InputError(
             f"The method milp takes at most {MAX_HIGHS_LANES:,} lanes, and this problem has "
             f"{problem.lane_count:,}. Use the method auto."
+        )
+
+
+def _require_support(problem: Problem, support: Support, method_name: str) -> None:
+    if refused := support.unsupported(problem):
+        raise InputError(
+            f"{method_name} cannot honour {join_names(refused)}. Use the method auto, or remove the rule."
         )

@@ -1,32 +1,31 @@
-"""Which solver takes a problem. The paper's own problem never loads the network's."""
+"""The dispatcher: it gives a problem to the first engine that supports all of its features.
 
-from collections.abc import Sequence
+Each engine is imported only when it is needed, so that a single-echelon problem never loads the other.
+"""
 
 from cflp_xl.model import Problem, Reporter, Solution
 from cflp_xl.solvers.compiling import warm_up
-from cflp_xl.solvers.options import check_threads
+from cflp_xl.solvers.engines import SINGLE_ECHELON, engine_for
+from cflp_xl.solvers.options import SolveOptions, check_threads
 
 
-def route(
-    problem: Problem,
-    method: str,
-    time_limit: float,
-    progress: Reporter | None,
-    threads: int,
-    start: Sequence[int] | None,
-) -> Solution:
-    if problem.is_plain:
-        warm_up(progress)
-        from cflp_xl.solvers.single_echelon.dispatch import run_method
+def route(problem: Problem, options: SolveOptions) -> Solution:
+    """Solve the problem with the engine that suits it."""
+    if engine_for(problem) is SINGLE_ECHELON:
+        warm_up(options.progress)
+        from cflp_xl.solvers.single_echelon.engine import solve_single_echelon
 
-        return run_method(problem, method, time_limit, progress, threads, start)
-    from cflp_xl.solvers.two_echelon import dispatch, solver
+        return solve_single_echelon(problem, options)
+    from cflp_xl.solvers.two_echelon.engine import solve_two_echelon
 
-    return dispatch.solve(solver.Solver(method, time_limit, progress, threads), problem, start)
+    return solve_two_echelon(problem, options)
 
 
 def prepare(problem: Problem, progress: Reporter | None, *, with_service_target: bool = False) -> None:
-    """Compile what altered copies of `problem` may need, before a clock starts that several solves share."""
+    """Compile what altered copies of `problem` may need, before a clock starts that several solves share.
+
+    `with_service_target` says that the copies will have a target for service, even if `problem` has none.
+    """
     warm_up(progress)
     if with_service_target or problem.plants or problem.rules.on_distance():
         from cflp_xl.solvers.two_echelon import compiling
@@ -35,7 +34,10 @@ def prepare(problem: Problem, progress: Reporter | None, *, with_service_target:
 
 
 def objective_as_rule(problem: Problem, time_limit: float, progress: Reporter | None) -> tuple[Problem, bool]:
-    """The problem of least cost at the best level of its objective, and whether that level is proven."""
-    from cflp_xl.solvers.two_echelon import dispatch, solver
+    """Find the best level of an objective other than cost, such as the fewest sites, and make it a rule.
 
-    return dispatch.as_rule(solver.Solver("auto", time_limit, progress, check_threads(None)), problem)
+    Returns the problem of least cost under that rule, and whether the level is proven to be the best.
+    """
+    from cflp_xl.solvers.two_echelon.engine import with_objective_as_rule
+
+    return with_objective_as_rule(problem, SolveOptions("auto", time_limit, progress, check_threads(None)))

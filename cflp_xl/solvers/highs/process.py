@@ -1,8 +1,9 @@
-"""SciPy's HiGHS, in a process of its own.
+"""HiGHS in a worker process, so that a time limit, Stop and Ctrl-C take effect at once.
 
-HiGHS cannot be interrupted, overruns its time limit on large models, and sometimes prints. A process
-can be ended at the deadline, and its output goes nowhere. An idle one is kept for the next solve.
-Run as a script, this file is that process, so it imports nothing of the package.
+On a large model HiGHS may go for many seconds without looking at its time limit or at a request to stop,
+and it sometimes prints. A process can be ended at any moment, and its output goes nowhere. The worker sends
+each better solution and bound as it finds them, so that ending it loses nothing. A worker that finished is
+kept for the next solve, and ends with this process.
 """
 
 import atexit
@@ -13,117 +14,157 @@ import subprocess
 import sys
 import threading
 import time
-import warnings
-from collections.abc import Callable
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-_OPTIONS = {"mip_rel_gap": 1e-9, "mip_feasibility_tolerance": 1e-8}
-_idle: "queue.SimpleQueue[Highs]" = queue.SimpleQueue()
+from cflp_xl.model.arrays import Floats
+from cflp_xl.solvers.clock import Clock
+from cflp_xl.solvers.highs.model import LinearModel, OnBound, OnIncumbent, Result, Status
+
+_POLL_SECONDS = 0.01
+_GRACE_SECONDS = 0.25  # How long HiGHS may overrun a limit of its own before its process is ended.
+_WORKER_PROGRAM = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import serve; serve()"
+_idle_workers: "queue.SimpleQueue[_Worker]" = queue.SimpleQueue()
 
 
-class Program(NamedTuple):
-    """Minimise `objective` x, with `low` <= A x <= `high` and `lower` <= x <= `upper`."""
-
-    objective: np.ndarray
-    rows: np.ndarray  # With `columns` and `values`, the entries of A.
-    columns: np.ndarray
-    values: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-    whole: np.ndarray
+class _Request(NamedTuple):
+    model: LinearModel
+    deadline: float  # By `time.time`, which both processes share.
+    start: Floats | None
+    options: dict[str, Any]
 
 
-class Answer(NamedTuple):
-    x: np.ndarray | None = None
-    bound: float = -np.inf
-    optimal: bool = False
-    infeasible: bool = False
+class _Incumbent(NamedTuple):
+    objective: float
+    values: Floats
 
 
-class Highs:
-    """One solve at a time: `begin`, then `answer`."""
+class _Bound(NamedTuple):
+    value: float
+
+
+def solve(
+    model: LinearModel,
+    clock: Clock,
+    *,
+    seconds: float = np.inf,
+    start: Floats | None = None,
+    options: Mapping[str, Any] | None = None,
+    on_incumbent: OnIncumbent | None = None,
+    on_bound: OnBound | None = None,
+) -> Result:
+    """Solve a model, or return the best solution and bound so far once the clock stops.
+
+    Args:
+        model: The linear or mixed-integer program.
+        clock: Its deadline, Stop and Ctrl-C end the solve.
+        seconds: A shorter time limit for this solve alone.
+        start: A value for each column to start from. HiGHS tries to fill in those that are NaN.
+        options: HiGHS's own options, by name.
+        on_incumbent: Called on this thread with each better objective and its values.
+        on_bound: Called on this thread with each higher lower bound.
+    """
+    so_far = Result(Status.STOPPED)
+    if clock.stopped:
+        return so_far
+    deadline = time.time() + min(seconds, clock.seconds_left)
+    worker = _take_idle_worker() or _Worker()
+    try:
+        replies = worker.ask(_Request(model, deadline, start, dict(options or {})))
+        while not replies.empty() or not (clock.stopped or time.time() > deadline + _GRACE_SECONDS):
+            try:
+                reply = replies.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if isinstance(reply, Exception):
+                raise reply
+            if isinstance(reply, Result):
+                _idle_workers.put(worker)
+                return reply
+            if isinstance(reply, _Bound):
+                so_far = so_far._replace(bound=reply.value)
+                if on_bound:
+                    on_bound(reply.value)
+            else:
+                so_far = so_far._replace(values=reply.values, objective=reply.objective)
+                if on_incumbent:
+                    on_incumbent(reply.objective, reply.values)
+    except BaseException:
+        worker.end()
+        raise
+    worker.end()
+    return so_far
+
+
+class _Worker:
+    """A process that solves one model at a time."""
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", __file__],
+            [sys.executable, "-P", "-c", _WORKER_PROGRAM, str(Path(__file__).parents[3])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             start_new_session=True,  # Ctrl-C is the parent's to handle.
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._owner = os.getpid()
-        self._done = threading.Event()
-        self._answer: Answer | None = None
-
-    @staticmethod
-    def begin(program: Program, seconds: float) -> "Highs":
-        highs = _take_idle() or Highs()
-        highs._done.clear()
-        request = tuple(program), time.time() + seconds
-        threading.Thread(target=highs._exchange, args=(request,), daemon=True).start()
-        return highs
+        self._parent = os.getpid()
+        self._exchange: threading.Thread | None = None
 
     @property
-    def done(self) -> bool:
-        return self._done.is_set()
+    def is_usable(self) -> bool:
+        """Whether it still runs, and was not inherited through a fork."""
+        return self._parent == os.getpid() and self._process.poll() is None
 
-    def answer(self, give_up: Callable[[], bool]) -> Answer:
-        """Wait for the answer. It is empty if `give_up` comes true first."""
-        while not self._done.wait(0.01):
-            if give_up():
-                self.close()
-                return Answer()
-        answer = self._answer
-        if answer is None:
-            self.close()
-            raise RuntimeError(
-                "HiGHS ended without an answer, perhaps for lack of memory. Try the method auto."
-            )
-        _idle.put(self)
-        return answer
+    def ask(self, request: _Request) -> "queue.SimpleQueue[Any]":
+        """Send a request. The queue that is returned gets its replies: the last is a result or an error."""
+        replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._exchange = threading.Thread(target=self._relay, args=(request, replies), daemon=True)
+        self._exchange.start()
+        return replies
 
-    def close(self) -> None:
+    def end(self) -> None:
+        """Kill the process, without waiting for the system to free its memory."""
         self._process.kill()
-        self._done.wait()
-        threading.Thread(target=self._reap, daemon=True).start()
+        threading.Thread(target=self.reap, daemon=True).start()
 
-    def _reap(self) -> None:
-        try:
+    def reap(self) -> None:
+        """Close the pipes, which makes the process exit, and wait until it has."""
+        if self._exchange:
+            self._exchange.join()
+        with suppress(OSError):
             self._process.communicate()
-        except OSError:
-            self._process.wait()
+        self._process.wait()
 
-    def _exchange(self, request: object) -> None:
+    def _relay(self, request: _Request, replies: "queue.SimpleQueue[Any]") -> None:
         assert self._process.stdin and self._process.stdout
         try:
             _send(request, self._process.stdin)
-            self._answer = Answer(*pickle.load(self._process.stdout))
+            reply = None
+            while not isinstance(reply, Result | Exception):
+                reply = pickle.load(self._process.stdout)
+                replies.put(reply)
         except (OSError, EOFError, pickle.UnpicklingError):
-            self._answer = None
-        finally:
-            self._done.set()
+            replies.put(RuntimeError("HiGHS ended without an answer, perhaps for lack of memory."))
 
 
-def _take_idle() -> Highs | None:
-    try:
+def _take_idle_worker() -> _Worker | None:
+    with suppress(queue.Empty):
         while True:
-            highs = _idle.get_nowait()
-            if highs._owner == os.getpid() and highs._process.poll() is None:
-                return highs
-    except queue.Empty:
-        return None
+            worker = _idle_workers.get_nowait()
+            if worker.is_usable:
+                return worker
+    return None
 
 
 @atexit.register
-def _close_idle() -> None:
-    while highs := _take_idle():
-        highs._process.kill()
-        highs._reap()
+def _end_idle_workers() -> None:
+    while worker := _take_idle_worker():
+        worker.reap()
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:
@@ -131,33 +172,16 @@ def _send(message: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def _solve(program: Program, deadline: float) -> Answer:
-    from scipy.optimize import milp
-    from scipy.sparse import csc_array
-
-    shape = len(program.low), len(program.objective)
-    matrix = csc_array((program.values, (program.rows, program.columns)), shape=shape)
-    warnings.simplefilter("ignore")  # SciPy warns of the options that it passes on unread.
-    for presolve in True, False:  # Presolve has been known to call a feasible model infeasible.
-        result = milp(
-            program.objective,
-            constraints=(matrix, program.low, program.high),
-            integrality=program.whole,
-            bounds=(program.lower, program.upper),
-            options={**_OPTIONS, "presolve": presolve, "time_limit": max(deadline - time.time(), 0.01)},
-        )
-        if result.status in (0, 1):
-            break
-    bound = result.mip_dual_bound if result.x is not None else None
-    return Answer(result.x, -np.inf if bound is None else bound, result.status == 0, result.status == 2)
-
-
-def _serve() -> None:
+def serve() -> None:
+    """The worker's side: answer requests from standard input until the parent closes it or dies."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    import scipy.optimize  # noqa: F401  (On Windows, loading a DLL waits for a thread that reads a pipe.)
+    # On Windows, loading a DLL waits for any thread that reads a pipe. So all are loaded before one starts.
+    import scipy.sparse  # noqa: F401
 
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    from cflp_xl.solvers.highs import library
+
+    requests: queue.SimpleQueue[_Request] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
@@ -165,16 +189,24 @@ def _serve() -> None:
                 while True:
                     requests.put(pickle.load(pipe))
         finally:
-            os._exit(0)  # The parent has gone.
+            os._exit(0)
+
+    def answer(request: _Request) -> Result | Exception:
+        try:
+            return library.solve(
+                request.model,
+                request.deadline - time.time(),
+                start=request.start,
+                options=request.options,
+                on_incumbent=lambda objective, values: _send(_Incumbent(objective, values), replies),
+                on_bound=lambda bound: _send(_Bound(bound), replies),
+            )
+        except (MemoryError, ValueError) as error:
+            return error
 
     threading.Thread(target=listen, daemon=True).start()
-    while True:
-        fields, deadline = requests.get()
-        _send(tuple(_solve(Program(*fields), deadline)), replies)
-
-
-if __name__ == "__main__":
     try:
-        _serve()
+        while True:
+            _send(answer(requests.get()), replies)
     finally:
         os._exit(1)

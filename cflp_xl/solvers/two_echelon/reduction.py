@@ -6,7 +6,9 @@ added to its lanes. Items are then customers, and docks are sites that must open
 
 import numpy as np
 
-from cflp_xl.model import Lanes, Problem, Rules, Solution
+from cflp_xl.model import Lanes, Problem, Solution
+from cflp_xl.solvers.engines import REDUCTION
+from cflp_xl.solvers.finishing import Found
 from cflp_xl.solvers.kernels.instance import FREE, NEGLIGIBLE_QUANTITY, OPEN
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 
@@ -21,7 +23,7 @@ def obstacles(network: TwoEchelonNetwork) -> list[str]:
         "plants with limited capacity": limited,
         "a target for service that some plans miss": len(network.targets),
     }
-    return [words for words, present in found.items() if present]
+    return REDUCTION.unsupported(network.problem) + [words for words, present in found.items() if present]
 
 
 class OneLeg:
@@ -41,16 +43,18 @@ class OneLeg:
             network.fixed[:sites],
             sites=None if docks else whole.sites,
             customers=network.item_names if len(set(network.item_names)) == n else None,
-            rules=Rules(
+            rules=rules.replace(
                 must_open=[*rules.must_open, *range(m, sites)],
-                must_close=rules.must_close,
                 min_sites=rules.min_sites and rules.min_sites + docks,
                 max_sites=None if rules.max_sites is None else rules.max_sites + docks,
-                single_source=rules.single_source,
                 min_throughput=rules.min_throughput and network.floors[:sites].tolist(),
                 shortage_costs=rules.shortage_costs and shortage.tolist(),
                 groups=rules.groups and [*rules.groups, *[None] * docks],
-                must_open_groups=rules.must_open_groups,
+                # The network's costs and arcs already take account of these:
+                must_open_plants=(),
+                must_close_plants=(),
+                service=(),
+                max_mean_distance=None,
             ),
         )
         self._plant_costs = float(network.fixed[network.sites :] @ (network.state[network.sites :] == OPEN))
@@ -64,12 +68,12 @@ class OneLeg:
         shares = np.append(used.values, found.unserved[short]) / network.demands[network.arcs.items[arcs]]
         is_open = network.state == OPEN
         is_open[: len(found.open)] = found.open
-        bound = np.inf if found.status == "optimal" and found.lower_bound == found.cost else found.lower_bound
-        return network.solution(
+        solution = network.solution(
             network.plan(is_open, arcs, shares),
             found.method,
-            lower_bound=None if bound is None else bound + extra,
+            lower_bound=None if found.lower_bound is None else found.lower_bound + extra,
             moves=tuple(move._replace(cost=move.cost + extra) for move in found.moves),
             start_cost=None if found.start_cost is None else found.start_cost + extra,
             notes=found.notes,
         )
+        return Found(solution, is_proven=found.lower_bound == found.cost).bounded()

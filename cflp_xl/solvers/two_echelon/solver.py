@@ -8,7 +8,6 @@ from cflp_xl.model import (
     InfeasibleError,
     InputError,
     Interrupted,
-    NoPlanError,
     Problem,
     Progress,
     Reporter,
@@ -17,8 +16,10 @@ from cflp_xl.model import (
 from cflp_xl.model.wording import join_names
 from cflp_xl.solvers import compiling
 from cflp_xl.solvers.clock import Clock, Stopped
-from cflp_xl.solvers.options import PAPER_METHODS
-from cflp_xl.solvers.single_echelon.dispatch import run_method
+from cflp_xl.solvers.engines import SINGLE_ECHELON, engine_for
+from cflp_xl.solvers.finishing import out_of_time_error
+from cflp_xl.solvers.options import PAPER_METHODS, SolveOptions
+from cflp_xl.solvers.single_echelon.engine import solve_single_echelon
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.reduction import OneLeg, obstacles
 
@@ -26,8 +27,9 @@ _SECONDS_AN_ARC = 1e-7  # Kept back from the time limit for building and checkin
 
 
 class Solver:
-    def __init__(self, method: str, time_limit: float, progress: Reporter | None, threads: int) -> None:
-        self.method, self._limit, self._progress, self._threads = method, time_limit, progress, threads
+    def __init__(self, options: SolveOptions) -> None:
+        self.method, self._limit = options.method, options.time_limit
+        self._progress, self._threads = options.progress, options.threads
         self._began = time.perf_counter()
 
     @property
@@ -53,7 +55,7 @@ class Solver:
         """
         kept = self.left * (1 - share) if share < 1 and self.left < float("inf") else 0.0
         tell = self._teller(task)
-        if problem.is_plain:
+        if engine_for(problem) is SINGLE_ECHELON:
             return self._one_leg(problem, kept, tell, start)
         network = TwoEchelonNetwork(problem)
         if network.is_hopeless:
@@ -71,7 +73,9 @@ class Solver:
         self, problem: Problem, kept: float, tell: Reporter | None, start: Sequence[int] | None
     ) -> Solution:
         self._outside_the_limit(compiling.warm_up)
-        return run_method(problem, self.method, self.left - kept, tell, self._threads, start)
+        return solve_single_echelon(
+            problem, SolveOptions(self.method, self.left - kept, tell, self._threads, start)
+        )
 
     def _priced(
         self,
@@ -92,12 +96,9 @@ class Solver:
                     if self.method == "milp"
                     else methods.auto(network, clock, start, patient)
                 )
-            )
+            ).bounded()
         except Stopped:
-            raise NoPlanError(
-                "The time ran out before any plan was found, and before it was shown that none exists. Allow "
-                "more time, or ease a rule."
-            ) from None
+            raise out_of_time_error() from None
         if clock.interrupted:
             raise Interrupted(plan)
         return plan

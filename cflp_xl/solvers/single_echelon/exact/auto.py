@@ -6,11 +6,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from cflp_xl.model import Solution
 from cflp_xl.solvers.clock import Stopped
+from cflp_xl.solvers.engines import PAPER
+from cflp_xl.solvers.finishing import Found
 from cflp_xl.solvers.kernels.instance import FREE, Instance
 from cflp_xl.solvers.kernels.jit import Array, new_flag
-from cflp_xl.solvers.options import CHOICE_RULES, FLOW_RULES
 from cflp_xl.solvers.single_echelon.base.job import Job, costed
 from cflp_xl.solvers.single_echelon.base.repair import repair_selection
 from cflp_xl.solvers.single_echelon.base.selection import select
@@ -28,13 +28,13 @@ _MENDINGS = 60  # Sets tried for a first plan under minimums, before HiGHS is as
 _LARGE = 500_000  # Sites times customers. Beyond this the paper's methods would hold up the search.
 
 
-def solve(job: Job, start: Sequence[int] | None) -> Solution:
+def solve(job: Job, start: Sequence[int] | None) -> Found:
     instance, rules = job.instance, set(job.problem.rules.in_force())
     if "single_source" in rules and "min_throughput" not in rules and is_roomy(instance):
         rules.remove("single_source")  # Each customer goes whole to its cheapest site anyway.
     hints = _hints(job)
     large = hints or len(instance.fixed) * len(instance.demands) > _LARGE
-    by_the_paper = not rules & (CHOICE_RULES | FLOW_RULES)
+    by_the_paper = all(f"Rules.{rule}" in PAPER.supported for rule in rules)
     with ThreadPoolExecutor(min(job.clock.threads, TASKS_A_ROUND)) as pool:
         trace = _better_method(job, pool) if by_the_paper and not large else None
         best = trace.best if trace else first_plan(job)
@@ -60,8 +60,10 @@ def solve(job: Job, start: Sequence[int] | None) -> Solution:
             best = search.best
             if (instance.forced == FREE).any():  # The prices of one given set of sites would mislead.
                 job.clock.warm_start.hints = job.clock.warm_start.hints or search.hints
-    solution = job.solution(best, "auto", lower_bound=search.bound)
-    return solution.replace(moves=trace.moves, start_cost=trace.start_cost) if trace else solution
+    plan = job.solution(best, "auto", lower_bound=None if search.is_complete else search.bound)
+    if trace:
+        plan = plan.replace(moves=trace.moves, start_cost=trace.start_cost)
+    return Found(plan, is_proven=search.is_complete)
 
 
 def _hints(job: Job) -> SearchHints | None:

@@ -104,6 +104,11 @@ class Search:
         return SearchHints(self.prices, self._root.openness, *self._regions, self._history)
 
     @property
+    def is_complete(self) -> bool:
+        """Whether no node is left to search, which proves that `best` is optimal."""
+        return not self._queue
+
+    @property
     def finished(self) -> bool:
         return not self._queue or self._clock.stopped
 
@@ -278,7 +283,7 @@ class Search:
 
     def _search_district(self, district: Instance, first: Incumbent) -> tuple[Incumbent, bool]:
         search = Search(district, first, self._clock.unreported(), None).finish(_DISTRICT_ROUNDS)
-        return search.best, search.bound == math.inf
+        return search.best, search.is_complete
 
     def _new_tasks(self) -> Tasks:
         usual_load = self._instance.total_demand / max(1, int(self.best.chosen.sum()))

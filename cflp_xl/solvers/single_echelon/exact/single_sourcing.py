@@ -16,8 +16,9 @@ from itertools import count
 
 import numpy as np
 
-from cflp_xl.model import Problem, Solution
+from cflp_xl.model import Problem
 from cflp_xl.solvers.clock import Clock, Stopped
+from cflp_xl.solvers.finishing import Found
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.exact.search import Search
@@ -34,18 +35,20 @@ _MOST_LANES = 8_000_000  # In the working arrays of all threads together.
 _QUEUE_BYTES = 150e6  # Beyond this the nodes nearest to closing go first, which stops the queue's growth.
 
 
-def solve(job: Job, split: Search) -> Solution:
+def solve(job: Job, split: Search) -> Found:
     threads = min(job.clock.threads, 2 * _DIVES, 1 + _MOST_LANES // len(job.instance.nearest))
     with ThreadPoolExecutor(threads) as pool:
         search = _Sourcing(job, split, pool)
         with suppress(Stopped):
-            while search.bound < math.inf and not job.clock.stopped:
+            while not search.is_complete and not job.clock.stopped:
                 search.advance()
     plan, demands = search.found.best, job.instance.demands
     if plan is None:
-        raise Stopped if search.bound < math.inf else conflicting_rules_error(job.problem)
+        raise conflicting_rules_error(job.problem) if search.is_complete else Stopped
     sites, customers = job.instance.nearest[plan.homes].astype(np.int64), np.arange(len(demands))
-    return job.solution_of(plan.chosen, sites, customers, demands, "auto", lower_bound=search.bound)
+    bound = None if search.is_complete else search.bound
+    solution = job.solution_of(plan.chosen, sites, customers, demands, "auto", lower_bound=bound)
+    return Found(solution, is_proven=search.is_complete)
 
 
 def warm_up_kernels(bounding: bool) -> None:
@@ -95,6 +98,11 @@ class _Sourcing:
         """A true lower bound; infinite once no plan can be cheaper than the best."""
         bound = max([self._split_bound, *(tree.bound for tree in self._trees)])
         return bound if bound < self._tasks.cutoff(self.found.cost) else math.inf
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the best plan is proven optimal, or, if there is none, that no plan exists."""
+        return self.bound == math.inf
 
     @property
     def _split_bound(self) -> float:

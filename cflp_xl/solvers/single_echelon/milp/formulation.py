@@ -9,10 +9,9 @@ valid and stops a 1e9 typed for "never" from drowning the other digits.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cflp_xl.model.arrays import Bools, Floats, Ints
-from cflp_xl.solvers.highs.process import Program
+from cflp_xl.solvers.highs.model import ConstraintBuilder, LinearModel
 from cflp_xl.solvers.kernels.instance import CLOSED, NEGLIGIBLE_QUANTITY, OPEN
 from cflp_xl.solvers.single_echelon.base.job import Job
 
@@ -23,27 +22,11 @@ _CAP = 1e10
 class Formulation(NamedTuple):
     """The columns are the sites and then the lanes. A plan costs `offset` + `unit` x the objective."""
 
-    program: Program
+    program: LinearModel
     sites: Ints
     customers: Ints
     offset: float
     unit: float
-
-
-class _Rows:
-    def __init__(self) -> None:
-        self.entries: list[tuple[np.ndarray, ...]] = []
-        self.low: list[float] = []
-        self.high: list[float] = []
-
-    def add(
-        self, count: int, low: float, high: float, *terms: tuple[ArrayLike, ArrayLike, ArrayLike]
-    ) -> None:
-        """`count` more rows. Each term has rows, counted from the first new one, columns and values."""
-        for rows, columns, values in terms:
-            self.entries.append(tuple(np.broadcast_arrays(np.add(rows, len(self.low)), columns, values)))
-        self.low += [low] * count
-        self.high += [high] * count
 
 
 def formulate(job: Job, known_cost: float | None, *, split: bool = False) -> Formulation:
@@ -58,60 +41,56 @@ def formulate(job: Job, known_cost: float | None, *, split: bool = False) -> For
     sites, customers, costs = sites[usable], customers[usable], costs[usable]
     y, x, lanes = np.arange(rows), rows + np.arange(len(sites)), np.arange(len(sites))
     demands = instance.demands[customers]
-    table = _Rows()
-    table.add(len(instance.demands), 1, 1, (customers, x, 1.0))
-    table.add(rows, -np.inf, 0, (sites, x, demands / instance.capacities[sites]), (y, y, -1.0))
-    table.add(len(sites), -np.inf, 0, (lanes, x, 1.0), (lanes, sites, -1.0))
+    table = ConstraintBuilder()
+    table.add(len(instance.demands), (customers, x, 1.0), lower=1, upper=1)
+    table.add(rows, (sites, x, demands / instance.capacities[sites]), (y, y, -1.0), upper=0)
+    table.add(len(sites), (lanes, x, 1.0), (lanes, sites, -1.0), upper=0)
     _add_site_rules(job, table)
     if rules.min_throughput and (instance.minimums.any() or not split):
         least = np.append(rules.min_throughput, np.zeros(rows - m))
         bound = least[sites] > 0
         shares = demands[bound] / least[sites[bound]]
-        table.add(rows, 0, np.inf, (sites[bound], x[bound], shares), (y, y, -1.0 * (least > 0)))
+        table.add(rows, (sites[bound], x[bound], shares), (y, y, -1.0 * (least > 0)), lower=0)
     extra = (costs - job.cheapest[customers]) * demands
     objective = np.concatenate([instance.fixed * (instance.forced != OPEN), extra])
     unit = _unit(objective, None if known_cost is None else known_cost - job.trivial_bound)
-    program = _program(job, table, np.minimum(objective / unit, _CAP), single)
+    program = _program(job, table, np.minimum(objective / unit, _CAP), whole_lanes=single)
     return Formulation(program, sites, customers, job.trivial_bound, unit)
 
 
-def covering(job: Job, bottlenecks: list[Bools]) -> Program:
+def covering(job: Job, bottlenecks: list[Bools]) -> LinearModel:
     """A far smaller model, of the sites alone: enough capacity reaches each customer, and each bottleneck."""
-    instance, table = job.instance, _Rows()
+    instance, table = job.instance, ConstraintBuilder()
     sites, customers, _ = job.all_lanes()
     shares = np.minimum(instance.capacities[sites] / instance.demands[customers], 1)
-    table.add(len(instance.demands), 1 - NEGLIGIBLE_QUANTITY, np.inf, (customers, sites, shares))
+    table.add(len(instance.demands), (customers, sites, shares), lower=1 - NEGLIGIBLE_QUANTITY)
     for short in bottlenecks:
         demands = instance.demands[short]
         reached = np.bincount(sites, (instance.demands * short)[customers], len(instance.fixed))
         shares = np.minimum(instance.capacities, reached) / demands.sum()
-        table.add(1, 1 - NEGLIGIBLE_QUANTITY, np.inf, (0, np.arange(len(shares)), shares))
+        table.add(1, (0, np.arange(len(shares)), shares), lower=1 - NEGLIGIBLE_QUANTITY)
     _add_site_rules(job, table)
-    return _program(job, table, np.zeros(len(instance.fixed)), False)
+    return _program(job, table, np.zeros(len(instance.fixed)), whole_lanes=False)
 
 
-def _add_site_rules(job: Job, table: _Rows) -> None:
+def _add_site_rules(job: Job, table: ConstraintBuilder) -> None:
     instance, y = job.instance, np.arange(len(job.instance.fixed))
-    table.add(1, 1 - NEGLIGIBLE_QUANTITY, np.inf, (0, y, instance.capacities / instance.total_demand))
-    table.add(1, instance.min_sites, instance.max_sites, (0, y[: instance.sites], 1.0))
+    table.add(1, (0, y, instance.capacities / instance.total_demand), lower=1 - NEGLIGIBLE_QUANTITY)
+    table.add(1, (0, y[: instance.sites], 1.0), lower=instance.min_sites, upper=instance.max_sites)
     for members, needed in zip(job.problem.rules.rivals().values(), instance.needed, strict=True):
-        table.add(1, float(needed), 1, (0, members, 1.0))
+        table.add(1, (0, members, 1.0), lower=float(needed), upper=1)
 
 
-def _program(job: Job, table: _Rows, objective: Floats, whole_lanes: bool) -> Program:
+def _program(job: Job, table: ConstraintBuilder, objective: Floats, *, whole_lanes: bool) -> LinearModel:
+    """The model with these rows. Its columns are the sites, and then as many lanes as `objective` has."""
     forced = job.instance.forced
-    lanes = len(objective) - len(forced)
-    rows, columns, values = (np.concatenate(part) for part in zip(*table.entries, strict=True))
-    return Program(
+    lane_count = len(objective) - len(forced)
+    return LinearModel(
         objective,
-        rows,
-        columns,
-        values,
-        low=np.array(table.low, float),
-        high=np.array(table.high, float),
-        lower=np.concatenate([forced == OPEN, np.zeros(lanes)]),
-        upper=np.concatenate([forced != CLOSED, np.ones(lanes)]),
-        whole=np.concatenate([np.ones(len(forced), np.uint8), np.full(lanes, whole_lanes, np.uint8)]),
+        table.build(len(objective)),
+        lower=np.concatenate([forced == OPEN, np.zeros(lane_count)]),
+        upper=np.concatenate([forced != CLOSED, np.ones(lane_count)]),
+        integer=np.concatenate([np.ones(len(forced), bool), np.full(lane_count, whole_lanes)]),
     )
 
 

@@ -6,7 +6,8 @@ from cflp_xl.model import Solution
 from cflp_xl.model.arrays import Bools
 from cflp_xl.solvers.check import plan_faults
 from cflp_xl.solvers.clock import Stopped
-from cflp_xl.solvers.highs.process import Answer, Highs, Program
+from cflp_xl.solvers.highs import process
+from cflp_xl.solvers.highs.model import LinearModel, Result, Status
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.throughput import ship_at_least
 from cflp_xl.solvers.single_echelon.infeasibility import bottleneck, conflicting_rules_error
@@ -17,37 +18,24 @@ _COVERINGS = 30  # Rounds of the small model, each with one more bottleneck, bef
 _TRUST = 1e-6  # How far HiGHS's tolerances may move its bound, relative to the cost.
 
 
-class Attempt:
-    """HiGHS at work on a job, while the caller is free to do other things."""
-
-    def __init__(self, job: Job, known: Solution | None) -> None:
-        self._job = job
-        self._scaled_by = None if known is None else known.cost
-        self._form = formulate(job, self._scaled_by)
-        self._highs = _begin(job, self._form.program)
-
-    @property
-    def done(self) -> bool:
-        return self._highs.done
-
-    def result(self, known: Solution | None, method: str) -> Solution:
-        """The better of HiGHS's plan and `known`, with the best bound."""
-        job, form = self._job, self._form
-        answer = self._highs.answer(lambda: job.clock.stopped)
-        found = _plan(job, form, answer, method)
-        plans = [plan for plan in (found, known) if plan is not None]
-        if not plans:
-            raise conflicting_rules_error(job.problem) if answer.infeasible else Stopped
-        best = plans[-1] if plans[-1].cost < plans[0].cost - 1e-9 * abs(plans[0].cost) else plans[0]
-        bounds = [job.trivial_bound, *(plan.lower_bound for plan in plans if plan.lower_bound is not None)]
-        excess, bound = best.cost - form.offset, form.offset + form.unit * answer.bound
-        well_scaled = 1e2 <= excess / form.unit <= 1e8
-        if answer.optimal and excess > 0 and not well_scaled and self._scaled_by != best.cost:
-            return Attempt(job, best).result(best, method)
-        if bound <= best.cost + _TRUST * max(abs(best.cost), excess):  # Else our plan disproves it.
-            reached = answer.optimal and best.cost - bound <= 1e-9 * excess
-            bounds.append(best.cost if reached else bound)
-        return best.replace(method=method, lower_bound=max(bounds))
+def solve(job: Job, known: Solution | None) -> Solution:
+    """The better of HiGHS's plan and the `known` one, with the best lower bound."""
+    known_cost = None if known is None else known.cost
+    form = formulate(job, known_cost)
+    result = _run_highs(job, form.program)
+    plans = [plan for plan in (_plan(job, form, result), known) if plan is not None]
+    if not plans:
+        raise conflicting_rules_error(job.problem) if result.status is Status.INFEASIBLE else Stopped
+    best = plans[-1] if plans[-1].cost < plans[0].cost - 1e-9 * abs(plans[0].cost) else plans[0]
+    bounds = [job.trivial_bound, *(plan.lower_bound for plan in plans if plan.lower_bound is not None)]
+    excess, bound = best.cost - form.offset, form.offset + form.unit * result.bound
+    is_optimal, is_well_scaled = result.status is Status.OPTIMAL, 1e2 <= excess / form.unit <= 1e8
+    if is_optimal and excess > 0 and not is_well_scaled and known_cost != best.cost:
+        return solve(job, best)  # Again, with the objective scaled by the better plan.
+    if bound <= best.cost + _TRUST * max(abs(best.cost), excess):  # Otherwise our plan disproves the bound.
+        is_reached = is_optimal and best.cost - bound <= 1e-9 * excess
+        bounds.append(best.cost if is_reached else bound)
+    return best.replace(lower_bound=max(bounds))
 
 
 def any_plan(job: Job) -> Incumbent:
@@ -65,33 +53,33 @@ def any_plan(job: Job) -> Incumbent:
     return best
 
 
-def _any_sites(job: Job, program: Program) -> Incumbent:
-    answer = _begin(job, program).answer(lambda: job.clock.stopped)
-    if answer.x is None:
-        raise conflicting_rules_error(job.problem) if answer.infeasible else Stopped
-    return job.costed(np.rint(answer.x[: len(job.instance.fixed)]).astype(np.uint8))
+def _any_sites(job: Job, program: LinearModel) -> Incumbent:
+    result = _run_highs(job, program)
+    if result.values is None:
+        raise conflicting_rules_error(job.problem) if result.status is Status.INFEASIBLE else Stopped
+    return job.costed(np.rint(result.values[: len(job.instance.fixed)]).astype(np.uint8))
 
 
-def _begin(job: Job, program: Program) -> Highs:
-    # HiGHS is told of an earlier deadline, so that its plan arrives before ours.
-    return Highs.begin(program, 0.95 * job.clock.seconds_left - 0.05 - 2e-6 * len(program.objective))
+def _run_highs(job: Job, program: LinearModel) -> Result:
+    """Solve with a little of the time kept back, in which to find the exact flows of HiGHS's sites."""
+    return process.solve(program, job.clock, seconds=0.95 * job.clock.seconds_left)
 
 
-def _plan(job: Job, form: Formulation, answer: Answer, method: str) -> Solution | None:
-    if answer.x is None:
+def _plan(job: Job, form: Formulation, result: Result) -> Solution | None:
+    if result.values is None:
         return None
     rows, rules = len(job.instance.fixed), job.problem.rules.in_force()
-    chosen, used = np.rint(answer.x[:rows]).astype(np.uint8), answer.x[rows:] > 0.5
+    chosen, used = np.rint(result.values[:rows]).astype(np.uint8), result.values[rows:] > 0.5
     plan: Solution | None
     with job.clock.overtime():
         if "single_source" in rules:
             customers = form.customers[used]
             plan = job.solution_of(
-                chosen, form.sites[used], customers, job.instance.demands[customers], method
+                chosen, form.sites[used], customers, job.instance.demands[customers], "milp"
             )
         elif "min_throughput" in rules:
-            plan = ship_at_least(job, chosen, method)
+            plan = ship_at_least(job, chosen, "milp")
         else:
             best = job.costed(chosen)
-            plan = job.solution(best, method) if best.cost[0] < np.inf else None
+            plan = job.solution(best, "milp") if best.cost[0] < np.inf else None
     return None if plan is None or any(plan_faults(plan)) else plan

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cflp_xl.model import Solution
+from cflp_xl.solvers.finishing import Found
 from cflp_xl.solvers.kernels.instance import FREE
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.first_plan import first_plan
@@ -10,10 +10,10 @@ from cflp_xl.solvers.single_echelon.kernels.search.enumeration import enumerate_
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import new_basis
 
 
-def solve(job: Job) -> Solution:
+def solve(job: Job) -> Found:
     instance, best = job.instance, first_plan(job)
     free = np.flatnonzero(instance.forced == FREE)
     order = free[np.argsort(-instance.fixed[free], kind="stable")]
     decided, chosen = instance.forced.copy(), instance.forced.copy()
     finished = enumerate_sets(instance, new_basis(instance), order, decided, chosen, best, job.clock.stop)
-    return job.solution(best, "exhaustive", lower_bound=np.inf if finished else job.trivial_bound)
+    return Found(job.solution(best, "exhaustive", lower_bound=job.trivial_bound), is_proven=bool(finished))

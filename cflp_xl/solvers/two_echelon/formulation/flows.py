@@ -7,27 +7,30 @@ likely, and is given others only if their reduced cost is negative.
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
+from scipy.sparse import csc_array
 
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.clock import Clock, Stopped
+from cflp_xl.solvers.highs.library import LoadedModel
+from cflp_xl.solvers.highs.model import Constraints, LinearModel, Status
 from cflp_xl.solvers.two_echelon.formulation.linear_program import Program
 from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 
-_Status = highspy.HighsModelStatus
 _OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
     "simplex_dual_edge_weight_strategy": 1,
     "simplex_scale_strategy": 0,
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
     "mip_feasibility_tolerance": 1e-9,
-    "mip_rel_gap": 1e-9,
     "mip_abs_gap": 0.0,
 }
-_WATCHED = 20_000  # Columns. A smaller programme ends before Ctrl-C would be missed.
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {"presolve": "on"},
+    {"simplex_scale_strategy": 2},
+    {"presolve": "off"},
+    {"solver": "ipm"},
+)
 _OVERRUN = 1e6  # For passing a limit by its own size: several times the cost of an ordinary plan.
 _SPARE_ARCS, _NODES = 100, 20  # What single sourcing is given at the least effort.
 
@@ -58,13 +61,14 @@ class Flows:
     ) -> None:
         self._clock, self._cutoff, self._hasty = clock, cutoff, hasty
         self._program = program = Program(network, is_open.astype(np.uint8), floors=floors)
-        self._low, self._high, self._offset = program.rows.low, program.rows.high, program.offset
+        _, self._low, self._high = program.model.constraints
+        self._offset = program.offset
         first = np.isin(program.arcs, likely, kind="table")
         first |= np.bincount(program.items[first], minlength=len(network.demands))[program.items] == 0
         self._given = np.ones(len(program.objective), bool)
         self._given[program.deliveries] = first
         self._columns = np.flatnonzero(self._given)
-        self._model = self._highs(self._columns)
+        self._model = self._load(self._columns)
 
     @cached_property
     def cost(self) -> float:
@@ -75,7 +79,7 @@ class Flows:
         """Likewise with these in place of the network's, which they must not exceed where they matter."""
         low, high, self._offset = self._program.limits_for(demands, capacities)
         for row in np.flatnonzero((low != self._low) | (high != self._high)).tolist():
-            self._model.changeRowBounds(row, low[row], high[row])
+            self._model.set_row_limits(row, low[row], high[row])
         self._low, self._high = low, high
         return self._solve()
 
@@ -97,17 +101,21 @@ class Flows:
         given[arcs] = np.isin(np.arange(len(extra)), order[:count])
         columns = np.flatnonzero(given)
         whole = (arcs.start <= columns) & (columns < arcs.stop)
-        highs = self._highs(columns, whole)
-        highs.setOptionValue("mip_max_nodes", min(_NODES * 10**effort, 2**31 - 1))
-        highs.setOptionValue("objective_bound", (cutoff - program.offset) / program.unit)
-        highs.run()
-        plan, info = None, highs.getInfo()
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            values, found = np.zeros(len(given)), np.array(highs.getSolution().col_value)
-            values[columns] = np.where(whole, np.rint(found), found)
+        assignment = self._load(columns, integer=whole)
+        assignment.set_options(
+            mip_max_nodes=min(_NODES * 10**effort, 2**31 - 1),
+            objective_bound=(cutoff - program.offset) / program.unit,
+        )
+        assignment.run()
+        plan, result = None, assignment.result()
+        if result.values is not None:
+            values = np.zeros(len(given))
+            values[columns] = np.where(whole, np.rint(result.values), result.values)
             plan = program.plan(values)
-        ended = highs.getModelStatus() in (_Status.kOptimal, _Status.kInfeasible)
-        bound = np.inf if ended else max(self.cost, program.offset + program.unit * info.mip_dual_bound)
+        if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            bound = np.inf
+        else:
+            bound = max(self.cost, program.offset + program.unit * result.bound)
         return Assignment(plan, min(bound, self.cost + extra[order[count:]].min(initial=np.inf)))
 
     def _solve(self) -> float:
@@ -117,21 +125,21 @@ class Flows:
             if not self._is_priced_out() and not self._hasty:
                 self._give(np.flatnonzero(~self._given))
                 self._is_priced_out()
-        if self._model.getModelStatus() != _Status.kOptimal:
+        if self._model.status is not Status.OPTIMAL:
             return np.inf
         self._values = np.zeros(len(self._given))
-        self._values[self._columns] = self._model.getSolution().col_value
+        self._values[self._columns] = self._model.values
         return self._objective()
 
     def _objective(self) -> float:
-        return self._offset + self._program.unit * float(self._model.getObjectiveValue())
+        return self._offset + self._program.unit * self._model.objective
 
     def _is_priced_out(self) -> bool:
         """Give each item its best arc until none would lower the cost. False if those given have no plan."""
         program, arcs = self._program, self._program.deliveries
-        while self._is_feasible(self._model):
-            duals = np.array(self._model.getSolution().row_dual)
-            self._reduced: Floats = program.objective - program.rows.matrix.T @ duals
+        while self._is_feasible():
+            duals = self._model.row_duals
+            self._reduced: Floats = program.objective - program.model.constraints.matrix.T @ duals
             reduced = np.where(self._given[arcs], 0, self._reduced[arcs])
             best = reduced == program.network.least(reduced, program.items)[program.items]
             if not len(new := np.flatnonzero(best & (reduced < -1e-7))):
@@ -141,66 +149,35 @@ class Flows:
 
     def _least_with_overruns(self) -> float:
         """A bound, where each limit may be passed at a high price. The arcs that this draws in are kept."""
-        rows = np.flatnonzero(self._low < self._high).astype(np.int32)
+        rows = np.flatnonzero(self._low < self._high)
         count, first = len(rows), len(self._columns)
-        bounds = np.full(count, _OVERRUN), np.zeros(count), np.full(count, np.inf)
         signs = np.where(self._high[rows] < np.inf, -1.0, 1.0)
-        self._model.addCols(count, *bounds, count, np.arange(count, dtype=np.int32), rows, signs)
+        matrix = csc_array((signs, rows, np.arange(count + 1)), (len(self._low), count))
+        constraints = Constraints(matrix, self._low, self._high)
+        self._model.add_columns(
+            LinearModel(np.full(count, _OVERRUN), constraints, np.zeros(count), np.full(count, np.inf))
+        )
         least = self._objective() if self._is_priced_out() else -np.inf
-        self._model.deleteCols(count, np.arange(first, first + count, dtype=np.int32))
+        self._model.delete_columns(np.arange(first, first + count))
         return least
 
     def _give(self, new: Ints) -> None:
-        program, part = self._program, self._program.rows.matrix[:, new]
         self._given[new], self._columns = True, np.append(self._columns, new)
-        bounds = program.objective[new], program.lower[new], program.upper[new]
-        self._model.addCols(len(new), *bounds, part.nnz, part.indptr[:-1], part.indices, part.data)
+        self._model.add_columns(self._program.model.with_columns(new))
 
-    def _is_feasible(self, highs: highspy.Highs) -> bool:
-        """A programme that ends in doubt is solved afresh in another way."""
-        for option, value in (
-            ("presolve", "on"),
-            ("simplex_scale_strategy", 2),
-            ("presolve", "off"),
-            ("solver", "ipm"),
-        ):
-            highs.setOptionValue(option, value)
-            highs.run()
-            status = highs.getModelStatus()
-            if status in (_Status.kOptimal, _Status.kInfeasible):
-                return status == _Status.kOptimal
-            if status in (_Status.kInterrupt, _Status.kTimeLimit):
+    def _is_feasible(self) -> bool:
+        """Solve with the columns given so far. After numerical trouble, start again with other options."""
+        for options in _ATTEMPTS:
+            self._model.set_options(**options)
+            status = self._model.run()
+            if status in (Status.OPTIMAL, Status.INFEASIBLE):
+                return status is Status.OPTIMAL
+            if status is Status.STOPPED:
                 raise Stopped
-            highs.clearSolver()
-        raise RuntimeError(f"HiGHS could not find the flows ({highs.modelStatusToString(status)}).")
+            self._model.forget_basis()
+        raise RuntimeError("HiGHS could not find the flows of a set of sites, because of numerical trouble.")
 
-    def _highs(self, columns: Ints, whole: Bools | None = None) -> highspy.Highs:
-        program, clock, highs = self._program, self._clock, highspy.Highs()
-        for option, value in _OPTIONS.items():
-            highs.setOptionValue(option, value)
-        highs.setOptionValue("time_limit", max(clock.seconds_left, 1e-3))
-        part = program.rows.matrix[:, columns]
-        model = (
-            len(columns),
-            part.shape[0],
-            part.nnz,
-            highspy.MatrixFormat.kColwise,
-            highspy.ObjSense.kMinimize,
-            0.0,
-        )
-        bounds = program.lower[columns], program.upper[columns], program.rows.low, program.rows.high
-        kinds = np.zeros(len(columns), np.int32) if whole is None else whole.astype(np.int32)
-        arguments: list[Any] = [
-            *model,
-            program.objective[columns],
-            *bounds,
-            part.indptr[:-1],
-            part.indices,
-            part.data,
-            kinds,
-        ]
-        highs.passModel(*arguments)
-        if whole is not None or len(columns) > _WATCHED:
-            event = highs.cbSimplexInterrupt if whole is None else highs.cbMipInterrupt
-            event.subscribe(lambda call: call.interrupt(clock.stopped))
-        return highs
+    def _load(self, columns: Ints, integer: Bools | None = None) -> LoadedModel:
+        """Hand HiGHS the program with only these columns."""
+        model, clock = self._program.model.with_columns(columns)._replace(integer=integer), self._clock
+        return LoadedModel(model, clock.seconds_left, _OPTIONS, should_stop=lambda: clock.stopped)

@@ -4,24 +4,15 @@ The columns are the facilities, then each arc's share of its item, then each sup
 as a share of the most that the site could take. Shares keep the rows near 1 whatever the unit of quantity.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import sparse
 
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.solvers.highs.model import ConstraintBuilder, LinearModel
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.two_echelon.formulation.count_limits import Counts
 from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 
 _TYPICAL = 1e5  # What an ordinary plan costs after scaling, above what every plan must pay.
-
-
-class Rows(NamedTuple):
-    matrix: sparse.csc_array
-    low: Floats
-    high: Floats
 
 
 class Program:
@@ -38,21 +29,17 @@ class Program:
         )
         self.deliveries = slice(len(state), len(state) + len(self.arcs))
         self._set_objective()
-        self._entries: list[tuple[np.ndarray, ...]] = []
-        self._bounds: list[Floats] = []
-        self._count = 0
+        self._rows = ConstraintBuilder()
         self._add_flow_rows(floors)
         if (state == FREE).any():
             self._add_choice_rows()
-        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        kept = values != 0
-        matrix = sparse.csc_array(
-            (values[kept], (rows[kept], columns[kept])), (self._count, len(self.objective))
+        flow_count = len(self.objective) - len(state)
+        self.model = LinearModel(
+            self.objective,
+            self._rows.build(len(self.objective)),
+            lower=np.append(state == OPEN, np.zeros(flow_count)),
+            upper=np.append(may_open, np.full(flow_count, np.inf)),
         )
-        self.rows = Rows(matrix, *np.hstack(self._bounds))
-        flows = len(self.objective) - len(state)
-        self.lower = np.append(state == OPEN, np.zeros(flows))
-        self.upper = np.append(may_open, np.full(flows, np.inf))
         self.items = used.items
 
     def plan(self, values: Floats) -> Plan:
@@ -66,7 +53,11 @@ class Program:
 
     def limits_for(self, demands: Floats, capacities: Floats) -> tuple[Floats, Floats, float]:
         """The rows' limits and the offset for less demand and capacity. No facility may be free."""
-        network, low, high = self.network, self.rows.low.copy(), self.rows.high.copy()
+        network, low, high = (
+            self.network,
+            self.model.constraints.lower.copy(),
+            self.model.constraints.upper.copy(),
+        )
         n, targets = len(demands), len(network.targets)
         low[:n] = high[:n] = demands / network.demands
         smaller = np.flatnonzero((capacities < network.capacities) & (self._state == OPEN))
@@ -90,48 +81,47 @@ class Program:
         self.unit = typical * len(network.demands) / _TYPICAL
         self.objective: Floats = np.minimum(objective / self.unit, 1e15)
 
-    def _add(
-        self, count: int, low: ArrayLike, high: float, *terms: tuple[ArrayLike, ArrayLike, ArrayLike]
-    ) -> None:
-        """`count` more rows. Each term has rows, counted from the first new one, columns and values."""
-        for rows, columns, values in terms:
-            self._entries.append(tuple(np.broadcast_arrays(np.add(rows, self._count), columns, values)))
-        self._bounds.append(np.array([np.broadcast_to(low, count), np.full(count, high)], float))
-        self._count += count
-
     def _add_flow_rows(self, floors: bool) -> None:
         network, used, (sites, products, plants) = self.network, self._used, self._supplies
         m, k, p = network.inbound.shape
         y, x = np.arange(m + p), np.arange(self.deliveries.start, self.deliveries.stop)
         z = self.deliveries.stop + np.arange(len(sites))
         demands, supplied = network.demands[used.items], self._most[sites, products]
-        self._add(len(network.demands), 1, 1, (used.items, x, 1.0))
+        self._rows.add(len(network.demands), (used.items, x, 1.0), lower=1, upper=1)
         loads = (used.sites, x, demands / network.capacities[used.sites])
-        self._add(
-            m + p, -np.inf, 0, loads, (m + plants, z, supplied / network.capacities[m + plants]), (y, y, -1.0)
+        self._rows.add(
+            m + p, loads, (m + plants, z, supplied / network.capacities[m + plants]), (y, y, -1.0), upper=0
         )
         if floors and network.floors.any():
             least = np.divide(
                 network.floors, network.capacities[:m], out=np.zeros(m), where=self._most.any(axis=1)
             )
-            self._add(m, 0, np.inf, loads, (y[:m], y[:m], -least))
+            self._rows.add(m, loads, (y[:m], y[:m], -least), lower=0)
         at, goods = np.nonzero(network.mixes[used.items])
         shares = demands[at] * network.mixes[used.items[at], goods] / self._most[used.sites[at], goods]
-        self._add(m * k, 0, 0, (used.sites[at] * k + goods, x[at], -shares), (sites * k + products, z, 1.0))
+        self._rows.add(
+            m * k,
+            (used.sites[at] * k + goods, x[at], -shares),
+            (sites * k + products, z, 1.0),
+            lower=0,
+            upper=0,
+        )
         if k > 1 or (network.limits[:, 0] < network.capacities[m:]).any():
             made = (plants * k + products, z, supplied / network.limits[plants, products])
-            self._add(p * k, -np.inf, 0, made, (np.arange(p * k), np.repeat(y[m:], k), -1.0))
+            self._rows.add(p * k, made, (np.arange(p * k), np.repeat(y[m:], k), -1.0), upper=0)
         for worth, target in zip(network.worth, network.targets, strict=True):
-            self._add(1, target / network.total, np.inf, (0, x, worth[self.arcs] * demands / network.total))
+            self._rows.add(
+                1, (0, x, worth[self.arcs] * demands / network.total), lower=target / network.total
+            )
 
     def _add_choice_rows(self) -> None:
         network, counts = self.network, Counts(self.network)
         owners = np.append(self._used.sites, network.sites + self._supplies[2])
         tied = np.flatnonzero(self._state[owners] == FREE)
         rows = np.arange(len(tied))
-        self._add(len(tied), -np.inf, 0, (rows, len(self._state) + tied, 1.0), (rows, owners[tied], -1.0))
+        self._rows.add(len(tied), (rows, len(self._state) + tied, 1.0), (rows, owners[tied], -1.0), upper=0)
         for number, (low, high) in enumerate(counts.limits.tolist()):
-            self._add(1, low, high, (0, counts.members[counts.owners == number], 1.0))
+            self._rows.add(1, (0, counts.members[counts.owners == number], 1.0), lower=low, upper=high)
         for holds, need in zip(*network.needs, strict=True):
             if need:
-                self._add(1, 1, np.inf, (0, np.arange(len(holds)), holds / need))
+                self._rows.add(1, (0, np.arange(len(holds)), holds / need), lower=1)

@@ -55,6 +55,11 @@ class Search:
         return self._queue[0][0] if self._queue else math.inf
 
     @property
+    def is_complete(self) -> bool:
+        """Whether no node is left, which proves that `best` is optimal, or else that no plan exists."""
+        return not self._queue
+
+    @property
     def finished(self) -> bool:
         return not self._queue or self._clock.stopped
 

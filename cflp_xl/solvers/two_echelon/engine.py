@@ -7,21 +7,24 @@ import numpy as np
 
 from cflp_xl.model import InfeasibleError, Interrupted, NoPlanError, Problem, Solution
 from cflp_xl.model.rules import COST, FEWEST, LONGEST
-from cflp_xl.solvers.check import require_sound
+from cflp_xl.solvers.finishing import Found, finish
+from cflp_xl.solvers.options import SolveOptions
 from cflp_xl.solvers.two_echelon import objectives
 from cflp_xl.solvers.two_echelon.infeasibility import Explained, explanation, meet_targets
 from cflp_xl.solvers.two_echelon.solver import Solver
 from cflp_xl.solvers.two_echelon.surrogates import as_plan_of, sites_of
 
-_STOPPED = "Stopped by Ctrl-C: this is the best plan found until then."
-_UNMEASURED = "A direct delivery with no distance is not within the service distance, and is in no average."
-_SHIRKED = (
+_DIRECT_WITHOUT_DISTANCE_NOTE = (
+    "A direct delivery with no distance is not within the service distance, and is in no average."
+)
+_UNSERVED_DEMAND_NOTE = (
     "Demand with a shortage cost may be left unserved, and this objective puts that before any cost. To have "
     "it served, remove the shortage cost or set a service level."
 )
 
 
-def solve(solver: Solver, problem: Problem, start: Sequence[int] | None) -> Solution:
+def solve_two_echelon(problem: Problem, options: SolveOptions) -> Solution:
+    solver, start = Solver(options), options.start
     known: list[Solution] = []  # Plans of the problem, each better than the last.
     try:
         by_cost = problem.rules.objective == COST
@@ -29,18 +32,18 @@ def solve(solver: Solver, problem: Problem, start: Sequence[int] | None) -> Solu
     except KeyboardInterrupt:
         if not known:
             raise KeyboardInterrupt from None
-        notes = tuple(dict.fromkeys([*known[-1].notes, _STOPPED]))
-        raise Interrupted(_finished(solver, known[-1].replace(notes=notes))) from None
+        return finish(_annotated(known[-1], solver.method), solver.seconds, interrupted=True)
     except Explained as reason:
         raise InfeasibleError(str(reason)) from None
     except InfeasibleError:
         solver.method = "auto"
         raise explanation(solver, problem) from None
-    return _finished(solver, plan)
+    return finish(_annotated(plan, solver.method), solver.seconds)
 
 
-def as_rule(solver: Solver, problem: Problem) -> tuple[Problem, bool]:
+def with_objective_as_rule(problem: Problem, options: SolveOptions) -> tuple[Problem, bool]:
     """The problem with the best level of its objective as a rule, and whether that level is proven."""
+    solver = Solver(options)
     try:
         reached = objectives.reach(solver, problem, 1.0, None, lambda _: None)
     except Interrupted:
@@ -101,13 +104,11 @@ def _best(solver: Solver, problem: Problem, start: Sequence[int] | None, known: 
     return known[-1]
 
 
-def _finished(solver: Solver, plan: Solution) -> Solution:
-    bound = None if plan.lower_bound is None else float(min(plan.lower_bound, plan.cost))
-    unmeasured = bool(
-        plan.problem.rules.on_distance() and len(plan.legs["direct"]) and np.isinf(plan.service.lengths).any()
-    )
-    shirked = plan.problem.rules.objective in (FEWEST, LONGEST) and bool(plan.unserved.any())
-    notes = (*plan.notes, *[_UNMEASURED] * unmeasured, *[_SHIRKED] * shirked)
-    return require_sound(
-        plan.replace(method=solver.method, lower_bound=bound, seconds=solver.seconds, notes=notes)
-    )
+def _annotated(plan: Solution, method: str) -> Found:
+    """The plan with the name of the method, and with notes on what might surprise the planner."""
+    rules, notes = plan.problem.rules, list(plan.notes)
+    if rules.on_distance() and len(plan.legs["direct"]) and np.isinf(plan.service.lengths).any():
+        notes.append(_DIRECT_WITHOUT_DISTANCE_NOTE)
+    if rules.objective in (FEWEST, LONGEST) and plan.unserved.any():
+        notes.append(_UNSERVED_DEMAND_NOTE)
+    return Found(plan.replace(method=method, notes=tuple(notes)))
