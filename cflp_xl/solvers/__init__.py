@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from cflp_xl.model import Problem, Reporter, Solution
 from cflp_xl.solvers.compiling import is_compiled, warm_up
+from cflp_xl.solvers.cpp_runtime import load_cpp_runtime
 from cflp_xl.solvers.options import (
     METHODS,
     SolveOptions,
@@ -15,6 +16,8 @@ from cflp_xl.solvers.options import (
 )
 
 __all__ = ["METHODS", "check_method", "check_time_limit", "is_compiled", "solve", "transport", "warm_up"]
+
+load_cpp_runtime()  # On Windows, before anything imports numba.
 
 
 def solve(
