@@ -3,7 +3,17 @@ from math import inf
 
 import pytest
 
-from cflp_xl import InfeasibleError, InputError, NoPlanError, Problem, Rules, Scenario, registry, solve
+from cflp_xl import (
+    InfeasibleError,
+    InputError,
+    Interrupted,
+    NoPlanError,
+    Problem,
+    Rules,
+    Scenario,
+    registry,
+    solve,
+)
 from cflp_xl.actions.dispatch import function_named
 from cflp_xl.analysis.what_ifs import budget
 from cflp_xl.reading.dataset import Dataset
@@ -149,3 +159,36 @@ def test_every_result_says_what_was_read_and_which_method_it_used(action):
 def test_a_missing_or_faulty_input_gets_its_cure(action, dataset, message):
     with pytest.raises(InputError, match=message):
         run(action, dataset)
+
+
+MEASURED = replace(DATA, problem=PROBLEM.replace(distances=[[10, 90], [80, 20], [15, 70]]))
+
+
+def test_without_a_service_distance_the_cheapest_plans_average_is_used_and_named():
+    outcome = run("service", MEASURED)  # A ships 8 over 10. B ships 2 over 80, and 10 over 20.
+    assert (outcome.data["distance"], outcome.data["cheapest"]["share"]) == (22, pytest.approx(0.9))
+    assert (outcome.data["highest"]["share"], outcome.data["highest"]["cost"]) == pytest.approx((1, 79))
+    assert "so 22 was used" in words(outcome.pages[0])
+
+
+@pytest.mark.parametrize("has_plan", [True, False])
+@pytest.mark.parametrize("action", [*ACTIONS, "service"])
+def test_a_stopped_what_if_keeps_the_rows_that_it_has(action, has_plan, monkeypatch):
+    solved = []
+
+    def stopped_in_the_second(problem, *arguments, **options):
+        solved.append(solve(problem))
+        if len(solved) < 2:
+            return solved[-1]
+        raise Interrupted(solved[-1].replace(lower_bound=1.0)) if has_plan else KeyboardInterrupt()
+
+    monkeypatch.setattr(budget, "solve", stopped_in_the_second)
+    if action == "today" and not has_plan:  # There is nothing to set today's sites beside.
+        with pytest.raises(KeyboardInterrupt):
+            run(action, MEASURED)
+        return
+    outcome = run(action, MEASURED)
+    assert_sound(action, outcome)
+    assert (len(solved), outcome.data["proven"]) == (2, False)
+    assert "stopped early" in words(outcome.pages[0])
+    assert "66.00" in outcome.text

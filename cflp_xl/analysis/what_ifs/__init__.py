@@ -1,5 +1,6 @@
 """The planner's next questions, each answered by solving altered copies of the problem."""
 
+from cflp_xl.analysis.what_ifs.budget import WhatIfInterrupted
 from cflp_xl.analysis.what_ifs.case import Case
 from cflp_xl.analysis.what_ifs.marginals import Marginal, Marginals
 from cflp_xl.analysis.what_ifs.scenarios import ScenarioTable, compare_scenarios
@@ -18,6 +19,7 @@ __all__ = [
     "ServiceLevels",
     "SiteCounts",
     "Today",
+    "WhatIfInterrupted",
     "compare_scenarios",
     "compare_today",
     "cost_by_service",

@@ -17,14 +17,13 @@ problem is solved again with one whole unit more.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from cflp_xl.analysis.what_ifs.budget import OUT_OF_TIME, Budget, Job
+from cflp_xl.analysis.what_ifs.budget import Budget, Job
 from cflp_xl.analysis.what_ifs.case import Case, forced_plants, with_only
 from cflp_xl.model import NoPlanError, Problem, Progress, Solution
 from cflp_xl.model.arrays import Floats, Ints
@@ -199,16 +198,21 @@ def _by_flows(fixed: Problem, base: Case, places: list[_Place], budget: Budget) 
     """Split demand makes it one linear programme, whose limits alone change."""
     from cflp_xl.solvers.two_echelon.marginal_costs import MarginalCosts
 
-    margins = MarginalCosts(fixed, _units(fixed), budget.left)
     costs: list[float] = []
-    with suppress(NoPlanError):
-        for place in (_Place(), *places):
-            if budget.left <= 0:
-                break
-            budget.tell(Progress(_TASK, done=len(costs), total=len(places) + 1))
-            costs.append(margins.cost(**place._asdict()))
+    try:
+        if budget.left > 0:
+            margins = MarginalCosts(fixed, _units(fixed), budget.left)
+            for place in (_Place(), *places):
+                if budget.left <= 0:
+                    break
+                budget.report(Progress(_TASK, done=len(costs), total=len(places) + 1))
+                costs.append(margins.cost(**place._asdict()))
+    except NoPlanError:
+        pass  # The time ran out within a solve.
+    except KeyboardInterrupt:
+        budget.stopped = True
     cases = [Case(cost, cost) if cost < math.inf else Case(infeasible=True) for cost in costs]
-    cases += [OUT_OF_TIME] * (len(places) + 1 - len(cases))
+    cases += [budget.unsolved] * (len(places) + 1 - len(cases))
     return cases[0], cases[1:]
 
 

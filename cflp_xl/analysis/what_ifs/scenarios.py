@@ -59,7 +59,9 @@ def compare_scenarios(
     budget = Budget(time_limit, progress)
     cases = budget.run("Solving the scenarios", [Job(partial(changed, problem, each)) for each in listed])
     named = {scenario.name: case for scenario, case in zip(listed, cases, strict=True)}
-    return ScenarioTable(problem, listed, named, budget.spent)
+    if budget.stopped and all(case.status == "unsolved" for case in cases):
+        raise KeyboardInterrupt  # There is no row to keep.
+    return budget.finish(ScenarioTable(problem, listed, named, budget.spent))
 
 
 def changed(problem: Problem, scenario: Scenario) -> Problem:

@@ -13,7 +13,7 @@ from cflp_xl.model.rules import COST, COVERED
 from cflp_xl.solvers.routing import prepare
 
 _MOST_STEPS = 10
-_SAME = 1e-9  # Of two shares.
+_SHARE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -43,48 +43,69 @@ def cost_by_service(
     levels: Iterable[float] | None = None,
     progress: Reporter | None = None,
 ) -> ServiceLevels:
-    """The best plan for each of `levels`, shares from 0 to 1, within `time_limit` seconds in all.
+    """Find the least cost for each service level: each share of demand that is delivered within a distance.
 
-    By default `distance` is the problem's first service distance, and the levels are round steps from the
-    cheapest plan's to the highest. They take the place of the target at that distance, and of the objective.
+    Each level takes the place of the problem's own target at that distance, and of its objective.
+
+    Args:
+        problem: A problem with distances.
+        time_limit: The most seconds for all the solves together.
+        distance: The service distance. By default the problem's first or, if it has none, the average
+            distance of the cheapest plan, to two significant digits.
+        levels: Shares from 0 to 1. By default, round steps from the cheapest plan's level to the highest.
+        progress: Called now and then with a `Progress`.
+
+    Raises:
+        WhatIfInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` whose `result` has the rows found.
     """
     distance = _checked_distance(problem, distance)
     wanted = None if levels is None else _checked_levels(levels)
-    at_level = partial(_with_level, problem, distance)
-    at_level(1.0)  # Refuses a problem without distances.
     prepare(problem, progress, with_service_target=True)
     budget = Budget(time_limit, progress)
-    cheapest = Case.of(budget.best(at_level(0.0), 1 / 6))
-    (highest,) = budget.run(
-        "Finding the highest level", [Job(partial(at_level, 0.0, COVERED), cheapest.open)], 1 / 4
-    )
-    highest = replace(highest, rank=0.0)
+    plan = budget.best(_with_level(problem, distance or 0.0, 0.0), share=1 / 6)
+    if distance is None:
+        distance = float(f"{plan.service.mean:.2g}")
+    cheapest = replace(Case.of(plan), covered=plan.service.within(distance))
+
+    at_level = partial(_with_level, problem, distance)
+    most_covered = Job(partial(at_level, 0.0, COVERED), cheapest.open)
+    (highest,) = budget.run("Finding the highest level", [most_covered], share=1 / 4)
+    highest = replace(highest, rank=0.0)  # From here on, it is compared with the others by cost alone.
     if wanted is None:
-        own = [share for far, share in problem.rules.service if far == distance and share]
-        wanted = sorted({*_steps(cheapest.covered or 0.0, highest.covered or 1.0), *own})
+        targets = [share for within, share in problem.rules.service if within == distance and share]
+        wanted = sorted({*_round_levels(cheapest.covered or 0.0, highest.covered or 1.0), *targets})
     jobs = [Job(partial(at_level, level), highest.open or None) for level in wanted]
-    cases = budget.run("Solving for each service level", jobs)
-    known, bound = [cheapest, *cases, highest], cheapest.lower_bound
-    for at, level in enumerate(wanted):  # A plan serves for any lower level, and a bound for any higher one.
+    cases = dict(zip(wanted, budget.run("Solving for each service level", jobs), strict=True))
+    cases = _pooled(cases, cheapest, highest)
+    return budget.finish(ServiceLevels(problem, distance, cases, cheapest, highest, budget.spent))
+
+
+def _pooled(cases: dict[float, Case], cheapest: Case, highest: Case) -> dict[float, Case]:
+    """Improve each level's case from the others.
+
+    A plan also serves for any lower level, and a lower bound also holds for any higher level.
+    """
+    known, bound = [cheapest, *cases.values(), highest], cheapest.lower_bound
+    pooled = {}
+    for level, case in cases.items():
         for other in known:
-            if other.covered is not None and other.covered >= level - _SAME:
-                cases[at] = cases[at].merged(replace(other, lower_bound=None))
-        cases[at] = cases[at].bounded(bound)
-        bound = cases[at].lower_bound
-    return ServiceLevels(
-        problem, distance, dict(zip(wanted, cases, strict=True)), cheapest, highest, budget.spent
-    )
+            if other.covered is not None and other.covered >= level - _SHARE_TOLERANCE:
+                case = case.merged(replace(other, lower_bound=None))
+        pooled[level] = case.bounded(bound)
+        bound = pooled[level].lower_bound
+    return pooled
 
 
-def _checked_distance(problem: Problem, distance: float | None) -> float:
+def _checked_distance(problem: Problem, distance: float | None) -> float | None:
+    """Return the distance given, or else the problem's first service distance, or else None."""
+    if problem.distances is None:
+        raise InputError(
+            "Distances are needed to set cost against service. Give the sites and customers coordinates or "
+            "towns, or add a table of distances."
+        )
     if distance is not None:
         return float(amounts([distance], "distance")[0])
-    if not problem.rules.service:
-        raise InputError(
-            'There is no service distance. Add the setting "Service distance", such as 300. At the command '
-            "line, --distance gives it."
-        )
-    return problem.rules.service[0][0]
+    return problem.rules.service[0][0] if problem.rules.service else None
 
 
 def _checked_levels(levels: Iterable[float]) -> list[float]:
@@ -94,10 +115,13 @@ def _checked_levels(levels: Iterable[float]) -> list[float]:
     return sorted(set(shares.tolist()))
 
 
-def _steps(low: float, high: float) -> list[float]:
+def _round_levels(low: float, high: float) -> list[float]:
     """Round shares strictly between the two."""
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if 1000 * (high - low) <= step * _MOST_STEPS)
-    marks = range(math.floor(1000 * (low + _SAME) / step) + 1, math.ceil(1000 * (high - _SAME) / step))
+    marks = range(
+        math.floor(1000 * (low + _SHARE_TOLERANCE) / step) + 1,
+        math.ceil(1000 * (high - _SHARE_TOLERANCE) / step),
+    )
     return [mark * step / 1000 for mark in marks]
 
 

@@ -62,7 +62,7 @@ def cost_by_site_count(
     jobs = [Job(partial(_with_count, problem, count), free.open) for count in order]
     for count, case in zip(order, budget.run("Solving for each number of sites", jobs), strict=True):
         cases[count] = case.merged(cases.get(count, case)).bounded(least)
-    return SiteCounts(problem, dict(sorted(cases.items())), budget.spent)
+    return budget.finish(SiteCounts(problem, dict(sorted(cases.items())), budget.spent))
 
 
 def _checked(problem: Problem, counts: Iterable[int] | None) -> list[int]:

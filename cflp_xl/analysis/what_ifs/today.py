@@ -79,7 +79,7 @@ def compare_today(
         best = current.replace(
             problem=problem, lower_bound=bound, moves=(), start_cost=None, seconds=best.seconds
         )
-    return Today(sites, case, current, best, broken, budget.spent, plants)
+    return budget.finish(Today(sites, case, current, best, broken, budget.spent, plants))
 
 
 def _broken_by_plants(problem: Problem, plants: tuple[int, ...]) -> tuple[str, ...]:

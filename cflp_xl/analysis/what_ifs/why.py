@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cflp_xl.analysis.what_ifs.budget import OUT_OF_TIME, Budget, Job
+from cflp_xl.analysis.what_ifs.budget import Budget, Job
 from cflp_xl.analysis.what_ifs.case import NOISE, Case, difference, forced, forced_plants
 from cflp_xl.analysis.what_ifs.marginals import Marginals, has_rates, marginals
 from cflp_xl.model import Problem, Reporter, Solution
@@ -94,14 +94,13 @@ def explain(problem: Problem, time_limit: float = 10.0, *, progress: Reporter | 
     reversals = []
     for site in facilities:
         wanted = not _is_open(site, base, m)
-        case = own.get((site, wanted), OUT_OF_TIME)
+        case = own.get((site, wanted), budget.unsolved)
         if site not in ruled:
             alike = (one for one in allowed if _is_open(site, one, m) == wanted)
             case = _with_best_known(case, alike).bounded(base.lower_bound)
         reversals.append(_reversal(problem, site, site in ruled, case, base))
-    return Explanation(
-        plan, tuple(reversals[:m]), marginals(plan, budget), budget.spent, tuple(reversals[m:])
-    )
+    values = marginals(plan, budget)
+    return budget.finish(Explanation(plan, tuple(reversals[:m]), values, budget.spent, tuple(reversals[m:])))
 
 
 def _ruled(problem: Problem) -> set[int]:

@@ -55,8 +55,8 @@ def test_service_levels_run_from_the_cheapest_plan_to_the_highest():
         (385, 1 / 3, 1)
     )
     assert_case(result.highest, works(service=[(40, 1)]))
-    with pytest.raises(InputError, match="no service distance"):
-        what_ifs.cost_by_service(works())
+    with pytest.raises(InputError, match="Distances are needed"):
+        what_ifs.cost_by_service(works().replace(distances=None))
 
 
 def test_a_scenario_changes_every_leg_and_the_plants():
