@@ -82,7 +82,7 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     add_optional_columns(tables, lists, lanes)
     lists.use()  # What they claim is no setting.
     settings = find_settings(sheets)
-    lines += settings + resolve_variants(lists, lanes, overridden.period or _period(settings), log)
+    lines += settings + resolve_variants(tables, lists, lanes, overridden.period or _period(settings), log)
     lines += lists.use() + lane_lines(lanes, sides, log)
 
     for sheet in sheets:
@@ -116,7 +116,9 @@ def _lanes(tables: Sequence[Table], lists: Lists, overridden: Overrides, log: Lo
         lanes.append(fit_lane_range(patch, role, lists, tables, log, lanes, alone=counts[role] == 1))
     located = list(filter(is_located, tables))
     lanes = find_legs(tables, lists, lanes, len(located) > 1)
-    match_lists_to_lanes(lists, lanes, [table for table in tables if table in located or has_address(table)])
+    match_lists_to_lanes(
+        lists, lanes, [table for table in tables if table in located or has_address(table)], log
+    )
     if not any(one.role for one in lanes):
         name_namesakes(lists)
     find_bare_sites(tables, lists, lanes, located, log)

@@ -10,6 +10,7 @@ from cflp_xl.model import InputError, Problem, Rules
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.wording import counted, join_names
 from cflp_xl.reading.dataset import Dataset, Tariff
+from cflp_xl.reading.detection.headers.understood import warn_of_unknown_words
 from cflp_xl.reading.lines import (
     AXES,
     CAPACITY,
@@ -84,6 +85,7 @@ def assemble(every: Sequence[Line], options: ReadOptions, log: Log) -> Dataset:
     scenarios = read_scenarios(
         [line for line in lines if line.role == SCENARIOS], sites, forced, scenario_reader
     )
+    warn_of_unknown_words(listed, log, whole_demand=given.whole_demand)
     log.check()
 
     if given.whole_demand:
@@ -100,6 +102,7 @@ def assemble(every: Sequence[Line], options: ReadOptions, log: Log) -> Dataset:
         plants=make_plants(plants, given, places) if plants else None,
         products=sides[PRODUCT].names.names or None,
         distances=None if leg.lengths is None else leg.table(leg.lengths),
+        included_handling=given.handling,
     )
     _warn_if_degenerate(problem, lines, log)
     today_fault, scenario_fault = today_reader.log.report(), scenario_reader.log.report()
@@ -181,6 +184,7 @@ def read_demands(sides: dict[str, Side], lines: Sequence[Line], settings: Settin
         settings.reader,
         "a demand is wanted: a number of 0 or more",
         products or None,
+        marks_are_blank=bool(products),
     )
     if not field:
         if not needless and not settings.get(DEMAND):
@@ -200,7 +204,7 @@ def read_demands(sides: dict[str, Side], lines: Sequence[Line], settings: Settin
     field.refuse_lacking(~any_in_rows(field.cells[:, 1:] >= 0))
     if blanks := int((~np.isfinite(field.values[:, 1:]) & (field.cells[:, 1:] >= 0)).sum()):
         log.note(f"{counted(blanks, 'blank demand')} for one product in {field.sources}: read as 0.")
-    return np.nan_to_num(field.values[:, 1:], posinf=0)
+    return np.nan_to_num(field.values[:, 1:])
 
 
 def _open_today(sites: Sites, reader: CellReader) -> tuple[int, ...]:

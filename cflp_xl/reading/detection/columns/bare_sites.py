@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cflp_xl.reading.detection.columns.match_lists import names_in_lanes, rows_of_type, type_column
+from cflp_xl.reading.detection.columns.match_lists import names_in_lanes
 from cflp_xl.reading.detection.columns.optional_columns import optional_fields
+from cflp_xl.reading.detection.columns.place_kinds import find_kinds, rows_of_side
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lists.addresses import has_address, is_addressed
@@ -55,7 +56,7 @@ def _take_marked(one: Listing, lists: Lists) -> None:
     own = next(iter(lists.on(table).of(SITE)), None)
     at = next((at for at in table.outer_columns if at != one.keys[0] and _marks_candidates(table, at)), None)
     if at is None:
-        if own is None and (types := type_column(table)) and len(rows := rows_of_type(types, SITE)):
+        if own is None and (types := find_kinds(table, lists)) and len(rows := rows_of_side(types, SITE)):
             lists.append(Listing(table, SITE, list(one.keys), rows=rows))
         return
     if own is None:

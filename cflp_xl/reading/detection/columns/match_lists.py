@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from cflp_xl.model.arrays import Bools
+from cflp_xl.reading.detection.columns.place_kinds import find_kinds, keep_own_kind
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.choose_tables import EMPTY, PLAN
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
-from cflp_xl.reading.detection.lists.addresses import is_addressed
+from cflp_xl.reading.detection.lists.addresses import address_columns, is_addressed
 from cflp_xl.reading.detection.lists.listings import Listing, Lists, joined_names, mostly_among, overlap
 from cflp_xl.reading.detection.lists.name_columns import sample, side_by_header
-from cflp_xl.reading.lines import CUSTOMER, FIELDS, LEGS, PLANT, SITE, SIZE
+from cflp_xl.reading.lines import FIELDS, LEGS, PLANT, SITE, SIZE, TOWN
+from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names, likely_name
-from cflp_xl.reading.tables.sheet import NUMBER, TEXT, block_index
+from cflp_xl.reading.tables.sheet import DATE_OR_BOOLEAN, NUMBER
 from cflp_xl.reading.tables.table import Table
 
 
@@ -25,17 +27,22 @@ def names_in_lanes(lanes: Sequence[LaneTable], side: str) -> Names:
     return joined_names([one.ends[LEGS[one.leg].index(side)] for one in own])
 
 
-def match_lists_to_lanes(lists: Lists, lanes: Sequence[LaneTable], located: Sequence[Table]) -> None:
+def match_lists_to_lanes(
+    lists: Lists, lanes: Sequence[LaneTable], located: Sequence[Table], log: Log
+) -> None:
     """Where no lanes name a side, the tables with coordinates or towns do."""
     named = {side: names_in_lanes(lanes, side) for side in FIELDS}
     _drop_margins_of_plans(lists, lanes)
     of_lanes = {one.table for one in lanes if not one.is_matrix}
     for one in lists:
         one.repeats = one.table in of_lanes
-        _keep_own_type(one)
+    keep_own_kind(lists, log)
     lists[:] = [part for one in lists if one.fields for part in _by_tier(one, lists, named)]
     for side, names in named.items():
         own = [one for one in lists.of(side).keyed if not one.given]
+        if not names:
+            for one in own:
+                _prefer_unique_id(one, log)
         _settle_side(own, names, lists.of(*FIELDS.keys() - {side}), located)
     lists.prune()
 
@@ -69,28 +76,6 @@ def _drop_margins_of_plans(lists: Lists, lanes: Sequence[LaneTable]) -> None:
         one.drop(lambda field: field.role in elsewhere and not field.overridden)
 
 
-def type_column(table: Table) -> Labels | None:
-    """A column that says of each row whether it is a plant, a site or a customer."""
-    for at in table.label_columns:
-        if table.share(at, TEXT) == 1 and len((labels := table.labels(at)).names) <= 6 and labels.repeats:
-            kinds = {(words.listed_side(name), words.echelon(name)) for name in labels.names if name}
-            if len(kinds) > 1 and all(kind in (SITE, CUSTOMER) for kind, _ in kinds):
-                return labels
-    return None
-
-
-def rows_of_type(types: Labels, side: str) -> np.ndarray:
-    return types.rows[types.where(lambda name: words.listed_side(name) == side)]
-
-
-def _keep_own_type(one: Listing) -> None:
-    """In one list of all places, a customer's capacity of 0 makes it no site."""
-    if not one.repeats and (types := type_column(one.table)) and len(own := rows_of_type(types, one.side)):
-        values = one.sheet.values[block_index(one.rows, one.columns)]
-        one.rows = one.rows[np.isin(one.rows, own) | np.nan_to_num(values).any(axis=1)]
-        one.doubtful = one.doubtful[np.isin(one.doubtful, own)]
-
-
 def _by_tier(one: Listing, lists: Lists, named: dict[str, Names]) -> list[Listing]:
     """A list of suppliers holds plants, sites or both."""
     if one.side != SITE or not one.keys or one.given:
@@ -116,7 +101,7 @@ def _plants_in(one: Listing, lists: Lists, named: dict[str, Names]) -> Bools:
         return is_plant & ~is_site
     if is_plant.any():
         return np.full(len(is_plant), is_plant.sum() + says_plant > is_site.sum())
-    if (types := type_column(one.table)) and {*map(words.echelon, types.names)} >= {PLANT, SITE}:
+    if (types := find_kinds(one.table, lists)) and {*map(words.echelon, types.names)} >= {PLANT, SITE}:
         tiers = types.where(lambda name: words.echelon(name) == PLANT)
         return np.isin(one.rows, types.rows[tiers]) & ~is_site
     others = (
@@ -133,6 +118,40 @@ def _choose_key(one: Listing, named: Names) -> None:
     if len(keys) > 1 and named.count(some := sample(one.labels().names)) < len(some):
         keys.sort(key=lambda at: -named.count(one.labels(at).names[: 50 * SAMPLE]))
     one.keys = keys or one.keys
+
+
+def _prefer_unique_id(listing: Listing, log: Log) -> None:
+    """Go by a column of unique ids if two places share a name, and nothing else tells their rows apart."""
+    table, name_column = listing.table, listing.keys[0]
+    if listing.repeats or not listing.labels().repeats or name_column in table.overridden:
+        return
+    if any(field.adds for field in listing.fields) or _has_rows_per_place(listing):
+        return
+    address = address_columns(table)
+    if address.get(TOWN) == name_column and len(address) > 1:
+        return  # Its region tells one Portland from another.
+    for column in listing.keys[1:]:
+        ids = listing.labels(column)
+        if words.is_id(table.title(column), listing.side) and not ids.repeats and all(ids.names):
+            listing.keys.remove(column)
+            listing.keys.insert(0, column)
+            log.note(
+                f"Some {listing.side}s in {listing.sheet.address(listing.rows, [name_column])} share a name, "
+                f"so they go by their ids in {listing.sheet.address(listing.rows, [column])}."
+            )
+            return
+
+
+def _has_rows_per_place(listing: Listing) -> bool:
+    """Whether a place may rightly have several rows: one for each product, size, period or order."""
+    table = listing.table
+    others = [column for column in table.outer_columns if column not in listing.columns]
+    return any(map(words.is_history, listing.sheet.captions)) or any(
+        words.variant(table.title(column))
+        or words.is_history(table.title(column))
+        or table.share(column, DATE_OR_BOOLEAN) >= 0.5
+        for column in others
+    )
 
 
 def _is_related(one: Listing, named: Names, located: Sequence[Table]) -> bool:

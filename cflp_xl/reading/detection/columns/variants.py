@@ -31,6 +31,7 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names
 from cflp_xl.reading.tables.sheet import DATE_OR_BOOLEAN, TEXT
+from cflp_xl.reading.tables.table import Table
 
 # Pairs of columns that differ by these words are other times or cases, and not sizes to choose from.
 _NO_SIZES = words.word_set(
@@ -49,7 +50,9 @@ _AMOUNTS = (
 Column = tuple[Listing, ListColumn]
 
 
-def resolve_variants(lists: Lists, lanes: list[LaneTable], period: str | None, log: Log) -> list[Line]:
+def resolve_variants(
+    tables: Sequence[Table], lists: Lists, lanes: list[LaneTable], period: str | None, log: Log
+) -> list[Line]:
     """`period` is the one chosen, or ALL_PERIODS. Gives the lines of the columns of periods and modes."""
     offered = offered_products(lists, lanes)
     lines = [line for one in lists.keyed for line in _by_row(one, offered, period, log)]
@@ -60,7 +63,7 @@ def resolve_variants(lists: Lists, lanes: list[LaneTable], period: str | None, l
     products.extend(priced if len(set(priced)) > 1 else ())
     _name_sizes(lists.of(SITE))
     for side, role in _AMOUNTS:
-        _by_column(_rivals(lists.of(side), role), products, log)
+        _by_column(_rivals(lists.of(side), role), products, tables, log)
     for one in in_use:
         if len(named := _named_in(one, products)) == 1:
             one.variants.setdefault(PRODUCT, Labels.given(named * len(one.rows)))
@@ -263,13 +266,18 @@ def _tag(one: Listing, field: ListColumn) -> str:
     return " ".join(own) or " ".join(heading.tag) or (upper if len(words.words(upper)) <= 3 else "")
 
 
-def _by_column(columns: list[Column], products: Names, log: Log) -> None:
+def _by_column(columns: list[Column], products: Names, tables: Sequence[Table], log: Log) -> None:
     """Several columns of one role are products, parts that add up, periods, or rivals that must agree."""
     if len(columns) < 2:
         return
     (one, first), (owners, fields) = columns[0], zip(*columns, strict=True)
     over, tags = f"{one.title} {one.table.upper(first.at)}", [_product(*column) for column in columns]
     are_products = all(tag in products or words.mentions(f"{over} {tag}", PRODUCT) for tag in tags)
+    if not are_products and one.side != SITE:
+        catalogue = [*products.names, *_catalogued_products(tables)]
+        named = [_product_named_in(own.table.title(field.at), catalogue) for own, field in columns]
+        if all(named):
+            tags, are_products = named, True
     if one.side != SITE and first.role != FIXED and are_products and len(set(tags)) == len(tags):
         for column, tag in zip(columns, tags, strict=True):
             _change(column, variant=(PRODUCT, tag))
@@ -281,6 +289,31 @@ def _by_column(columns: list[Column], products: Names, log: Log) -> None:
         return
     for column in columns:
         _change(column, is_part=True)
+
+
+def _catalogued_products(tables: Sequence[Table]) -> list[str]:
+    """The codes and names in any list of products, which is known by a header or by its sheet's name."""
+    names: list[str] = []
+    for table in tables:
+        is_captioned = not table.sheet.flipped and words.variant(table.sheet.captions[0]) == PRODUCT
+        columns = [column for column in table.label_columns[:3] if column in table.columns]
+        if is_captioned or any(words.variant(table.title(column)) == PRODUCT for column in columns[:1]):
+            for column in columns:
+                title = table.title(column)
+                if not title or words.variant(title) == PRODUCT or words.listed_side(title) == "name":
+                    names += table.labels(column).names
+    return names
+
+
+def _product_named_in(header: str, products: Sequence[str]) -> str:
+    """The longest of `products` that a header such as "Demand of Jam (kg)" names, or "" if there is none."""
+    header_words = words.words(header)
+    named = [
+        name
+        for name in products
+        if words.words(name) and words.without(words.words(name), header_words) is not None
+    ]
+    return max(named, key=len, default="")
 
 
 def _refuse_periods(lines: Sequence[Line], over: str, log: Log) -> bool:

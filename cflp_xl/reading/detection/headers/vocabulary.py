@@ -129,6 +129,47 @@ CONTENTS = {
         assigned delivered sent moved xij""",
 }
 
+# The rest of what a header may say without a warning; see `understood`.
+NEUTRAL = """the a an of in for each every at by on if is are and or as with between into one per i j ij c d f
+    location city town area node point place centre value amount expected estimated forecast
+    table matrix list data input sheet parameter figure exhibit final new current updated v version csv tsv
+    txt product good sku commodity period when open used selected chosen be de del la le du des en par por pro
+    je us fy row column down across ship"""
+CURRENCIES = "euro dollar pound yen yuan rupee peso franc currency money"
+TIME_SPANS = """year yr y pa p annum annual annually yearly month mo monthly week wk weekly day daily quarter
+    quarterly period jahr an año mes mois monat"""
+SCALES = "000 1000 k thousand million mn lakh crore mio"
+# The measures of goods, each with its spellings. A vehicle is none: what it carries varies.
+MEASURES = {
+    "tonne": "t, ton, tonne, mt, metric ton, tonelada",
+    "kg": "kg, kilo, kilogram",
+    "lb": "lb",
+    "cwt": "cwt",
+    "pallet": "pallet, palette",
+    "case": "case, box, boxes, carton, crate",
+    "litre": "litre, liter",
+    "gallon": "gallon",
+    "barrel": "barrel, bbl",
+    "cubic metre": "m3, cbm, cubic metre, cubic meter",
+    "kWh": "kwh",
+    "MWh": "mwh",
+}
+LANES = """transport transportation shipping shipped delivery delivered freight haulage carriage trucking
+    logistics travel road driving lane route arc link leg inbound outbound primary secondary trunk direct
+    serve serving service supply supplying send sending move moving od way"""
+# Words that leave the meaning of one role as it is.
+QUALIFIERS = {
+    "demand": "total average avg mean projected planned ordered demanded weight met pcs stück unidad unité",
+    "capacity": "total net potential installed nominal rated design operating pcs stück unidad unité",
+    "fixed cost": "total cost rental maintenance annualised annualized amortised amortized",
+    "handling cost": "unit making operating throughput pcs",
+    "shortage cost": "not delivered served met",
+    "cost": """variable production handling landed combined aggregate agg entry exit average avg assignment
+        total allocation pcs stück stk einheit unidad unitario unitaire unité unidade transporte envío
+        frete fracht frachtkosten lieferkosten stückkosten unitcost""",
+    "distance": "length great circle straight line euclidean air",
+}
+
 YES = "yes, y, true, 1, x, on, ✓, ✔, ja, oui, si, sí, wahr, vrai"
 NO = "no, n, false, 0, off, -, nein, non, falsch, faux"
 STATUSES = {

@@ -174,6 +174,14 @@ def listed_side(text: str) -> str | None:
     return side_named(said) or "name"
 
 
+def is_id(text: str, side: str) -> bool:
+    """Whether `text` heads the ids of a side's places, as "Code" and "Site no" do. "No" only counts rows."""
+    header_words, listed = set(words(text)), listed_side(text)
+    if listed == side_in_headers(side):
+        return not header_words.isdisjoint(("id", "code", "key", "ref", "no", "number"))
+    return listed == "name" and not header_words.isdisjoint(("id", "code", "key"))
+
+
 def side_named(said: Words) -> str | None:
     """Whichever of SITE and CUSTOMER is mentioned first."""
     return next(

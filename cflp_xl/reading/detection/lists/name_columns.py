@@ -9,6 +9,7 @@ from cflp_xl.reading.detection.headers.address_parts import part_named
 from cflp_xl.reading.lines import ADDRESS, COUNTRY, CUSTOMER, IGNORE, NAMES, PLANT, REGION, SITE, SIZE, TOWN
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
 from cflp_xl.reading.tables.names import Names
+from cflp_xl.reading.tables.numbers import CODE
 from cflp_xl.reading.tables.sheet import MARK, NUMBER, TEXT, CellRef, block_index
 from cflp_xl.reading.tables.table import Table
 
@@ -42,7 +43,22 @@ def could_name(table: Table, column: int) -> bool:
         fields = sum(len(name) > 1 and words.is_field(name) for name in names)
         own = not words.is_field(title) or column <= table.columns[0]
         return own and len(names) - fields >= min(2 if title else 1, max(fields, 1))
-    return not words.is_field(title) and not (words.content(title) and column > table.columns[0])
+    if words.is_field(title):
+        return False
+    if words.content(title):  # Only in the corner of a matrix can "Distance" stand over names.
+        return column <= table.columns[0] and (
+            _holds_codes(table, column) or not _has_fractions(table, column)
+        )
+    return True
+
+
+def _holds_codes(table: Table, column: int) -> bool:
+    """Whether some numbers of the column are written with a leading zero, as the code 0412.01 is."""
+    return any(CODE.match(table.sheet.text(row, column)) for row in table.sample.tolist())
+
+
+def _has_fractions(table: Table, column: int) -> bool:
+    return bool((np.nan_to_num(table.sheet.values[table.sample, column]) % 1).any())
 
 
 def ranked_name_columns(table: Table, side: str, column: int) -> list[int]:
@@ -111,6 +127,8 @@ def _score_of_numbers(table: Table, at: int, distinct: bool) -> float:
     title = table.title(at)
     if distinct and (title == "#" or _IDS.intersection(words.words(title))):
         return 2
+    if _holds_codes(table, at) and distinct:
+        return 1.5
     if at <= table.columns[0] and (side_by_header(table, at) or at <= min(table.label_columns)):
         return 1.2 if title else 0.8
     after_row_numbers = at == table.columns[0] + 1 and table.share(at - 1, NUMBER) == 1
@@ -134,6 +152,8 @@ def _is_parted(table: Table, at: int, side: str, column: int) -> bool:
 
 def is_constant_per_name(table: Table, key: int, column: int) -> bool:
     """Whether all rows of one name have the same number in `column`."""
+    if column >= table.sheet.width:
+        return True
     filled = table.sheet.kinds[table.rows, column] == NUMBER
     which, values = (
         table.labels(key).filled_down().which[filled],

@@ -6,12 +6,18 @@ from math import inf, nan
 import numpy as np
 
 from cflp_xl.model.arrays import LARGEST, Floats
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.wording import number
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, CellRef, block_index
+
+
+def is_unlimited(ref: CellRef) -> bool:
+    """Whether the cell says that there is no limit, by a word such as "unlimited" or by infinity."""
+    return ref.text.casefold() in numbers.ENDLESS or ref.value == inf
 
 
 class CellReader:
@@ -81,7 +87,7 @@ class CellReader:
             ref,
             f"that could be {number(ref.value).replace(',', '')} or "
             f"{number(numbers.with_comma(ref.text, ref.value)).replace(',', '')}. "
-            'Choose with the setting "Decimal mark" or with --decimal: point or comma',
+            f'Add a setting "Decimal mark" that says point or comma{command_line_hint("--decimal")}',
             kind="decimal",
         )
         return None

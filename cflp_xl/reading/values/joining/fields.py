@@ -11,7 +11,7 @@ from cflp_xl.reading.lines import PLANT, PLANT_ROLES, Line
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.names import Names, likely_name, name_key
 from cflp_xl.reading.tables.sheet import CellRef
-from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.cells import CellReader, is_unlimited
 from cflp_xl.reading.values.joining.merge_lines import MergedLines, Piece
 from cflp_xl.reading.values.joining.sides import Side
 
@@ -31,6 +31,8 @@ class FieldValues:
         wanted: str = "",
         variants: Side | None = None,
         bounds: tuple[float, float] = (0, LARGEST),
+        *,
+        marks_are_blank: bool = False,
     ) -> None:
         role = PLANT_ROLES.get(role, role) if side.kind == PLANT else role
         self.role, self.side, self._reader, self._wanted = role, side, reader, wanted
@@ -52,6 +54,8 @@ class FieldValues:
             )
             if wanted:
                 values = reader.numbers(line, wanted, least=bounds[0], most=bounds[1])[:, 0]
+                if marks_are_blank:
+                    values = self._blank_marks(line, values)
             else:
                 said = [name_key(line.ref(at).text) for at in range(len(line.rows))]
                 texts.extend(said)
@@ -66,6 +70,13 @@ class FieldValues:
         given = self.cells[:-1] >= 0
         self.values = np.where(given, self.values[:-1], self.values[-1])
         self.cells = np.where(given, self.cells[:-1], self.cells[-1])
+
+    def _blank_marks(self, line: Line, values: Floats) -> Floats:
+        """The values with NaN for each mark such as "-". A word such as "unlimited" is a fault."""
+        marked = np.flatnonzero(values == inf).tolist()
+        unlimited = np.array([row for row in marked if is_unlimited(line.ref(row))], int)
+        self._reader.log.faults(unlimited, lambda row: (line.ref(row), self._wanted))
+        return np.where(values == inf, nan, values)
 
     def __bool__(self) -> bool:
         return bool(self.lines)
@@ -101,7 +112,10 @@ class FieldValues:
         self, default: float, mark: float, places: Ints | None = None, variants: Ints | None = None
     ) -> Floats:
         """With the `default` for a blank, and `mark` for a word such as "none"."""
-        values = self.pick(places, variants)[0]
+        values, cells = self.pick(places, variants)
+        if mark != inf:
+            unlimited = np.array([cell for cell in cells[values == inf] if self._is_endless(cell)], int)
+            self._reader.log.faults(unlimited, lambda cell: (self.ref(cell), self._wanted))
         return np.where(np.isnan(values), default, np.where(values == inf, mark, values))
 
     def refuse_lacking(self, lacking: Bools) -> None:
@@ -117,8 +131,7 @@ class FieldValues:
             self._reader.log.refuse(f"{self.sources} has no {self.role} for {quoted}. {cure}.")
 
     def _is_endless(self, cell: int) -> bool:
-        ref = self._gathered.ref(cell)
-        return ref.text.casefold() in numbers.ENDLESS or ref.value == inf
+        return is_unlimited(self._gathered.ref(cell))
 
     def is_offered(self, cell: int) -> bool:
         """Whether the cell holds more than a blank or a mark such as x."""

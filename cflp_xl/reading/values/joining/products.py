@@ -6,7 +6,7 @@ from dataclasses import replace
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.lines import CAPACITY, DEMAND, HANDLING, MAKES, PLANT, PLANT_ROLES, PRODUCT, SITE, Line
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.tables.names import Names, likely_name
+from cflp_xl.reading.values.joining.product_spellings import check_spellings
 from cflp_xl.reading.values.joining.sides import Side
 
 
@@ -26,7 +26,7 @@ def read_products(lines: Sequence[Line], log: Log) -> Side:
                 'name no products. Give them a column headed "Product".'
             )
         return Side(PRODUCT, log)
-    _warn_of_slips(products, own)
+    check_spellings(products, lines)
     for line in list(filter(_is_by_product, lines))[:1]:
         log.refuse(
             f"{line.described} differs by product, but all products share a site that plants supply. "
@@ -58,15 +58,3 @@ def as_makers(lines: list[Line]) -> list[Line]:
     return [
         of_plant(line, PLANT_ROLES.get(line.role, line.role)) if line in own else line for line in lines
     ] + names
-
-
-def _warn_of_slips(products: Side, lines: Sequence[Line]) -> None:
-    """A product that nobody wants may be a misspelling of one in demand. Codes are all alike."""
-    demanded = Names(name for line in lines if line.role == DEMAND for name in line.names[PRODUCT].names)
-    for at, name in enumerate(products.names.names):
-        worded = len(name) > 2 and not any(map(str.isdigit, name)) and name not in demanded
-        if worded and (match := likely_name(name, demanded.names)) and (ref := products.ref(at)):
-            products.log.warn(
-                f'"{name}" in {ref.address} is no product that is in demand. If you mean "{match}", '
-                "spell it so."
-            )

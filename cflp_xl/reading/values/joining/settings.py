@@ -10,7 +10,7 @@ from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import IGNORE, Line
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.sheet import MARK, NUMBER, TEXT, CellRef
-from cflp_xl.reading.values.joining.cells import CellReader
+from cflp_xl.reading.values.joining.cells import CellReader, is_unlimited
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|%)\.?")
 _WITH_REMARK = re.compile(r"(\d[\d.,]*) +\D+")
@@ -53,7 +53,13 @@ class Settings:
     def number(self, name: str, wanted: str, default: float = inf) -> float:
         """A number of 0 or more, perhaps with its unit. `default` if it is blank or a word such as "none"."""
         line = self.line(name)
-        return default if line is None or line.first.kind == MARK else self.value(line, wanted)
+        if line is None:
+            return default
+        if line.first.kind != MARK:
+            return self.value(line, wanted)
+        if default != inf and is_unlimited(line.first):
+            self.log.fault(line.first, f"{wanted} is wanted")
+        return default
 
     def value(self, line: Line, wanted: str) -> float:
         ref, times = line.first, line.times or 1

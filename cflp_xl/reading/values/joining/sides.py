@@ -108,8 +108,6 @@ class Side:
                 f"Some lanes have no names of {self.kind}s along their edge. Type the names beside them."
             )
         cure = f"List it with the {self.kind}s"
-        if len(among) == 1 < len(self):
-            cure = f'If you mean "{among[0]}", spell it so. If not, list it with the {self.kind}s'
 
         def fault(at: int) -> tuple[CellRef | None, str]:
             ref = labels.ref(at)
@@ -118,8 +116,11 @@ class Side:
             name = labels.names[labels.which[at]]
             if match := likely_name(name, among):
                 self.misspelt.add(match)
+            advice = suggestion(name, among, cure)
+            if not match and len(among) == 1 < len(self) and likely_name(name, among, 0.0):
+                advice = f'If you mean "{among[0]}", spell it so. If not, list it with the {self.kind}s'
             said = "has this name" if name == ref.text else f'is called "{name}"'
-            return ref, f"no {self.kind} {said}. {suggestion(name, among, cure)}"
+            return ref, f"no {self.kind} {said}. {advice}"
 
         self.log.faults(rows, fault, f"unknown {self.kind}")
 
