@@ -172,7 +172,7 @@ def test_costs_for_a_whole_demand_are_shared_out():
         read(block, Settings="Costs cover whole demand | yes"),
     ):
         assert dataset.problem.costs[2].tolist() == [0, 10 / 20, 11.5 / 30, 12 / 45]
-    assert "--whole-demand" in refusal("Cost of serving the whole demand" + BLOCK)
+    assert '"whole-demand cost"' in refusal("Cost of serving the whole demand" + BLOCK)
 
 
 SIZES = {

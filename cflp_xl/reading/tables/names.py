@@ -15,6 +15,7 @@ _QUOTES = str.maketrans("’‘–—", "''--", "\u200c\u200d")
 _ACCENTS = re.compile("(?<=[a-z])[\u0300-\u036f]+")
 _BEFORE_A_NUMBER = re.compile(r" (?<=[a-z] )(?=[0-9]+$)", re.MULTILINE)
 _PUNCTUATION = re.compile(r"[\W_]+")
+_NUMBERING = re.compile(r"\d+|\b[a-z]\b")
 _MOST_COMPARED = 5000
 
 
@@ -111,8 +112,20 @@ def plain_name(name: str) -> str:
 def likely_name(name: str, among: Iterable[str], closely: float = 0.6) -> str | None:
     """The one of `among` that `name` may be a misspelling of."""
     spellings = {plain_name(other): other for other in islice(among, _MOST_COMPARED)}
-    close = get_close_matches(plain_name(name), spellings, n=1, cutoff=closely)
+    plain = plain_name(name)
+    candidates = [other for other in spellings if not _differ_in_numbering(plain, other)]
+    close = get_close_matches(plain, candidates, n=1, cutoff=closely)
     return spellings[close[0]] if close else None
+
+
+def _differ_in_numbering(first: str, second: str) -> bool:
+    """Whether two plain names are members of one series, as "hub 2" and "hub 3" are."""
+    if _NUMBERING.sub("", first).split() != _NUMBERING.sub("", second).split():
+        return False
+    numbers, other_numbers = (
+        [part.lstrip("0") for part in _NUMBERING.findall(name)] for name in (first, second)
+    )
+    return bool(numbers and other_numbers and numbers != other_numbers)
 
 
 def suggestion(name: str, among: Iterable[str], otherwise: str) -> str:

@@ -4,6 +4,7 @@ All is said of a table that runs down. One that runs across is the same table on
 cell lies in two tables, and `detection` chooses between them.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +15,7 @@ import numpy as np
 from cflp_xl.cells.grid import Area
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.tables.labels import SAMPLE, Labels, titles
-from cflp_xl.reading.tables.numbers import PENDING
+from cflp_xl.reading.tables.numbers import CODE, PENDING
 from cflp_xl.reading.tables.regions import Region, regions
 from cflp_xl.reading.tables.sheet import (
     BLANK,
@@ -30,6 +31,7 @@ from cflp_xl.reading.tables.sheet import (
 )
 
 _MOST_BLOCKS, _MOST_CUTS = 50_000, 1000
+_NAME_HEADER = re.compile(r"(?:\b|_)(?i:name|id|code)$|[a-z](?:Name|ID|Id|Code)$")
 _WIDE = 60  # Headers and labels are sought among so many columns from each end.
 
 
@@ -149,7 +151,11 @@ class Table:
             return False  # Amounts, with marks such as x among them.
         if self.share(column, TEXT, MARK) >= 0.5:
             return any(letter.isalnum() for row in rows.tolist() for letter in self.sheet.text(row, column))
-        values = self.sheet.values[rows[kinds == NUMBER], column]
+        numbered = rows[kinds == NUMBER]
+        has_codes = any(CODE.match(self.sheet.text(row, column)) for row in numbered.tolist())
+        if has_codes or (len(numbered) and _NAME_HEADER.search(self.title(column))):
+            return True
+        values = self.sheet.values[numbered, column]
         return bool(len(values)) and (
             column <= self.columns[0] + 1 or bool((values == np.round(values)).all())
         )
@@ -221,8 +227,9 @@ def _head(view: Sheet, region: Region, valued: Bools) -> list[int]:
         worded = (numeric & (kinds[first] == TEXT)).any()
         if (worded or cornered or years.tolist() == [True, False]) and (valued[first] & bare).any():
             first += 1  # Headers, some of which are numbers.
-    counts = np.count_nonzero(kinds[:first], axis=1)
     wanted = any_in_columns(valued[first:]) if has_values.any() else np.ones(len(columns), bool)
+    first = _first_barred_entry(kinds[:first], wanted) or first
+    counts = np.count_nonzero(kinds[:first], axis=1)
     covers = [
         at
         for at in range(first)
@@ -242,6 +249,17 @@ def _head(view: Sheet, region: Region, valued: Bools) -> list[int]:
     while head[-1] + 1 < first and has_values.any() and not kinds[head[-1] + 1, ~wanted].any():
         head.append(head[-1] + 1)
     return head
+
+
+def _first_barred_entry(kinds: Ints, numeric: Bools) -> int | None:
+    """Of the rows above the first number, the first entry that has only marks such as x for its numbers."""
+    is_headed = False
+    for row, cells in enumerate(kinds):
+        amounts = cells[numeric]
+        if is_headed and MARK in amounts and TEXT not in amounts and cells[~numeric].any():
+            return row
+        is_headed = is_headed or bool(amounts.all())
+    return None
 
 
 def _is_entry(view: Sheet, region: Region, at: int, numeric: Bools) -> bool:
@@ -333,6 +351,9 @@ def _continues(root: Table, piece: Table) -> bool:
     sheet, rows = piece.sheet, piece.parts[0][:SAMPLE]
     if len(root.columns) == 1:
         return len(piece.columns) == 1
+    has_own_title = sheet.kind(rows[0] - 1, piece.columns[0]) == TEXT and rows[0] - 1 not in root.head
+    if has_own_title and len(piece.columns) == 2 < len(root.columns) - 1:
+        return False  # Labels and values under a title, as settings are.
     kinds = sheet.kinds[block_index(rows, piece.columns[:_WIDE])]
     numeric = np.array(piece.columns[:_WIDE])[(kinds == NUMBER).any(axis=0)]
     if len(numeric) and (

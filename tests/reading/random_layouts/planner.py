@@ -91,6 +91,7 @@ class Planner(random.Random):
             barred[row, self.randrange(columns)] = False
         for column in np.flatnonzero(barred.all(axis=0)):
             barred[self.randrange(rows), column] = False
+        barred[self.randrange(rows), self.sample(range(columns), 2)] = False  # Some origin has a choice.
         costs[barred] = inf
         return costs
 

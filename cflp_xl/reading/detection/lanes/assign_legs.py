@@ -60,12 +60,33 @@ def _find_inbound(
     """The further tables, whose lanes end at sites. Any of `lanes` that do so too change their leg."""
     outbound = [one for one in _of_leg(lanes, OUTBOUND) if not is_plan(one, lists)]
     feeding = [one for one in outbound if not one.overridden and _feeds(one, outbound)]
-    sites = ends([one for one in outbound if one not in feeding], 0)
+    sites = _without_plants([one for one in outbound if one not in feeding], lists)
     inbound = _search(tables, suppliers, KnownNames.of(sites.names) if sites else suppliers, lists, True)
     for one in (*feeding, *inbound):
         among_sites = overlap(one.origins.names, one.destinations.known) > 0.75 and len(one.origins.names) > 1
         one.leg, one.remark = INBOUND, BETWEEN if among_sites and not _says_inbound(one) else ""
     return inbound
+
+
+def _without_plants(deliveries: Sequence[LaneTable], lists: Lists) -> Names:
+    """The origins of the lanes to customers, but for the plants that ship straight there."""
+    origins = ends(deliveries, 0)
+    indirect = [lanes for lanes in deliveries if "direct" not in words.words(lanes.title)]
+    if 0 < len(indirect) < len(deliveries):
+        return ends(indirect, 0)
+    sites = joined_names(
+        [listing.labels() for listing in lists.of(SITE).keyed if words.echelon(listing.heading) != PLANT]
+    )
+    plants = joined_names(
+        [
+            listing.labels()
+            for listing in lists.of(SITE, PLANT).keyed
+            if words.echelon(listing.heading) == PLANT
+        ]
+    )
+    if not sites.count(origins.names):
+        return origins
+    return Names(name for name in origins.names if name in sites or name not in plants)
 
 
 def ends(lanes: Sequence[LaneTable], end: int) -> Names:

@@ -12,6 +12,12 @@ from cflp_xl.reading.lines import COST, DEMAND, DISTANCE, LANE_RATE, LANE_ROLES
 
 PLAN, EMPTY = "an old plan", "empty"
 _NO_COSTS, _DOUBTFUL, _BARE, _TITLED = range(4)  # How surely a table holds the costs.
+# Words that leave a title such as "Quantity shipped" that of a plan.
+_PLAN_WORDS = words.word_set(
+    """plan planned optimal old last previous prior current actual today baseline historic historical
+    total number variable cell matrix table transported transport shipping ship
+    send result solver x by"""
+)
 
 
 def choose(lanes: Sequence[LaneTable], lists: Lists) -> None:
@@ -28,9 +34,17 @@ def choose(lanes: Sequence[LaneTable], lists: Lists) -> None:
             one.role = one.leg + DISTANCE
         elif COST not in overridden and ranks.get(one) == best:
             one.role = one.leg + COST
-        elif one in plans or one not in ranks or one.content == "flow":
+        elif one in plans or one not in ranks or _is_titled_as_plan(one):
             one.remark = PLAN if one.values.any() or one.content == "flow" else EMPTY
     _add_rates(lanes, list(ranks))
+
+
+def _is_titled_as_plan(lanes: LaneTable) -> bool:
+    """Whether the title speaks of shipments, and has no word that could make them a rule."""
+    if lanes.content != "flow":
+        return False
+    said = [word for word in words.significant(words.words(lanes.title)) if word not in _PLAN_WORDS]
+    return not lanes.values.any() or len(said) > 3 or all(words.content(word) == "flow" for word in said)
 
 
 def _holds(one: LaneTable, content: str) -> bool:
@@ -46,7 +60,21 @@ def _add_rates(lanes: Sequence[LaneTable], current: Sequence[LaneTable]) -> None
 
 def _plans(lanes: Sequence[LaneTable], lists: Lists) -> list[LaneTable]:
     plans = [one for one in lanes if is_plan(one, lists)]
-    return plans + [one for one in lanes if any(_prices_out(one, plan) for plan in plans)]
+    others = [one for one in lanes if one not in plans]
+    if len(others) < 2:
+        return plans
+    products = [one for one in others if any(_is_cost_times_flow(one, plan, others) for plan in plans)]
+    return plans + (products or [one for one in others if any(_prices_out(one, plan) for plan in plans)])
+
+
+def _is_cost_times_flow(lanes: LaneTable, plan: LaneTable, others: Sequence[LaneTable]) -> bool:
+    """Whether each of its numbers is the plan's shipment times the number that another table has there."""
+    shipped = lanes.values_from(plan)
+    return bool(shipped.any()) and any(
+        np.allclose(lanes.values, shipped * lanes.values_from(costs), rtol=1e-3)
+        for costs in others
+        if costs is not lanes
+    )
 
 
 def _current(lanes: Sequence[LaneTable], plans: Sequence[LaneTable], overridden: bool) -> Sequence[LaneTable]:
@@ -60,7 +88,7 @@ def _current(lanes: Sequence[LaneTable], plans: Sequence[LaneTable], overridden:
 
 def _prices_out(one: LaneTable, plan: LaneTable) -> bool:
     """Whether it holds what each shipment of an old plan cost: it is 0 just where the plan is."""
-    shipped = plan.values != 0
+    shipped = one.values_from(plan) != 0
     return one is not plan and 0 < shipped.mean() < 0.75 and np.array_equal(one.values != 0, shipped)
 
 

@@ -7,8 +7,11 @@ import numpy as np
 
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.lanes.choose_tables import EMPTY, PLAN
+from cflp_xl.reading.detection.lanes.doubtful_numbers import warn_of_doubtful_numbers
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lanes.matrices import is_symmetric
+from cflp_xl.reading.detection.lanes.permissions import permission_role
 from cflp_xl.reading.detection.lists.listings import mostly_among, names_line
 from cflp_xl.reading.lines import COST, CUSTOMER, DISTANCE, LANE_ROLES, LEGS, OUTBOUND, SITE, Line
 from cflp_xl.reading.log import Log
@@ -21,7 +24,7 @@ _MOST_COMPARED = 300
 
 def lane_lines(lanes: Sequence[LaneTable], sides: dict[str, Names], log: Log) -> list[Line]:
     """`sides` are the names that the lists have. A side with no list has those of the lanes."""
-    lines = [one.line() for one in lanes if not one.role]
+    lines = [_unpriced_line(one) for one in lanes if not one.role]
     for one in [one for one in lanes if one.role]:
         ends = [sides[side] for side in LEGS[one.leg]]
         one.line().use()
@@ -31,7 +34,18 @@ def lane_lines(lanes: Sequence[LaneTable], sides: dict[str, Names], log: Log) ->
         lines += _lines(one, ends, log)
         _check_guess(one, ends, log)
         _check_names(one, ends, log)
+        warn_of_doubtful_numbers(one, log)
     return [line.use() for line in lines]
+
+
+def _unpriced_line(lanes: LaneTable) -> Line:
+    """The line of a table with no costs or distances. It is used only if it allows or forbids lanes."""
+    line = lanes.line()
+    role, values = permission_role(lanes.title), lanes.values
+    is_filled = lanes.sheet.kinds[block_index(lanes.rows, lanes.columns)].any()
+    if role and is_filled and np.isin(values, (0, 1)).all() and lanes.remark in ("", EMPTY, PLAN):
+        line.role, line.remark = role, ""
+    return line
 
 
 def _lines(one: LaneTable, ends: list[Names], log: Log) -> Iterator[Line]:

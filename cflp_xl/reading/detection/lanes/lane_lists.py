@@ -10,6 +10,7 @@ import numpy as np
 from cflp_xl.model.arrays import Bools
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable, title_among
+from cflp_xl.reading.detection.lanes.permissions import permission_role
 from cflp_xl.reading.detection.lists.listings import Lists
 from cflp_xl.reading.detection.lists.name_columns import KnownNames, could_name, is_taken, side_by_header
 from cflp_xl.reading.lines import CUSTOMER, PLANT, PRODUCT, SITE
@@ -30,7 +31,7 @@ def find_lanes(
     """Each column of numbers, if the table is a list of lanes."""
     ends = lane_ends(table, origins, destinations)
     own = lists.on(table)
-    if ends is None or any(not one.labels().repeats for one in own):
+    if ends is None or (any(not one.labels().repeats for one in own) and not _is_flat_table(ends, own)):
         return
     free = [
         at for at in table.columns[:200] if all(at != end.column for end in ends) and not is_taken(table, at)
@@ -44,6 +45,13 @@ def find_lanes(
             )
         if lanes:
             yield lanes
+
+
+def _is_flat_table(ends: Ends, listings: Lists) -> bool:
+    """Whether each row has a lane with the amounts of both its ends, and some place has several lanes."""
+    name_columns = {listing.keys[0] for listing in listings.keyed}
+    are_full = not any("" in end.names for end in ends)
+    return are_full and name_columns == {end.column for end in ends} and any(end.repeats for end in ends)
 
 
 def lane_ends(
@@ -79,12 +87,18 @@ def _in_one_cell(labels: Labels, origins: KnownNames, destinations: KnownNames) 
         return None
     parts = [[*_ARROW.split(name, maxsplit=1), ""] for name in labels.names]
     starts, stops = (labels.renamed([own[end] for own in parts]) for end in (0, 1))
-    return (starts, stops) if starts.repeats and destinations.fits(stops.names) else None
+    return (
+        (starts, stops)
+        if (starts.repeats or origins.fits(starts.names)) and destinations.fits(stops.names)
+        else None
+    )
 
 
 def _is_end(table: Table, at: int, sides: Sequence[KnownNames]) -> bool:
     """Numbers are names only under a header that is no name itself, or in the first columns."""
     title = table.title(at)
+    if permission_role(title) or _holds_answers(table, at):
+        return False
     if table.share(at, TEXT, MARK) >= 0.5 and table.share(at, TEXT) > 0:
         return True
     if words.content(title) and not words.listed_side(title):
@@ -93,6 +107,13 @@ def _is_end(table: Table, at: int, sides: Sequence[KnownNames]) -> bool:
         return at <= table.columns[0] + 1 and len(table.columns) <= 4
     named = any(title in names for side in sides for names in side.spellings)
     return table.sheet.kind(table.header, at) == TEXT and not named
+
+
+def _holds_answers(table: Table, at: int) -> bool:
+    """Whether the column has only words for yes and no, under a header that does not say it lists places."""
+    if side_by_header(table, at) or not table.share(at, TEXT):
+        return False
+    return all(words.yes_or_no(name) is not None for name in table.labels(at).names if name)
 
 
 def _score(table: Table, at: int, known: KnownNames, side: str, overridden: bool) -> float | None:
@@ -106,6 +127,8 @@ def _score(table: Table, at: int, known: KnownNames, side: str, overridden: bool
     if fit >= (0.5 if says or table.share(at, TEXT, MARK) >= 0.5 else 0.9):
         covered = min(1.0, len(labels.names) / max(known.count, 1))
         return 1 + fit + word + 0.5 * covered * names.count(labels.names[:50]) / len(labels.names[:50])
+    if known.count and table.head and table.is_numeric(at) and not says:
+        return None  # Amounts, such as those under "Capex", are no names of unlisted places.
     unlisted = side == SITE or not known.count
     titled = overridden or any(
         words.content(table.title(k)) in ("cost", "distance") for k in table.columns[:_MOST_ENDS]
@@ -143,6 +166,8 @@ def _holds_lanes(table: Table, at: int) -> bool:
     content = words.content(title)
     if words.listed_side(title) or words.variant(title) or at in table.overridden:
         return False
+    if permission_role(title):
+        return bool(table.sheet.kinds[table.rows, at].any())
     if content == "rule":
         return table.share(at, BLANK, NUMBER, MARK, TEXT) > 0
     if content == "cost" and not words.is_field(title):

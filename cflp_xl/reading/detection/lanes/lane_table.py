@@ -8,10 +8,16 @@ import numpy as np
 from cflp_xl.cells.grid import Area
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.lanes.permissions import permission_role
 from cflp_xl.reading.lines import HANDLING, LEGS, OUTBOUND, Line
 from cflp_xl.reading.tables.labels import Labels
 from cflp_xl.reading.tables.sheet import CellRef, Sheet, block_index
 from cflp_xl.reading.tables.table import Table
+
+# Words that make a quantity on a lane an obligation, where it would otherwise be an old plan.
+_COMMITMENTS = words.word_set(
+    "committed commitment contract contracted contractual guaranteed agreed reserved required forced locked"
+)
 
 
 @dataclass(eq=False)
@@ -48,12 +54,41 @@ class LaneTable:
 
     @property
     def content(self) -> str | None:
-        return words.content(self.title)
+        """What the title says that the numbers are: see `words.content`."""
+        if permission_role(self.title):
+            return "rule"
+        content = words.content(self.title)
+        if content == "flow" and not _COMMITMENTS.isdisjoint(words.words(self.title)):
+            return "rule"
+        return content
+
+    def cell_ends(self) -> tuple[Ints, Ints]:
+        """For each cell, the index of its origin among `origins.names`, and likewise of its destination."""
+        stops = self.destinations.which[None, :] if self.is_matrix else self.destinations.which[:, None]
+        starts, stops = np.broadcast_arrays(self.origins.which[:, None], stops)
+        return starts, stops
 
     @property
     def values(self) -> Floats:
         """With 0 for all that is no number."""
         return np.nan_to_num(self.sheet.values[block_index(self.rows, self.columns)])
+
+    def values_from(self, other: "LaneTable") -> Floats:
+        """The number that `other` has for each of this table's lanes, matched by name, or else 0."""
+        keys, values = other._lane_keys(other), other.values.ravel()
+        order, wanted = np.argsort(keys), self._lane_keys(other)
+        found = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+        return np.where((keys[found] == wanted) & (wanted >= 0), values[found], 0).reshape(len(self.rows), -1)
+
+    def _lane_keys(self, other: "LaneTable") -> Ints:
+        """A number for each cell's lane, by the names of `other`. It is -1 if `other` lacks either end."""
+        starts, stops = (
+            np.array([-1 if (at := theirs.known.find(name)) is None else at for name in ours.names])[which]
+            for ours, theirs, which in zip(self.ends, other.ends, self.cell_ends(), strict=True)
+        )
+        return np.where(
+            (starts >= 0) & (stops >= 0), starts * len(other.destinations.names) + stops, -1
+        ).ravel()
 
     @property
     def is_free(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable, title_among
+from cflp_xl.reading.detection.lanes.permissions import permission_role
 from cflp_xl.reading.detection.lists.listings import adds_up
 from cflp_xl.reading.detection.lists.name_columns import (
     KnownNames,
@@ -106,7 +107,7 @@ def _trimmed(
     edge = Labels.of(sheet.turned, columns, header)
     across = _members(edge, rows[down][: 10 * SAMPLE], np.ones(len(columns), bool), *sides[1], sides[0][1])
     kinds = sheet.kinds[block_index(rows[down][:SAMPLE], columns[across][:SAMPLE])]
-    if not across.any() or 2 * np.count_nonzero(kinds == TEXT) > kinds.size:
+    if not across.any() or (2 * np.count_nonzero(kinds == TEXT) > kinds.size and not _is_permission(table)):
         return None
     ends = Labels.of(sheet, rows[down], key), edge.take(across)
     sure = all(len(names) for _, names in sides)
@@ -116,6 +117,11 @@ def _trimmed(
             kind: Labels.of(sheet, rows[down], at).filled_down() for kind, at in _variants(table).items()
         }
     return matrix
+
+
+def _is_permission(table: Table) -> bool:
+    """Whether a title such as "Allowed" lets the cells be words: yes and no."""
+    return any(map(permission_role, [*(ref.text for ref in table.titles[:3]), *table.sheet.captions]))
 
 
 def _variants(table: Table) -> dict[str, int]:
@@ -236,6 +242,8 @@ def give_title(matrix: LaneTable) -> None:
     plain = [text for text in plain if not any(text in own for own in names)]
     notes = [text for text in plain[:1] if words.is_remark(text)]
     said = title_among(ref.text for ref in near) or title_among(matrix.sheet.captions)
+    texts = [*(ref.text for ref in near[:2]), *([] if near and said else matrix.sheet.captions)]
+    said = next(filter(permission_role, texts), said)
     said = title_among(_lead_in(matrix.destinations.names)) or said
     matrix.title = next(iter(filter(None, [*notes, said, *plain])), "")
     matrix.header = next((ref for ref in near if ref.text == matrix.title), None)

@@ -57,6 +57,8 @@ def fit_lane_range(
 
     A range that is `alone` in its role may be one column of the origins' list.
     """
+    if not tables:
+        _warn_of_swapped_ranges(lists, log)
     leg, what = LANE_ROLES[role]
     sides = _sides(patch, leg, lists, tables, [one for one in earlier if one.leg == OUTBOUND])
     lanes = _as_list(patch, sides, tables)
@@ -66,6 +68,18 @@ def fit_lane_range(
     lanes.role, lanes.leg, lanes.overridden = role, leg, True
     lanes.line().use()
     return lanes
+
+
+def _warn_of_swapped_ranges(lists: Lists, log: Log) -> None:
+    """A formula's arguments go by position, so a header of another field betrays a wrong order."""
+    for listing, column in lists.fields:
+        heading = words.heading(column.title)
+        if heading and heading.field != column.role and heading.field in words.SIDE_OF_FIELD:
+            where = listing.sheet.address(listing.rows, [column.at])
+            log.warn(
+                f'{where} is headed "{column.title}", but is given as the {column.role}. The order of the '
+                "arguments is: costs, capacities, demands, fixed costs."
+            )
 
 
 def _sides(

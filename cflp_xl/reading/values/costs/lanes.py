@@ -29,7 +29,7 @@ def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: CellReader
     shape, is_matrix = (len(origins), len(ends)), any(line.across for line in lines)
     if is_matrix:
         check_lanes(*shape)
-    places = [_places(line, origins, ends) for line in lines]
+    places = [lane_ends(line, origins, ends) for line in lines]
     values = [_values(line, what, reader) for line in lines]
     for line in lines:
         way = (
@@ -64,7 +64,7 @@ def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: CellReader
     return lanes.dense() if is_matrix else lanes
 
 
-def _places(line: Line, origins: Side, ends: Side) -> tuple[Ints, Ints]:
+def lane_ends(line: Line, origins: Side, ends: Side) -> tuple[Ints, Ints]:
     """The two ends of each cell's lane, in shapes that broadcast to that of the cells."""
     down, across = (side.places(line.names[side.kind], complete=True) for side in (origins, ends))
     if line.across:

@@ -27,6 +27,7 @@ from cflp_xl.reading.lines import (
     WHOLE_COST,
     Line,
 )  # fmt: skip
+from cflp_xl.reading.values.costs.barred_lanes import bar_lanes, permission_lines
 from cflp_xl.reading.values.costs.lanes import lines_of, read_lanes
 from cflp_xl.reading.values.costs.pricing import for_each_size, has_max_distance
 from cflp_xl.reading.values.costs.road_distances import ON_GLOBE, RoadTable, road_legs, road_line
@@ -141,9 +142,26 @@ class Tariffs:
             tables[0], costs = self._by_lane(rates, costs, tables[1]), rates
         if tables[0] is not None and leg == OUTBOUND:
             self._note_barred(tables[0])
+        for line in permission_lines(self._lines, leg):
+            tables = self._with_barred_lanes(leg, line, *tables)
         if leg != DIRECT:
             tables = [for_each_size(table, self._sites.places, int(leg == INBOUND)) for table in tables]
         return Tariff(tables[0], tables[1], None if costs else self._rate(leg, distances))
+
+    def _with_barred_lanes(
+        self, leg: str, line: Line, costs: LaneValues | None, distances: LaneValues | None
+    ) -> list[LaneValues | None]:
+        """Bar what `line` rules out: in the costs, or else in the distances that the costs come from."""
+        origins, destinations = (self._sides[side] for side in LEGS[leg])
+        if costs is not None:
+            return [bar_lanes(costs, line, origins, destinations, self._log), distances]
+        if distances is not None:
+            return [None, bar_lanes(distances, line, origins, destinations, self._log)]
+        self._log.refuse(
+            f"{line.described} says which lanes may be used, which needs a table of costs or distances. Add "
+            f'one, or set this to "ignore" {line.correction("ignore")} to allow every lane.'
+        )
+        return [None, None]
 
     def _by_lane(
         self, rates: Sequence[Line], costs: Sequence[Line], lengths: LaneValues | None
@@ -195,7 +213,8 @@ class Tariffs:
             )
             log.refuse(
                 f"There are no {leg}costs, only {described}, and no rate to turn them into costs. "
-                f'Type the rate to the right of the label "{label}", on a sheet or in a file called '
+                f"Give a matrix or a list of lanes with their costs. Or type the rate "
+                f'to the right of the label "{label}", on a sheet or in a file called '
                 f"Settings.{cure}"
             )
             return None
@@ -270,7 +289,7 @@ def _covers_whole_demand(costs: Sequence[Line], lines: Sequence[Line], settings:
         return True
     for line in costs if basis is None and answer is None else ():
         said = set(words.words(line.title))
-        cure = f'Set it to "{COST}" or "{WHOLE_COST}" {line.correction(WHOLE_COST)}, or give --whole-demand'
+        cure = f'Set it to "{COST}" or "{WHOLE_COST}" {line.correction(WHOLE_COST)}'
         if line.overridden or "unit" in said:
             continue
         if said & _WHOLE and "demand" in said:
