@@ -28,7 +28,14 @@ class Stopped(Exception):
 class Clock:
     """`stop` is raised at the deadline and by Ctrl-C; `abort` by Ctrl-C alone."""
 
-    def __init__(self, time_limit: float, progress: Reporter | None = None, threads: int = 1) -> None:
+    def __init__(
+        self,
+        time_limit: float,
+        progress: Reporter | None = None,
+        threads: int = 1,
+        *,
+        good_enough: float = -np.inf,
+    ) -> None:
         self.started = time.perf_counter()
         self.deadline = self.started + time_limit
         self.threads, self.warm_start = threads, current_warm_start()
@@ -36,7 +43,7 @@ class Clock:
         self._late = self.stop
         self.cost: float | None = None
         self.bound: float | None = None
-        self._progress = progress
+        self._progress, self._good_enough = progress, good_enough
 
     @property
     def seconds(self) -> float:
@@ -54,9 +61,21 @@ class Clock:
     def interrupted(self) -> bool:
         return bool(self.abort[0])
 
+    @property
+    def is_good_enough(self) -> bool:
+        """Whether the best cost so far is all that was asked for. Searches look at this between rounds."""
+        return self.cost is not None and self.cost <= self._good_enough
+
+    def raise_if_stopped(self) -> None:
+        """Call this before a long step that cannot itself be stopped."""
+        if self.stopped:
+            raise Stopped
+
     def unreported(self) -> "Clock":
         """A run that stops with this one, but whose cost and bound are not reported."""
-        return copy.copy(self)
+        clock = copy.copy(self)
+        clock._good_enough = -np.inf
+        return clock
 
     @contextmanager
     def overtime(self) -> Iterator[None]:

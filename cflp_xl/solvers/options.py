@@ -27,6 +27,7 @@ class SolveOptions:
     progress: Reporter | None = None
     threads: int = 1
     start: Sequence[int] | None = None  # Open sites to try first.
+    good_enough: float = -float("inf")  # The method auto ends once it has a plan that costs no more.
 
 
 def check_method(name: object) -> str:

@@ -14,6 +14,7 @@ from cflp_xl.model.wording import counted
 from cflp_xl.solvers.check import plan_faults
 from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.finishing import Found, finish, out_of_time_error
+from cflp_xl.solvers.memory import describe_size, require_memory
 from cflp_xl.solvers.options import PAPER_METHODS, SolveOptions
 from cflp_xl.solvers.single_echelon.base import throughput
 from cflp_xl.solvers.single_echelon.base.job import Job
@@ -27,14 +28,16 @@ from cflp_xl.solvers.single_echelon.paper import methods as paper
 from cflp_xl.solvers.warm_start import WarmStart
 
 _MANY_LANES = 1_000_000  # From here the fallback is made first, as there would be no time for it afterwards.
+_BYTES_PER_LANE = 24  # At least: the costs, and the two lists of lanes that the kernels read.
 _MAX_COUNTING_SECONDS = 3.0  # For finding out how many sites are needed.
 _FINISHING_SECONDS_PER_LANE = 2e-8  # Kept back from the time limit for building and checking the solution.
 
 
 def solve_single_echelon(problem: Problem, options: SolveOptions) -> Solution:
     """The best plan that the method finds in time. The kernels must be loaded already."""
+    require_memory(_BYTES_PER_LANE * problem.lane_count, describe_size(problem, problem.lane_count))
     time_limit = options.time_limit - _FINISHING_SECONDS_PER_LANE * problem.lane_count
-    clock = Clock(time_limit, options.progress, options.threads)
+    clock = Clock(time_limit, options.progress, options.threads, good_enough=options.good_enough)
     try:
         found = clock.watch(lambda: _find_plan(Job(problem, clock), options.method, options.start))
     except InfeasibleError as error:

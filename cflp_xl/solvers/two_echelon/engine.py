@@ -8,12 +8,22 @@ import numpy as np
 from cflp_xl.model import InfeasibleError, Interrupted, NoPlanError, Problem, Solution
 from cflp_xl.model.rules import COST, FEWEST, LONGEST
 from cflp_xl.solvers.finishing import Found, finish
+from cflp_xl.solvers.memory import describe_size, require_memory
 from cflp_xl.solvers.options import SolveOptions
 from cflp_xl.solvers.two_echelon import objectives
+from cflp_xl.solvers.two_echelon.formulation.network import count_arcs
 from cflp_xl.solvers.two_echelon.infeasibility import Explained, explanation, meet_targets
 from cflp_xl.solvers.two_echelon.solver import Solver
 from cflp_xl.solvers.two_echelon.surrogates import as_plan_of, sites_of
 
+_BYTES_PER_ARC = 120  # At least, for the network and the working arrays of its search.
+# From so many arcs the search may take seconds over its first plan, so a fallback is found before it starts.
+_MANY_ARCS, _MANY_SINGLE_SOURCED_ARCS = 1_000_000, 20_000
+_MAX_FALLBACK_SECONDS, _MAX_FALLBACK_SHARE = 5.0, 0.5  # The share is of the time left.
+_FALLBACK_NOTE = (
+    "The search ended before it had a plan of its own. This one meets the service targets, but it was chosen "
+    "without regard to cost, and may cost far more than the best. Allow more time."
+)
 _DIRECT_WITHOUT_DISTANCE_NOTE = (
     "A direct delivery with no distance is not within the service distance, and is in no average."
 )
@@ -25,6 +35,8 @@ _UNSERVED_DEMAND_NOTE = (
 
 def solve_two_echelon(problem: Problem, options: SolveOptions) -> Solution:
     solver, start = Solver(options), options.start
+    arc_count = count_arcs(problem)
+    require_memory(_BYTES_PER_ARC * arc_count, describe_size(problem, arc_count))
     known: list[Solution] = []  # Plans of the problem, each better than the last.
     try:
         by_cost = problem.rules.objective == COST
@@ -56,21 +68,52 @@ def with_objective_as_rule(problem: Problem, options: SolveOptions) -> tuple[Pro
 def _cheapest(
     solver: Solver, problem: Problem, start: Sequence[int] | None, known: list[Solution]
 ) -> Solution:
-    """Where the search finds no early plan that meets the targets, one is sought for its own sake."""
-    patient = bool(known) or not problem.rules.on_distance() or solver.method == "milp"
+    """The plan of least cost. Whatever plan would be shown after Ctrl-C is appended to `known`.
+
+    Under service targets the search may be slow to find any plan. If its first rounds find none, one that
+    just meets the targets is sought, and the search starts again from there.
+    """
+    if not known and problem.rules.on_distance() and solver.method != "milp":
+        if solver.method == "auto" and _is_slow_to_start(problem):
+            seconds = min(_MAX_FALLBACK_SECONDS, _MAX_FALLBACK_SHARE * solver.seconds_left)
+            with suppress(NoPlanError, InfeasibleError), solver.limited_to(seconds):
+                known.append(_fallback(solver, problem))
+        try:
+            return _search(solver, problem, start, known, patient=False)
+        except NoPlanError:
+            if solver.seconds_left <= 0:
+                if known:
+                    return known[-1]
+                raise
+        if not known:
+            known.append(_fallback(solver, problem))
+        start = sites_of(known[-1])
     try:
-        plan = solver.cheapest(problem, start=start, patient=patient)
-    except Interrupted as stop:
-        known.append(_better(stop.solution, known))
-        raise
+        return _search(solver, problem, start, known, patient=True)
     except NoPlanError:
         if known:
             return known[-1]
-        if patient or solver.left <= 0:
-            raise
-        known.append(meet_targets(solver, problem))
-        return _cheapest(solver, problem, sites_of(known[-1]), known)
-    return _better(plan, known)
+        raise
+
+
+def _is_slow_to_start(problem: Problem) -> bool:
+    return count_arcs(problem) >= (_MANY_SINGLE_SOURCED_ARCS if problem.rules.single_source else _MANY_ARCS)
+
+
+def _fallback(solver: Solver, problem: Problem) -> Solution:
+    """A plan that meets the service targets, at whatever cost."""
+    return meet_targets(solver, problem).replace(notes=(_FALLBACK_NOTE,))
+
+
+def _search(
+    solver: Solver, problem: Problem, start: Sequence[int] | None, known: list[Solution], *, patient: bool
+) -> Solution:
+    """Search once, and return the cheaper of its plan and the last known one."""
+    try:
+        return _better(solver.cheapest(problem, start=start, patient=patient), known)
+    except Interrupted as stop:
+        known.append(_better(stop.solution, known))
+        raise
 
 
 def _better(plan: Solution, known: list[Solution]) -> Solution:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from cflp_xl.model import InfeasibleError, NoPlanError, Problem, Solution
+from cflp_xl.model import InfeasibleError, Interrupted, NoPlanError, Problem, Solution
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import counted, join_names, number, percent
@@ -18,7 +18,7 @@ from cflp_xl.solvers.two_echelon.surrogates import (
     recosted,
     sites_alone,
     sites_of,
-    solved,
+    solve_surrogate,
     some_plan,
     uncovered,
 )
@@ -37,11 +37,12 @@ def meet_targets(solver: Solver, problem: Problem) -> Solution:
     rules, plan = problem.rules, None
     met = rules.replace(service=(), max_mean_distance=None, objective=COST)
     for distance, share in (pair for pair in rules.service if pair[1]):
-        stand_in = uncovered(problem.replace(rules=met), distance)
-        plan = some_plan(solver, stand_in, 0.4, sites_of(plan) if plan else None, _TASK)
+        surrogate = uncovered(problem.replace(rules=met), distance)
+        may_be_uncovered = (1 - share) * float(problem.demands.sum())
+        plan = some_plan(solver, surrogate, 0.4, sites_of(plan) if plan else None, _TASK, may_be_uncovered)
         if plan.service.within(distance) < share - NEGLIGIBLE_QUANTITY <= _most_within(plan):
             with suppress(NoPlanError):
-                again = solved(solver, stand_in, 0.9, sites_of(plan), _TASK)
+                again = solve_surrogate(solver, surrogate, 0.9, sites_of(plan), _TASK, may_be_uncovered)
                 plan = min(again, plan, key=lambda one: one.cost)
         if (best := plan.service.within(distance)) < share - NEGLIGIBLE_QUANTITY:
             most = _most_within(plan)
@@ -80,6 +81,8 @@ def explanation(solver: Solver, problem: Problem) -> InfeasibleError:
             return InfeasibleError(str(reason))
         except InfeasibleError:
             continue
+        except Interrupted:  # It holds a plan of a surrogate, which must not pass for one of the problem.
+            raise KeyboardInterrupt from None
     words = [words for rule, words in rules.in_force().items() if rule not in ("shortage_costs", "objective")]
     return InfeasibleError(
         f"No plan delivers the demand of {number(problem.demands.sum())} with "
@@ -100,11 +103,11 @@ def _beside(service: Sequence[tuple[float, float]]) -> str:
 def _meet_mean(solver: Solver, problem: Problem, limit: float, plan: Solution | None) -> Solution:
     """Dinkelbach's method: a shorter mean exists only if the lengths less this one can sum below 0."""
 
-    def excess(mean: float, start: Solution | None) -> Solution:
-        stand_in = recosted(problem, lambda lengths: np.where(lengths < np.inf, lengths - mean, 0))
-        return some_plan(solver, stand_in, 0.4, sites_of(start) if start else None, _TASK)
+    def excess(mean: float, start: Solution | None, good_enough: float = -np.inf) -> Solution:
+        surrogate = recosted(problem, lambda lengths: np.where(lengths < np.inf, lengths - mean, 0))
+        return some_plan(solver, surrogate, 0.4, sites_of(start) if start else None, _TASK, good_enough)
 
-    first = plan = excess(limit, plan)
+    first = plan = excess(limit, plan, good_enough=0.0)
     if plan.service.mean <= limit * (1 + NEGLIGIBLE_QUANTITY):
         return plan
     wanted = f"an average distance of at most {number(limit)}{_beside(problem.rules.service)}"

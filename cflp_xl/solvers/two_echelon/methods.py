@@ -19,12 +19,15 @@ from cflp_xl.solvers.two_echelon.search.branch_and_bound import TASKS_A_ROUND, S
 _ROUNDS_TO_A_PLAN = 1
 
 
-def auto(network: TwoEchelonNetwork, clock: Clock, start: Sequence[int] | None, patient: bool) -> Found:
+def auto(network: TwoEchelonNetwork, clock: Clock, start: Sequence[int] | None, *, patient: bool) -> Found:
     """Unless `patient`, it stops if the first rounds find no plan."""
+    clock.raise_if_stopped()
     with ThreadPoolExecutor(min(clock.threads, TASKS_A_ROUND)) as pool:
         search = Search(network, clock, pool)
         search.begin(start)
-        while not search.finished and (search.best or patient or search.rounds < _ROUNDS_TO_A_PLAN):
+        while not search.finished and not clock.is_good_enough:
+            if search.best is None and not patient and search.rounds >= _ROUNDS_TO_A_PLAN:
+                break
             search.advance()
     if search.best is None:
         raise InfeasibleError if search.is_complete else Stopped
@@ -34,6 +37,7 @@ def auto(network: TwoEchelonNetwork, clock: Clock, start: Sequence[int] | None, 
 
 def milp(network: TwoEchelonNetwork, clock: Clock) -> Found:
     """Hand the whole mixed-integer program to HiGHS."""
+    clock.raise_if_stopped()
     program, single_source = Program(network, network.state), network.problem.rules.single_source
     integer_count = program.deliveries.stop if single_source else len(network.state)
     integer = np.arange(len(program.objective)) < integer_count

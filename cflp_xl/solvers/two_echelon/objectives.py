@@ -13,7 +13,7 @@ from cflp_xl.solvers.two_echelon.surrogates import (
     no_longer_than,
     recosted,
     sites_of,
-    solved,
+    solve_surrogate,
     some_plan,
     uncovered,
 )
@@ -37,10 +37,10 @@ def reach(
     rules = problem.rules
     if rules.objective not in (FEWEST, COVERED):
         return _shortest_longest(solver, problem, share, start, keep)
-    stand_in = (
+    surrogate = (
         uncovered(problem, rules.service[0][0]) if rules.objective == COVERED else recosted(problem, fixed=1)
     )
-    found = some_plan(solver, stand_in, share, start, f"Seeking the {rules.objective}")
+    found = some_plan(solver, surrogate, share, start, f"Seeking the {rules.objective}")
     return Reached(as_plan_of(problem, found), found.status == "optimal")
 
 
@@ -66,18 +66,18 @@ def _shortest_longest(
 ) -> Reached:
     """Bisect the lanes' lengths. One that time leaves open is passed over, and spoils the proof."""
     free, task = recosted(problem), "Seeking the shortest longest lane"
-    until = solver.left * (1 - share) if solver.left < np.inf else 0.0
+    until = solver.seconds_left * (1 - share) if solver.seconds_left < np.inf else 0.0
     best, proven = as_plan_of(problem, some_plan(solver, free, share, start, task)), True
     direct = problem.plants.direct_distances if problem.plants else None
     lengths = problem.distances_at(problem.lanes.sites, problem.lanes.customers)
     lengths = np.unique(np.concatenate([[0], lengths, [] if direct is None else direct.ravel()]))
     while len(lengths := lengths[lengths < best.service.longest]):
         keep(best)
-        if solver.left <= until:
+        if solver.seconds_left <= until:
             return Reached(best, False)
-        middle, part = lengths[len(lengths) // 2], (1 - until / solver.left) / min(3, len(lengths))
+        middle, part = lengths[len(lengths) // 2], (1 - until / solver.seconds_left) / min(3, len(lengths))
         try:
-            found = solved(solver, no_longer_than(free, middle), part, sites_of(best), task)
+            found = solve_surrogate(solver, no_longer_than(free, middle), part, sites_of(best), task)
             best = as_plan_of(problem, found)
         except (InfeasibleError, NoPlanError) as error:
             lengths, proven = lengths[lengths > middle], isinstance(error, InfeasibleError)

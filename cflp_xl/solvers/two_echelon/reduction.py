@@ -26,7 +26,7 @@ def obstacles(network: TwoEchelonNetwork) -> list[str]:
     return REDUCTION.unsupported(network.problem) + [words for words, present in found.items() if present]
 
 
-class OneLeg:
+class Reduction:
     def __init__(self, network: TwoEchelonNetwork) -> None:
         self._network, whole, m = network, network.problem, network.real_sites
         sites, rules = network.sites - network.may_fall_short, whole.rules
@@ -59,7 +59,7 @@ class OneLeg:
         )
         self._plant_costs = float(network.fixed[network.sites :] @ (network.state[network.sites :] == OPEN))
 
-    def widened(self, found: Solution) -> Solution:
+    def restore(self, found: Solution) -> Solution:
         """The network's plan, from a plan of `problem`."""
         network, used, extra = self._network, found.shipments, self._plant_costs
         n, short = len(network.demands), np.flatnonzero(found.unserved)

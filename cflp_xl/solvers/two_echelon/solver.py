@@ -1,7 +1,9 @@
 """The cheapest plan of a network, under one clock for all the solves that an answer takes."""
 
+import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from cflp_xl.model import (
@@ -21,24 +23,36 @@ from cflp_xl.solvers.finishing import out_of_time_error
 from cflp_xl.solvers.options import PAPER_METHODS, SolveOptions
 from cflp_xl.solvers.single_echelon.engine import solve_single_echelon
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
-from cflp_xl.solvers.two_echelon.reduction import OneLeg, obstacles
+from cflp_xl.solvers.two_echelon.reduction import Reduction, obstacles
 
-_SECONDS_AN_ARC = 1e-7  # Kept back from the time limit for building and checking the solution.
+_FINISHING_SECONDS_PER_ARC = 5e-8  # Kept back from the time limit for building and checking the solution.
+_GRACE_SECONDS = 0.25  # Preparing a network may overrun by this much, since a greedy plan may then follow.
 
 
 class Solver:
+    """Solves a series of problems for the least cost, within one time limit for them all."""
+
     def __init__(self, options: SolveOptions) -> None:
-        self.method, self._limit = options.method, options.time_limit
-        self._progress, self._threads = options.progress, options.threads
-        self._began = time.perf_counter()
+        self.method, self._options = options.method, options
+        self._started = time.perf_counter()
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        return time.perf_counter() - self._started
 
     @property
-    def left(self) -> float:
-        return self._limit - self.seconds
+    def seconds_left(self) -> float:
+        return self._options.time_limit - self.seconds
+
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        """Within this block, no more than `seconds` are left."""
+        options = self._options
+        self._options = replace(options, time_limit=min(options.time_limit, self.seconds + seconds))
+        try:
+            yield
+        finally:
+            self._options = options
 
     def cheapest(
         self,
@@ -48,83 +62,89 @@ class Solver:
         *,
         task: str | None = None,
         patient: bool = True,
+        good_enough: float = -math.inf,
     ) -> Solution:
-        """In `share` of the time left. Neither the plan nor an `InfeasibleError` is fit to be shown yet.
+        """The cheapest plan found. Neither it nor an `InfeasibleError` is fit to be shown yet.
 
-        A `task` is reported in place of the costs. Unless `patient`, a search with no early plan gives up.
+        Args:
+            problem: Its objective must be cost.
+            share: The part of the time left that this solve may take.
+            start: Open sites to try first.
+            task: Reported as progress in place of the costs, where those are not money.
+            patient: If False, a search that finds no early plan gives up with a `NoPlanError`.
+            good_enough: The search ends once it has a plan that costs no more.
         """
-        kept = self.left * (1 - share) if share < 1 and self.left < float("inf") else 0.0
-        tell = self._teller(task)
-        if engine_for(problem) is SINGLE_ECHELON:
-            return self._one_leg(problem, kept, tell, start)
-        network = TwoEchelonNetwork(problem)
-        if network.is_hopeless:
-            raise InfeasibleError
-        if hindrances := obstacles(network):
-            self._check_method(hindrances)
-            return self._priced(network, kept, tell, start, patient)
-        reduced = OneLeg(network)
-        try:
-            return reduced.widened(self._one_leg(reduced.problem, kept, tell, start))
-        except Interrupted as stop:
-            raise Interrupted(reduced.widened(stop.solution)) from None
-
-    def _one_leg(
-        self, problem: Problem, kept: float, tell: Reporter | None, start: Sequence[int] | None
-    ) -> Solution:
-        self._outside_the_limit(compiling.warm_up)
-        return solve_single_echelon(
-            problem, SolveOptions(self.method, self.left - kept, tell, self._threads, start)
+        options = replace(
+            self._options,
+            method=self.method,
+            progress=self._reporter(task),
+            start=start,
+            good_enough=good_enough,
         )
+        with self.limited_to(share * self.seconds_left):
+            if engine_for(problem) is SINGLE_ECHELON:
+                return self._single_echelon(problem, options)
+            network = TwoEchelonNetwork(problem, check_time=self._check_time)
+            if network.is_hopeless:
+                raise InfeasibleError
+            if reasons := obstacles(network):
+                self._check_method(reasons)
+                return self._two_echelons(network, options, patient=patient)
+            self._check_time()
+            reduction = Reduction(network)
+            self._check_time()
+            try:
+                return reduction.restore(self._single_echelon(reduction.problem, options))
+            except Interrupted as stop:
+                raise Interrupted(reduction.restore(stop.solution)) from None
 
-    def _priced(
-        self,
-        network: TwoEchelonNetwork,
-        kept: float,
-        tell: Reporter | None,
-        start: Sequence[int] | None,
-        patient: bool,
-    ) -> Solution:
-        self._outside_the_limit(self._load)
-        from cflp_xl.solvers.two_echelon import methods
+    def _single_echelon(self, problem: Problem, options: SolveOptions) -> Solution:
+        with self._paused():
+            compiling.warm_up(self._options.progress)
+        return solve_single_echelon(problem, replace(options, time_limit=self.seconds_left))
 
-        clock = Clock(self.left - kept - _SECONDS_AN_ARC * len(network.arcs.items), tell, self._threads)
+    def _two_echelons(self, network: TwoEchelonNetwork, options: SolveOptions, *, patient: bool) -> Solution:
+        with self._paused():  # Imported here, since a network that reduces to one echelon needs neither.
+            from cflp_xl.solvers.two_echelon import compiling, methods
+
+            if self.method != "milp":
+                compiling.warm_up(self._options.progress)
+        time_limit = self.seconds_left - _FINISHING_SECONDS_PER_ARC * len(network.arcs.items)
+        clock = Clock(time_limit, options.progress, options.threads, good_enough=options.good_enough)
         try:
-            plan = clock.watch(
-                lambda: (
-                    methods.milp(network, clock)
-                    if self.method == "milp"
-                    else methods.auto(network, clock, start, patient)
-                )
-            ).bounded()
+            if self.method == "milp":
+                found = clock.watch(lambda: methods.milp(network, clock))
+            else:
+                found = clock.watch(lambda: methods.auto(network, clock, options.start, patient=patient))
         except Stopped:
             raise out_of_time_error() from None
         if clock.interrupted:
-            raise Interrupted(plan)
-        return plan
+            raise Interrupted(found.bounded())
+        return found.bounded()
 
-    def _load(self, progress: Reporter | None) -> None:
-        if self.method != "milp":
-            from cflp_xl.solvers.two_echelon.compiling import warm_up
+    def _check_time(self) -> None:
+        if self.seconds_left < -_GRACE_SECONDS:
+            raise out_of_time_error()
 
-            warm_up(progress)
-
-    def _outside_the_limit(self, load: Callable[[Reporter | None], None]) -> None:
+    @contextmanager
+    def _paused(self) -> Iterator[None]:
+        """The time spent within this block, on loading or compiling, does not count against the limit."""
         before = time.perf_counter()
-        load(self._progress)
-        self._began += time.perf_counter() - before
+        yield
+        self._started += time.perf_counter() - before
 
-    def _teller(self, task: str | None) -> Reporter | None:
-        if (progress := self._progress) is None:
+    def _reporter(self, task: str | None) -> Reporter | None:
+        """Passes on the progress of one solve, with the seconds of the whole series."""
+        if (progress := self._options.progress) is None:
             return None
-        return lambda now: progress(
-            Progress(task, self.seconds) if task else replace(now, seconds=self.seconds)
-        )
+        if task:
+            return lambda _now: progress(Progress(task, self.seconds))
+        return lambda now: progress(replace(now, seconds=self.seconds))
 
-    def _check_method(self, hindrances: list[str]) -> None:
+    def _check_method(self, reasons: list[str]) -> None:
         if self.method in (*PAPER_METHODS, "exhaustive"):
             who = "The method exhaustive is" if self.method == "exhaustive" else "The paper's methods are"
             raise InputError(
                 f"{who} for problems of one leg, and this one does not reduce to that: it has "
-                f"{join_names(hindrances)}. Use the method auto."
+                f"{join_names(reasons)}. Use the method auto."
             )

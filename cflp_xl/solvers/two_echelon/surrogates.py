@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -13,41 +14,54 @@ from cflp_xl.model.service import is_within
 from cflp_xl.solvers.two_echelon.solver import Solver
 
 
-def solved(
-    solver: Solver, stand_in: Problem, share: float, start: Sequence[int] | None, task: str
+def solve_surrogate(
+    solver: Solver,
+    surrogate: Problem,
+    share: float,
+    start: Sequence[int] | None,
+    task: str,
+    good_enough: float = -np.inf,
 ) -> Solution:
-    """The cheapest plan of a stand-in. If any plant can supply any site, the two legs are solved apart."""
-    plants = stand_in.plants
-    apart = stand_in.needs_sites_for_all and stand_in.lanes.values.ndim == 1
-    if plants is None or not apart or np.isinf(plants.costs).any():
-        return solver.cheapest(stand_in, share, start, task=task)
-    rules = stand_in.rules
-    pooled = Problem(
-        [[0]],
-        [np.inf],
-        stand_in.demands.sum(axis=0, keepdims=True),
-        [0],
+    """The cheapest plan of a surrogate. The arguments are those of `Solver.cheapest`.
+
+    If any plant can supply any site, the two echelons do not affect each other, and are solved apart.
+    """
+    cheapest = partial(solver.cheapest, share=share, start=start, task=task, good_enough=good_enough)
+    plants, rules = surrogate.plants, surrogate.rules
+    sites_take_all_alike = surrogate.needs_sites_for_all and surrogate.lanes.values.ndim == 1
+    if plants is None or not sites_take_all_alike or np.isinf(plants.costs).any():
+        return cheapest(surrogate)
+    pooled = Problem(  # The plants alone, with all demand at one site.
+        costs=[[0]],
+        capacities=[np.inf],
+        demands=surrogate.demands.sum(axis=0, keepdims=True),
+        fixed_costs=[0],
         rules=Rules(must_open_plants=rules.must_open_plants, must_close_plants=rules.must_close_plants),
         plants=plants.replace(costs=np.zeros((len(plants.names), 1)), direct_distances=None),
-        products=stand_in.products,
+        products=surrogate.products,
     )
     try:
-        making = solver.cheapest(pooled, task=task)
+        production = solver.cheapest(pooled, task=task)
     except Interrupted:
         raise KeyboardInterrupt from None
     try:
-        return _supplied(stand_in, solver.cheapest(sites_alone(stand_in), share, start, task=task), making)
+        return _supplied(surrogate, cheapest(sites_alone(surrogate)), production)
     except Interrupted as stop:
-        raise Interrupted(_supplied(stand_in, stop.solution, making)) from None
+        raise Interrupted(_supplied(surrogate, stop.solution, production)) from None
 
 
 def some_plan(
-    solver: Solver, stand_in: Problem, share: float, start: Sequence[int] | None, task: str
+    solver: Solver,
+    surrogate: Problem,
+    share: float,
+    start: Sequence[int] | None,
+    task: str,
+    good_enough: float = -np.inf,
 ) -> Solution:
-    """The cheapest in `share` of the time, and in the rest only if that finds no plan."""
+    """Solve a surrogate in `share` of the time left, and in most of the rest only if that finds no plan."""
     with suppress(NoPlanError):
-        return solved(solver, stand_in, share, start, task)
-    return solved(solver, stand_in, 0.9, start, task)
+        return solve_surrogate(solver, surrogate, share, start, task, good_enough)
+    return solve_surrogate(solver, surrogate, 0.9, start, task, good_enough)
 
 
 def sites_alone(problem: Problem) -> Problem:
@@ -120,7 +134,7 @@ def no_longer_than(problem: Problem, distance: float) -> Problem:
     def barred(costs: Floats, lengths: Floats) -> Floats:
         return np.where(((lengths > distance) & (lengths < np.inf)).T, np.inf, costs.T).T
 
-    return _with_deliveries(problem, barred)
+    return _with_deliveries(problem, barred).replace(included_handling=problem.included_handling)
 
 
 def _with_deliveries(problem: Problem, change: Callable[[Floats, Floats], Floats]) -> Problem:

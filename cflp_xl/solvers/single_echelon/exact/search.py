@@ -122,7 +122,7 @@ class Search:
 
     def finish(self, rounds: float = math.inf) -> "Search":
         """Go on to the end, or until the tree has had so many rounds."""
-        while not self.finished and self._round < rounds:
+        while not self.finished and not self._clock.is_good_enough and self._round < rounds:
             self.advance()
         return self
 

@@ -40,7 +40,7 @@ def solve(job: Job, split: Search) -> Found:
     with ThreadPoolExecutor(threads) as pool:
         search = _Sourcing(job, split, pool)
         with suppress(Stopped):
-            while not search.is_complete and not job.clock.stopped:
+            while not (search.is_complete or job.clock.stopped or job.clock.is_good_enough):
                 search.advance()
     plan, demands = search.found.best, job.instance.demands
     if plan is None:

@@ -60,9 +60,11 @@ class Flows:
         hasty: bool = False,
     ) -> None:
         self._clock, self._cutoff, self._hasty = clock, cutoff, hasty
+        clock.raise_if_stopped()
         self._program = program = Program(network, is_open.astype(np.uint8), floors=floors)
         _, self._low, self._high = program.model.constraints
         self._offset = program.offset
+        clock.raise_if_stopped()
         first = np.isin(program.arcs, likely, kind="table")
         first |= np.bincount(program.items[first], minlength=len(network.demands))[program.items] == 0
         self._given = np.ones(len(program.objective), bool)
@@ -168,6 +170,7 @@ class Flows:
     def _is_feasible(self) -> bool:
         """Solve with the columns given so far. After numerical trouble, start again with other options."""
         for options in _ATTEMPTS:
+            self._clock.raise_if_stopped()
             self._model.set_options(**options)
             status = self._model.run()
             if status in (Status.OPTIMAL, Status.INFEASIBLE):

@@ -8,6 +8,7 @@ Sites and plants together are facilities, the sites first.
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -48,11 +49,19 @@ class TwoEchelonNetwork:
     With `every_target`, each is kept as it is given, and so holds for other demands too.
     """
 
-    def __init__(self, problem: Problem, *, every_target: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, *, every_target: bool = False, check_time: Callable[[], None] = lambda: None
+    ) -> None:
         self.problem, self.real_sites = problem, len(problem.sites)
         self._make_items()
         self._make_facilities()
-        self._make_targets(self._usable(self._all_arcs()), every_target)
+        check_time()
+        arcs = self._all_arcs()
+        check_time()
+        arcs = self._usable(arcs)
+        check_time()
+        self._make_targets(arcs, every_target)
+        check_time()
         self._tighten()
 
     @property
@@ -154,8 +163,7 @@ class TwoEchelonNetwork:
 
     def _make_items(self) -> None:
         problem, demands = self.problem, self.problem.product_demands
-        alike = problem.plants is None and problem.lanes.values.ndim == 1
-        if problem.products and (alike or problem.rules.single_source):
+        if _items_are_mixes(problem):
             self.customers = np.flatnonzero(problem.customer_demands)
             self.demands = problem.customer_demands[self.customers]
             self.products = np.full(len(self.customers), -1)
@@ -202,13 +210,15 @@ class TwoEchelonNetwork:
     def _all_arcs(self) -> Arcs:
         problem, plants, m = self.problem, self.problem.plants, self.real_sites
         lanes, items = problem.lanes, np.arange(len(self.demands))
-        counts = np.diff(lanes.starts)[self.customers]
-        of_lane = np.repeat(items, counts)
-        places = np.arange(len(of_lane)) + np.repeat(
-            lanes.starts[self.customers] - np.cumsum(counts) + counts, counts
+        # Take the lanes by site, and repeat each one for every item of its customer.
+        by_site = np.argsort(lanes.sites.astype(np.min_scalar_type(m)), kind="stable")
+        first_items = np.searchsorted(self.customers, np.arange(len(problem.customers) + 1))
+        customers = lanes.customers[by_site]
+        counts = np.diff(first_items)[customers]
+        places = np.repeat(by_site, counts)
+        of_lane = np.arange(len(places)) + np.repeat(
+            first_items[customers] - np.cumsum(counts) + counts, counts
         )
-        order = np.argsort(lanes.sites[places], kind="stable")
-        places, of_lane = places[order], of_lane[order]
         lengths = problem.distances_at(lanes.sites, lanes.customers)[places]
         parts = [(lanes.sites[places], of_lane, self._mixed(lanes.values, places, of_lane), lengths)]
         unknown = np.full(len(items), np.inf)
@@ -227,6 +237,8 @@ class TwoEchelonNetwork:
         if self.may_fall_short:
             costs = np.array(problem.rules.shortage_costs)[self.customers]
             parts.append((np.full(len(items), self.sites - 1), items, costs, unknown))
+        if len(parts) == 1:
+            return Arcs(*parts[0])
         return Arcs(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _mixed(self, costs: Floats, places: Ints, items: Ints) -> Floats:
@@ -294,3 +306,18 @@ class TwoEchelonNetwork:
         holds, needs = self.needs
         self.is_hopeless |= (holds @ (state != CLOSED) < needs).any()
         self.is_hopeless |= not np.bincount(self.arcs.items, minlength=len(self.demands)).all()
+
+
+def count_arcs(problem: Problem) -> int:
+    """How many arcs lead from the problem's sites to its items. This makes none of them."""
+    if _items_are_mixes(problem):
+        items_by_customer = problem.customer_demands > 0
+    else:
+        items_by_customer = np.count_nonzero(problem.product_demands, axis=1)
+    return int(np.diff(problem.lanes.starts) @ items_by_customer)
+
+
+def _items_are_mixes(problem: Problem) -> bool:
+    """Whether each customer's products travel together: because they must, or because all cost the same."""
+    are_alike = problem.plants is None and problem.lanes.values.ndim == 1
+    return bool(problem.products) and (are_alike or problem.rules.single_source)

@@ -100,6 +100,7 @@ class Search:
         self._take_in(*dives)
 
     def _climb(self, effort: Effort) -> None:
+        self._clock.raise_if_stopped()
         relaxed = Dive(self._shared).raised(self._root, effort)
         self._root, self._openness = relaxed.node, relaxed.openness + 0.01 * relaxed.chosen
         self._queue = [(self._root.bound, next(self._numbers), self._root)]

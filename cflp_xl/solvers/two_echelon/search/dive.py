@@ -76,6 +76,7 @@ class Dive:
         shared, key = self.shared, np.packbits(is_open).tobytes()
         if key in shared.tried or key in self.tried or not shared.counts.allow(is_open):
             return
+        shared.clock.raise_if_stopped()
         self.tried.add(key)
         node = self.raised(shared.pricing.leaf(is_open, near), _LEAF).node
         if node.bound < self.cutoff:

@@ -23,6 +23,8 @@ _CHEAP = 3e-4  # An opening that raises the bound by a smaller share is not weig
 
 
 def plunge(dive: Dive, node: Node) -> Dive:
+    if dive.shared.clock.stopped:
+        return dive
     before, clock, sites = dive.best, dive.shared.clock, dive.shared.network.sites
     dive.horizon = node.bound + _HORIZON * max(abs(node.bound), 0.1 * dive.shared.reach)
     ways, ends = [dive.raised(node, _STEP)], 0
