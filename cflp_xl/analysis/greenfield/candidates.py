@@ -29,6 +29,8 @@ def cheapest(
 
     After Ctrl-C, `keep` is shown the best that the solver had.
     """
+    if not clock.runs():
+        return Choice()
     coarse = market.grouped(MOST_WITH_SERVICE if served else MOST_PLACES)
     places = np.vstack([start, coarse.points]) if served else coarse.points
     if len(start) > len(places) or not clock.runs():

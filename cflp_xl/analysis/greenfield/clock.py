@@ -34,11 +34,16 @@ class Clock:
         own._until, own._task = self.seconds + share * (self._until - self.seconds), task or self._task
         return own
 
+    @property
+    def has_time(self) -> bool:
+        """Whether there is time left. Unlike `runs`, it reports nothing, so it cannot be stopped."""
+        return self.seconds < self._until
+
     def runs(self) -> bool:
         """Whether there is time left. It also reports, which is how a spreadsheet's Stop is heard."""
         if self.seconds >= self._watch.told + _REPORT_SECONDS:
             self._tell()
-        return self.seconds < self._until
+        return self.has_time
 
     def solve(self, problem: Problem, start: Sequence[int] | None = None) -> Solution:
         """By our exact solver. As ever, compiling it does not count against the limit."""

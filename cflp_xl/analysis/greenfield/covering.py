@@ -42,7 +42,9 @@ def fewest(
     """`start` gives the service. It ends once `enough` centres do, and `keep` is shown each better set."""
     if all((market.ceilings <= one.edge).all() for one in market.targets):
         return Cover(start, 0, 0)
-    table = _Table(market, start)
+    if not clock.runs():
+        return Cover(start, 0, 0)
+    table = _Table(market, start, clock)
     best, least, failed = start, 0, enough - 1
     while len(best) > failed + 1 and clock.runs():
         most = max(failed + 1, (failed + 3 * len(best)) // 4) if table.spare else len(best)
@@ -73,7 +75,7 @@ def _learnt(
 class _Table:
     """Which candidates are `near` to each customer that kept sites leave, and which may serve it at all."""
 
-    def __init__(self, market: Market, start: Floats) -> None:
+    def __init__(self, market: Market, start: Floats, clock: Clock) -> None:
         whole = min((one for one in market.targets if one.share == 1), default=Target(np.inf, 1))
         shares = (one for one in market.targets if one.share < 1 and one.radius < whole.radius)
         share = next((one for one in shares if (market.ceilings > one.edge).any()), whole)
@@ -84,7 +86,7 @@ class _Table:
         rims = [_on_rims(left, one.radius, _MOST_RIM_CELLS // len(targets)) for one in targets]
         places = np.vstack([start, _spread(left), *rims])
         reaches = [within(market.space, places, left.points, one.edge) for one in targets]
-        useful = _maximal(np.hstack(reaches)) if any(map(len, rims)) else np.arange(len(places))
+        useful = _maximal(np.hstack(reaches), clock) if any(map(len, rims)) else np.arange(len(places))
         taken = _affordable(useful, reaches[-1], len(start))
         self.considered = len(places) if len(taken) >= len(useful) else len(taken)
         self.places, self._near, self._allowed = places[taken], reaches[0][taken], reaches[-1][taken]
@@ -122,11 +124,13 @@ def _on_rims(market: Market, radius: float, cells: int) -> Floats:
     return space.moved(middles, space.turned(middles, ahead / halves[:, None]) * heights[:, None])
 
 
-def _maximal(reaches: Bools) -> Ints:
+def _maximal(reaches: Bools, clock: Clock) -> Ints:
     """The candidates that reach customers whom no one other reaches all of."""
     sizes = reaches.sum(axis=1)
     order, kept = np.argsort(-sizes, kind="stable"), np.zeros(0, np.int64)
     for first in range(0, len(order), _BLOCK):
+        if not clock.runs():
+            return np.append(kept, order[first:])
         block = order[first : first + _BLOCK]
         rivals = np.append(kept, block)
         shared = reaches[block].astype(np.float32) @ reaches[rivals].T.astype(np.float32)

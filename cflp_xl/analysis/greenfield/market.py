@@ -57,8 +57,16 @@ class Market:
         owners[self.ceilings < lengths] = -1
         return owners, np.minimum(lengths, self.ceilings)
 
+    def lengths_with(self, centre: Floats, lengths: Floats) -> Floats:
+        """Return how far each customer is from a centre, given `lengths`, once this one centre is added."""
+        chords = self.space.chords(centre[None], self.points)[0]
+        maybe_nearer = np.flatnonzero(chords < lengths)  # No arc is shorter than its chord.
+        shortened = lengths.copy()
+        shortened[maybe_nearer] = np.minimum(self.space.arcs(chords[maybe_nearer]), lengths[maybe_nearer])
+        return shortened
+
     def cost(self, centres: Floats) -> float:
-        return float(self.weights @ self.nearest(centres)[1])
+        return float(weighted_sum(self.nearest(centres)[1], self.weights))
 
     def tallies(self, lengths: Floats, members: Ints | Bools | slice = slice(None)) -> Floats:
         """The cost and then what each target misses, for each row of `lengths`. Those of two parts add up.
@@ -67,10 +75,10 @@ class Market:
         """
         weights = self.weights[members]
         misses = [
-            (lengths > one.edge) @ weights if one.share < 1 else _overshoot(lengths, one.edge)
+            weighted_sum(lengths > one.edge, weights) if one.share < 1 else _overshoot(lengths, one.edge)
             for one in self.targets
         ]
-        return np.stack([lengths @ weights, *misses], axis=-1)
+        return np.stack([weighted_sum(lengths, weights), *misses], axis=-1)
 
     @cached_property
     def allowances(self) -> Floats:
@@ -106,6 +114,11 @@ class Market:
         return replace(
             self, points=own.points, ceilings=own.ceilings, weights=totals(groups, self.weights, len(heads))
         )
+
+
+def weighted_sum(values: Floats | Bools, weights: Floats) -> Floats:
+    """Return `values @ weights`, but not by BLAS, whose threads take longer to wake than such a sum takes."""
+    return np.einsum("...i,i->...", values, weights)
 
 
 def _overshoot(lengths: Floats, edge: float) -> Floats:

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cflp_xl.analysis.greenfield.clock import Clock
-from cflp_xl.analysis.greenfield.market import Market
+from cflp_xl.analysis.greenfield.market import Market, weighted_sum
 from cflp_xl.analysis.greenfield.space import norms
 from cflp_xl.model.arrays import Floats, Ints, totals
 
@@ -28,21 +28,23 @@ _IDLE_ROUNDS = 2
 
 
 def settled(
-    market: Market, centres: Floats, tolerance: float = 1e-9, rounds: int = 200
+    market: Market, centres: Floats, clock: Clock, *, tolerance: float, rounds: int = 200
 ) -> tuple[Floats, float]:
     """The centres and their cost, once a round of Cooper's method gains less than this share."""
     owners, lengths = market.nearest(centres)
-    cost = float(market.weights @ lengths)
-    for _ in range(rounds if len(centres) else 0):
+    cost = float(weighted_sum(lengths, market.weights))
+    if not len(centres):
+        return centres, cost
+    for _ in range(rounds):
         served = owners >= 0
         own, trial = market if served.all() else market.part(served), centres
         for _ in range(_STEPS_A_ROUND):
             trial = _step(own, owners[served], trial)
         owners, lengths = market.nearest(trial)
-        gain = cost - float(market.weights @ lengths)
+        gain = cost - float(weighted_sum(lengths, market.weights))
         if gain >= 0:
             centres, cost = trial, cost - gain
-        if gain <= tolerance * cost:
+        if gain <= tolerance * cost or not clock.has_time:
             break
     return centres, cost
 
@@ -73,28 +75,33 @@ def swapped(market: Market, centres: Floats, clock: Clock) -> Iterator[Floats]:
     """Ever cheaper centres, until whole rounds of swaps gain nothing or the time is up."""
     random, idle = np.random.default_rng(0), 0
     while idle < _IDLE_ROUNDS and len(centres) and clock.runs():
-        centres, before = settled(market, centres, 1e-7)
+        centres, before = settled(market, centres, clock, tolerance=1e-7)
+        if not clock.runs():
+            yield centres
+            return
         owners = market.nearest(centres)[0]
         for centre, customer in _swaps(market, centres, random):
             if not clock.runs():
                 return
-            if (better := _tried(market, centres, owners, centre, customer)) is not None:
+            if (better := _tried(market, centres, owners, centre, customer, clock)) is not None:
                 centres, owners = better, market.nearest(better)[0]
                 yield centres
         idle = 0 if market.cost(centres) < before * (1 - 10 * _LEAST_GAIN) else idle + 1
 
 
-def _tried(market: Market, centres: Floats, owners: Ints, centre: int, customer: int) -> Floats | None:
+def _tried(
+    market: Market, centres: Floats, owners: Ints, centre: int, customer: int, clock: Clock
+) -> Floats | None:
     """The centres after one has gone to a customer and those around have settled, if that is cheaper."""
     ends = np.array([centres[centre], market.points[customer]])
     moving = np.union1d(np.argsort(market.space.chords(ends, centres))[:, :_NEIGHBOURS], [centre])
     local = market.part(np.isin(owners, [-1, *moving]))
     trial = centres.copy()
     trial[centre] = market.points[customer]
-    trial[moving], cost = settled(local, trial[moving], 1e-4, 30)
+    trial[moving], cost = settled(local, trial[moving], clock, tolerance=1e-4, rounds=30)
     before = local.cost(centres[moving])
     if cost < before * (1 + 5e-4):
-        trial[moving], cost = settled(local, trial[moving], 1e-7)
+        trial[moving], cost = settled(local, trial[moving], clock, tolerance=1e-7)
     return trial if cost < before * (1 - _LEAST_GAIN) else None
 
 

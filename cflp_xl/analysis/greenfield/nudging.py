@@ -36,7 +36,7 @@ def nudged(market: Market, centres: Floats, clock: Clock, fineness: float = 1e-5
 def mended(market: Market, centres: Floats, clock: Clock) -> Floats:
     """Centres that give the service, if small moves lead to any."""
     if not market.targets:
-        return settled(market, centres, 1e-6)[0]
+        return settled(market, centres, clock, tolerance=1e-6)[0]
     sweeps = nudged(market.tightened(0.99), centres, clock, 1e-2)
     while not market.is_served(centres) and (swept := next(sweeps, None)) is not None:
         centres = swept
@@ -82,27 +82,37 @@ def _best(market: Market, tallies: Floats) -> int:
     return int(np.lexsort((tallies[:, 0], market.excess(tallies)))[0])
 
 
-def filled(market: Market, centres: Floats, count: int, *, until_served: bool = False) -> Floats:
-    """Add centres at badly served customers, until there are `count` and, if asked, the service is given."""
+def filled(
+    market: Market, centres: Floats, count: int, clock: Clock, *, until_served: bool = False
+) -> Floats:
+    """Add centres at badly served customers, until there are `count` and, if asked, the service is given.
+
+    Each new centre is the best of a few random customers. A plan is needed whatever the time, so once
+    `clock` has run out it goes on, but takes the first customer drawn.
+    """
     random, lengths, added = np.random.default_rng(0), market.nearest(centres)[1], [centres]
+    tallies = market.tallies(lengths)
     for number in range(len(centres), len(centres) + len(market)):
-        needs = _needs(market, lengths)
-        is_served = np.isfinite(lengths).all() and not market.excess(market.tallies(lengths))
-        if (number >= count and (is_served or not until_served)) or not needs.any():
+        is_served = np.isfinite(lengths).all() and not market.excess(tallies)
+        if number >= count and (is_served or not until_served):
             break
-        tried: Ints = random.choice(len(market), _TRIES, p=needs / needs.sum())
-        trials = np.minimum(market.space.lengths(market.points[tried], market.points), lengths)
-        best = _best(market, market.tallies(trials))
-        lengths = trials[best]
+        needs = _needs(market, lengths, tallies)
+        if not needs.any():
+            break
+        tried: Ints = random.choice(len(market), _TRIES if clock.has_time else 1, p=needs / needs.sum())
+        trials = [market.lengths_with(market.points[customer], lengths) for customer in tried]
+        trial_tallies = np.array([market.tallies(trial) for trial in trials])
+        best = _best(market, trial_tallies)
+        lengths, tallies = trials[best], trial_tallies[best]
         added.append(market.points[tried[best : best + 1]])
     return np.vstack(added)
 
 
-def _needs(market: Market, lengths: Floats) -> Floats:
+def _needs(market: Market, lengths: Floats, tallies: Floats) -> Floats:
     """How much each customer wants a centre: those beyond a target that is missed, or else all."""
     if not np.isfinite(lengths).all():
         return market.weights
-    missed = market.tallies(lengths)[1:] > market.allowances[1:]
+    missed = tallies[1:] > market.allowances[1:]
     for target in (one for one, is_missed in zip(market.targets, missed, strict=True) if is_missed):
         return np.where(lengths > target.edge, market.weights if target.share < 1 else 1.0, 0.0)
     return market.weights * lengths

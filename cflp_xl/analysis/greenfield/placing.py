@@ -10,14 +10,16 @@ from cflp_xl.analysis.greenfield.search import Search
 from cflp_xl.analysis.greenfield.space import Globe, Plane
 from cflp_xl.model import InfeasibleError, InputError, NoPlanError, Reporter
 from cflp_xl.model.arrays import Floats, totals
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.wording import counted
 from cflp_xl.places.globe import EARTH_RADIUS
 
 _KM = {"km": 1.0, "miles": 1.609344}
 _STOPPED = "Stopped by Ctrl-C: this is the best plan found until then."
 _NO_QUESTION = (
-    'Say how many sites to place, with the setting "Greenfield sites" or with --sites. Or ask how many a '
-    'service needs, with "Service distance" and "Service level", or with --distance and --level.'
+    f'Say how many sites to place, with the setting "Greenfield sites"{command_line_hint("--sites N")}. Or '
+    'ask how many a service needs, with "Service distance" and "Service level"'
+    f"{command_line_hint('--distance D --level P')}."
 )
 
 
@@ -104,8 +106,12 @@ class _Frame:
 
     def answer(self, search: Search, seconds: float, notes: tuple[str, ...] = ()) -> Centres:
         question, kept, market = self.question, self.question.kept, self.market
-        loads = totals(market.nearest(search.best)[0] + 1, market.weights, len(search.best) + 1)[1:]
-        new = self._coordinates(search.best[np.argsort(-loads, kind="stable")])
+        centres = search.best
+        if question.customers.geographic:
+            centres, remarks = self._ashore(centres)
+            notes += remarks
+        loads = totals(market.nearest(centres)[0] + 1, market.weights, len(centres) + 1)[1:]
+        new = self._coordinates(centres[np.argsort(-loads, kind="stable")])
         coordinates = np.vstack([kept.coordinates, new])
         names, landmarks = zip(*self._landmarks(coordinates), strict=True)
         sites = Points.of(
@@ -127,6 +133,25 @@ class _Frame:
             seconds,
             notes,
         )
+
+    def _ashore(self, centres: Floats) -> tuple[Floats, tuple[str, ...]]:
+        """Return the centres with those in water moved on to land, and notes that say what was done."""
+        from cflp_xl.analysis.greenfield.ashore import moved_ashore
+
+        landed, afloat = moved_ashore(self.market, centres)
+        notes = []
+        if moved := int((landed != centres).any(axis=1).sum()):
+            extra = self.market.cost(landed) / self.market.cost(centres) - 1
+            notes.append(
+                f"{counted(moved, 'site')} fell in the sea or in a lake, and moved to a town or a customer "
+                f"nearby. That changed the cost by {extra:+.2%}."
+            )
+        for longitude, latitude in self.space.coordinates(afloat):
+            notes.append(
+                f"The site at latitude {latitude:.2f}, longitude {longitude:.2f} is in the sea or in a lake: "
+                "no town nearby gives the service asked for. Ask for one more site, or ease the service."
+            )
+        return landed, tuple(notes)
 
     def _coordinates(self, centres: Floats) -> Floats:
         """A centre that stands on a customer gets its very numbers."""

@@ -24,7 +24,7 @@ class Search:
     def __init__(self, market: Market, least: int, clock: Clock) -> None:
         self.market, self.least, self._clock = market, least, clock
         self._none = market.points[:0]
-        self.best = filled(market, self._none, least, until_served=True)
+        self.best = filled(market, self._none, least, clock.share(0.6), until_served=True)
         self._cost = market.cost(self.best)
         self.choice, self.cover = candidates.Choice(), covering.Cover(self.best, 0, 0)
 
@@ -32,7 +32,9 @@ class Search:
         """Take the centres if they are better. Whether they give the service."""
         if not self.market.is_served(centres):
             return False
-        centres = filled(self.market, centres, self.least) if len(centres) < self.least else centres
+        centres = (
+            filled(self.market, centres, self.least, self._clock) if len(centres) < self.least else centres
+        )
         if (len(centres), cost := self.market.cost(centres)) < (len(self.best), self._cost):
             if len(centres) < len(self.best):
                 self.choice = candidates.Choice()
@@ -78,23 +80,26 @@ class Search:
         clock = self._clock.share(0.35 if market.targets else 0.97)
         centres, choice = self._unhindered(self.best, clock)
         self.choice = choice
-        if not self.offer(centres):
+        if not self.offer(centres) and self._clock.runs():
             self._serve_cheaply(centres)
 
     def _unhindered(self, start: Floats, clock: Clock) -> tuple[Floats, candidates.Choice]:
         """The cheapest that as many centres can be, whatever the service."""
         market = self.market
-        self.offer(centres := settled(market, start, 1e-5, 20)[0])
+        self.offer(centres := settled(market, start, self._clock, tolerance=1e-5, rounds=20)[0])
         choice = candidates.cheapest(
             market, centres, clock.share(0.5, "Choosing among candidates"), self.offer
         )
         if choice.centres is not None:
             self.offer(choice.centres)
-            centres = min(centres, settled(market, choice.centres, 1e-6)[0], key=market.cost)
+            centres = min(
+                centres, settled(market, choice.centres, self._clock, tolerance=1e-6)[0], key=market.cost
+            )
         self.offer(centres)
         for better in swapped(market, centres, clock.share(0.95, _MOVING)):
             self.offer(centres := better)
-        return settled(market, centres, 1e-13, 200 if clock.runs() else 5)[0], choice
+        rounds = 200 if clock.runs() else 5
+        return settled(market, centres, self._clock, tolerance=1e-13, rounds=rounds)[0], choice
 
     def _serve_cheaply(self, unhindered: Floats) -> None:
         market, clock = self.market, self._clock.share(0.97, _MOVING)
