@@ -299,7 +299,9 @@ def _is_header(view: Sheet, region: Region, valued: Bools, at: int, body: int) -
 def _later_headers(view: Sheet, region: Region, valued: Bools, head: list[int]) -> Iterator[int]:
     """Where another table begins with no gap: at its headers, or at a title after which the labels repeat."""
     has_values, (rows, columns) = any_in_rows(valued), region
-    seen = np.cumsum(has_values) - (has_values[head].sum() if head else 0)
+    seen = np.cumsum(has_values)
+    if head:
+        seen[: head[-1] + 1] = 0
     codes = view.codes[rows.start : rows.stop, columns.start]
     before_numbers = np.flatnonzero(~has_values[:-1] & has_values[1:] & (seen[:-1] > 0))
     for at in before_numbers[:_MOST_CUTS].tolist():

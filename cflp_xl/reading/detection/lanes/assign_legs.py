@@ -62,7 +62,14 @@ def _find_inbound(
     feeding = [one for one in outbound if not one.overridden and _feeds(one, outbound)]
     sites = _without_plants([one for one in outbound if one not in feeding], lists)
     inbound = _search(tables, suppliers, KnownNames.of(sites.names) if sites else suppliers, lists, True)
+    customers = lists.names(CUSTOMER)
+    for one in inbound:
+        if not one.sure and customers.count(one.origins.names) == len(one.origins.names) > 1:
+            one.remark = FROM_CUSTOMERS  # No list has these as plants.
     for one in (*feeding, *inbound):
+        if one.remark:
+            one.leg = INBOUND
+            continue
         among_sites = overlap(one.origins.names, one.destinations.known) > 0.75 and len(one.origins.names) > 1
         one.leg, one.remark = INBOUND, BETWEEN if among_sites and not _says_inbound(one) else ""
     return inbound

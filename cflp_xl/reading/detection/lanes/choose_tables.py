@@ -44,7 +44,11 @@ def _is_titled_as_plan(lanes: LaneTable) -> bool:
     if lanes.content != "flow":
         return False
     said = [word for word in words.significant(words.words(lanes.title)) if word not in _PLAN_WORDS]
-    return not lanes.values.any() or len(said) > 3 or all(words.content(word) == "flow" for word in said)
+    return (
+        not lanes.values.any()
+        or (lanes.is_matrix and len(said) > 4)
+        or all(words.content(word) == "flow" for word in said)
+    )
 
 
 def _holds(one: LaneTable, content: str) -> bool:

@@ -170,7 +170,7 @@ def _holds_lanes(table: Table, at: int) -> bool:
         return bool(table.sheet.kinds[table.rows, at].any())
     if content == "rule":
         return table.share(at, BLANK, NUMBER, MARK, TEXT) > 0
-    if content == "cost" and not words.is_field(title):
+    if content in ("cost", "distance", "rate") and not words.is_field(title):
         return table.share(at, NUMBER, MARK, ERROR) > 0
     return table.is_numeric(at) and not words.is_field(title) and bool(content or not words.is_detail(title))
 

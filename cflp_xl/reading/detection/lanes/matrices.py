@@ -242,8 +242,8 @@ def give_title(matrix: LaneTable) -> None:
     plain = [text for text in plain if not any(text in own for own in names)]
     notes = [text for text in plain[:1] if words.is_remark(text)]
     said = title_among(ref.text for ref in near) or title_among(matrix.sheet.captions)
-    texts = [*(ref.text for ref in near[:2]), *([] if near and said else matrix.sheet.captions)]
-    said = next(filter(permission_role, texts), said)
+    nearest = [ref.text for ref in titles(corner, matrix.columns, matrix.rows)[:2]]
+    said = next(filter(permission_role, nearest if said else [*nearest, *matrix.sheet.captions]), said)
     said = title_among(_lead_in(matrix.destinations.names)) or said
     matrix.title = next(iter(filter(None, [*notes, said, *plain])), "")
     matrix.header = next((ref for ref in near if ref.text == matrix.title), None)
