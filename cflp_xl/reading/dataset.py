@@ -1,7 +1,8 @@
-"""What the reader makes of a planner's sheets."""
+"""The reader's result: a Dataset, which holds the problem, and the Reading that shows how it was found."""
 
 import zlib
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,7 +18,10 @@ LaneValues: TypeAlias = Floats | Lanes  # A matrix, or a list of lanes.
 
 @dataclass(frozen=True)
 class Coordinates:
-    """Where places are, a row each: x then y, or longitude then latitude if `geographic`. NaN is unknown."""
+    """Where the places are, with a row for each and NaN where that is unknown.
+
+    A row has x then y, or longitude then latitude if `geographic`.
+    """
 
     sites: Floats
     customers: Floats
@@ -26,9 +30,10 @@ class Coordinates:
 
 
 class Tariff(NamedTuple):
-    """One leg as it was given. With no `costs`, a lane costs its road distance times the `rate`.
+    """The costs and distances of one leg's lanes, as the planner gave them.
 
-    With no `distances`, those come from the coordinates. Neither has the road factor in it.
+    With no `costs`, a lane costs its road distance times the `rate`. With no `distances`, those come from
+    the coordinates. The road factor has not yet been applied to either.
     """
 
     costs: LaneValues | None = None
@@ -38,9 +43,15 @@ class Tariff(NamedTuple):
 
 @dataclass(frozen=True)
 class Pricing:
-    """All that the costs of the lanes were worked out from. A site with sizes stands once for each.
+    """All that the costs of the lanes were worked out from, so that the inputs can be written out again.
 
-    Distances, rates and limits are all in `unit`, which is None where nothing says what it is.
+    Attributes:
+        outbound, inbound, direct: From sites to customers, plants to sites, and plants to customers.
+        unit: That of all distances, rates and limits. None where nothing says what it is.
+        road_factor: Multiplies each distance.
+        whole_demand: Each outbound cost covers all of a customer's demand, and not one unit.
+        handling: Each site's cost per unit. A site with several sizes stands once for each.
+        max_distance, site_max_distances, customer_max_distances: Longer outbound lanes are barred.
     """
 
     outbound: Tariff
@@ -56,7 +67,7 @@ class Pricing:
 
 
 class ReadingEntry(NamedTuple):
-    """A line of the Reading as the planner sees it."""
+    """A line of the Reading as the planner sees it. The first five fields are the columns, HEADERS."""
 
     where: str
     begins: str
@@ -70,7 +81,15 @@ HEADERS = ("Where", "Begins", "Read as", "Use as", "Times")
 
 
 class Place(NamedTuple):
-    """A site, customer or plant that is found by name, as the planner sees it. `use` is typed, in `cell`."""
+    """A site, customer or plant that is located by its address: a row of the sheet of places.
+
+    Attributes:
+        kind, name: Which place it is.
+        given: The address, as the planner's list has it.
+        found: The town that the address was taken for.
+        use: What the planner has typed under "Use instead", and `cell` is where.
+        parts: The parts of the address, each with a header that it can be read by.
+    """
 
     kind: str
     name: str
@@ -81,20 +100,23 @@ class Place(NamedTuple):
     latitude: float | None = None
     longitude: float | None = None
     cell: str = ""
-    parts: tuple[tuple[str, str], ...] = ()  # Of what is given, each with a header that it is read by.
+    parts: tuple[tuple[str, str], ...] = ()
 
     def idle(self) -> "Place":
-        """A correction that has no place today. It is kept for the day that it has."""
+        """This row as a correction that applies to no place today. It is kept in case one returns."""
         remark = "Not used: this name now has coordinates or another address, or is gone."
         return Place(self.kind, self.name, self.given, "", self.use, remark=remark)
 
 
 PLACE_HEADERS = ("Kind", "Name", "Given", "Found", "Use instead", "Remark", "Latitude", "Longitude")
-CHECK, NOT_FOUND = "Check", "Not found"  # How the remarks begin that call for the planner.
+CHECK, NOT_FOUND = "Check", "Not found"  # A remark that needs the planner's attention begins with one.
 
 
 class Reading(NamedTuple):
-    """`choices` are what "Use as" offers. With no `places`, their sheet is neither added nor changed."""
+    """How the inputs were read, as the planner sees it.
+
+    `choices` are the roles that "Use as" offers. If `places` is None, the sheet of places is left as it is.
+    """
 
     entries: tuple[ReadingEntry, ...] = ()
     choices: tuple[str, ...] = ()
@@ -103,7 +125,7 @@ class Reading(NamedTuple):
 
 
 class ReadingError(InputError):
-    """The inputs were found, and cannot be solved as they are read."""
+    """The inputs cannot be solved as they are read. `reading` is shown, so that it can be corrected."""
 
     def __init__(self, message: str, reading: Reading | None = None) -> None:
         super().__init__(message)
@@ -112,7 +134,17 @@ class ReadingError(InputError):
 
 @dataclass(frozen=True)
 class Dataset:
-    """A problem with all that stood beside it. `notes` say what was read from where, and what was assumed."""
+    """A problem, with the settings and other inputs that stood beside it.
+
+    Attributes:
+        notes: What was read from where, and what was assumed.
+        warnings: What may have been misread.
+        open_today, plants_today: The sites and the plants that are open today, by index.
+        today_fault, scenario_fault: What is wrong with the sites open today, or with the scenarios. It stops
+            the what-if that needs them, and no other action.
+        sizes: The place and the size of each site, where any site has sizes.
+        digest: A checksum of the inputs, by which a result sheet is known to be out of date.
+    """
 
     problem: Problem
     notes: tuple[str, ...] = ()
@@ -121,61 +153,68 @@ class Dataset:
     coordinates: Coordinates | None = None
     open_today: tuple[int, ...] | None = None
     scenarios: tuple[Scenario, ...] = ()
-    # What is wrong with the two inputs above. It stops the what-if that needs them, and no other action.
     today_fault: str = ""
     scenario_fault: str = ""
     warnings: tuple[str, ...] = ()
     pricing: Pricing | None = None
     reading: Reading | None = None
-    sizes: tuple[tuple[str, str], ...] = ()  # Each site's place and size, where any has a size.
-    digest: str = ""  # Changes when the inputs do.
+    sizes: tuple[tuple[str, str], ...] = ()
+    digest: str = ""
     plants_today: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
 class GreenfieldDataset(Dataset):
-    """Customers alone. Their `problem` has one site, which stands anywhere."""
+    """The inputs of a greenfield study, which has customers alone. `problem` has one dummy site."""
 
     question: Greenfield = field(kw_only=True)
     spare: int = 0  # How many sites are listed, and not kept.
 
     @classmethod
     def of(cls, question: Greenfield, **more: Any) -> "GreenfieldDataset":
+        """The dataset of a question. `more` are further fields, such as `notes`."""
         names = question.customers.names
         problem = Problem(np.zeros((1, len(names))), [np.inf], question.demands, [0], customers=names)
         return cls(problem, question=question, **more)
 
 
 def digest(dataset: Dataset) -> str:
-    """Of the demands and then, unless it is a Survey, of all else that a result depends on."""
-    demands = _checksum(dataset.problem.customer_demands)[:DEMAND_DIGITS]
+    """A checksum of all that a result depends on. It begins with a checksum of the demands alone.
+
+    A greenfield study reads no sites, so its digest has only that beginning.
+    """
+    of_demands = _checksum(dataset.problem.customer_demands)[:DEMAND_DIGITS]
+    if isinstance(dataset, GreenfieldDataset):
+        return of_demands
     today = dataset.open_today, dataset.plants_today
-    rest = (dataset.problem, dataset.coordinates, today, dataset.scenarios)
-    return demands if isinstance(dataset, GreenfieldDataset) else demands + _checksum(rest)
+    return of_demands + _checksum((dataset.problem, dataset.coordinates, today, dataset.scenarios))
 
 
-def _checksum(whole: object) -> str:
-    """Numbers count to six digits, since hosts round them differently."""
+def _checksum(value: object) -> str:
     total = 0
-
-    def add(part: object) -> None:
-        nonlocal total
-        if isinstance(part, np.ndarray):
-            with np.errstate(over="ignore"):
-                total = zlib.crc32(np.ascontiguousarray(part, np.float32).data, total)
-        elif hasattr(part, "__dataclass_fields__"):
-            for one in fields(part):  # type: ignore[arg-type]
-                add(
-                    getattr(
-                        part, "cost_table" if isinstance(part, Problem) and one.name == "costs" else one.name
-                    )
-                )
-        elif isinstance(part, tuple) and part and not isinstance(part[0], str):
-            for item in part:
-                add(item)
-        else:
-            text = f"{part:.6g}" if isinstance(part, float) else repr(part)
-            total = zlib.crc32(text.encode("utf-8", "replace"), total)
-
-    add(whole)
+    for chunk in _as_bytes(value):
+        total = zlib.crc32(chunk, total)
     return f"{total:08x}"
+
+
+def _as_bytes(value: object) -> Iterator[bytes | memoryview]:
+    """The contents of nested arrays, dataclasses and tuples. Numbers count to about six digits.
+
+    Excel, LibreOffice and a saved file may each round the last digits differently.
+    """
+    if isinstance(value, np.ndarray):
+        with np.errstate(over="ignore"):
+            rounded = np.ascontiguousarray(value, np.float32)
+        yield rounded.data
+    elif is_dataclass(value):
+        for member in fields(value):
+            if isinstance(value, Problem) and member.name == "costs":
+                yield from _as_bytes(value.cost_table)  # A list of lanes is not made into a matrix.
+            elif member.name != "included_handling":  # It is within the costs. Saved stamps do not count it.
+                yield from _as_bytes(getattr(value, member.name))
+    elif isinstance(value, tuple) and value and not isinstance(value[0], str):
+        for item in value:
+            yield from _as_bytes(item)
+    else:
+        text = f"{value:.6g}" if isinstance(value, float) else repr(value)
+        yield text.encode("utf-8", "replace")

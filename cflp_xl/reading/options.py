@@ -1,6 +1,6 @@
-"""What a caller can tell the reader."""
+"""The options of the reader: the keywords of `read()`, which are also the command line's flags."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import NamedTuple
@@ -9,13 +9,14 @@ from cflp_xl.model import InputError
 
 
 class Choice(NamedTuple):
-    """The ways to point at one input: a workbook name, a flag and a field of ReadOptions."""
+    """The three ways to point at one input: a workbook name, a flag, and a field of ReadOptions."""
 
     name: str
     flag: str
     option: str
 
 
+# The inputs that can be pointed at, by role.
 RANGES = {
     "cost": Choice("Costs", "--costs", "costs"),
     "capacity": Choice("Capacities", "--capacities", "capacities"),
@@ -26,14 +27,18 @@ RANGES = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The first four are ranges, such as "Sheet1!B2:I7", or workbook names. They overrule the guess.
+    """What the caller tells the reader. All of it is optional, and overrules what is guessed.
 
-    `capacity` is given to every site, as OR-Library's capa, capb and capc need. `whole_demand` says that
-    a cost covers all of a customer's demand and not one unit. `decimal`, "point" or "comma", settles text
-    such as 1.234 where the other numbers do not. `encoding` is that of text files.
-
-    `use` gives ranges their roles, and `scale` multiplies the numbers of a role or a range. With `strict`, a
-    warning is an error.
+    Attributes:
+        costs, capacities, demands, fixed_costs: Where each input is: a range such as "Sheet1!B2:I7", or a
+            name in the workbook. No other table is then taken for that input.
+        capacity: One capacity for every site, as OR-Library's capa, capb and capc need.
+        whole_demand: Each cost covers all of a customer's demand, and not one unit.
+        decimal: "point" or "comma". It settles text such as 1.234 where the other numbers do not.
+        encoding: The encoding of text files, such as "cp1251".
+        use: A role for each of some ranges, such as {"Sheet1!C2:C9": "capacity"}.
+        scale: A factor for the numbers of a role or a range, such as {"fixed cost": 1000}.
+        strict: A warning is an error.
     """
 
     costs: str | None = None
@@ -52,14 +57,9 @@ class ReadOptions:
         for choice in RANGES.values():
             if not isinstance(given := getattr(self, choice.option), str | None):
                 raise InputError(f'{choice.option} must be a range such as "Sheet1!B2:I7", not {given!r}.')
-        if not isinstance(self.use, Mapping) or not all(
-            isinstance(t, str) for pair in self.use.items() for t in pair
-        ):
+        if not _is_mapping(self.use, lambda role: isinstance(role, str)):
             raise InputError(f'use must be like {{"Sheet1!C2:C9": "capacity"}}, not {self.use!r}.')
-        if not isinstance(self.scale, Mapping) or not all(
-            isinstance(role, str) and isinstance(times, Real) and 0 < float(times) < 1e100
-            for role, times in self.scale.items()
-        ):
+        if not _is_mapping(self.scale, lambda factor: isinstance(factor, Real) and 0 < float(factor) < 1e100):
             raise InputError(
                 f'scale must be like {{"fixed cost": 1000}}, with numbers above 0, not {self.scale!r}.'
             )
@@ -68,6 +68,13 @@ class ReadOptions:
             raise InputError(f"capacity must be a number, 0 or more, not {capacity!r}.")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f'decimal must be "point" or "comma", not {self.decimal!r}.')
+
+
+def _is_mapping(given: object, is_valid: Callable[[object], bool]) -> bool:
+    """Whether `given` maps text to values that all pass `is_valid`."""
+    return isinstance(given, Mapping) and all(
+        isinstance(key, str) and is_valid(value) for key, value in given.items()
+    )
 
 
 NO_OPTIONS = ReadOptions()

@@ -1,4 +1,11 @@
-"""The guess, step by step: what is told, lists, lanes, optional columns, settings, and the rest."""
+"""Guesses the role of each block of cells. This is the order of detection's steps.
+
+1. Ranges to which the planner has given a role are claimed.
+2. Lists are found by their capacities, fixed costs and demands.
+3. Lanes are found by the names in the lists. They settle which lists are of sites and which of plants.
+4. The optional columns and the settings are added.
+5. Whatever is left gets a line with no role, so that it can be accounted for.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,12 +19,14 @@ from cflp_xl.reading.detection.columns.variants import find_products, offered_pr
 from cflp_xl.reading.detection.lanes.assign_legs import find_legs, refuse_further_legs
 from cflp_xl.reading.detection.lanes.lane_lines import lane_lines
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
+from cflp_xl.reading.detection.lanes.product_matrices import without_products_in_rows
 from cflp_xl.reading.detection.lists.addresses import address_lines, has_address, name_namesakes
 from cflp_xl.reading.detection.lists.find_lists import find_lists
-from cflp_xl.reading.detection.lists.listings import Lists
+from cflp_xl.reading.detection.lists.listings import Listing, Lists
 from cflp_xl.reading.detection.lists.net_supplies import find_net_supplies
 from cflp_xl.reading.detection.overrides.claim_ranges import Overrides, claim_ranges
 from cflp_xl.reading.detection.overrides.fit_lanes import fit_lane_range
+from cflp_xl.reading.detection.overrides.plant_amounts import add_plant_amounts
 from cflp_xl.reading.detection.overrides.pointed_ranges import PointedRange
 from cflp_xl.reading.detection.overrides.pointers import Pointer
 from cflp_xl.reading.detection.overrides.road_tables import find_road_tables
@@ -30,7 +39,7 @@ from cflp_xl.reading.detection.overrides.whole_sheets import (
 from cflp_xl.reading.detection.settings.find_scenarios import find_scenarios
 from cflp_xl.reading.detection.settings.find_settings import find_settings
 from cflp_xl.reading.detection.unused_data.ragged_lines import check_text_lines
-from cflp_xl.reading.detection.unused_data.unread_blocks import check_bare_headers, find_leftovers
+from cflp_xl.reading.detection.unused_data.unread_blocks import check_bare_headers, find_unread_numbers
 from cflp_xl.reading.lines import (
     ALL_PERIODS,
     FIELDS,
@@ -50,88 +59,101 @@ from cflp_xl.reading.tables.table import Table, find_tables
 
 
 class Guess(NamedTuple):
+    """The lines of the Reading, before the unused ones are judged."""
+
     lines: list[Line]
-    patches: list[PointedRange]  # The ranges that were told.
+    patches: list[PointedRange]  # The ranges to which the planner has given a role.
     log: Log
     rivals: RivalSheets
 
 
 def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[str] = ()) -> Guess:
-    """`given` are roles that the caller supplies, so that looser headers are not taken for them."""
+    """Give every block of `sheets` a line, and a role where one can be found.
+
+    Args:
+        sheets: The sheets that may hold inputs.
+        pointers: The ranges that the planner has given a role. They overrule the guess.
+        given: Roles that the caller supplies. A loose header, such as "Limit", is then not taken for one.
+    """
     log = Log()
-    aside, sheets, pointers = _searched(sheets, pointers, log)
+    whole_sheets, sheets, pointers = _set_sheets_aside(sheets, pointers, log)
     tables = [table for sheet in sheets for table in find_tables(sheet)]
-    overridden = claim_ranges(pointers, sheets, tables)
-    lines = [*overridden.lines, *find_scenarios(sheets)]
+    overrides = claim_ranges(pointers, sheets, tables)
+    lines = [*overrides.lines, *find_scenarios(sheets)]
     tables = [table for table in tables if not _is_claimed(table, lines)]
+    tables = without_products_in_rows(tables)
 
-    lists = Lists([*overridden.lists, *find_net_supplies(tables)])
+    lists = Lists([*overrides.lists, *find_net_supplies(tables)])
     find_lists(tables, lists, given, [pointer.role for pointer in pointers if pointer.alone])
-    lists.sort(
-        key=lambda one: (
-            sheets.index(one.sheet.upright),
-            one.sheet.area(one.table.rows, one.columns[:1])[1:3],
-        )
-    )
-    lanes = _lanes(tables, lists, overridden, log)
+    lists.sort(key=lambda listing: _reading_order(listing, sheets))
+    lanes = _find_lanes(tables, lists, overrides, log)
 
-    sides = {side: lists.names(side) for side in FIELDS}
-    named = {side: names or names_in_lanes(lanes, side) for side, names in sides.items()}
-    find_production(tables, lists, named, offered_products(lists, lanes), log)
+    listed = {side: lists.names(side) for side in FIELDS}
+    names = {side: listed[side] or names_in_lanes(lanes, side) for side in FIELDS}
+    add_plant_amounts(tables, lists, pointers, names)
+    find_production(tables, lists, names, offered_products(lists, lanes), log)
     refuse_further_legs(tables, lanes, lists, log)
     add_optional_columns(tables, lists, lanes)
-    lists.use()  # What they claim is no setting.
+    lists.use()  # Claimed first, so that none of their cells is taken for a setting.
     settings = find_settings(sheets)
-    lines += settings + resolve_variants(tables, lists, lanes, overridden.period or _period(settings), log)
-    lines += lists.use() + lane_lines(lanes, sides, log)
+    period = overrides.period or _chosen_period(settings)
+    lines += settings + resolve_variants(tables, lists, lanes, period, log)
+    lines += lists.use() + lane_lines(lanes, listed, log)
 
     for sheet in sheets:
         if sheet.separator:
             check_text_lines(sheet, log)
         check_bare_headers(sheet, log)
-    overridden.check_read(lines, log)
-    leftovers = find_leftovers(sheets, tables, lists, named | {PRODUCT: find_products(lists, lanes)})
-    lines += address_lines(tables, lists, named, leftovers) + leftovers
-    return Guess(lines + aside, overridden.patches, log, find_rival_sheets(lines))
+    overrides.check_read(lines, log)
+    leftovers = find_unread_numbers(sheets, tables, lists, names | {PRODUCT: find_products(lists, lanes)})
+    lines += address_lines(tables, lists, names, leftovers) + leftovers
+    return Guess(lines + whole_sheets, overrides.patches, log, find_rival_sheets(lines))
 
 
-def _searched(
+def _set_sheets_aside(
     sheets: Sequence[Sheet], pointers: Sequence[Pointer], log: Log
 ) -> tuple[list[Line], list[Sheet], list[Pointer]]:
-    """The lines that each stand for a whole sheet, and the sheets and pointers that are left."""
+    """Take out the sheets that are not searched. Gives their lines, and the sheets and pointers left."""
     roads = find_road_tables(sheets, pointers, log)
     taken = {line.sheet.name for line in roads}
-    pointers = [one for one in pointers if one.area.sheet not in taken]
+    pointers = [pointer for pointer in pointers if pointer.area.sheet not in taken]
     aside = sheets_set_aside([sheet for sheet in sheets if sheet.name not in taken], pointers) + roads
     taken = {line.sheet.name for line in aside}
     left = [narrow_to_chosen_ranges(sheet, pointers, log) for sheet in sheets if sheet.name not in taken]
-    return aside, left, [one for one in pointers if one.role != ONLY]
+    return aside, left, [pointer for pointer in pointers if pointer.role != ONLY]
 
 
-def _lanes(tables: Sequence[Table], lists: Lists, overridden: Overrides, log: Log) -> list[LaneTable]:
-    """Finding them settles which lists are of sites, of customers and of plants."""
+def _reading_order(listing: Listing, sheets: Sequence[Sheet]) -> tuple[int, int, int]:
+    """A key that sorts lists by sheet, then from top to bottom, then from left to right."""
+    area = listing.sheet.area(listing.table.rows, listing.columns[:1])
+    return sheets.index(listing.sheet.upright), area.top, area.left
+
+
+def _find_lanes(tables: Sequence[Table], lists: Lists, overrides: Overrides, log: Log) -> list[LaneTable]:
+    """Find the tables of lanes, and settle by them which lists are of sites, customers and plants."""
     lanes: list[LaneTable] = []
-    counts = Counter(role for _, role in overridden.lanes)
-    for patch, role in sorted(overridden.lanes, key=lambda one: LANE_ROLES[one[1]][0] != OUTBOUND):
-        lanes.append(fit_lane_range(patch, role, lists, tables, log, lanes, alone=counts[role] == 1))
+    counts = Counter(role for _, role in overrides.lanes)
+    outbound_first = sorted(overrides.lanes, key=lambda pointed: LANE_ROLES[pointed[1]][0] != OUTBOUND)
+    for block, role in outbound_first:
+        lanes.append(fit_lane_range(block, role, lists, tables, log, lanes, alone=counts[role] == 1))
     located = list(filter(is_located, tables))
     lanes = find_legs(tables, lists, lanes, len(located) > 1)
-    match_lists_to_lanes(
-        lists, lanes, [table for table in tables if table in located or has_address(table)], log
-    )
-    if not any(one.role for one in lanes):
+    on_the_map = [table for table in tables if table in located or has_address(table)]
+    match_lists_to_lanes(lists, lanes, on_the_map, log)
+    if not any(table.role for table in lanes):
         name_namesakes(lists)
     find_bare_sites(tables, lists, lanes, located, log)
     return lanes
 
 
 def _is_claimed(table: Table, lines: Sequence[Line]) -> bool:
-    """Whether all of it is scenarios, or is to be ignored."""
+    """Whether all of a table is scenarios, or is to be ignored."""
     cells = block_index(table.parts[0][:SAMPLE], table.columns[:SAMPLE])
     claims = any(line.role in (SCENARIOS, IGNORE) and line.sheet.name == table.sheet.name for line in lines)
     return claims and bool(table.sheet.used[cells].all())
 
 
-def _period(settings: Sequence[Line]) -> str | None:
+def _chosen_period(settings: Sequence[Line]) -> str | None:
+    """The period that the setting "Period" chooses, if there is such a setting."""
     text = next((line.first.text for line in settings if line.role == PERIOD), None)
     return ALL_PERIODS if text and text.casefold().startswith(("sum", "all")) else text
