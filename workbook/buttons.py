@@ -1,62 +1,44 @@
-"""The buttons, for the Start sheet and the add-in's ribbon alike. vba/CflpButtons.bas has their macros."""
+"""The buttons, and where each one stands. The Start sheet and the add-in's ribbon show the same ones.
+
+All but two come from the registry of actions. Stop and Check set-up run no action on the planner's data.
+"""
 
 from typing import NamedTuple
 
+from cflp_xl.registry import PAPER_METHODS, PAPER_STUDY, PLAN, WHAT_IF, Button, buttons_in
 
-class Button(NamedTuple):
-    caption: str
-    macro: str
-    icon: str  # One of Office's own pictures, for the ribbon.
-    help: str
-
-
+_STOP = Button(PLAN, "Stop", "CflpStop", "MacroRecorderStop", "Ends a long solve, and keeps its best plan.")
+_CHECK = Button(
+    PLAN, "Check set-up", "CflpCheck", "AcceptInvitation", "Tests the installation, and says how to fix it."
+)
 GROUPS = {
-    "Plan": (
-        Button("Solve", "CflpSolve", "MacroPlay", "The best of your sites, by the rules on Settings."),
-        Button(
-            "Greenfield", "CflpGreenfield", "WebPagePreview", "Where new sites should stand, and how many."
-        ),
-        Button("Stop", "CflpStop", "MacroRecorderStop", "Ends a long solve, and keeps its best plan."),
-        Button(
-            "Check set-up", "CflpCheck", "AcceptInvitation", "Tests the installation, and names any cure."
-        ),
-    ),
-    "What if": (
-        Button("Why this plan", "CflpWhy", "Help", "What it would cost to lose or to add each site."),
-        Button(
-            "Number of sites",
-            "CflpSites",
-            "ChartTypeLineInsertGallery",
-            "The best cost with 1, 2, 3... sites.",
-        ),
-        Button(
-            "Today's network", "CflpToday", "CalendarInsert", "The sites marked Open today, against the best."
-        ),
-        Button(
-            "Cost against service",
-            "CflpService",
-            "ChartTypeXYScatterInsertGallery",
-            "What it costs to deliver more from nearby.",
-        ),
-        Button("Scenarios", "CflpScenarios", "WhatIfAnalysisMenu", "Each row of Scenarios, side by side."),
-    ),
-    "The paper's methods": (
-        Button("Solve (Method 1)", "CflpMethod1", "_1", "The paper's first heuristic, and its moves."),
-        Button("Solve (Method 2)", "CflpMethod2", "_2", "The paper's second heuristic, and its moves."),
-        Button(
-            "Compare", "CflpCompare", "ChartTypeColumnInsertGallery", "Both heuristics beside the best plan."
-        ),
-    ),
-    "The paper's study": (
-        Button(
-            "Generate", "CflpGenerate", "TableInsert", "A random problem in place of Inputs. It asks first."
-        ),
-        Button("Experiment", "CflpExperiment", "FunctionWizard", "The paper's experiment, as set on Study."),
-    ),
+    PLAN: (*buttons_in(PLAN), _STOP, _CHECK),
+    WHAT_IF: buttons_in(WHAT_IF),
+    PAPER_METHODS: buttons_in(PAPER_METHODS),
+    PAPER_STUDY: buttons_in(PAPER_STUDY),
 }
 
-WIDTH, HEIGHT, GAP, DROP = 128, 28, 6, 4  # In pixels.
-START_CORNERS = dict(zip(GROUPS, [(7, 2), (7, 5), (14, 2), (14, 5)], strict=True))  # Of each group's heading.
+WIDTH, HEIGHT, GAP, TOP_MARGIN = 128, 28, 6, 4  # Of a button, in pixels.
+
+# The row and column of each group's heading on Start. The lower groups leave room for the upper ones.
+_UPPER_ROW = 7
+_LOWER_ROW = _UPPER_ROW + max(len(GROUPS[PLAN]), len(GROUPS[WHAT_IF])) + 2
+START_HEADINGS = {
+    PLAN: (_UPPER_ROW, 2),
+    WHAT_IF: (_UPPER_ROW, 5),
+    PAPER_METHODS: (_LOWER_ROW, 2),
+    PAPER_STUDY: (_LOWER_ROW, 5),
+}
+
+# The macros of the buttons that stand beside the title of each input sheet.
+_BESIDE_TITLES = {
+    "Inputs": ("CflpSolve", "CflpGreenfield", "CflpStop"),
+    "Settings": ("CflpSolve", "CflpGreenfield", "CflpStop"),
+    "Plants": ("CflpSolve", "CflpStop"),
+    "Depots": ("CflpSolve", "CflpStop"),
+    "Scenarios": ("CflpScenarios",),
+    "Study": ("CflpGenerate", "CflpExperiment"),
+}
 
 
 class Place(NamedTuple):
@@ -69,22 +51,19 @@ class Place(NamedTuple):
     button: Button
 
 
-_SOLVE, _GREENFIELD, _STOP, _ = GROUPS["Plan"]
-_BESIDE_TITLES = {
-    **dict.fromkeys(("Inputs", "Settings"), (_SOLVE, _GREENFIELD, _STOP)),
-    **dict.fromkeys(("Plants", "Depots"), (_SOLVE, _STOP)),
-    "Scenarios": GROUPS["What if"][-1:],
-    "Study": GROUPS["The paper's study"],
-}
-PLACES = [
-    *(
-        Place("Start", row, left - 1, GAP, button)
-        for title, (top, left) in START_CORNERS.items()
-        for row, button in enumerate(GROUPS[title], top)
-    ),
-    *(
-        Place(sheet, 0, 1, GAP + number * (WIDTH + GAP), button)
-        for sheet, buttons in _BESIDE_TITLES.items()
-        for number, button in enumerate(buttons)
-    ),
-]
+def _places() -> list[Place]:
+    """List every button on Start, and then those beside the titles of other sheets."""
+    places = []
+    for group, (heading_row, heading_column) in START_HEADINGS.items():
+        # Counted from 0, the row below the heading has the number that the heading has when counted from 1.
+        for row, button in enumerate(GROUPS[group], heading_row):
+            places.append(Place("Start", row, heading_column - 1, GAP, button))
+    by_macro = {place.button.macro: place.button for place in places}
+    for sheet, macros in _BESIDE_TITLES.items():
+        for position, macro in enumerate(macros):
+            offset = GAP + position * (WIDTH + GAP)
+            places.append(Place(sheet, row=0, column=1, offset=offset, button=by_macro[macro]))
+    return places
+
+
+PLACES = _places()

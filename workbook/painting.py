@@ -13,6 +13,8 @@ def add_page(book: Workbook, page: Page) -> Worksheet:
     sheet = book.add_worksheet(page.name)
     sheet.set_vba_name(f"Sheet{page.name}")
     sheet.hide_gridlines(2)
+    if page.tab_colour:
+        sheet.set_tab_color(f"#{page.tab_colour}")
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     if any(page.freeze):

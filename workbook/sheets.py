@@ -11,12 +11,14 @@ from cflp_xl.actions.study_settings import FIELDS
 from cflp_xl.cells.page import Box, Page, Style
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model.rules import OBJECTIVES
+from cflp_xl.registry import PAPER_METHODS, PAPER_STUDY
+from cflp_xl.reports.layout.styles import INPUT_TAB
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, SETTINGS, input_page, settings_page
 from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
 from cflp_xl.reports.studies.greenfield_inputs import greenfield_settings
 from cflp_xl.solvers import METHODS
-from workbook.buttons import DROP, GROUPS, HEIGHT, PLACES, START_CORNERS, WIDTH
+from workbook.buttons import TOP_MARGIN, GROUPS, HEIGHT, PLACES, START_HEADINGS, WIDTH
 from workbook.examples import add_examples
 from workbook.network_sample import network_sample
 from workbook.painting import add_page, corners
@@ -76,7 +78,7 @@ def _finish(book: Workbook) -> None:
     for add in (_scenarios, _study, add_examples):
         add(book)
     for sheet, row, column, offset, button in (place for place in PLACES if place.sheet in book.sheetnames):
-        place = {"x_offset": offset, "y_offset": DROP, "width": WIDTH, "height": HEIGHT}
+        place = {"x_offset": offset, "y_offset": TOP_MARGIN, "width": WIDTH, "height": HEIGHT}
         words = {"caption": button.caption, "description": button.help, "macro": button.macro}
         book.sheetnames[sheet].insert_button(row, column, {**place, **words})
 
@@ -87,24 +89,25 @@ def _start(book: Workbook, steps: Sequence[str]) -> None:
         (1, 2): ("Which sites to open, and who ships to whom", replace(TITLE, size=20)),
         **{(row, 2): (step, Style(size=12)) for row, step in enumerate(steps, 3)},
     }
-    for title, (top, left) in START_CORNERS.items():
-        look = LABEL if title.startswith("The paper") else HEADER
+    for title, (top, left) in START_HEADINGS.items():
+        look = LABEL if title in (PAPER_METHODS, PAPER_STUDY) else HEADER
         cells[top, left] = title, look
         page.styles.append((Box(top, left + 1, top, left + 1), look))
         for row, button in enumerate(GROUPS[title], top + 1):
             cells[row, left + 1] = button.help, NOTE
             page.heights[row] = 27
     small = replace(NOTE, size=9, align="left")
-    cells[19, 2] = (
+    footer = max(row for row, _ in cells) + 2
+    cells[footer, 2] = (
         "If a button does nothing, macros are blocked: enable them, and open the file again.",
         small,
     )
-    cells[20, 2], cells[20, 3] = ("Workbook format", small), (FORMAT, small)
-    page.rows = [[None] * 6 for _ in range(20)]
+    cells[footer + 1, 2], cells[footer + 1, 3] = ("Workbook format", small), (FORMAT, small)
+    page.rows = [[None] * 6 for _ in range(footer + 1)]
     for (row, column), (value, style) in cells.items():
         page.rows[row - 1][column - 1] = value
         page.styles.append((Box(row, column, row, column), style))
-    page.names = {"CFLP_Message": Box(6, 2, 6, 2), FORMAT_NAME: Box(20, 3, 20, 3)}
+    page.names = {"CFLP_Message": Box(6, 2, 6, 2), FORMAT_NAME: Box(footer + 1, 3, footer + 1, 3)}
     page.styles.append((page.names["CFLP_Message"], Style(bold=True, colour="C00000")))
     # It shows nothing. vba/CflpCalcButtons.bas says what it is for.
     add_page(book, page).write_formula("A2", '=IFERROR(CflpKeepButtons(),"")', None, "")
@@ -170,7 +173,7 @@ def _study(book: Workbook) -> None:
 
 def _titled(name: str, note: str) -> Page:
     styles = [(Box(1, 1, 1, 1), TITLE), (Box(2, 1, 2, 1), NOTE)]
-    return Page(name, [[name], [note], []], styles, heights={1: 30})
+    return Page(name, [[name], [note], []], styles, heights={1: 30}, tab_colour=INPUT_TAB)
 
 
 def _guide(sheet: Worksheet, box: Box, label: str) -> None:

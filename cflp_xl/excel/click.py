@@ -10,7 +10,7 @@ from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import CORRECTABLE_SHEETS, PREFIX, Box, Outcome, Page
 from cflp_xl.cells.stamp import new_title, stamp_subtitle
 from cflp_xl.excel.protocol import wire
-from cflp_xl.excel.protocol.drawing import looks
+from cflp_xl.excel.protocol.drawing import dialog, looks
 from cflp_xl.excel.protocol.wire import record
 from cflp_xl.model import Progress, Reporter
 from cflp_xl.model.wording import join_names
@@ -46,7 +46,7 @@ def click(host: Host) -> str:
             return _check(host)
         _act(host)
     except KeyboardInterrupt as stop:  # With no plan to keep, the sheets stay as they were.
-        host.draw([record("tell", dispatch.message(stop))])
+        host.draw([dialog(dispatch.message(stop))])
     return ""
 
 
@@ -58,7 +58,7 @@ def _act(host: Host) -> None:
     except Exception as error:
         outcome = dispatch.failure(action, error)
         if not outcome.pages:
-            host.draw([record("tell", dispatch.message(error))])
+            host.draw([dialog(dispatch.message(error))])
     else:
         if any(not page.name.startswith(PREFIX) for page in outcome.pages):  # The data itself is replaced.
             host.draw([record("earlier")])

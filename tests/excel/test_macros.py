@@ -34,6 +34,8 @@ def test_solve_writes_what_the_headless_path_writes(start, workbook, capsys):
     assert excel.book.active_sheet.name == RESULTS
     assert [series["name"] for series in excel.charts("CFLP Map")[0]][-1] == '="Open sites"'
     cases.check_paper(excel)
+    red, green, blue = bytes.fromhex(saved[RESULTS].sheet_properties.tabColor.rgb[2:])
+    assert excel.sheet(RESULTS).target.tab.set == {"color": red + 256 * green + 65536 * blue}
 
 
 def test_every_button_shows_its_sheet(start, workbook, examined):

@@ -1,55 +1,12 @@
-' What the buttons call. Each works on the active workbook.
+' The macros that the buttons call. Each works on the active workbook.
+' A macro that only runs its action is not written here: workbook/macros.py adds it from the registry.
 Option Explicit
-
-Public Sub CflpSolve()
-    RunAction "solve"
-End Sub
-
-Public Sub CflpGreenfield()
-    RunAction "greenfield"
-End Sub
-
-Public Sub CflpMethod1()
-    RunAction "method1"
-End Sub
-
-Public Sub CflpMethod2()
-    RunAction "method2"
-End Sub
-
-Public Sub CflpCompare()
-    RunAction "compare"
-End Sub
-
-Public Sub CflpWhy()
-    RunAction "why"
-End Sub
-
-Public Sub CflpSites()
-    RunAction "sites"
-End Sub
-
-Public Sub CflpToday()
-    RunAction "today"
-End Sub
-
-Public Sub CflpService()
-    RunAction "service"
-End Sub
-
-Public Sub CflpScenarios()
-    RunAction "scenarios"
-End Sub
 
 Public Sub CflpGenerate()
     Dim question As String
     question = "Generate puts a random problem on the sheet Inputs, in place of all that is there, " & _
         "and Solve will then use it. This cannot be undone." & vbLf & vbLf & "Go on?"
     If MsgBox(question, vbYesNo + vbExclamation + vbDefaultButton2, "CFLP") = vbYes Then RunAction "generate"
-End Sub
-
-Public Sub CflpExperiment()
-    RunAction "experiment"
 End Sub
 
 Public Sub CflpCheck()

@@ -172,6 +172,9 @@ Private Function DrawOn(doc As Object, sheet As Object, f As Variant) As String
     Select Case f(0)
     Case "freeze"
         Freeze doc.CurrentController, sheet, CLng(f(1)), CLng(f(2))
+        If UBound(f) >= 3 Then
+            If f(3) <> "" Then sheet.TabColor = CalcColour(f(3))
+        End If
     Case "paper"
         SetPaper doc, sheet, f
     Case "chart"

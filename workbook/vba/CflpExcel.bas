@@ -157,6 +157,7 @@ Private Sub DrawOn(sheet As Worksheet, f As Variant)
         sheet.Range(f(1)).Formula = f(2)
     Case "freeze"
         Freeze sheet, CLng(f(1)), CLng(f(2))
+        If UBound(f) >= 3 Then ColourTab sheet, f(3)
     Case "paper"
         SetPaper sheet, f
     Case "choices"
@@ -189,6 +190,11 @@ End Sub
 Private Function Colour(ByVal code As String) As Long
     Colour = RGB(CLng("&H" & Left$(code, 2)), CLng("&H" & Mid$(code, 3, 2)), CLng("&H" & Right$(code, 2)))
 End Function
+
+Private Sub ColourTab(sheet As Worksheet, ByVal code As String)
+    On Error Resume Next ' A protected workbook refuses, and the colour is no loss.
+    If code <> "" Then sheet.Tab.Color = Colour(code)
+End Sub
 
 Private Sub Freeze(sheet As Worksheet, ByVal rowCount As Long, ByVal columnCount As Long)
     sheet.Parent.Activate

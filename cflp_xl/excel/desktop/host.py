@@ -14,6 +14,7 @@ from cflp_xl.excel.click import click
 from cflp_xl.excel.desktop.link import Link
 from cflp_xl.excel.desktop.ranges import Cells
 from cflp_xl.excel.protocol import wire
+from cflp_xl.excel.protocol.drawing import dialog
 from cflp_xl.model import InputError
 
 _TEXT_FILES = (".csv", ".tsv", ".txt", ".prn", ".dif", ".slk")
@@ -42,7 +43,7 @@ class Excel:
         self._link.app.status_bar = False
         self._link.app.screen_updating = True
         if fault:
-            self.draw([wire.record("tell", fault)])
+            self.draw([dialog(fault)])
 
     def read(self) -> Source:
         """A sheet's upper rows are fetched. Any others came with the survey."""

@@ -10,7 +10,7 @@ The macros of release 1.0 know none of the commands below the gap.
     height, range, points
     name, range, name
     formula, cell, formula
-    freeze, rows, columns
+    freeze, rows, columns, colour of the sheet's tab
     chart, cell, width, height, kind, stacked
     series, kind, name, x, y, colour, line width, marker, marker size, labels, stacked, bold
     axes, kind, title, legend, x title, least, most, y title, least, most, plot left, top, width, height,
@@ -34,9 +34,15 @@ from cflp_xl.cells.address import cell_name
 from cflp_xl.cells.page import Box, Chart, Page, Style, axis_formats, has_legend
 from cflp_xl.cells.printing import print_setup
 from cflp_xl.excel.protocol.wire import FIELD, record
+from cflp_xl.model.hints import without_hints
 
 _LEAST_HEIGHT = 0.05  # LibreOffice ignores a height of 0.
 _BLANK = '""'  # A number format. The first macros cannot hide an axis, but so they hide its numbers.
+
+
+def dialog(message: str) -> str:
+    """Return the command that shows a message in a dialog, without its hints for the command line."""
+    return record("tell", without_hints(message))
 
 
 def in_first_macros(command: str) -> bool:
@@ -64,7 +70,7 @@ def looks(page: Page) -> Iterator[str]:
     for place, items in page.choices:
         if place.filled and items.filled:
             yield record("choices", _range(place), _range(items))
-    yield record("freeze", *page.freeze)
+    yield record("freeze", *page.freeze, page.tab_colour)
     for chart in page.charts:
         yield from _chart(chart, page)
     area, *set_up = print_setup(page)

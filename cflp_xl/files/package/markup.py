@@ -44,7 +44,7 @@ def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
-def child(parent: Element, name: str, followers: Sequence[str]) -> Element:
+def child(parent: Element, name: str, followers: Sequence[str] = ()) -> Element:
     """The child of that name. A missing one is put before its `followers` in the schema's order."""
     found = parent.find(f"{{*}}{name}")
     if found is None:

@@ -49,6 +49,8 @@ def replace_sheet(archive: Archive, part: str, page: Page, styles: Styles, selec
             archive.unlink(part, link.id)
     _replace_choices(old, page)
     fit_sheet(old, print_setup(page))
+    if page.tab_colour:
+        _colour_tab(old, page.tab_colour)
     selected = select or any(view.get("tabSelected") in ("1", "true") for view in old.iter("{*}sheetView"))
     bottom, right = cells.extent(page)
     ours = [*cells.layout(page, selected), "<sheetData>?</sheetData>"]
@@ -64,6 +66,12 @@ def replace_sheet(archive: Archive, part: str, page: Page, styles: Styles, selec
         properties.attrib.pop("filterMode", None)
     head, _, tail = serialise(root).partition(b"?</sheetData>")
     archive.write(part, b"".join([head, *cells.sheet_data(page, styles), b"</sheetData>", tail]))
+
+
+def _colour_tab(sheet: Element, colour: str) -> None:
+    tab = child(child(sheet, "sheetPr"), "tabColor", followers=["outlinePr", "pageSetUpPr"])
+    tab.attrib.clear()  # A theme's colour would win over ours.
+    tab.set("rgb", f"FF{colour}")
 
 
 def _replace_choices(sheet: Element, page: Page) -> None:

@@ -153,6 +153,7 @@ class Excel:
         add(_model.Sheets, "Add", self._add_sheets, "Before", "After", "Count", kind="method")
         add(_model.Workbook, "IsAddin", None, setter=lambda book, value: setattr(book, "is_add_in", value))
         add(_model.Worksheet, "PivotTables", lambda sheet: vars(sheet).get("pivots", charts.Items("")))
+        add(_model.Worksheet, "Tab", lambda sheet: vars(sheet).setdefault("tab", charts.Recorded("Tab")))
         add(_model.Worksheet, "ChartObjects", charts.chart_objects, "Index")
         add(
             _model.Worksheet,
