@@ -1,4 +1,4 @@
-"""Rows into a CSV file that our reader and a spreadsheet both take as they are meant."""
+"""Writes rows as a CSV file that both our reader and a spreadsheet read as it is meant."""
 
 import csv
 from collections.abc import Sequence
@@ -11,21 +11,29 @@ from cflp_xl.model import InputError
 
 
 def check_target(path: Path) -> None:
-    """Raise now, before a long run, what saving would raise after it."""
+    """Raise the error that saving to `path` would raise, so that a long run need not be wasted."""
     if not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent}. Make it, or choose another.")
     check_writable(path)
 
 
 def write_rows(path: Path, rows: Sequence[Sequence[Value]]) -> None:
+    """Save `rows` at `path`, in UTF-8 with the byte order mark by which Excel recognises that encoding."""
     text, width = StringIO(), max(map(len, rows))
-    csv.writer(text).writerows([*map(_field, row), *[""] * (width - len(row))] for row in rows)
+    writer = csv.writer(text)
+    for row in rows:
+        padding = [""] * (width - len(row))
+        writer.writerow([*map(_field, row), *padding])
     replace_file(path, text.getvalue().encode("utf-8-sig"))
 
 
 def _field(value: Value) -> str:
-    """A spreadsheet must take no name for a formula, and the reader no 48.125 for a whole number."""
+    """Return a value as the text of one field."""
     if isinstance(value, str):
+        # An apostrophe keeps a spreadsheet from taking a name for a formula.
         return f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
     text = "" if value is None else repr(value).removesuffix(".0")
-    return f"{text}0" if len(text.partition(".")[2]) == 3 and "e" not in text else text
+    decimals = text.partition(".")[2]
+    if len(decimals) == 3 and "e" not in text:
+        return f"{text}0"  # 48.125 could be read as 48125 with a thousands separator, but 48.1250 cannot.
+    return text

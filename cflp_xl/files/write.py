@@ -1,4 +1,4 @@
-"""Pages into saved workbooks. A file is replaced in one step, or not at all."""
+"""Writes pages into saved workbooks. A file is replaced in one step, or not at all."""
 
 import zlib
 from collections.abc import Sequence
@@ -24,16 +24,18 @@ __all__ = ["WriteError", "check_target", "fits", "is_workbook", "new_workbook", 
 FilePath: TypeAlias = str | PathLike[str]
 
 _ENDINGS = (".xlsx", ".xlsm")
-_MOST_BYTES = 4_000_000_000  # Unpacked.
+_MOST_UNPACKED_BYTES = 4_000_000_000
+# What the zip and XML libraries raise on a damaged file.
+_DAMAGE = (BadZipFile, EOFError, KeyError, NotImplementedError, RuntimeError, XMLSyntaxError, zlib.error)
 
 
 def is_workbook(path: FilePath) -> bool:
-    """Whether this is the kind of file that pages can be written into."""
+    """Tell whether `path` is the kind of file that pages can be written into."""
     return Path(path).suffix.lower() in _ENDINGS and Path(path).is_file() and is_zipfile(path)
 
 
 def check_target(path: FilePath) -> None:
-    """Raise now, before a long run, what saving to `path` would raise after it."""
+    """Raise the error that saving to `path` would raise, so that a long run need not be wasted."""
     path = Path(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give a file's name, such as {path / 'results.xlsx'}.")
@@ -47,6 +49,7 @@ def check_target(path: FilePath) -> None:
 
 
 def fits(page: Page) -> bool:
+    """Tell whether a page has no more rows and columns than a worksheet can hold."""
     bottom, right = extent(page)
     return bottom <= LAST_ROW and right <= LAST_COLUMN
 
@@ -54,40 +57,42 @@ def fits(page: Page) -> bool:
 def write_pages(
     path: FilePath, pages: Sequence[Page], output: FilePath | None = None, inputs: str = ""
 ) -> list[str]:
-    """Put `pages` into the workbook at `path`, or into a copy at `output`. Gives the names of those written.
+    """Put pages into an existing workbook, and return the names of the sheets written.
 
-    Result sheets that were made from other `inputs` get a mark, and nothing else in the workbook changes.
-    With nothing to write or mark, the file is not touched.
+    Result sheets that were made from other inputs get a mark, and nothing else in the workbook changes. With
+    nothing to write or mark, the file is not touched.
+
+    Args:
+        path: The workbook.
+        pages: Each replaces the sheet of its name, or becomes a new sheet.
+        output: Where to save a copy. By default the workbook itself is changed.
+        inputs: The digest of the inputs that the pages were made from, as in `Outcome.inputs`.
     """
     path, target = Path(path), Path(output or path)
     try:
         # From memory, so that the file is closed by the time it is replaced, as Windows requires.
-        source = ZipFile(BytesIO(path.read_bytes()))
-        if sum(part.file_size for part in source.infolist()) > _MOST_BYTES:
-            raise InputError(f"{path} unpacks to more than {_MOST_BYTES // 10**9} GB, which is too large.")
-        archive = Archive(source)
+        package = ZipFile(BytesIO(path.read_bytes()))
+        if sum(part.file_size for part in package.infolist()) > _MOST_UNPACKED_BYTES:
+            gigabytes = _MOST_UNPACKED_BYTES // 10**9
+            raise InputError(f"{path} unpacks to more than {gigabytes} GB, which is too large.")
+        archive = Archive(package)
         book = Book(archive)
         pages = stamp_subtitle((page for page in pages if not page.if_present or book.has(page.name)), inputs)
-        marked = book.mark_outdated(inputs, but=pages)
+        marked = book.mark_outdated(inputs, skip=pages)
         if not pages and not marked and target == path:
             return []
         return _save(archive, book, pages, target, source=path)
-    except (
-        BadZipFile,
-        EOFError,
-        KeyError,
-        NotImplementedError,
-        RuntimeError,
-        XMLSyntaxError,
-        zlib.error,
-    ) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"{path} is damaged, so nothing was written ({error}). Open it in Excel and save it again."
         ) from error
 
 
 def new_workbook(path: FilePath, pages: Sequence[Page], inputs: str = "") -> list[str]:
-    """A workbook of `pages` alone, in place of any file at `path`. Gives the names of those written."""
+    """Save pages as a new workbook, in place of any file at `path`. Return the names of its sheets.
+
+    `inputs` is the digest of the inputs that the pages were made from.
+    """
     pages = stamp_subtitle((page for page in pages if not page.if_present), inputs)
     if not pages:
         raise ValueError("a workbook needs a sheet")
@@ -98,13 +103,14 @@ def new_workbook(path: FilePath, pages: Sequence[Page], inputs: str = "") -> lis
 def _save(
     archive: Archive, book: Book, pages: Sequence[Page], target: Path, source: Path | None
 ) -> list[str]:
+    """Put the pages in the book, and save it as `target`. `source` is the file that it was read from."""
     check_target(target)
     for page in pages:
         if not fits(page):
+            rows, columns = extent(page)
             raise InputError(
-                "The sheet {} needs {:,} rows and {:,} columns, but a sheet has {:,} and {:,}.".format(
-                    page.name, *extent(page), LAST_ROW, LAST_COLUMN
-                )
+                f"The sheet {page.name} needs {rows:,} rows and {columns:,} columns, "
+                f"but a sheet has {LAST_ROW:,} and {LAST_COLUMN:,}."
             )
     book.put(pages)
     if source is None or source.suffix.lower() != target.suffix.lower():

@@ -6,8 +6,10 @@ from datetime import datetime
 import openpyxl
 import pytest
 
+from cflp_xl.cells.page import Outcome, Page
 from cflp_xl.cli import main
 from cflp_xl.excel.setup import doctor
+from cflp_xl.files.write import write_pages
 from tests.excel import cases
 from tests.excel.cases import beside, cells, words
 from tests.excel.simulated import charts
@@ -34,8 +36,17 @@ def test_solve_writes_what_the_headless_path_writes(start, workbook, capsys):
     assert excel.book.active_sheet.name == RESULTS
     assert [series["name"] for series in excel.charts("CFLP Map")[0]][-1] == '="Open sites"'
     cases.check_paper(excel)
-    red, green, blue = bytes.fromhex(saved[RESULTS].sheet_properties.tabColor.rgb[2:])
-    assert excel.sheet(RESULTS).target.tab.set == {"color": red + 256 * green + 65536 * blue}
+
+
+@only_windows
+def test_a_tab_gets_its_colour_live_and_in_a_saved_file(start, planners_file, monkeypatch):
+    path, pages = planners_file(cases.SMALL), [Page(RESULTS, [["Results"]], tab_colour="102030")]
+    monkeypatch.setattr("cflp_xl.actions.dispatch.run", lambda *_: Outcome(pages, ""))
+    excel = start(path)
+    excel.run("CflpSolve")
+    assert excel.sheet(RESULTS).target.tab.set == {"color": 0x302010}  # Excel puts blue first.
+    write_pages(path, pages)
+    assert openpyxl.load_workbook(path)[RESULTS].sheet_properties.tabColor.rgb == "FF102030"
 
 
 def test_every_button_shows_its_sheet(start, workbook, examined):

@@ -1,13 +1,15 @@
-"""Users' formulas that depend on the result sheets we replace.
+"""Drops the saved values of the user's formulas that depend on the result sheets we replace.
 
-Their saved values are of the results before these. Excel calculates them afresh on opening, but
+Those values were calculated from the previous results. Excel calculates them afresh on opening, but
 LibreOffice trusts a saved value. So those values, and no others, are dropped.
+
+Staleness spreads from the replaced sheets, through defined names and formulas, until nothing more changes.
 """
 
 import re
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from cflp_xl.cells.address import parse_area
@@ -15,17 +17,25 @@ from cflp_xl.cells.grid import Area
 from cflp_xl.files.package.archive import Archive
 from cflp_xl.files.package.markup import Element, parse, serialise
 
-_CHUNK, _OVERLAP = 1 << 22, 1 << 10
+_CHUNK_BYTES, _OVERLAP_BYTES = 1 << 22, 1 << 10
 # Text in quotes, a Table's column, or a word that is no function: a range or a name, perhaps after a sheet.
 _TOKEN = re.compile(r""""[^"]*"|\[[^\]]*\]|(?:('(?:[^']|'')+'|[\w.]+)!)?([\w.$\\:]++)(?!\()""")
-_MOVING_ROW, _MOVING_COLUMN = re.compile(r"(?<![$\d])\d"), re.compile("^[a-z]")
+# The parts of an address that have no $, and so move when a formula is copied.
+_RELATIVE_ROW, _RELATIVE_COLUMN = re.compile(r"(?<![$\d])\d"), re.compile("^[a-z]")
+
+
+class _References(NamedTuple):
+    """The ranges and the defined names that a formula uses."""
+
+    areas: list[Area]
+    names: list[str]
 
 
 class _Formula(NamedTuple):
+    part: str  # The worksheet part that holds it.
     cell: Element
     place: Area  # For an array formula, all that it fills.
-    areas: list[Area]
-    names: list[str]
+    references: _References
 
 
 class _Stale:
@@ -34,15 +44,17 @@ class _Stale:
     def __init__(self, sheets: Iterable[str]) -> None:
         self.sheets = set(sheets)
         self.names: set[str] = set()
-        self.rows: defaultdict[str, dict[int, list[int]]] = defaultdict(dict)  # By sheet, then column.
+        # The stale cells' row numbers, sorted, by sheet and then by column.
+        self.rows: defaultdict[str, dict[int, list[int]]] = defaultdict(dict)
 
     def add(self, area: Area) -> None:
         for column in range(area.left, area.right + 1):
             for row in range(area.top, area.bottom + 1):
                 insort(self.rows[area.sheet].setdefault(column, []), row)
 
-    def touches(self, areas: list[Area], names: list[str]) -> bool:
-        return not self.names.isdisjoint(names) or any(map(self._overlaps, areas))
+    def affects(self, references: _References) -> bool:
+        """Tell whether any of these names or ranges is stale."""
+        return not self.names.isdisjoint(references.names) or any(map(self._overlaps, references.areas))
 
     def _overlaps(self, area: Area) -> bool:
         return area.sheet in self.sheets or any(
@@ -53,87 +65,112 @@ class _Stale:
 
 
 def mentions(archive: Archive, part: str, words: Iterable[str]) -> bool:
-    """Whether a part may hold any of `words`, in either case, without holding all of it in memory."""
+    """Tell whether a part may hold any of `words`, in either case, without holding all of it in memory."""
     # Only the longest plain stretch of each is sought, as XML has several spellings for other characters.
     wanted = [max(re.findall(r"[\w ]*", word, re.ASCII), key=len).lower().encode() for word in words]
     tail = b""
     with archive.open(part) as file:
-        while chunk := file.read(_CHUNK):
+        while chunk := file.read(_CHUNK_BYTES):
             text = tail + chunk.lower()
             if any(word in text for word in wanted):
                 return True
-            tail = text[-_OVERLAP:]
+            tail = text[-_OVERLAP_BYTES:]
     return False
 
 
-def forget_values(
-    archive: Archive, replaced: Iterable[str], others: Mapping[str, str], names: list[Element]
+def drop_stale_values(
+    archive: Archive, replaced: Iterable[str], other_sheets: Mapping[str, str], defined_names: list[Element]
 ) -> bool:
-    """Whether any formula depends on the sheets `replaced`.
+    """Drop the saved value of each formula that depends on a replaced sheet. Return whether any does.
 
-    `others` gives the part of each of the user's sheets, and `names` are the definedName elements.
+    Args:
+        archive: The workbook, which is changed.
+        replaced: The names of the sheets that get new contents.
+        other_sheets: The part of every other worksheet, by the sheet's name.
+        defined_names: The workbook's definedName elements.
     """
     stale = _Stale(name.lower() for name in replaced)
-    meanings = [(name.get("name", "").lower(), _references(name.text or "", "")) for name in names]
-    unread, roots, changed = dict(others), {}, set()
-    waiting: list[tuple[str, _Formula]] = []
-    sought: set[str] = set()
-    while True:
-        known = len(stale.names), len(waiting)
-        stale.names.update([name for name, uses in meanings if stale.touches(*uses)])
-        words = {*stale.sheets, *stale.names, *stale.rows} - sought
-        sought |= words
-        for sheet in [sheet for sheet, part in unread.items() if words and mentions(archive, part, words)]:
-            part = unread.pop(sheet)
-            roots[part] = parse(archive.read(part))
-            waiting += [(part, formula) for formula in _formulas(roots[part], sheet.lower())]
-        fresh = []
-        for part, formula in waiting:
-            if stale.touches(formula.areas, formula.names):
+    definitions = [(name.get("name", "").lower(), _references(name.text or "", "")) for name in defined_names]
+    unparsed = dict(other_sheets)
+    trees: dict[str, Element] = {}
+    changed_parts: set[str] = set()
+    fresh: list[_Formula] = []  # The formulas that are not known to be stale.
+    words_sought: set[str] = set()
+    spreading = True
+    while spreading:
+        new_names = {name for name, references in definitions if stale.affects(references)} - stale.names
+        stale.names |= new_names
+        spreading = bool(new_names)
+
+        # A sheet is parsed only once it mentions something stale, since most of a large one is plain data.
+        words = {*stale.sheets, *stale.names, *stale.rows} - words_sought
+        words_sought |= words
+        for sheet, part in list(unparsed.items()):
+            if words and mentions(archive, part, words):
+                del unparsed[sheet]
+                trees[part] = parse(archive.read(part))
+                fresh += _formulas(trees[part], part, sheet.lower())
+
+        still_fresh = []
+        for formula in fresh:
+            if stale.affects(formula.references):
                 stale.add(formula.place)
-                changed.update([part] if _drop_value(formula.cell) else [])
+                spreading = True
+                if _drop_value(formula.cell):
+                    changed_parts.add(formula.part)
             else:
-                fresh.append((part, formula))
-        if len(fresh) == len(waiting) and known == (len(stale.names), len(fresh)):
-            break
-        waiting = fresh[::-1]  # Each way in turn, so that a long chain of formulas takes few rounds.
-    for part in changed:
-        archive.write(part, serialise(roots[part]))
+                still_fresh.append(formula)
+        fresh = still_fresh[::-1]  # Each way in turn, so that a long chain of formulas takes few rounds.
+    for part in changed_parts:
+        archive.write(part, serialise(trees[part]))
     return bool(stale.rows)
 
 
-def _formulas(root: Element, sheet: str) -> Iterable[_Formula]:
-    masters: dict[str, tuple[str, Area]] = {}
+def _formulas(root: Element, part: str, sheet: str) -> Iterator[_Formula]:
+    """Yield every formula of a worksheet, with what it refers to."""
+    shared: dict[str, tuple[str, Area]] = {}
     for element in root.iterfind("{*}sheetData/{*}row/{*}c/{*}f"):
-        cell, text, down, across = element.getparent(), element.text or "", 0, 0
-        filled = element.get("ref") if element.get("t") == "array" else None
-        place = (parse_area(filled or cell.get("r", "")) or Area("", 0, 0, 0, 0))._replace(sheet=sheet)
+        cell, text = element.getparent(), element.text or ""
+        array_range = element.get("ref") if element.get("t") == "array" else None
+        place = (parse_area(array_range or cell.get("r", "")) or Area("", 0, 0, 0, 0))._replace(sheet=sheet)
+        down = across = 0
         if element.get("t") == "shared":  # Only the first of a run of copied formulas is spelt out.
-            text, first = masters.setdefault(element.get("si"), (text, place))
+            text, first = shared.setdefault(element.get("si"), (text, place))
             down, across = place.top - first.top, place.left - first.left
-        yield _Formula(cell, place, *_references(text, sheet, down, across))
+        yield _Formula(part, cell, place, _references(text, sheet, down, across))
 
 
-def _references(formula: str, sheet: str, down: int = 0, across: int = 0) -> tuple[list[Area], list[str]]:
-    """The ranges and the names that a formula uses, once it is copied `down` and `across`."""
-    areas, names = [], []
+def _references(formula: str, sheet: str, down: int = 0, across: int = 0) -> _References:
+    """Find what a formula on `sheet` refers to, once it has been copied `down` and `across`."""
+    references = _References([], [])
     for prefix, word in _TOKEN.findall(formula.lower()):
-        ends = word.split(":")
-        if all(
-            corners := [parse_area(end) or (parse_area(f"{end}:{end}") if ends[1:] else None) for end in ends]
-        ):
-            rows, columns = [], []
-            for end, corner in zip(ends, filter(None, corners), strict=True):
-                rows += [row + down * bool(_MOVING_ROW.search(end)) for row in corner[1::2]]
-                columns += [column + across * bool(_MOVING_COLUMN.match(end)) for column in corner[2::2]]
-            home = prefix[1:-1].replace("''", "'") if prefix.startswith("'") else prefix or sheet
-            areas.append(Area(home, min(rows), min(columns), max(rows), max(columns)))
+        named_sheet = prefix[1:-1].replace("''", "'") if prefix.startswith("'") else prefix
+        if area := _copied_area(word, named_sheet or sheet, down, across):
+            references.areas.append(area)
         elif word:
-            names.append(word)
-    return areas, names
+            references.names.append(word)
+    return references
+
+
+def _copied_area(address: str, sheet: str, down: int, across: int) -> Area | None:
+    """Return the range that an address such as a1:$b$5 means once copied. None if it is no address."""
+    ends = address.split(":")
+    rows, columns = [], []
+    for end in ends:
+        corner = parse_area(end)
+        if corner is None and len(ends) > 1:  # One end of whole columns or rows, as in a:c.
+            corner = parse_area(f"{end}:{end}")
+        if corner is None:
+            return None
+        row_shift = down if _RELATIVE_ROW.search(end) else 0
+        column_shift = across if _RELATIVE_COLUMN.match(end) else 0
+        rows += [corner.top + row_shift, corner.bottom + row_shift]
+        columns += [corner.left + column_shift, corner.right + column_shift]
+    return Area(sheet, min(rows), min(columns), max(rows), max(columns))
 
 
 def _drop_value(cell: Element) -> bool:
+    """Remove a formula cell's saved value. Return whether it had one."""
     value = cell.find("{*}v")
     if value is None or not (value.text or cell.get("t") == "str"):
         return False
