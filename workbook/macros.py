@@ -1,4 +1,4 @@
-"""Collects the modules of the VBA project: those in vba/, xlwings' own, and those generated from our lists."""
+"""Collects the modules of the VBA project: those in vba/, xlwings' own, and those made from our lists."""
 
 from pathlib import Path
 
@@ -72,14 +72,15 @@ def _places_module() -> str:
         f"    Dim found(1 To {len(PLACES)}) As Variant",
     ]
     for number, (sheet, row, column, offset, button) in enumerate(PLACES, 1):
-        points = ", ".join(f"{_POINTS_PER_PIXEL * pixels:g}" for pixels in (offset, TOP_MARGIN, WIDTH, HEIGHT))
-        caption_and_macro = f'{_vba_string(button.caption)}, "{button.macro}"'
-        lines.append(f'    found({number}) = Array("{sheet}", {row}, {column}, {points}, {caption_and_macro})')
+        pixels = offset, TOP_MARGIN, WIDTH, HEIGHT
+        points = ", ".join(f"{_POINTS_PER_PIXEL * length:g}" for length in pixels)
+        labels = f'{_vba_string(button.caption)}, "{button.macro}"'
+        lines.append(f'    found({number}) = Array("{sheet}", {row}, {column}, {points}, {labels})')
     return "\n".join([*lines, "    ButtonPlaces = found", "End Function", ""])
 
 
 def _vba_string(text: str) -> str:
     """Quote a caption or a line of help as a VBA string literal."""
     if len(text) > _LONGEST_HELP or not (text.isascii() and text.isprintable()):
-        raise ValueError(f"Excel takes one line of at most {_LONGEST_HELP} plain characters as help: {text!r}")
+        raise ValueError(f"Help must be one line of at most {_LONGEST_HELP} plain characters: {text!r}")
     return '"{}"'.format(text.replace('"', '""'))

@@ -12,13 +12,12 @@ from cflp_xl.cells.page import Box, Page, Style
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
 from cflp_xl.model.rules import OBJECTIVES
 from cflp_xl.registry import PAPER_METHODS, PAPER_STUDY
-from cflp_xl.reports.layout.styles import INPUT_TAB
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, SETTINGS, input_page, settings_page
-from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, INPUT_TAB, LABEL, NOTE, TITLE
 from cflp_xl.reports.studies.greenfield_inputs import greenfield_settings
 from cflp_xl.solvers import METHODS
-from workbook.buttons import TOP_MARGIN, GROUPS, HEIGHT, PLACES, START_HEADINGS, WIDTH
+from workbook.buttons import GROUPS, HEIGHT, PLACES, START_HEADINGS, TOP_MARGIN, WIDTH
 from workbook.examples import add_examples
 from workbook.network_sample import network_sample
 from workbook.painting import add_page, corners

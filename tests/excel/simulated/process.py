@@ -9,7 +9,7 @@ import xlwings
 from xlwings.utils import read_config_sheet
 
 _OURS = ("xlwings", "cflp_xl.excel")
-_ACT_ON_IMPORT = [f"cflp_xl.excel.{name}" for name in ("engine", "link", "macros", "udfs")]
+_ACT_ON_IMPORT = [f"cflp_xl.excel.{name}" for name in ("engine", "desktop.link", "macros", "udfs")]
 _LICENCE_SEARCHES = 3  # Counted in a real `import xlwings`.
 
 
