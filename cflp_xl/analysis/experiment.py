@@ -18,14 +18,28 @@ from cflp_xl.solvers.options import MAX_EXHAUSTIVE_SITES
 # An instance's seed is the experiment's times this, plus its place in the run: no two share one.
 MOST_INSTANCES = 1_000_000
 LARGEST_SEED = 999_999_999  # Keeps an instance's seed within the 15 digits of a cell.
-_NO_HURRY = math.inf  # The paper's methods and its enumeration run to their end.
+_NO_TIME_LIMIT = math.inf  # The paper's methods and its enumeration run to their end.
 
 
 @dataclass(frozen=True)
 class Design:
-    """What to run. The defaults are the paper's. `large_instances` counts each pair of type and ratio.
+    """The settings of the experiment. The defaults are the paper's.
 
-    With `optimum_seconds` above 0, the optimum of each large instance is sought for so long.
+    Part 1 rates both methods against the optimum on small instances. Part 2 compares them on large ones.
+
+    Attributes:
+        seed: The same seed gives the same instances.
+        small_instances: The number of instances in part 1. 0 leaves it out.
+        small_sites: The sites in each. Every set of them is considered, so there can only be a few.
+        small_customers: The customers in each.
+        small_ratio: Their total capacity over total demand.
+        small_type: Their type of fixed cost: see `generate`.
+        large_instances: The number of instances in part 2, for each type and ratio. 0 leaves it out.
+        large_sites: The sites in each.
+        large_customers: The customers in each.
+        large_ratios: The capacity ratios to try.
+        large_types: The types of fixed cost to try.
+        optimum_seconds: If above 0, the optimum of each large instance is sought for this long.
     """
 
     seed: int = 0
@@ -69,7 +83,7 @@ class Design:
 
 @dataclass(frozen=True)
 class Experiment:
-    """A trial for each instance of the two parts."""
+    """The results of an experiment: a trial for each instance of its two parts."""
 
     design: Design
     small: tuple[Trial, ...]
@@ -77,7 +91,7 @@ class Experiment:
     seconds: float
 
     def groups(self) -> dict[tuple[int, float], list[Trial]]:
-        """The large trials by type and capacity ratio: the rows of the paper's Table 2."""
+        """Return the large trials by type and capacity ratio, as in the rows of the paper's Table 2."""
         groups: dict[tuple[int, float], list[Trial]] = {}
         for trial in self.large:
             groups.setdefault((trial.kind, trial.capacity_ratio), []).append(trial)
@@ -85,42 +99,59 @@ class Experiment:
 
 
 class _Recipe(NamedTuple):
-    """An instance but for its seed, and the method and seconds with which its optimum is sought."""
+    """The arguments of an instance except its seed, and how and for how long its optimum is sought."""
 
     m: int
     n: int
     ratio: float
     kind: int
-    yardstick: str
+    exact_method: str
     seconds: float
 
 
 def run_experiment(design: Design | None = None, *, progress: Reporter | None = None) -> Experiment:
-    """Run both parts. The same design gives the same costs; only times and unproven optima vary."""
-    d = design or Design()
-    small = _Recipe(d.small_sites, d.small_customers, d.small_ratio, d.small_type, "exhaustive", _NO_HURRY)
-    recipes = [small] * int(d.small_instances)
-    split = len(recipes)
-    for kind, ratio in product(d.large_types, d.large_ratios):
-        large = _Recipe(d.large_sites, d.large_customers, ratio, kind, "auto", d.optimum_seconds)
-        recipes += [large] * int(d.large_instances)
+    """Run both parts of the paper's experiment.
+
+    The same design gives the same costs. Only the times, and optima that stay unproven, vary.
+
+    Args:
+        design: The settings. By default the paper's.
+        progress: Called with a `Progress` before each instance.
+    """
+    design = design or Design()
+    small = _Recipe(
+        design.small_sites,
+        design.small_customers,
+        design.small_ratio,
+        design.small_type,
+        "exhaustive",
+        _NO_TIME_LIMIT,
+    )
+    recipes = [small] * int(design.small_instances)
+    small_count = len(recipes)
+    for kind, ratio in product(design.large_types, design.large_ratios):
+        large = _Recipe(
+            design.large_sites, design.large_customers, ratio, kind, "auto", design.optimum_seconds
+        )
+        recipes += [large] * int(design.large_instances)
     warm_up(progress)
     began, trials = monotonic(), []
-    for place, recipe in enumerate(recipes):
+    for position, recipe in enumerate(recipes):
         if progress:
-            part = "Small instances" if place < split else "Large instances"
-            progress(Progress(part, monotonic() - began, done=place, total=len(recipes)))
+            part = "Small instances" if position < small_count else "Large instances"
+            progress(Progress(part, monotonic() - began, done=position, total=len(recipes)))
         try:
-            trials.append(_trial(recipe, int(d.seed) * MOST_INSTANCES + place))
+            trials.append(_trial(recipe, int(design.seed) * MOST_INSTANCES + position))
         except Interrupted:  # Its plan is for one random instance, and is no result of the experiment.
             raise KeyboardInterrupt from None
-    return Experiment(d, tuple(trials[:split]), tuple(trials[split:]), monotonic() - began)
+    return Experiment(design, tuple(trials[:small_count]), tuple(trials[small_count:]), monotonic() - began)
 
 
 def _trial(recipe: _Recipe, seed: int) -> Trial:
+    """Generate one instance, solve it by both methods, and seek its optimum if the recipe asks."""
     problem = generate(recipe.m, recipe.n, recipe.ratio, recipe.kind, seed)
-    first, second = (solve(problem, method, _NO_HURRY) for method in ("method1", "method2"))
-    best = solve(problem, recipe.yardstick, recipe.seconds) if recipe.seconds else None
+    first, second = (solve(problem, method, _NO_TIME_LIMIT) for method in ("method1", "method2"))
+    best = solve(problem, recipe.exact_method, recipe.seconds) if recipe.seconds else None
     return Trial(
         int(recipe.kind),
         float(recipe.ratio),

@@ -25,10 +25,15 @@ LARGEST_RATIO = 1_000_000
 
 
 def generate(m: int, n: int, capacity_ratio: float = 4.0, kind: int = 1, seed: int = 0) -> Problem:
-    """A random problem of m sites and n customers. The same arguments give the same problem.
+    """Make a random problem by the paper's recipe. The same arguments give the same problem.
 
-    `capacity_ratio` is total capacity over total demand. `kind` is the paper's type of fixed cost:
-    1 grows with capacity, 2 with its square root, and 3 is the same for all sites.
+    Args:
+        m: The number of sites.
+        n: The number of customers.
+        capacity_ratio: Total capacity over total demand, 1 or more.
+        kind: The paper's type of fixed cost. 1 grows with capacity, 2 with its square root, and 3 is the same
+            for all sites.
+        seed: The seed of the random numbers.
     """
     check_recipe(m, n, capacity_ratio, kind)
     m, n, ratio = int(m), int(n), float(capacity_ratio)
@@ -48,9 +53,9 @@ def generate(m: int, n: int, capacity_ratio: float = 4.0, kind: int = 1, seed: i
         )
     shares = random.random(n)
     demands = np.rint(LEAST_DEMAND + (total - LEAST_DEMAND * n) * shares / shares.sum())
-    left = total - demands[:-1].sum()
-    demands[-1] = max(left, LEAST_DEMAND)
-    capacities[0] += demands[-1] - left
+    remainder = total - demands[:-1].sum()
+    demands[-1] = max(remainder, LEAST_DEMAND)
+    capacities[0] += demands[-1] - remainder
     return Problem(costs, capacities, demands, _fixed_costs(kind, capacities, random.random(m)))
 
 
@@ -73,7 +78,7 @@ def check_recipe(m: int, n: int, capacity_ratio: float, kind: int) -> None:
 
 
 def check_seed(seed: int) -> int:
-    """`seed` as a whole number, with all its digits even where a float would lose some."""
+    """Return `seed` as a whole number, with all its digits even where a float would lose some."""
     rounded = whole_number(seed, "The seed")
     return int(seed) if isinstance(seed, Integral) else rounded
 

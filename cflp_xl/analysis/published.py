@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class TableRow(NamedTuple):
+    """A row of Table 2: how often each method won, and Method 1's mean cost as a percentage of Method 2's."""
+
     method1_better: int
     method2_better: int
     mean_ratio: float

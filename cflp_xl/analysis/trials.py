@@ -1,4 +1,7 @@
-"""The two methods on one instance, and the statistics of many. Each pair is Method 1, then Method 2."""
+"""The results of the paper's two methods on one instance, and statistics over many instances.
+
+Wherever there is a pair of values, the first is for Method 1 and the second for Method 2.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +12,15 @@ from cflp_xl.model import efficiency
 from cflp_xl.model.solution import OPTIMALITY_GAP
 
 SIGNIFICANCE = 0.05
-_SAME = 1e-9  # Costs that differ by a smaller share differ by rounding alone.
+_COST_TOLERANCE = 1e-9  # Costs that differ by a smaller share differ by rounding alone.
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`best_cost` and `lower_bound` enclose the optimum where it was sought. If `proven`, they meet."""
+    """The results of both methods on one random instance.
+
+    Where the optimum was sought, it lies between `lower_bound` and `best_cost`. If `proven`, those meet.
+    """
 
     kind: int
     capacity_ratio: float
@@ -30,7 +36,9 @@ class Trial:
     def winner(self) -> int | None:
         """The method, 1 or 2, with the lower cost. None if they agree."""
         first, second = self.costs
-        return None if abs(first - second) <= _SAME * min(self.costs) else 1 if first < second else 2
+        if abs(first - second) <= _COST_TOLERANCE * min(self.costs):
+            return None
+        return 1 if first < second else 2
 
     @property
     def ratio(self) -> float:
@@ -43,18 +51,19 @@ class Trial:
         return 100 * (max(self.costs) / min(self.costs) - 1) if self.winner else 0.0
 
     def is_optimal(self, method: int) -> bool:
+        """Return whether the plan of `method`, 1 or 2, is proven optimal."""
         cost = self.costs[method - 1]
         return self.proven and cost - (self.best_cost or 0.0) <= OPTIMALITY_GAP * cost
 
     def efficiency(self, method: int) -> float | None:
-        """Against the optimum if it is proven. Otherwise against its bound, so at least this."""
-        return self._against(self.best_cost if self.proven else self.lower_bound, method)
+        """Return a method's efficiency. If the optimum is unproven, this is a lower limit on it."""
+        return self._efficiency_against(self.best_cost if self.proven else self.lower_bound, method)
 
     def efficiency_at_most(self, method: int) -> float | None:
-        """Against the best plan found."""
-        return self._against(self.best_cost, method)
+        """Return an upper limit on a method's efficiency, by rating it against the best plan found."""
+        return self._efficiency_against(self.best_cost, method)
 
-    def _against(self, optimum: float | None, method: int) -> float | None:
+    def _efficiency_against(self, optimum: float | None, method: int) -> float | None:
         if optimum is None or optimum <= 0:
             return None
         return 100.0 if self.is_optimal(method) else efficiency(self.costs[method - 1], optimum)
@@ -69,7 +78,10 @@ class PairedTest(NamedTuple):
 
 
 class Rating(NamedTuple):
-    """One method against the optima. Where some are unproven, `mean` and `least` are lower limits."""
+    """How one method did against the optima: how many it reached, and its mean and least efficiency.
+
+    Where some optima are unproven, `mean` and `least` are lower limits, and `mean_at_most` is an upper one.
+    """
 
     optimal: int
     mean: float | None
@@ -94,6 +106,7 @@ class Summary:
 
 
 def summarise(trials: Sequence[Trial]) -> Summary:
+    """Compute the statistics that the paper reports, over one or more trials."""
     winners = [trial.winner for trial in trials]
     first, second = zip(*(trial.seconds for trial in trials), strict=True)
     return Summary(
@@ -111,6 +124,7 @@ def summarise(trials: Sequence[Trial]) -> Summary:
 
 
 def paired_test(trials: Sequence[Trial]) -> PairedTest:
+    """Test whether the two methods have the same mean cost."""
     differences = [trial.costs[0] - trial.costs[1] if trial.winner else 0.0 for trial in trials]
     if not any(differences):
         return PairedTest(None, None, "All differences are zero: nothing to test")
@@ -125,6 +139,7 @@ def paired_test(trials: Sequence[Trial]) -> PairedTest:
 
 
 def _rating(trials: Sequence[Trial], method: int) -> Rating:
+    """Rate one method. A mean is given only if every trial has an efficiency."""
     lower = [value for trial in trials if (value := trial.efficiency(method)) is not None]
     upper = [value for trial in trials if (value := trial.efficiency_at_most(method)) is not None]
     known = len(lower) == len(trials)

@@ -1,4 +1,4 @@
-"""Immutable data, validated once."""
+"""The problem, its rules and its solution, as immutable data that is validated once."""
 
 from cflp_xl.model.errors import InfeasibleError, InputError, NoPlanError
 from cflp_xl.model.lanes import Lanes

@@ -18,7 +18,10 @@ LARGEST = 1e100
 
 
 def floats(values: ArrayLike, name: str, *ndims: int) -> Floats:
-    """A read-only copy of `values`, which the caller knows as `name`."""
+    """Return `values` as a read-only array with one of the numbers of dimensions in `ndims`.
+
+    `name` is the argument's name, for the `InputError` that anything else raises.
+    """
     try:
         if np.iscomplexobj(values) or np.ma.is_masked(values):
             raise TypeError
@@ -26,19 +29,19 @@ def floats(values: ArrayLike, name: str, *ndims: int) -> Floats:
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold only numbers, in rows of equal length.") from None
     if array.ndim not in ndims:
-        wanted = "a list of numbers" if ndims[0] == 1 else f"a table with a row for each {_row(name)}"
+        wanted = "a list of numbers" if ndims[0] == 1 else f"a table with a row for each {_row_noun(name)}"
         raise InputError(f"{name} must be {wanted}, but its shape is {array.shape}.")
     array.flags.writeable = False
     return array
 
 
 def used_lanes(flows: Floats) -> tuple[Ints, Ints]:
-    """The rows and columns of the flows that are not 0; several times quicker than `np.nonzero`."""
+    """Return the rows and columns of the flows that are not 0, several times quicker than `np.nonzero`."""
     return np.divmod(np.flatnonzero(flows != 0), flows.shape[1])
 
 
 def require(array: Floats, good: Bools, name: str, wanted: str) -> None:
-    """Raise an InputError that names the entries of `array` that are not `good`."""
+    """Raise an InputError that names the entries of `array` that are not `good`, and what is `wanted`."""
     if good.all():
         return
     places = np.argwhere(~good)
@@ -48,7 +51,7 @@ def require(array: Floats, good: Bools, name: str, wanted: str) -> None:
 
 
 def amounts(values: ArrayLike, name: str, *, unlimited: bool = False, ndim: int = 1) -> Floats:
-    """Numbers that are 0 or more, with `inf` allowed if `unlimited`."""
+    """Return `values` as a read-only array of numbers that are 0 or more. `unlimited` also allows `inf`."""
     array = floats(values, name, ndim)
     good = (array >= 0) & ((array <= LARGEST) | (unlimited & np.isposinf(array)))
     require(array, good, name, f"a number from 0 to {LARGEST:g}" + (", or inf" if unlimited else ""))
@@ -56,12 +59,12 @@ def amounts(values: ArrayLike, name: str, *, unlimited: bool = False, ndim: int 
 
 
 def totals(indices: np.ndarray, values: Floats, count: int) -> Floats:
-    """The sum of the `values` for each of `count` indices."""
+    """Add up `values` by their `indices`, and return the sum for each index from 0 to `count` - 1."""
     return np.bincount(indices, values, count).astype(np.float64, copy=False)
 
 
 def distinct_names(given: Iterable[object] | None, kind: str, count: int) -> tuple[str, ...]:
-    """The names given, or else "Site 1", "Site 2" and so on."""
+    """Return the names given, which must differ, or else `count` names such as "Site 1" and "Site 2"."""
     if given is None:
         return tuple(f"{kind} {number}" for number in range(1, count + 1))
     if isinstance(given, str) or not isinstance(given, Iterable):
@@ -72,5 +75,8 @@ def distinct_names(given: Iterable[object] | None, kind: str, count: int) -> tup
     return names
 
 
-def _row(name: str) -> str:
-    return "plant" if name.startswith("Plants") else "customer" if name == "demands" else "site"
+def _row_noun(name: str) -> str:
+    """Return what one row of the argument `name` stands for."""
+    if name.startswith("Plants"):
+        return "plant"
+    return "customer" if name == "demands" else "site"

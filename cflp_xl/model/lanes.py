@@ -1,4 +1,4 @@
-"""A number for each lane that exists, so that time and memory go by the lanes."""
+"""A sparse table of lanes, so that time and memory grow with the lanes that exist, not with m x n."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,10 +13,15 @@ from cflp_xl.model.errors import InputError
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lanes:
-    """Costs, distances or quantities, by customer and then by rising site.
+    """A cost, a distance or a quantity for each lane, in compressed sparse column form.
 
-    The lanes of customer j are `starts[j]:starts[j + 1]` of `sites` and `values`. Make one with `listed`
-    or `of`. With products, `values` may have a column for each.
+    Make one with `Lanes.listed` or `Lanes.of`.
+
+    Attributes:
+        shape: The numbers of sites and of customers.
+        starts: The lanes of customer j are `starts[j]:starts[j + 1]` of `sites` and `values`.
+        sites: The site of each lane, rising within each customer.
+        values: The value of each lane. With products, it may have a column for each.
     """
 
     shape: tuple[int, int]
@@ -32,7 +37,14 @@ class Lanes:
     def listed(
         cls, shape: tuple[int, int], sites: ArrayLike, customers: ArrayLike, values: ArrayLike
     ) -> "Lanes":
-        """From a list of lanes in any order, in which none stands twice."""
+        """Make a table from a list of lanes in any order. No lane may be listed twice.
+
+        Args:
+            shape: The numbers of sites and of customers.
+            sites: The index of each lane's site, counted from 0.
+            customers: The index of each lane's customer.
+            values: Each lane's value, or its row of values by product.
+        """
         m, n = map(int, shape)
         rows, columns = _indices(sites, m, "site"), _indices(customers, n, "customer")
         numbers = floats(values, "The lanes' values", 1, 2)
@@ -46,7 +58,7 @@ class Lanes:
 
     @classmethod
     def of(cls, dense: ArrayLike, absent: float = np.inf) -> "Lanes":
-        """The entries of a matrix that are not `absent`."""
+        """Make a table from the entries of the matrix `dense` that do not equal `absent`."""
         matrix = np.asarray(dense, np.float64)
         m, n = matrix.shape[:2]
         exists = matrix != absent if matrix.ndim == 2 else (matrix != absent).any(axis=2)
@@ -61,7 +73,7 @@ class Lanes:
         return customers
 
     def dense(self, absent: float = np.inf) -> Floats:
-        """The read-only matrix, with `absent` where there is no lane."""
+        """Return the table as a read-only matrix, with `absent` where there is no lane."""
         shape = self.shape + self.values.shape[1:]
         matrix = np.full(shape, absent) if absent else np.zeros(shape)
         matrix[self.sites, self.customers] = self.values
@@ -69,7 +81,7 @@ class Lanes:
         return matrix
 
     def at(self, sites: ArrayLike, customers: ArrayLike, absent: float = np.inf) -> Floats:
-        """The values of these lanes, and `absent` for those that do not exist."""
+        """Return the value of each lane from `sites[k]` to `customers[k]`, or `absent` if there is none."""
         wanted = np.asarray(customers, np.int64) * self.shape[0] + np.asarray(sites, np.int64)
         found = np.full(wanted.shape + self.values.shape[1:], absent, np.float64)
         if len(self):
@@ -79,18 +91,19 @@ class Lanes:
         return found
 
     def where(self, keep: Bools) -> "Lanes":
-        """Only the lanes to `keep`."""
+        """Return a table of only those lanes for which the mask `keep` is true."""
         if keep.all():
             return self
         starts = _starts(self.customers[keep], self.shape[1])
         return Lanes(self.shape, starts, self.sites[keep], self.values[keep])
 
     def holding(self, values: ArrayLike) -> "Lanes":
-        """The same lanes with other values."""
+        """Return a table of the same lanes, with `values` in place of the present ones."""
         return Lanes(self.shape, self.starts, self.sites, np.array(values, np.float64))
 
     @cached_property
     def _keys(self) -> Ints:
+        """One rising number for each lane, for binary search."""
         return self.customers * self.shape[0] + self.sites
 
     def __len__(self) -> int:
@@ -101,7 +114,10 @@ class Lanes:
 
 
 def lane_table(given: Any, name: str, *ndims: int) -> Floats | Lanes:
-    """A caller's matrix, `Lanes` or SciPy sparse matrix, checked. A sparse one stays sparse."""
+    """Validate a caller's matrix, `Lanes` or SciPy sparse matrix. A sparse one is returned as `Lanes`.
+
+    `name` is the argument's name, for errors. `ndims` are the numbers of dimensions allowed.
+    """
     wanted = f"a number within {LARGEST:g} of 0, or inf to bar the lane"
     if hasattr(given, "tocsc") and given.ndim == 2:
         columns = given.tocsc(copy=True)
@@ -123,7 +139,7 @@ def lane_table(given: Any, name: str, *ndims: int) -> Floats | Lanes:
 
 
 def values_at(table: Floats | Lanes, sites: Ints, customers: Ints) -> Floats:
-    """The values of these lanes in either kind of table."""
+    """Return the value of each lane from `sites[k]` to `customers[k]`, from a dense or a sparse table."""
     return table.at(sites, customers) if isinstance(table, Lanes) else table[sites, customers]
 
 
@@ -132,6 +148,7 @@ def _usable(values: Floats) -> Bools:
 
 
 def _indices(given: ArrayLike, count: int, kind: str) -> Ints:
+    """Validate a list of indices from 0 to `count` - 1."""
     indices = np.asarray(given)
     whole = indices.dtype.kind in "iu" or not indices.size
     if indices.ndim != 1 or not whole or ((indices < 0) | (indices >= count)).any():
@@ -140,4 +157,5 @@ def _indices(given: ArrayLike, count: int, kind: str) -> Ints:
 
 
 def _starts(customers: Ints, n: int) -> Ints:
+    """Return where each customer's lanes begin, given the customer of each lane."""
     return np.concatenate([[0], np.cumsum(np.bincount(customers, minlength=n))])

@@ -15,12 +15,21 @@ from cflp_xl.model.lanes import Lanes, lane_table
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Plants:
-    """p plants, for m sites, n customers and k products. All that a site ships comes from a plant.
+    """The upstream echelon: p plants, for m sites, n customers and k products.
 
-    `costs` (p x m) and `direct_costs` (p x n) are per unit, to each site and straight to each customer.
-    Either may have a last axis of k. `unit_costs` (p, or p x k) are for making a unit. `inf` bars a lane
-    or a product. `capacities` are shared by all products, and `product_capacities` (p x k) limit each.
-    A direct delivery counts in the rules on distance if `direct_distances` (p x n) has its length.
+    All that a site ships must come from a plant. In any cost, `inf` bars the lane or the product.
+
+    Args:
+        costs: The cost per unit from each plant to each site: p x m, or p x m x k.
+        capacities: The most that each plant can make, of all products together. Unlimited by default.
+        fixed_costs: The cost of opening each plant. 0 by default.
+        names: The names of the plants. By default "Plant 1", "Plant 2" and so on.
+        unit_costs: The cost of making one unit: p, or p x k. 0 by default.
+        product_capacities: The most that each plant can make of each product: p x k.
+        direct_costs: The cost per unit from each plant straight to each customer: p x n, or p x n x k. By
+            default there are no direct deliveries.
+        direct_distances: The lengths of the direct lanes: p x n. A direct delivery counts in the rules on
+            distance only if its length is given.
     """
 
     costs: Floats
@@ -48,10 +57,10 @@ class Plants:
         p = len(inbound)
         if not p:
             raise InputError("Plants.costs is empty. Give at least one plant, or no plants at all.")
-        most = np.full(p, np.inf) if capacities is None else capacities
+        limits = np.full(p, np.inf) if capacities is None else capacities
         values: dict[str, Any] = {
             "costs": inbound,
-            "capacities": amounts(most, "Plants.capacities", unlimited=True),
+            "capacities": amounts(limits, "Plants.capacities", unlimited=True),
             "fixed_costs": amounts(np.zeros(p) if fixed_costs is None else fixed_costs, "Plants.fixed_costs"),
             "names": distinct_names(names, "Plant", p),
             "unit_costs": _matrix(np.zeros(p) if unit_costs is None else unit_costs, "unit_costs", 1, 2),
@@ -74,11 +83,11 @@ class Plants:
             object.__setattr__(self, name, value)
 
     def replace(self, **changes: Any) -> "Plants":
-        """A validated copy with some arguments changed."""
+        """Return a validated copy, with the arguments in `changes` in place of the present ones."""
         return replace(self, **changes)
 
     def check_fit(self, m: int, n: int, k: int) -> None:
-        """Raise an InputError unless the arrays are for so many sites, customers and products."""
+        """Raise an InputError unless the arrays are for m sites, n customers and k products."""
         p = len(self.names)
         shapes = {
             "costs": ((p, m, k), "plant, site and product"),
@@ -100,7 +109,13 @@ class Plants:
 
 
 class Supply(NamedTuple):
-    """The plants' part of a plan: which open, and what they ship to sites (p x m x k) and customers."""
+    """The plants' part of a plan.
+
+    Attributes:
+        open: Whether each plant is open.
+        inbound: The quantities shipped, by plant, site and product.
+        direct: The quantities shipped, by plant, customer and product.
+    """
 
     open: Bools
     inbound: Floats
@@ -109,7 +124,11 @@ class Supply(NamedTuple):
 
 @dataclass(frozen=True)
 class Leg:
-    """The shipments of one leg, an entry for each lane and product in use, in that order."""
+    """The shipments of one leg, such as from plants to sites.
+
+    Each array has an entry for each lane and product in use, sorted by origin, destination and product.
+    `ends` are the destinations.
+    """
 
     origins: np.ndarray
     ends: np.ndarray
@@ -119,13 +138,14 @@ class Leg:
 
     @classmethod
     def of(cls, quantities: Floats, costs: Floats | None) -> "Leg":
-        """From quantities by origin, end and product. Without `costs`, every lane is barred."""
+        """Make a leg from quantities by origin, destination and product. Without `costs`, all cost `inf`."""
         used = np.nonzero(quantities)
         prices = np.full(len(used[0]), np.inf) if costs is None else costs[used[: costs.ndim]]
         return cls(used[0], used[1], used[2], quantities[used], prices)
 
     @cached_property
     def costs(self) -> Floats:
+        """The cost of each shipment."""
         return self.quantities * self.unit_costs
 
     def __len__(self) -> int:
@@ -133,12 +153,13 @@ class Leg:
 
 
 def by_product(values: Floats, ndim: int, k: int) -> Floats:
-    """A view of `values` with `ndim` axes, of which the last is for the k products."""
+    """Return a view of `values` with `ndim` axes, repeated for the k products if it lacks their axis."""
     return np.broadcast_to(
         values if values.ndim == ndim else values[..., None], (*values.shape[: ndim - 1], k)
     )
 
 
 def _matrix(given: Any, name: str, *ndims: int) -> Floats:
+    """Validate the argument `name` of Plants, and return it as a dense array."""
     table = lane_table(given, f"Plants.{name}", *ndims)
     return table.dense() if isinstance(table, Lanes) else table

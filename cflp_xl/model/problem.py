@@ -80,20 +80,20 @@ class Problem:
             raise InputError(f"rules must be a Rules object, not {rules!r}.")
         if not isinstance(plants, Plants | None):
             raise InputError(f"plants must be a Plants object, not {plants!r}.")
-        goods = None if products is None else distinct_names(products, "Product", 0)
-        if goods == ():
+        product_names = None if products is None else distinct_names(products, "Product", 0)
+        if product_names == ():
             raise InputError("products is empty. Name at least one, or leave it out.")
         values = {
             "_table": table,
             "lanes" if isinstance(table, Lanes) else "costs": table,
             "capacities": amounts(capacities, "capacities", unlimited=True),
-            "demands": amounts(demands, "demands", ndim=2 if goods else 1),
+            "demands": amounts(demands, "demands", ndim=2 if product_names else 1),
             "fixed_costs": amounts(fixed_costs, "fixed_costs"),
             "sites": distinct_names(sites, "Site", m),
             "customers": distinct_names(customers, "Customer", n),
             "rules": rules,
             "plants": plants,
-            "products": goods,
+            "products": product_names,
             "distances": None if distances is None else lane_table(distances, "distances", 2),
             "included_handling": (
                 None if included_handling is None else amounts(included_handling, "included_handling")
@@ -114,7 +114,7 @@ class Problem:
 
     @property
     def cost_table(self) -> Floats | Lanes:
-        """The costs as they were given, which takes no time or memory."""
+        """The costs as they were given, dense or sparse. Unlike `costs`, it never builds a matrix."""
         return self.__dict__["_table"]
 
     @cached_property
@@ -124,6 +124,7 @@ class Problem:
 
     @cached_property
     def lane_count(self) -> int:
+        """The number of lanes that are not barred."""
         table = self.cost_table
         if isinstance(table, Lanes) or table.ndim == 3:
             return len(self.lanes)
@@ -131,11 +132,12 @@ class Problem:
 
     @property
     def product_count(self) -> int:
+        """The number of products, which is 1 if none are named."""
         return len(self.products) if self.products else 1
 
     @property
     def product_demands(self) -> Floats:
-        """n x k, even without products."""
+        """The demands by customer and product: n x k, even without products."""
         return self.demands.reshape(len(self.customers), -1)
 
     @cached_property
@@ -145,11 +147,15 @@ class Problem:
 
     @property
     def plant_names(self) -> tuple[str, ...]:
+        """The names of the plants, if there are any."""
         return self.plants.names if self.plants else ()
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is the paper's problem: one leg, one product, least cost, and no rule on distance."""
+        """Whether it is the paper's problem: one echelon, one product, least cost and no rule on distance.
+
+        This only describes the problem. To choose a solver, ask the engines what they support.
+        """
         return not (self.plants or self.products or self.rules.on_distance() or self.rules.objective != COST)
 
     @property
@@ -159,11 +165,11 @@ class Problem:
         return not direct and "shortage_costs" not in self.rules.in_force()
 
     def costs_at(self, sites: Ints, customers: Ints) -> Floats:
-        """`costs[sites, customers]`, without making the matrix."""
+        """Return `costs[sites, customers]` for two arrays of indices, without building the matrix."""
         return values_at(self.cost_table, sites, customers)
 
     def distances_at(self, sites: Ints, customers: Ints) -> Floats:
-        """The lengths of these lanes, and `inf` where none is known."""
+        """Return the length of each lane from `sites[k]` to `customers[k]`, or `inf` if unknown."""
         if self.distances is None:
             return np.full(len(sites), np.inf)
         return values_at(self.distances, sites, customers)
@@ -193,6 +199,7 @@ class Problem:
         return "Problem({} sites, {} customers{})".format(*self.shape, others)
 
     def _check_lengths(self) -> None:
+        """Check that every list has an entry for each site, or for each customer."""
         m, n = self.cost_table.shape[:2]
         lists = [
             ("capacities", self.capacities, m, "site"),
@@ -205,18 +212,19 @@ class Problem:
             ("customers", self.customers, n, "customer"),
             ("shortage_costs", self.rules.shortage_costs, n, "customer"),
         ]
-        for name, values, length, each in lists:
+        for name, values, length, noun in lists:
             if values is not None and len(values) != length:
                 raise InputError(
                     f"{name} has {len(values)} entries, but costs has {m} sites (rows) and {n} customers "
-                    f"(columns). Give one for each {each}."
+                    f"(columns). Give one for each {noun}."
                 )
 
     def _check_forced_sites(self) -> None:
+        """Check that the sites forced open or closed exist, and that those rules do not conflict."""
         m = len(self.sites)
         for name in ("must_open", "must_close"):
-            if beyond := [site for site in getattr(self.rules, name) if site >= m]:
-                raise InputError(f"{name} holds {beyond[0]}, but site indices run from 0 to {m - 1}.")
+            if out_of_range := [site for site in getattr(self.rules, name) if site >= m]:
+                raise InputError(f"{name} holds {out_of_range[0]}, but site indices run from 0 to {m - 1}.")
         if both := sorted(set(self.rules.must_open) & set(self.rules.must_close)):
             names = ", ".join(self.sites[site] for site in both)
             raise InputError(f"{names} must open and must also stay closed. Remove one of the two rules.")
@@ -227,6 +235,7 @@ class Problem:
                 )
 
     def _check_products(self) -> None:
+        """Check that the demands and the costs are for as many products as are named."""
         k, table = self.product_count, self.cost_table
         values = table.values[None] if isinstance(table, Lanes) else table
         if values.ndim == 3 and self.products is None:
@@ -236,18 +245,20 @@ class Problem:
                 raise InputError(f"{name} is for {array.shape[axis]} products, but products names {k}.")
 
     def _check_plants(self) -> None:
+        """Check the plants' shapes, and the rules that force plants open or closed."""
         rules, p = self.rules, len(self.plant_names)
         if self.plants is not None:
             self.plants.check_fit(*self.shape, self.product_count)
         for name in ("must_open_plants", "must_close_plants"):
-            if beyond := [plant for plant in getattr(rules, name) if plant >= p]:
+            if out_of_range := [plant for plant in getattr(rules, name) if plant >= p]:
                 known = f"plant indices run from 0 to {p - 1}" if p else "there are no plants"
-                raise InputError(f"{name} holds {beyond[0]}, but {known}.")
+                raise InputError(f"{name} holds {out_of_range[0]}, but {known}.")
         if both := sorted(set(rules.must_open_plants) & set(rules.must_close_plants)):
             names = ", ".join(self.plant_names[plant] for plant in both)
             raise InputError(f"{names} must open and must also stay closed. Remove one of the two rules.")
 
     def _check_distances(self) -> None:
+        """Check that there are distances wherever a rule or the objective needs them."""
         rules, table = self.rules, self.distances
         if table is None:
             if asked := [words for rule, words in rules.in_force().items() if rule in rules.on_distance()]:

@@ -1,4 +1,4 @@
-"""What a long run tells its caller as it goes."""
+"""The reports that a long run gives its caller as it goes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,16 @@ from cflp_xl.model.wording import money
 
 @dataclass(frozen=True)
 class Progress:
-    """A line for a terminal or a status bar. `done` of `total` counts the solves of a longer job."""
+    """One report of progress. `str()` gives it as a line for a terminal or a status bar.
+
+    Attributes:
+        message: What is being done.
+        seconds: The time spent so far.
+        cost: The cost of the best plan so far.
+        lower_bound: No plan can cost less than this.
+        done: How many solves of a longer job are finished.
+        total: How many solves that job has.
+    """
 
     message: str
     seconds: float | None = None

@@ -1,4 +1,4 @@
-"""What a plan must obey beyond capacity and demand."""
+"""The constraints that a plan must obey beyond capacity and demand, and its objective."""
 
 from collections.abc import Hashable, Iterable, Sequence, Sized
 from dataclasses import dataclass, fields, replace
@@ -8,7 +8,7 @@ from typing import Any
 from cflp_xl.model.arrays import amounts
 from cflp_xl.model.errors import InputError
 
-_WORDS = {
+_RULE_NAMES = {
     "must_open": "sites that must open",
     "must_close": "sites that must stay closed",
     "min_sites": "a least number of sites",
@@ -33,17 +33,27 @@ COST, FEWEST, COVERED, LONGEST = OBJECTIVES = (
 
 @dataclass(frozen=True)
 class Rules:
-    """Optional rules. Sites are given by index, counted from 0.
+    """Optional constraints, and the objective. Sites and plants are given by index, counted from 0.
 
-    `min_throughput` is the least that each site ships if it is open. `shortage_costs` is each
-    customer's cost per unserved unit; `inf` means that the customer must be served in full. Under
-    `single_source` one site delivers all that a customer gets; with a shortage cost, the customer
-    is served in full or not at all. Of the sites that share a label in `groups`, at most one opens,
-    and exactly one if the label is in `must_open_groups`.
-
-    Each pair (distance, share) of `service` has at least that share of all demand delivered over at most
-    that distance. `max_mean_distance` is over the units delivered. Of the plans that reach the
-    `objective`, the cheapest is taken; "most covered" goes by the first distance of `service`.
+    Attributes:
+        must_open: The sites that must open.
+        must_close: The sites that must stay closed.
+        min_sites: The fewest sites that may open.
+        max_sites: The most sites that may open.
+        single_source: Whether one site must deliver all that a customer gets. A customer with a shortage cost
+            is then served in full or not at all.
+        min_throughput: The least that each site must ship if it is open.
+        shortage_costs: Each customer's cost per unserved unit. With `inf`, it must be served in full.
+        groups: A label, or None, for each site. Of the sites that share a label, at most one opens. They are
+            usually the alternative sizes of one site.
+        must_open_groups: The labels of the groups in which exactly one site must open.
+        must_open_plants: The plants that must open.
+        must_close_plants: The plants that must stay closed.
+        service: Pairs (distance, share). At least that share of all demand, from 0 to 1, must be delivered
+            over at most that distance.
+        max_mean_distance: The limit on the average distance of the units delivered.
+        objective: "cost", "fewest sites", "most covered" or "shortest longest lane". Of the plans that are
+            best by it, the cheapest is taken. "most covered" uses the first distance of `service`.
     """
 
     must_open: Sequence[int] = ()
@@ -64,9 +74,9 @@ class Rules:
     def __post_init__(self) -> None:
         clean = self._clean_service()
         for name in ("must_open", "must_close", "must_open_plants", "must_close_plants"):
-            sites = _listed(getattr(self, name), name)
-            each = f"Each {'plant' if 'plants' in name else 'site'} index in {name}"
-            clean[name] = tuple(sorted({whole_number(site, each) for site in sites}))
+            indices = _listed(getattr(self, name), name)
+            subject = f"Each {'plant' if 'plants' in name else 'site'} index in {name}"
+            clean[name] = tuple(sorted({whole_number(index, subject) for index in indices}))
         for name in ("min_sites", "max_sites"):
             if getattr(self, name) is not None:
                 clean[name] = whole_number(getattr(self, name), name)
@@ -94,6 +104,7 @@ class Rules:
             )
 
     def _clean_service(self) -> dict[str, Any]:
+        """Validate `service`, `max_mean_distance` and `objective`, and return their normal forms."""
         pairs = _listed(self.service, "service")
         service = amounts(pairs, "service", ndim=2) if pairs and all(map(_is_pair, pairs)) else None
         if pairs and (service is None or service[:, 1].max() > 1):
@@ -123,11 +134,11 @@ class Rules:
         }
 
     def replace(self, **changes: Any) -> "Rules":
-        """A copy with some rules changed."""
+        """Return a validated copy, with the rules in `changes` in place of the present ones."""
         return replace(self, **changes)
 
     def in_force(self) -> dict[str, str]:
-        """The rules that restrict anything: each one's field name, and its name in a planner's words."""
+        """Return the rules that restrict anything, as {field name: its name in a planner's words}."""
         active = {field.name: bool(getattr(self, field.name)) for field in fields(self)}
         active["max_sites"] = self.max_sites is not None
         active["min_throughput"] = any(self.min_throughput or ())
@@ -135,11 +146,11 @@ class Rules:
         active["groups"] = bool(self.rivals())
         active |= {name: name in self.on_distance() for name in ("service", "max_mean_distance")}
         active["objective"] = self.objective != COST
-        words = _WORDS | {"objective": f'the objective "{self.objective}"'}
+        words = _RULE_NAMES | {"objective": f'the objective "{self.objective}"'}
         return {name: words[name] for name in active if active[name]}
 
     def on_distance(self) -> list[str]:
-        """The fields in force that need distances."""
+        """Return the names of the fields in force that need distances."""
         active = {
             "service": any(share for _, share in self.service),
             "max_mean_distance": self.max_mean_distance is not None,
@@ -148,15 +159,16 @@ class Rules:
         return [name for name in active if active[name]]
 
     def rivals(self) -> dict[Hashable, list[int]]:
-        """The sites of each label that two or more sites share."""
+        """Return the sites of each group that has two or more, by label. At most one of them may open."""
         return {label: sites for label, sites in self._members().items() if len(sites) > 1}
 
     def needed(self) -> dict[Hashable, list[int]]:
-        """The sites of each label of which one must open. A label may have only one."""
+        """Return the sites of each group in which one must open, by label. There may be just one."""
         members = self._members() if self.must_open_groups else {}
         return {label: members[label] for label in self.must_open_groups}
 
     def _members(self) -> dict[Hashable, list[int]]:
+        """Return the sites of every group, by label."""
         members: dict[Hashable, list[int]] = {}
         for site, label in enumerate(self.groups or ()):
             if label is not None:
@@ -165,7 +177,10 @@ class Rules:
 
 
 def whole_number(value: Any, name: str) -> int:
-    """`value` as a whole number of 0 or more. True and False are refused: they are a mask, not indices."""
+    """Return `value` as a whole number of 0 or more, or raise an InputError about `name`.
+
+    True and False are refused, since a list of them is a mask and not a list of indices.
+    """
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer() or value < 0:
         raise InputError(f"{name} must be a whole number, 0 or more, not {value!r}.")
     return int(float(value))

@@ -15,18 +15,21 @@ from cflp_xl.model.rules import COVERED, FEWEST, LONGEST
 from cflp_xl.model.service import Service
 from cflp_xl.model.wording import join_names, money, number
 
-OPTIMALITY_GAP = 1e-7
+OPTIMALITY_GAP = 1e-7  # A plan is optimal if its lower bound is within this share of its cost.
 
 
 def efficiency(cost: float, optimum: float) -> float:
-    """The paper's percentage, 100 x (1 - (cost - optimum) / |optimum|). NaN if only the optimum is 0."""
+    """Return the paper's measure of a plan's `cost`: 100 x (1 - (cost - optimum) / |optimum|).
+
+    It is 100 minus the optimality gap in percent, and NaN if the `optimum` is 0 and the cost is not.
+    """
     if cost == optimum:
         return 100.0
     return 100 * (1 - (cost - optimum) / abs(optimum)) if optimum else math.nan
 
 
 class Move(NamedTuple):
-    """One step of the paper's methods: the sites dropped and added, and the total cost after it."""
+    """One step of the paper's methods: the index of the site dropped or added, and the cost after it."""
 
     dropped: int | None
     added: int | None
@@ -34,7 +37,9 @@ class Move(NamedTuple):
 
     @property
     def kind(self) -> Literal["drop", "add", "interchange"]:
-        return "add" if self.dropped is None else "drop" if self.added is None else "interchange"
+        if self.dropped is None:
+            return "add"
+        return "drop" if self.added is None else "interchange"
 
     def __str__(self) -> str:
         steps = (("-", self.dropped), ("+", self.added))
@@ -61,11 +66,23 @@ class CostBreakdown(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A plan for `problem`. Its costs and status are derived from the plan, so they cannot disagree with it.
+    """A plan for a problem. Its costs and status are derived from the plan, so cannot disagree with it.
 
-    `moves` lead from the paper's phase 1, which cost `start_cost`, to the end of its phase 2. For
-    `auto` they are the moves of the better of the two methods, from which the search set out.
-    `flows` may be given as `Lanes`, and becomes a matrix only when it is read.
+    Attributes:
+        problem: The problem that it solves.
+        open: Whether each site is open.
+        flows: The quantity from each site to each customer. It may be given as `Lanes`, and then becomes a
+            matrix only when it is read.
+        method: The name of the method that found it.
+        lower_bound: No plan costs less than this. None if the method proves nothing.
+        moves: The steps of the paper's phase 2. For `auto`, those of the better of the paper's two methods,
+            from which its search set out.
+        start_cost: The cost after the paper's phase 1, before `moves`.
+        seconds: The time that the solve took.
+        notes: Remarks for the planner, such as that the time ran out.
+        bound_is_optimum: Whether another plan reached `lower_bound`, so that `efficiency` is exact.
+        by_product: The flows with a column for each product, if the problem has products.
+        supply: What the plants do, if the problem has plants.
     """
 
     problem: Problem
@@ -77,8 +94,8 @@ class Solution:
     start_cost: float | None = None
     seconds: float = 0.0
     notes: tuple[str, ...] = ()
-    bound_is_optimum: bool = False  # Another plan reached `lower_bound`, so `efficiency` is exact.
-    by_product: Lanes | None = field(default=None, repr=False)  # `flows`, with a column for each product.
+    bound_is_optimum: bool = False
+    by_product: Lanes | None = field(default=None, repr=False)
     supply: Supply | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -100,17 +117,20 @@ class Solution:
     def of(
         cls, problem: Problem, is_open: Bools, shipments: Lanes, method: str, **details: Any
     ) -> "Solution":
-        """The plan that ships these quantities, which may have a column for each product."""
+        """Make a plan from its `shipments`, which may have a column for each product.
+
+        `is_open` says which sites open, and `details` are any of the other attributes.
+        """
         if shipments.values.ndim == 2:
             details["by_product"] = shipments.where(np.count_nonzero(shipments.values, axis=1) > 0)
             shipments = shipments.holding(shipments.values.sum(axis=1))
         return cls(problem, is_open, cast(Floats, shipments), method, **details)
 
     def replace(self, **changes: Any) -> "Solution":
-        """A copy with some fields changed. Unlike `dataclasses.replace`, it makes no matrix."""
-        now = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "flows"}
-        now["flows"] = self.shipments
-        return Solution(**now | changes)
+        """Return a copy with the fields in `changes`. Unlike `dataclasses.replace`, it builds no matrix."""
+        arguments = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "flows"}
+        arguments["flows"] = self.shipments
+        return Solution(**arguments | changes)
 
     @cached_property
     def shipments(self) -> Lanes:
@@ -125,12 +145,12 @@ class Solution:
 
     @cached_property
     def product_flows(self) -> Floats:
-        """By site, customer and product."""
+        """The quantities shipped, by site, customer and product."""
         return self.product_shipments.dense(0.0)
 
     @cached_property
     def supplied(self) -> Supply:
-        """`supply`, which is of no plants where the problem has none."""
+        """The plants' part of the plan. Unlike `supply` it is never None: without plants it is empty."""
         (m, n), k, p = self.problem.shape, self.problem.product_count, len(self.problem.plant_names)
         return self.supply or Supply(np.zeros(p, bool), np.zeros((p, m, k)), np.zeros((p, n, k)))
 
@@ -151,11 +171,15 @@ class Solution:
 
     @cached_property
     def legs(self) -> dict[str, Leg]:
-        """The shipments that are "inbound", "outbound" and "direct", with their costs."""
+        """The shipments and their costs on each leg.
+
+        "inbound" is from plants to sites, "outbound" from sites to customers, and "direct" from plants to
+        customers.
+        """
         used, plants = self.product_shipments, self.problem.plants
         order = np.argsort(used.sites, kind="stable")
-        places, products = np.nonzero(used.values[order])
-        lanes = order[places]
+        positions, products = np.nonzero(used.values[order])
+        lanes = order[positions]
         sites, customers = used.sites[lanes], used.customers[lanes]
         prices = self.problem.costs_at(sites, customers)
         prices = prices if prices.ndim == 1 else prices[np.arange(len(lanes)), products]
@@ -174,9 +198,9 @@ class Solution:
 
     @cached_property
     def site_transport_costs(self) -> Floats:
-        """What each site's shipments to customers cost."""
-        out = self.legs["outbound"]
-        return totals(out.origins, out.costs, len(self.open))
+        """What each site's shipments to customers cost, handling included."""
+        outbound = self.legs["outbound"]
+        return totals(outbound.origins, outbound.costs, len(self.open))
 
     @cached_property
     def loads(self) -> Floats:
@@ -186,8 +210,8 @@ class Solution:
     @cached_property
     def received(self) -> Floats:
         """What each customer gets of each product."""
-        out, (n, k) = self.legs["outbound"], self.problem.product_demands.shape
-        by_sites = totals(out.ends * k + out.products, out.quantities, n * k).reshape(n, k)
+        outbound, (n, k) = self.legs["outbound"], self.problem.product_demands.shape
+        by_sites = totals(outbound.ends * k + outbound.products, outbound.quantities, n * k).reshape(n, k)
         return by_sites + self.supplied.direct.sum(axis=0)
 
     @cached_property
@@ -207,11 +231,15 @@ class Solution:
     @cached_property
     def service(self) -> Service:
         """How far the deliveries travel."""
-        problem, out, direct = self.problem, self.legs["outbound"], self.legs["direct"]
-        known = problem.plants.direct_distances if problem.plants else None
-        straight = np.full(len(direct), np.inf) if known is None else known[direct.origins, direct.ends]
-        lengths = np.append(problem.distances_at(out.origins, out.ends), straight)
-        return Service(lengths, np.append(out.quantities, direct.quantities), float(problem.demands.sum()))
+        problem, outbound, direct = self.problem, self.legs["outbound"], self.legs["direct"]
+        distances = problem.plants.direct_distances if problem.plants else None
+        direct_lengths = (
+            np.full(len(direct), np.inf) if distances is None else distances[direct.origins, direct.ends]
+        )
+        lengths = np.append(problem.distances_at(outbound.origins, outbound.ends), direct_lengths)
+        return Service(
+            lengths, np.append(outbound.quantities, direct.quantities), float(problem.demands.sum())
+        )
 
     @cached_property
     def site_handling_costs(self) -> Floats:
@@ -273,6 +301,7 @@ class Solution:
 
     @property
     def shortage_cost(self) -> float:
+        """The cost of the demand that goes unserved."""
         prices = self.problem.rules.shortage_costs or ()
         return math.fsum(prices[j] * self.unserved[j] for j in np.flatnonzero(self.unserved).tolist())
 
@@ -293,7 +322,7 @@ class Solution:
 
     @property
     def reached(self) -> float | None:
-        """The sites open, the share covered or the longest lane, where that is the objective."""
+        """The value of an objective other than cost: the sites open, share covered or longest lane."""
         rules = self.problem.rules
         if rules.objective == COVERED:
             return self.service.within(rules.service[0][0])
@@ -303,6 +332,7 @@ class Solution:
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
+        """Whether the lower bound proves the plan "optimal", or it is only "feasible"."""
         bound = self.lower_bound
         proven = bound is not None and self.cost - bound <= OPTIMALITY_GAP * abs(self.cost)
         return "optimal" if proven else "feasible"
@@ -333,7 +363,7 @@ class Solution:
         return self.replace(lower_bound=self.cost)
 
     def rated(self, best: "Solution") -> "Solution":
-        """This plan with the lower bound that `best` proved for the same problem."""
+        """Return this plan with the lower bound of `best`, another plan for the same problem."""
         bound = None if best.lower_bound is None else min(best.lower_bound, self.cost)
         return self.replace(lower_bound=bound, bound_is_optimum=best.status == "optimal")
 

@@ -1,4 +1,4 @@
-"""The planner's next questions, each answered by solving altered copies of the problem."""
+"""What-if and sensitivity analysis. Each question is answered by solving altered copies of the problem."""
 
 from cflp_xl.analysis.what_ifs.budget import WhatIfInterrupted
 from cflp_xl.analysis.what_ifs.case import Case

@@ -1,4 +1,4 @@
-"""What one re-solve found, without the flows: a what-if may hold thousands of these."""
+"""The summary of one solve within a what-if, and ways to force facilities open or closed."""
 
 import math
 from collections.abc import Iterable
@@ -11,15 +11,25 @@ from cflp_xl.model import Problem, Solution
 from cflp_xl.model.rules import COVERED
 from cflp_xl.model.solution import OPTIMALITY_GAP
 
-NOISE = 1e-11  # Two costs that differ by a smaller share than this are the same cost.
+COST_TOLERANCE = 1e-11  # Two costs that differ by a smaller share than this are the same cost.
 
 
 @dataclass(frozen=True)
 class Case:
-    """The best plan found, with its sites by index. Without one, `cost` is None and `reason` says why.
+    """The best plan found for one altered problem. It omits the flows, as a what-if may hold thousands.
 
-    `covered` is the share within the first service distance. `reached` is the figure of an objective other
-    than cost, and `rank` is lower the better that is.
+    Attributes:
+        cost: The total cost, or None if there is no plan.
+        lower_bound: No plan for that problem costs less.
+        open: The indices of the open sites.
+        fixed_cost: As in `Solution`, like `transport_cost`, `handling_cost` and `shortage_cost`.
+        unserved: The total demand that goes unserved.
+        infeasible: Whether it is proven that no plan exists.
+        reason: Why there is no plan.
+        open_plants: The indices of the open plants.
+        covered: The share of demand within the first service distance.
+        reached: The value of an objective other than cost.
+        rank: `reached`, signed so that lower is better.
     """
 
     cost: float | None = None
@@ -39,7 +49,8 @@ class Case:
 
     @classmethod
     def of(cls, plan: Solution) -> "Case":
-        rules = plan.problem.rules
+        """Summarise a plan."""
+        rules, reached = plan.problem.rules, plan.reached or 0.0
         return cls(
             plan.cost,
             plan.lower_bound,
@@ -51,7 +62,7 @@ class Case:
             open_plants=tuple(np.flatnonzero(plan.supplied.open).tolist()),
             covered=plan.service.within(rules.service[0][0]) if rules.service else None,
             reached=plan.reached,
-            rank=(plan.reached or 0.0) * (-1 if rules.objective == COVERED else 1),
+            rank=-reached if rules.objective == COVERED else reached,
             handling_cost=plan.handling_cost,
         )
 
@@ -60,8 +71,8 @@ class Case:
         if self.cost is None:
             return "infeasible" if self.infeasible else "unsolved"
         bound = self.lower_bound
-        closed = bound is not None and self.cost - bound <= OPTIMALITY_GAP * abs(self.cost)
-        return "optimal" if closed else "feasible"
+        gap_is_closed = bound is not None and self.cost - bound <= OPTIMALITY_GAP * abs(self.cost)
+        return "optimal" if gap_is_closed else "feasible"
 
     @property
     def proven(self) -> bool:
@@ -69,7 +80,7 @@ class Case:
         return self.status in ("optimal", "infeasible")
 
     def beats(self, other: "Case") -> bool:
-        """Whether this has a plan, and a better one than `other` has: at the objective, or else in cost."""
+        """Return whether this has a better plan than `other`: by the objective first, and then by cost."""
         if self.cost is None or other.cost is None:
             return self.cost is not None
         if not math.isclose(self.rank, other.rank, rel_tol=1e-8):
@@ -77,22 +88,22 @@ class Case:
         return difference(self.cost, other.cost) < 0
 
     def merged(self, other: "Case") -> "Case":
-        """The cheaper plan and the higher bound of two attempts at the same problem."""
+        """Combine two attempts at the same problem: the better plan, with the higher lower bound."""
         best = other if other.beats(self) or (self.cost is None and other.infeasible) else self
         return best.bounded(self.lower_bound).bounded(other.lower_bound)
 
     def bounded(self, bound: float | None) -> "Case":
-        """This case, knowing also that no plan costs less than `bound`."""
+        """Return this case with its lower bound raised to `bound`, if that is higher."""
         if bound is None or self.infeasible or (self.lower_bound is not None and bound <= self.lower_bound):
             return self
         return replace(self, lower_bound=bound if self.cost is None else min(bound, self.cost))
 
     def above(self, other: "Case") -> float | None:
-        """How much more this plan costs than the other. None unless both have one."""
+        """Return how much more this plan costs than the other, or None unless both have a plan."""
         return None if self.cost is None or other.cost is None else difference(self.cost, other.cost)
 
     def changes(self, before: "Case") -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """The sites that open, and those that close, on the way from `before` to this plan."""
+        """Return the sites that open, and those that close, on the way from `before` to this plan."""
         if self.cost is None:
             return (), ()
         now, then = set(self.open), set(before.open)
@@ -100,12 +111,12 @@ class Case:
 
 
 def difference(first: float, second: float) -> float:
-    """`first - second`, and exactly 0 where that is only rounding."""
-    return 0.0 if abs(first - second) <= NOISE * max(abs(first), abs(second)) else first - second
+    """Return `first - second`, or exactly 0 if they differ only by rounding."""
+    return 0.0 if abs(first - second) <= COST_TOLERANCE * max(abs(first), abs(second)) else first - second
 
 
 def forced(problem: Problem, *, opened: Iterable[int] = (), closed: Iterable[int] = ()) -> Problem:
-    """`problem` with some sites forced open or closed, whatever its rules say of those sites."""
+    """Return `problem` with some sites forced open or closed, whatever its rules say of those sites."""
     rules, opened, closed = problem.rules, set(opened), set(closed)
     must_open, must_close = set(rules.must_open) - closed | opened, set(rules.must_close) - opened | closed
     groups = [label for label, sizes in rules.needed().items() if not must_close.issuperset(sizes)]
@@ -115,7 +126,7 @@ def forced(problem: Problem, *, opened: Iterable[int] = (), closed: Iterable[int
 
 
 def forced_plants(problem: Problem, *, opened: Iterable[int] = (), closed: Iterable[int] = ()) -> Problem:
-    """Likewise for plants."""
+    """Return `problem` with some plants forced open or closed, whatever its rules say of them."""
     rules, opened, closed = problem.rules, set(opened), set(closed)
     must_open = set(rules.must_open_plants) - closed | opened
     must_close = set(rules.must_close_plants) - opened | closed
@@ -123,7 +134,7 @@ def forced_plants(problem: Problem, *, opened: Iterable[int] = (), closed: Itera
 
 
 def with_only(problem: Problem, sites: Iterable[int]) -> Problem:
-    """`problem` with just these sites open. The rules on which sites may open no longer apply."""
+    """Return `problem` with exactly these sites open, and without its rules on which sites may open."""
     chosen = set(sites)
     rest = set(range(len(problem.sites))) - chosen
     rules = problem.rules.replace(

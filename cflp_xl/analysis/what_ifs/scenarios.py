@@ -1,4 +1,4 @@
-"""Named changes to a problem, solved side by side."""
+"""Scenario analysis: named changes to a problem, solved side by side."""
 
 import math
 from collections import Counter
@@ -24,7 +24,7 @@ CHANGES = ("demand", "transport", "fixed_cost", "capacity")
 
 @dataclass(frozen=True)
 class ScenarioTable:
-    """A case for each scenario, by name. The first scenario changes nothing."""
+    """The best plan of each scenario. `cases` is by name, and the first scenario changes nothing."""
 
     problem: Problem
     scenarios: tuple[Scenario, ...]
@@ -33,6 +33,7 @@ class ScenarioTable:
 
     @property
     def base(self) -> Case:
+        """The case in which nothing changes."""
         return self.cases[self.scenarios[0].name]
 
     @property
@@ -43,6 +44,7 @@ class ScenarioTable:
 
     @property
     def proven(self) -> bool:
+        """Whether more time could change no case."""
         return all(case.proven for case in self.cases.values())
 
 
@@ -53,11 +55,23 @@ def compare_scenarios(
     *,
     progress: Reporter | None = None,
 ) -> ScenarioTable:
-    """The best plan as things stand and in each scenario, within `time_limit` seconds in all."""
+    """Find the best plan for the problem as it stands, and in each scenario.
+
+    Args:
+        problem: The base case.
+        scenarios: The changes to try, each with its own name.
+        time_limit: The most seconds for all the solves together.
+        progress: Called now and then with a `Progress`.
+
+    Raises:
+        WhatIfInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` whose `result` has what was found.
+    """
     listed = _base_first(_checked(problem, scenarios))
     prepare(problem, progress)
     budget = Budget(time_limit, progress)
-    cases = budget.run("Solving the scenarios", [Job(partial(changed, problem, each)) for each in listed])
+    cases = budget.run(
+        "Solving the scenarios", [Job(partial(changed, problem, scenario)) for scenario in listed]
+    )
     named = {scenario.name: case for scenario, case in zip(listed, cases, strict=True)}
     if budget.stopped and all(case.status == "unsolved" for case in cases):
         raise KeyboardInterrupt  # There is no row to keep.
@@ -122,10 +136,13 @@ def _scaled(values: Floats, percent: float) -> Floats:
 
 
 def _checked(problem: Problem, scenarios: Iterable[Scenario]) -> list[Scenario]:
+    """Validate the scenarios, and return them as a list."""
     listed = list(scenarios) if isinstance(scenarios, Iterable) else []
     if not listed or not all(isinstance(scenario, Scenario) for scenario in listed):
         raise InputError("scenarios must be a list of one or more Scenario objects.")
-    if twice := [str(name) for name, times in Counter(each.name for each in listed).items() if times > 1]:
+    if twice := [
+        str(name) for name, times in Counter(scenario.name for scenario in listed).items() if times > 1
+    ]:
         raise InputError(f"Scenario names must differ, but these stand more than once: {join_names(twice)}.")
     for scenario in listed:
         for change in CHANGES:
@@ -139,6 +156,7 @@ def _checked(problem: Problem, scenarios: Iterable[Scenario]) -> list[Scenario]:
 
 
 def _with_indices(problem: Problem, scenario: Scenario) -> Scenario:
+    """Return the scenario with its closed sites and plants validated, as tuples of indices."""
     sites = check_sites(problem, scenario.closed, f"closed of scenario {scenario.name}")
     plants = check_sites(
         problem, scenario.closed_plants, f"closed_plants of scenario {scenario.name}", "plant"
@@ -147,10 +165,11 @@ def _with_indices(problem: Problem, scenario: Scenario) -> Scenario:
 
 
 def _base_first(scenarios: list[Scenario]) -> tuple[Scenario, ...]:
-    base = next((each for each in scenarios if each == Scenario(each.name)), None)
+    """Put first a scenario that changes nothing, adding one if there is none."""
+    base = next((scenario for scenario in scenarios if scenario == Scenario(scenario.name)), None)
     if base is None:
         name = "Base case"
-        while any(each.name == name for each in scenarios):
+        while any(scenario.name == name for scenario in scenarios):
             name += " (unchanged)"
         base = Scenario(name)
-    return base, *(each for each in scenarios if each is not base)
+    return base, *(scenario for scenario in scenarios if scenario is not base)

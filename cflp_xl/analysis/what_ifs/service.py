@@ -1,4 +1,4 @@
-"""The least cost for each service level."""
+"""The trade-off between cost and service: the least cost for each service level."""
 
 import math
 from collections.abc import Iterable
@@ -18,9 +18,15 @@ _SHARE_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class ServiceLevels:
-    """`cases` has the best plan for each share of demand within `distance`, by rising share.
+    """The best plan for each service level.
 
-    `cheapest` is the plan with no such target, and `highest` the cheapest of those that cover the most.
+    Attributes:
+        problem: The problem as it was given.
+        distance: A level is a share of demand that is delivered within this distance.
+        cases: The best plan for each level, by rising level.
+        cheapest: The best plan with no target at this distance.
+        highest: The cheapest of the plans that reach the highest level.
+        seconds: The time taken.
     """
 
     problem: Problem
@@ -32,6 +38,7 @@ class ServiceLevels:
 
     @property
     def proven(self) -> bool:
+        """Whether more time could change no case."""
         return all(case.proven for case in (self.cheapest, self.highest, *self.cases.values()))
 
 
@@ -116,7 +123,8 @@ def _checked_levels(levels: Iterable[float]) -> list[float]:
 
 
 def _round_levels(low: float, high: float) -> list[float]:
-    """Round shares strictly between the two."""
+    """Return up to about ten round shares, evenly spaced and strictly between `low` and `high`."""
+    # In thousandths.
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if 1000 * (high - low) <= step * _MOST_STEPS)
     marks = range(
         math.floor(1000 * (low + _SHARE_TOLERANCE) / step) + 1,
@@ -126,6 +134,7 @@ def _round_levels(low: float, high: float) -> list[float]:
 
 
 def _with_level(problem: Problem, distance: float, level: float, objective: str = COST) -> Problem:
+    """Return `problem` with `level` as its first service target, in place of any at that distance."""
     others = [pair for pair in problem.rules.service if pair[0] != distance]
     return problem.replace(
         rules=problem.rules.replace(service=[(distance, level), *others], objective=objective)
