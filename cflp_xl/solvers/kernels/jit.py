@@ -1,119 +1,93 @@
-"""How kernels are compiled, and how they learn that they must stop.
+"""The decorators that compile kernels, the flag that stops them, and helpers that all kernels use.
 
-Kernels are compiled without numba's reference counting (`_nrt=False`), which would otherwise touch
-every array of a named tuple at every call. The price is that a kernel cannot allocate.
+A kernel is a function that numba compiles. It is as a rule compiled without reference counting (see
+`numba_internals`), so it cannot allocate: it works in arrays that its caller has made.
 """
 
 from collections.abc import Callable
-from types import SimpleNamespace
+from functools import update_wrapper
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
-from numba import njit, types, version_info
-from numba.core.caching import FunctionCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
-from numba.extending import intrinsic
+from numba import njit, typeof, types
+from numba.extending import intrinsic, typeof_impl
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array: TypeAlias = NDArray[Any]
 Records: TypeAlias = Any  # A structured array, whose fields numba reads as attributes.
 
-_COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = {**_COMMON, "no_cpython_wrapper": True}
-_LAST_KNOWN_NUMBA = (0, 68)  # Two classes here lean on its insides, so a later one goes the slow way.
+
+def _plain_njit(function: Callable[..., Any], **options: Any) -> Any:
+    return njit(**options)(function)
 
 
-class _Dispatcher(CPUDispatcher):
-    """Compiles once for a type, and not again for each constant that is passed."""
+try:
+    from cflp_xl.solvers.kernels.numba_internals import compile_entry, compile_inner
 
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
-
-
-class _Unfinished(JITCodeLibrary):
-    """Code that is only ever linked into an entry, and is optimised and made into machine code there.
-
-    numba would do both again at every level of calls, which takes most of its time.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-    @property
-    def codegen(self) -> Any:
-        """Only asked for to give the machine code its Python environment, which a kernel does not use."""
-        return SimpleNamespace(set_env=lambda _name, _environment: None)
+    USES_NUMBA_INTERNALS = True
+except ImportError:  # The answers are the same, but compiling and solving take longer.
+    compile_entry = compile_inner = _plain_njit
+    USES_NUMBA_INTERNALS = False
 
 
-class _InnerCompiler(Compiler):
-    def compile_extra(self, func: Any) -> Any:
-        if version_info.short <= _LAST_KNOWN_NUMBA:
-            self.state.library = _Unfinished(self.state.targetctx.codegen(), func.__qualname__)
-        return super().compile_extra(func)
+class Entry:
+    """A kernel that Python calls. While `substitute` is set, that is called instead of the compiled code."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self.dispatcher = compile_entry(function, cache=True, nogil=True, error_model="numpy")
+        self.substitute: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self.substitute or self.dispatcher)(*arguments, **keywords)
 
 
-class _Cache(FunctionCache):
-    """Loads machine code without importing all that numba compiles with, which is a quarter of a start."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
-        return None
-
-
-def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher = njit(pipeline_class=_InnerCompiler, **options)(function)
-    dispatcher.__class__ = _Dispatcher
-    return cast(Function, dispatcher)
+@typeof_impl.register(Entry)
+def _type_of_entry(value: Entry, _context: Any) -> Any:
+    """Let a kernel call an entry as it would call any compiled function."""
+    return typeof(value.dispatcher)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is cached on disk, and lets other threads run."""
-    dispatcher = njit(cache=True, nogil=True, **_COMMON)(function)
-    if version_info.short <= _LAST_KNOWN_NUMBA:
-        dispatcher._cache = _Cache(function)
-    return cast(Function, dispatcher)
+    """Mark a kernel that Python calls. It is cached on disk, and lets other threads run meanwhile."""
+    return cast(Function, Entry(function))
+
+
+def _inner(function: Function, **options: Any) -> Function:
+    return cast(Function, compile_inner(function, error_model="numpy", **options))
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that only other kernels may call."""
-    return _compiled(function, forceinline=False, **_INNER)  # Left unsaid, it is the first caller's.
+    """Mark a kernel that only other kernels may call."""
+    return _inner(function, forceinline=False)  # Without this, it inherits the option of its first caller.
 
 
 def inline(function: Function) -> Function:
-    """A short step of an inner loop, compiled into its callers."""
-    return _compiled(function, forceinline=True, **_INNER)
+    """Mark a short step of an inner loop, which is compiled into its callers."""
+    return _inner(function, forceinline=True)
 
 
 def view(function: Function) -> Function:
-    """A kernel that gives part of an array. Without reference counts, it must be written into callers."""
-    return _compiled(function, inline="always", **_INNER)
+    """Mark a kernel that returns part of an array. Without reference counts, numba itself must inline it."""
+    return _inner(function, inline="always")
 
 
 def vector(function: Function) -> Function:
-    """A loop whose sums may be reordered, so that it runs in vector instructions. No NaN may arise."""
-    return _compiled(function, forceinline=True, fastmath={"reassoc", "nsz", "nnan"}, **_INNER)
+    """Mark a loop whose sums may be reordered, so that it runs in vector instructions. No NaN may arise."""
+    return _inner(function, forceinline=True, fastmath={"reassoc", "nsz", "nnan"})
 
 
 def new_flag() -> Array:
-    """A flag that one thread raises, by setting its only element, and kernels read with `is_raised`."""
+    """Return a flag. One thread raises it by setting its only element; kernels read it with `is_raised`."""
     return np.zeros(1, np.uint8)
 
 
 @intrinsic
-def _read_afresh(_typing: Any, flag: Any) -> Any:
+def _atomic_load(_typing: Any, flag: Any) -> Any:
+    """Read the first byte of an array from memory, even if the compiler believes that it is unchanged."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array = context.make_array(signature.args[0])(context, builder, arguments[0])
         return builder.load_atomic(array.data, "monotonic", 1)
@@ -123,31 +97,36 @@ def _read_afresh(_typing: Any, flag: Any) -> Any:
 
 @inline
 def is_raised(flag: Array) -> bool:
-    """Whether the flag is up. The read is atomic, so the compiler cannot lift it out of a loop."""
-    return _read_afresh(flag) != 0  # type: ignore[call-arg]
+    """Return whether the flag is raised. The read is atomic, so it is not lifted out of a loop."""
+    return _atomic_load(flag) != 0  # type: ignore[call-arg]
 
 
 @inline
 def signed(index: Any) -> Any:
-    """An index from an unsigned list as a plain integer, so that a kernel is not compiled for both."""
+    """Convert an unsigned index to a signed one, so that a callee is not compiled for both types."""
     return np.int64(index)
 
 
 @inline
 def copy(source: Array, target: Array) -> None:
+    """Copy `source` into `target`. A slice assignment would need to allocate."""
     for k in range(len(source)):
         target[k] = source[k]
 
 
 @inline
 def fill(target: Array, value: float) -> None:
+    """Set every element of `target` to `value`."""
     for k in range(len(target)):
         target[k] = value
 
 
 @kernel
 def sort(keys: Array, items: Array, count: int) -> None:
-    """Shell sort of the first `count` keys, rising, with their items. Equal keys go by item."""
+    """Sort the first `count` keys in ascending order by Shell sort, moving their `items` with them.
+
+    Equal keys are ordered by item.
+    """
     stride = 1
     while stride < count // 6:
         stride = 3 * stride + 1
