@@ -1,8 +1,8 @@
-"""Limits on how many sites of a set may open.
+"""Limits on how many sites of a set may open, and their Lagrange multipliers.
 
 The rules give the first sets: all sites, and each site's sizes. Regions follow, which have no limits until
-the search branches on them. A set whose limits could be broken has a levy, which each of its open sites
-pays: above 0 while the upper limit binds, and below 0 while the lower one does.
+the search branches on them. A set whose limits could be broken has a multiplier, its count price, which each
+of its open sites pays. It is above 0 while the upper limit binds, and below 0 while the lower one does.
 """
 
 from typing import NamedTuple
@@ -10,25 +10,31 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
-from cflp_xl.solvers.kernels.jit import Array, Records, inline, kernel, view
+from cflp_xl.solvers.kernels.jit import Array, Records, inline, kernel, signed, view
 
 _ROW = np.dtype([(name, np.int64) for name in ("set", "first", "end", "low", "high")])
+_MAX_NEWTON_STEPS = 12
 
 
 class Sets(NamedTuple):
+    """Sets of sites, in compressed rows."""
+
     starts: Array  # The sites of set k are members[starts[k] : starts[k + 1]].
     members: Array
 
 
 class Counts(NamedTuple):
+    """The limits at one node of the search, and the constraints (rows) that they put on its free sites."""
+
     sets: Sets
-    limits: Array  # The least and the most for each set, at the node in hand.
-    rows: Records  # The sets that have a levy, with the limits on their free sites.
-    sites: Array  # Those free sites.
-    length: Array  # Of `rows`.
+    limits: Array  # For each set, the fewest and the most open sites, at the current node.
+    rows: Records  # The sets that have a count price, with the limits on their free sites.
+    sites: Array  # The free sites of the rows: those of a row are sites[row.first : row.end].
+    length: Array  # One element: the number of rows in force.
 
 
 def new_counts(sets: Sets) -> Counts:
+    """Allocate the limits and rows for these sets."""
     count = len(sets.starts) - 1
     limits, rows = np.zeros((count, 2), np.int32), np.zeros(count, _ROW)
     return Counts(sets, limits, rows, np.zeros(len(sets.members), np.uint32), np.zeros(1, np.int64))
@@ -36,25 +42,32 @@ def new_counts(sets: Sets) -> Counts:
 
 @view
 def members(sets: Sets, k: int) -> Array:
+    """Return the sites of set `k`."""
     return sets.members[sets.starts[k] : sets.starts[k + 1]]
 
 
 @view
 def rows_in_force(counts: Counts) -> Records:
+    """Return the rows that `settle` last listed."""
     return counts.rows[: counts.length[0]]
 
 
 @kernel
-def settle(counts: Counts, decided: Array, levies: Array) -> bool:
-    """Decide what the limits leave no choice about, and list the rows. False if a limit cannot be kept."""
+def settle(counts: Counts, decided: Array, count_prices: Array) -> bool:
+    """Open or close the sites about which the limits leave no choice, and list the rows that remain.
+
+    Each count price is also given a sign that its row allows. Returns False if a limit cannot be kept.
+    """
     changed = True
     while changed:
         changed, length, first = False, 0, 0
         for k in range(len(counts.limits)):
-            sites, low, high = members(counts.sets, k), counts.limits[k, 0] + 0, counts.limits[k, 1] + 0
+            sites = members(counts.sets, k)
+            low, high = signed(counts.limits[k, 0]), signed(counts.limits[k, 1])
             free = 0
             if low > 0 or high < len(sites):
                 for i in sites:
+                    # Without branches: this runs over every set at every node.
                     counts.sites[first + free] = i
                     free += decided[i] == FREE
                     low, high = low - (decided[i] == OPEN), high - (decided[i] == OPEN)
@@ -64,8 +77,10 @@ def settle(counts: Counts, decided: Array, levies: Array) -> bool:
                 for i in counts.sites[first : first + free]:
                     decided[i] = OPEN if high else CLOSED
                 changed = True
-            levies[k] = min(levies[k], 0.0) if high >= free else levies[k]
-            levies[k] = max(levies[k], 0.0) if low <= 0 else levies[k]
+            if high >= free:  # The upper limit cannot be broken, so it has no price.
+                count_prices[k] = min(count_prices[k], 0.0)
+            if low <= 0:
+                count_prices[k] = max(count_prices[k], 0.0)
             if low > 0 or high < free:
                 row = counts.rows[length]
                 row.set, row.first, row.end, row.low, row.high = k, first, first + free, low, high
@@ -75,8 +90,8 @@ def settle(counts: Counts, decided: Array, levies: Array) -> bool:
 
 
 @inline
-def _count_at(sites: Array, aims: Array, gains: Array, change: float) -> tuple[float, float]:
-    """How many sites are open if their levy rises by `change`, and how fast that number then falls."""
+def _count_after(sites: Array, aims: Array, gains: Array, change: float) -> tuple[float, float]:
+    """Return how many sites are open if their count price rises by `change`, and how fast that then falls."""
     count = slope = 0.0
     for i in sites:
         aim = aims[i] - gains[i] * change
@@ -86,8 +101,11 @@ def _count_at(sites: Array, aims: Array, gains: Array, change: float) -> tuple[f
 
 
 @inline
-def _first_move(sites: Array, aims: Array, gains: Array, change: float, excess: float) -> float:
-    """Where no site is partly open: the least further change at which one alone would make up `excess`."""
+def _step_to_first_change(sites: Array, aims: Array, gains: Array, change: float, excess: float) -> float:
+    """Return the least further change of price at which one site alone would make up `excess`.
+
+    This replaces Newton's step when no site is partly open, so that the count has no slope.
+    """
     least = np.inf
     for i in sites:
         aim = aims[i] - gains[i] * change
@@ -98,32 +116,38 @@ def _first_move(sites: Array, aims: Array, gains: Array, change: float, excess: 
 
 
 @kernel
-def keep_limits(counts: Counts, levies: Array, aims: Array, gains: Array) -> None:
-    """Set each levy in turn so that the `aims`, held between 0 and 1, keep its limits.
+def keep_limits(counts: Counts, count_prices: Array, aims: Array, gains: Array) -> None:
+    """Set each count price in turn so that the `aims`, clipped to [0, 1], keep that row's limits.
 
-    A site's aim falls by its gain for each unit of levy. Each levy is found by Newton's method.
+    The aims are the sites' next openness. Each falls by the site's gain for each unit of count price. The
+    price is found by Newton's method, kept within a bracket.
     """
     for row in rows_in_force(counts):
-        sites, levy = counts.sites[row.first : row.end], levies[row.set]
-        count, slope = _count_at(sites, aims, gains, 0.0)
-        if levy == 0 and row.low <= count <= row.high:
+        sites, price = counts.sites[row.first : row.end], count_prices[row.set]
+        count, slope = _count_after(sites, aims, gains, 0.0)
+        if price == 0 and row.low <= count <= row.high:
             continue
-        upper = levy > 0 or (levy == 0 and count > row.high)
+        upper_binds = price > 0 or (price == 0 and count > row.high)
         change, below, above = 0.0, -np.inf, np.inf
-        for _ in range(12):
-            excess = count - (row.high if upper else row.low)
+        for _ in range(_MAX_NEWTON_STEPS):
+            excess = count - (row.high if upper_binds else row.low)
             if abs(excess) < 1e-12:
                 break
-            below, above = (change, above) if excess > 0 else (below, change)
-            guess = change + (excess / slope if slope else _first_move(sites, aims, gains, change, excess))
+            if excess > 0:
+                below = change
+            else:
+                above = change
+            guess = change + (
+                excess / slope if slope else _step_to_first_change(sites, aims, gains, change, excess)
+            )
             if row.low < row.high:
-                guess = max(guess, -levy) if upper else min(guess, -levy)
+                guess = max(guess, -price) if upper_binds else min(guess, -price)
             if guess == change or not abs(guess) < np.inf:
                 break
             change = guess if below < guess < above else 0.5 * (below + above)
             if slope and abs(excess) < 0.02:
                 break
-            count, slope = _count_at(sites, aims, gains, change)
-        levies[row.set] += change
+            count, slope = _count_after(sites, aims, gains, change)
+        count_prices[row.set] += change
         for i in sites:
             aims[i] -= gains[i] * change

@@ -1,7 +1,7 @@
-"""Raising the bound of one node, and deciding the facilities that it settles.
+"""Raises the Lagrangian bound of one node, and decides the facilities that the bound settles.
 
-The prices move by a proximal bundle method. Its mean of the choices says how open each facility is in the
-relaxation. The steps look only at a core of arcs, which is made afresh for each round.
+The prices move by a proximal bundle method. Its mean of the relaxation's choices says how open each facility
+is. The steps look only at a core of promising arcs, which is made afresh for each round.
 """
 
 from typing import NamedTuple
@@ -9,48 +9,69 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.solvers.kernels.counts import settle
-from cflp_xl.solvers.kernels.cover import cheapest_cover
+from cflp_xl.solvers.kernels.cover import SKIP_NONE, cheapest_cover
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.kernels.jit import Array, copy, entry, fill, inline, is_raised, kernel
-from cflp_xl.solvers.two_echelon.kernels.bundle import PLANES, Bundle, add, propose, take_in, vacate
-from cflp_xl.solvers.two_echelon.kernels.relaxation import NetworkData, Workspace, line_up, make_core, relax
+from cflp_xl.solvers.two_echelon.kernels.bundle import (
+    PLANES,
+    Bundle,
+    add_multiple,
+    add_plane,
+    make_room,
+    propose,
+)
+from cflp_xl.solvers.two_echelon.kernels.relaxation import (
+    NetworkData,
+    Workspace,
+    make_core,
+    prepare_cover,
+    relax,
+)
 
 
 class Effort(NamedTuple):
-    """Up to `rounds` of so many `steps`, while each closes the share `progress` of the gap."""
+    """How long to work on the bound of a node."""
 
-    rounds: int
-    steps: int
-    progress: float
-    width: float = 2.3  # Of the core, in margins.
+    rounds: int  # The most rounds. Each makes a new core and proves a bound.
+    steps: int  # Bundle steps in a round.
+    progress: float  # It stops after a round that closes less than this share of the gap.
+    width: float = 2.3  # The core keeps the arcs whose profit is within so many margins of the rent.
 
 
 @kernel
-def _fix(data: NetworkData, work: Workspace, state: Array, room: float) -> None:
-    """Decide each facility whose other choice would add `room` to the bound."""
-    m, cover, flips = len(data.floors), work.cover, work.flips
+def _fix_facilities(data: NetworkData, work: Workspace, state: Array, gap: float) -> None:
+    """Fix each facility whose other choice would add at least `gap` to the bound (reduced-cost fixing)."""
+    m, cover, flip_costs = len(data.floors), work.cover, work.flip_costs
     for first, last in ((0, m), (m, len(state))):
-        _, need, count = line_up(data, work, state, first, last)
-        now = cheapest_cover(cover, count, need, -1, np.inf, work.chosen)
+        _, need, count = prepare_cover(data, work, state, first, last)
+        cover_cost = cheapest_cover(cover, count, need, SKIP_NONE, np.inf, work.chosen)
         for f in range(first, last):
-            flips[f] = net = abs(work.nets[f])
-            if state[f] == FREE and work.nets[f] <= 0 and net < room:
-                more = need + data.capacities[f]
-                flips[f] += cheapest_cover(cover, count, more, count, 2 * room + now - net, work.chosen) - now
+            flip_costs[f] = net = abs(work.nets[f])
+            if state[f] == FREE and work.nets[f] <= 0 and net < gap:
+                larger_need = need + data.capacities[f]
+                flip_costs[f] += (
+                    cheapest_cover(cover, count, larger_need, count, 2 * gap + cover_cost - net, work.chosen)
+                    - cover_cost
+                )
         for place in range(count):
             f = cover.sites[place]
-            change, rest = (0.0, need) if work.chosen[f] else (cover.costs[place], need - cover.sizes[place])
-            flips[f] = (
-                change - now + cheapest_cover(cover, count, rest, place, 2 * room + now - change, work.chosen)
+            if work.chosen[f]:  # The others must hold the demand without it.
+                change, rest = 0.0, need
+            else:
+                change, rest = cover.costs[place], need - cover.sizes[place]
+            flip_costs[f] = (
+                change
+                - cover_cost
+                + cheapest_cover(cover, count, rest, place, 2 * gap + cover_cost - change, work.chosen)
             )
     for f in range(len(state)):
-        if state[f] == FREE and flips[f] >= room:
+        if state[f] == FREE and flip_costs[f] >= gap:
             state[f] = OPEN if work.chosen[f] else CLOSED
 
 
 @inline
 def _mean_excess(data: NetworkData, work: Workspace, state: Array) -> float:
-    """By how much the arcs that are taken pay more than their site's rent."""
+    """Return the mean amount by which the profit of the arcs in use exceeds their site's rent."""
     excess = count = 0.0
     for i in range(len(data.floors)):
         if state[i] != CLOSED:
@@ -62,8 +83,8 @@ def _mean_excess(data: NetworkData, work: Workspace, state: Array) -> float:
 
 @kernel
 def _evaluate(data: NetworkData, work: Workspace, bundle: Bundle, state: Array) -> tuple[float, int]:
-    """The bound at the trial prices, and the place of its plane."""
-    place = vacate(bundle)
+    """Return the bound at the trial prices, and the place in the bundle where its plane is put."""
+    place = make_room(bundle)
     value = relax(data, work, state, bundle.trial, bundle.slopes[place])
     for f in range(len(state)):
         bundle.choices[place, f] = work.chosen[f]
@@ -71,17 +92,18 @@ def _evaluate(data: NetworkData, work: Workspace, bundle: Bundle, state: Array) 
 
 
 @inline
-def _steepness(bundle: Bundle, slopes: Array) -> float:
+def _squared_norm(bundle: Bundle, slopes: Array) -> float:
+    """Return the weighted squared length of a subgradient, over the prices that are free to move along it."""
     total = 0.0
     for r in range(len(slopes)):
-        if r < bundle.signed or slopes[r] > 0 or bundle.centre[r] > 0:
+        if r < bundle.first_nonnegative or slopes[r] > 0 or bundle.centre[r] > 0:
             total += bundle.weights[r] * slopes[r] ** 2
     return total
 
 
 @inline
-def _prune(bundle: Bundle, state: Array, newest: int) -> None:
-    """Drop the planes that chose otherwise than is now decided. Begin afresh if none has a share."""
+def _drop_stale_planes(bundle: Bundle, state: Array, newest: int) -> None:
+    """Drop the planes that chose otherwise than is now decided. If none has a share, use the `newest`."""
     total = 0.0
     for b in range(PLANES):
         for f in range(len(state)):
@@ -94,31 +116,38 @@ def _prune(bundle: Bundle, state: Array, newest: int) -> None:
 
 
 @inline
-def _climb(
+def _take_steps(
     data: NetworkData,
     work: Workspace,
     bundle: Bundle,
     state: Array,
     height: float,
     cutoff: float,
-    strides: tuple[float, float],
+    stride: float,
+    min_stride: float,
     steps: int,
     stop: Array,
 ) -> tuple[float, float]:
-    """Steps on one core. Gives the height of the centre, and the stride, which stays above its least."""
-    stride, least = max(strides[0], strides[1]), strides[1]
+    """Take bundle steps on one core. Returns the bound at the centre, and the stride to go on with.
+
+    `height` is the bound at the centre to begin with. It holds for the core only.
+    """
+    stride = max(stride, min_stride)
     for _ in range(steps):
         if height >= cutoff or is_raised(stop):
             break
         promise = propose(bundle, stride)
         value, place = _evaluate(data, work, bundle, state)
         gain, noise = value - height, 1e-14 * (abs(height) + data.unit)
-        take_in(bundle, place, gain, gain > noise)
+        add_plane(bundle, place, gain, gain > noise)
         if gain > noise:
             height = value
-            stride *= 2.0 if gain > 0.5 * promise else 1.2 if gain > 0.1 * promise else 1.0
+            if gain > 0.5 * promise:
+                stride *= 2.0
+            elif gain > 0.1 * promise:
+                stride *= 1.2
         elif -gain > promise > noise:
-            stride = max(stride / 2, least)
+            stride = max(stride / 2, min_stride)
     copy(bundle.centre, bundle.trial)
     return height, stride
 
@@ -135,9 +164,12 @@ def ascend(
     effort: Effort,
     stop: Array,
 ) -> tuple[float, float, float]:
-    """A true bound, and the `pace` to go on with: the core's margin, and the stride.
+    """Raise the bound of the node `state` until it reaches `cutoff`, or the `effort` is spent.
 
-    `state` and `prices` are improved in place, and `work.openness` is set.
+    `state` and `prices` are improved in place, and `work.openness` is set. `pace` is the core's margin and
+    the stride that an earlier call ended with.
+
+    Returns a valid bound, which is infinite if the node has no plan, and the new margin and stride.
     """
     margin, stride = pace
     fill(work.rents, 0.0)
@@ -145,32 +177,34 @@ def ascend(
     fill(bundle.shares, 0.0)
     copy(prices, bundle.centre)
     copy(prices, bundle.trial)
-    bound, height, width, turn = -np.inf, 0.0, effort.width, 0
-    while settle(work.counts, state, work.levies):
+    bound, height, width, rounds_done = -np.inf, 0.0, effort.width, 0
+    while settle(work.counts, state, work.count_prices):
         make_core(data, work, state, bundle.trial, width * margin)
         value, place = _evaluate(data, work, bundle, state)
-        take_in(bundle, place, value - height, True)
-        _prune(bundle, state, place)
-        height, turn = value, turn + 1
-        if value < bound - 1e-12 * abs(bound) and turn <= effort.rounds + 1:  # The core misled: go back.
+        add_plane(bundle, place, value - height, is_serious=True)
+        _drop_stale_planes(bundle, state, place)
+        height, rounds_done = value, rounds_done + 1
+        if value < bound - 1e-12 * abs(bound) and rounds_done <= effort.rounds + 1:
+            # The core was too narrow and misled the steps. Go back to the last prices, with a wider one.
             bound, width = -np.inf, 3 * width
             copy(prices, bundle.trial)
             continue
         gap = min(cutoff - value, abs(value) + data.unit)
-        slow = value - bound < effort.progress * gap and width == effort.width
+        has_stalled = value - bound < effort.progress * gap and width == effort.width
         bound, margin = value, _mean_excess(data, work, state)
         copy(bundle.centre, prices)
         if bound >= cutoff:
             return bound, margin, stride
-        _fix(data, work, state, cutoff - bound)
-        if slow or turn > effort.rounds or is_raised(stop):
+        _fix_facilities(data, work, state, cutoff - bound)
+        if has_stalled or rounds_done > effort.rounds or is_raised(stop):
             fill(work.openness, 0.0)
             for b in range(PLANES):
-                add(work.openness, bundle.shares[b], bundle.choices[b])
-            return bound if settle(work.counts, state, work.levies) else np.inf, margin, stride
+                add_multiple(work.openness, bundle.shares[b], bundle.choices[b])
+            is_feasible = settle(work.counts, state, work.count_prices)
+            return bound if is_feasible else np.inf, margin, stride
         # No stride need be shorter than Polyak's, with which one slope alone would close the gap.
-        least = min(gap, data.unit) / (_steepness(bundle, bundle.slopes[place]) or data.need)
-        height, stride = _climb(
-            data, work, bundle, state, height, cutoff, (stride, least), effort.steps, stop
+        min_stride = min(gap, data.unit) / (_squared_norm(bundle, bundle.slopes[place]) or data.need)
+        height, stride = _take_steps(
+            data, work, bundle, state, height, cutoff, stride, min_stride, effort.steps, stop
         )
     return np.inf, margin, stride

@@ -1,4 +1,4 @@
-"""The network's lower bound at given prices, and the direction in which to move them.
+"""Computes the network's Lagrangian bound at given prices, and a subgradient.
 
 Each item's demand gets a price u, and each target a price of 0 or more. A site that buys product k at
 w[k] is then a continuous knapsack over its arcs, with the profits
@@ -10,7 +10,10 @@ With many, w itself is the price of each site's balance, and a plant too is a kn
 Limits on products and on counts are priced. What is left is to choose the sites, and apart from them the
 plants, of least net cost that hold the total demand: two 0-1 knapsacks.
 
-The knapsacks look only at a core of arcs. A bound is true only at the prices for which that was made.
+The knapsacks look only at a core of arcs. A bound is valid only at the prices for which the core was made.
+
+There are m sites i, p plants h and k products. A facility f is a site, or the plant f - m. An item is one
+demand: a customer's for one product, or for its whole mix of products. An arc joins a site to an item.
 """
 
 from typing import NamedTuple
@@ -18,65 +21,66 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.solvers.kernels.counts import Counts, rows_in_force
-from cflp_xl.solvers.kernels.cover import Cover, cheapest_cover
+from cflp_xl.solvers.kernels.cover import SKIP_NONE, Cover, cheapest_cover
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.kernels.jit import Array, fill, inline, kernel, sort
 from cflp_xl.solvers.kernels.knapsack import earnings, least_level
 
-_UNSUPPLIED = 1e200  # Finite, as it may be multiplied by 0.
+_UNSUPPLIED = 1e200  # The price of what no plant supplies. It is finite, as it may be multiplied by 0.
 
 
 class NetworkData(NamedTuple):
-    """A `Network` for the kernels. `offsets` has where each kind of price begins."""
+    """A two-echelon network in arrays."""
 
-    demands: Array
-    products: Array
-    mixes: Array
-    starts: Array
-    items: Array
-    costs: Array
-    worth: Array
-    targets: Array
-    inbound: Array
-    capacities: Array
-    fixed: Array
-    floors: Array
-    limits: Array
-    offsets: Array
-    need: float
-    unit: float  # A sum of money that matters.
-    balanced: bool
+    demands: Array  # By item.
+    products: Array  # By item: its product, or a negative number if it is a mix.
+    mixes: Array  # By item and product: that product's share of the item.
+    starts: Array  # Site i's arcs run from starts[i] to starts[i + 1].
+    items: Array  # By arc.
+    costs: Array  # By arc, per unit.
+    worth: Array  # By target and arc: what a unit on the arc contributes to the target.
+    targets: Array  # The least total worth that each service target asks for.
+    inbound: Array  # By site, product and plant: the cost of supplying a unit.
+    capacities: Array  # By facility.
+    fixed: Array  # By facility.
+    floors: Array  # By site: its minimum throughput.
+    limits: Array  # By plant and product: the most that can be made.
+    offsets: Array  # Where each kind of price begins in the list of prices.
+    need: float  # The demand that the open sites must hold, as must the open plants.
+    unit: float  # A sum of money that matters, which sets the scale of tolerances.
+    balanced: bool  # Whether the sites' flow balances are priced, instead of the plants' capacities.
 
 
-# The kinds of price, after the items'. All but these and the balances are 0 or more.
+# The kinds of price that follow the items' prices. Only those of the items and the balances may be below 0.
 BALANCES, PLANTS, PRODUCTS, FLOORS, TARGETS, COUNTS = range(6)
 
 
 class Workspace(NamedTuple):
-    """One thread's arrays. The core's arcs are by site, and the plants' offers lie after them."""
+    """One thread's working arrays. The core's arcs are listed by site, and the plants' offers follow."""
 
-    starts: Array
-    arcs: Array
-    items: Array
+    starts: Array  # Where each site's core begins; and after those, where each plant's offers end.
+    arcs: Array  # Each core arc's number among all arcs; or for an offer, its site.
+    items: Array  # Each core arc's item; or for an offer, its balance (site * k + product).
     costs: Array
     worth: Array
-    amounts: Array
+    amounts: Array  # The most that an arc or an offer can carry.
     profits: Array
     buying: Array  # w, by site and product.
     sources: Array  # The plant that sells at that price.
-    rents: Array
-    ties: Array  # The share that is taken of what pays exactly the rent.
-    nets: Array
+    rents: Array  # By facility, as are the next five.
+    ties: Array  # The share that is shipped on each arc whose profit equals the rent.
+    nets: Array  # The fixed cost less the earnings.
     chosen: Array
     openness: Array
-    flips: Array  # The least that the other choice of each facility adds to the bound.
+    flip_costs: Array  # The least that the other choice of each facility adds to the bound.
     cover: Cover
     counts: Counts
-    levies: Array  # Only for `settle`: here each limit of a set has its own price.
+    count_prices: Array  # Only for `settle`: here the two limits of a set each have a price of their own.
 
 
 @inline
-def _set_buying(data: NetworkData, work: Workspace, state: Array, prices: Array) -> None:
+def _set_buying_prices(data: NetworkData, work: Workspace, state: Array, prices: Array) -> None:
+    """Set the price w at which each site buys each product, and the plant that sells at that price."""
     m, k, p = data.inbound.shape
     for i in range(m):
         for product in range(k):
@@ -87,9 +91,11 @@ def _set_buying(data: NetworkData, work: Workspace, state: Array, prices: Array)
                 best = prices[data.offsets[BALANCES] + i * k + product]
             else:
                 for h in range(p):
-                    toll = prices[data.offsets[PLANTS] + h] + prices[data.offsets[PRODUCTS] + h * k + product]
-                    if state[m + h] != CLOSED and data.inbound[i, product, h] + toll < best:
-                        best, source = data.inbound[i, product, h] + toll, h
+                    plant_price = (
+                        prices[data.offsets[PLANTS] + h] + prices[data.offsets[PRODUCTS] + h * k + product]
+                    )
+                    if state[m + h] != CLOSED and data.inbound[i, product, h] + plant_price < best:
+                        best, source = data.inbound[i, product, h] + plant_price, h
             work.buying[i, product], work.sources[i, product] = best, source
 
 
@@ -104,14 +110,17 @@ def _price_arcs(
     last: int,
     profits: Array,
 ) -> None:
-    """`arcs` are all of them, or the core's."""
+    """Put in `profits` the profit per unit on a site's arcs from `first` up to `last`.
+
+    `arcs` is `data` for all the arcs, or `work` for those of the core.
+    """
     items, costs = arcs.items[first:last], arcs.costs[first:last]
     buying, bonus = work.buying[site], prices[data.offsets[FLOORS] + site]
     if len(buying) == 1:
         bonus -= buying[0]
         for a in range(len(items)):
             profits[a] = prices[items[a]] - costs[a] + bonus
-    elif data.products[0] >= 0:
+    elif data.products[0] >= 0:  # Each item is one product.
         for a in range(len(items)):
             profits[a] = prices[items[a]] - costs[a] + bonus - buying[np.uint64(data.products[items[a]])]
     else:
@@ -129,34 +138,36 @@ def _price_arcs(
 def _price_offers(
     data: NetworkData, work: Workspace, prices: Array, plant: int, first: int, last: int
 ) -> None:
-    """What a plant would earn at each site of its core, on its best product there."""
+    """Set a plant's profit per unit at each site of its core, for its most profitable product there."""
     k = data.inbound.shape[1]
     sites, profits, items = work.arcs[first:last], work.profits[first:last], work.items[first:last]
     fill(profits, -_UNSUPPLIED)
     for product in range(k):
-        toll = prices[data.offsets[PRODUCTS] + plant * k + product]
+        product_price = prices[data.offsets[PRODUCTS] + plant * k + product]
         for a in range(len(sites)):
             i = np.uint64(sites[a])
-            profit = work.buying[i, product] - data.inbound[i, product, plant] - toll
+            profit = work.buying[i, product] - data.inbound[i, product, plant] - product_price
             if profit > profits[a]:
                 profits[a], items[a] = profit, sites[a] * k + product
 
 
 @inline
-def _pack(work: Workspace, facility: int, first: int, last: int, capacity: float) -> float:
-    """The most that the facility can earn."""
+def _solve_knapsack(work: Workspace, facility: int, first: int, last: int, capacity: float) -> float:
+    """Solve the facility's continuous knapsack: set its rent, and return the most that it can earn."""
     profits, amounts, count = work.profits[first:last], work.amounts[first:last], last - first
     rent = least_level(profits, amounts, count, capacity, 0.0, work.rents[facility])
-    surplus, above, level = earnings(profits, amounts, count, rent)
+    surplus, demand_above, demand_at = earnings(profits, amounts, count, rent)
     work.rents[facility] = rent
-    work.ties[facility] = min(1.0, (capacity - above) / level) if rent > 0 and level > 0 else 0.0
+    work.ties[facility] = (
+        min(1.0, (capacity - demand_above) / demand_at) if rent > 0 and demand_at > 0 else 0.0
+    )
     return surplus + rent * capacity
 
 
 @kernel
 def make_core(data: NetworkData, work: Workspace, state: Array, prices: Array, margin: float) -> None:
-    """Keep the arcs whose profit is at most `margin` below their site's rent."""
-    _set_buying(data, work, state, prices)
+    """Make the core: the arcs whose profit is at most `margin` below their site's rent."""
+    _set_buying_prices(data, work, state, prices)
     end = 0
     for i in range(len(data.floors)):
         work.starts[i] = first = end
@@ -170,7 +181,7 @@ def make_core(data: NetworkData, work: Workspace, state: Array, prices: Array, m
                 work.arcs[last], work.profits[last] = start + a, profits[a]
                 work.amounts[last] = data.demands[data.items[start + a]]
                 last += 1
-        _pack(work, i, first, last, data.capacities[i])
+        _solve_knapsack(work, i, first, last, data.capacities[i])
         least = work.rents[i] - margin
         for a in range(first, last):
             if work.profits[a] >= least:
@@ -187,25 +198,28 @@ def make_core(data: NetworkData, work: Workspace, state: Array, prices: Array, m
 
 @inline
 def _make_offers(data: NetworkData, work: Workspace, state: Array, prices: Array, margin: float) -> None:
-    """Likewise for the sites that each plant may supply."""
+    """Make each plant's core: the sites where its profit is at most `margin` below its rent."""
     m, _, p = data.inbound.shape
     for h in range(p):
         first = end = len(data.items) + h * m
-        for i in range(m * (state[m + h] != CLOSED)):
-            work.arcs[end], work.amounts[end] = i, data.capacities[i]
-            end += state[i] != CLOSED
+        if state[m + h] != CLOSED:
+            for i in range(m):
+                if state[i] != CLOSED:
+                    work.arcs[end], work.amounts[end] = i, data.capacities[i]
+                    end += 1
         _price_offers(data, work, prices, h, first, end)
-        _pack(work, m + h, first, end, data.capacities[m + h])
+        _solve_knapsack(work, m + h, first, end, data.capacities[m + h])
         last, end = end, first
         for a in range(first, last):
             work.arcs[end], work.amounts[end] = work.arcs[a], work.amounts[a]
-            end += work.profits[a] >= work.rents[m + h] - margin
+            if work.profits[a] >= work.rents[m + h] - margin:
+                end += 1
         work.starts[m + 1 + h] = end
 
 
 @inline
 def _set_nets(data: NetworkData, work: Workspace, state: Array, prices: Array) -> float:
-    """Each facility's cost less its earnings. Gives the part of the bound that no choice changes."""
+    """Set each facility's net cost, and return the part of the bound that no choice of facilities changes."""
     m, k, p = data.inbound.shape
     constant = 0.0
     for item in range(len(data.demands)):
@@ -216,7 +230,7 @@ def _set_nets(data: NetworkData, work: Workspace, state: Array, prices: Array) -
         if state[i] != CLOSED:
             first, last = work.starts[i], work.starts[i + 1]
             _price_arcs(data, work, prices, i, work, first, last, work.profits[first:last])
-            earned = _pack(work, i, first, last, data.capacities[i])
+            earned = _solve_knapsack(work, i, first, last, data.capacities[i])
             work.nets[i] = data.fixed[i] - earned + prices[data.offsets[FLOORS] + i] * data.floors[i]
     for h in range(p):
         if state[m + h] != CLOSED:
@@ -224,28 +238,29 @@ def _set_nets(data: NetworkData, work: Workspace, state: Array, prices: Array) -
             if data.balanced:
                 first, last = len(data.items) + h * m, work.starts[m + 1 + h]
                 _price_offers(data, work, prices, h, first, last)
-                earned = _pack(work, m + h, first, last, data.capacities[m + h])
+                earned = _solve_knapsack(work, m + h, first, last, data.capacities[m + h])
             for product in range(k):
                 earned += prices[data.offsets[PRODUCTS] + h * k + product] * data.limits[h, product]
             work.nets[m + h] = data.fixed[m + h] - earned
     for row in rows_in_force(work.counts):
-        fewer, more = (
+        lower_price, upper_price = (
             prices[data.offsets[COUNTS] + 2 * row.set],
             prices[data.offsets[COUNTS] + 2 * row.set + 1],
         )
-        constant += fewer * row.low - more * row.high
+        constant += lower_price * row.low - upper_price * row.high
         for f in work.counts.sites[row.first : row.end]:
-            work.nets[f] += more - fewer
+            work.nets[f] += upper_price - lower_price
     return constant
 
 
 @kernel
-def line_up(
+def prepare_cover(
     data: NetworkData, work: Workspace, state: Array, first: int, last: int
 ) -> tuple[float, float, int]:
-    """Choose those of these facilities that are open or pay, and sort the rest for the cover.
+    """Choose the facilities from `first` up to `last` that are open or profitable, and list the rest.
 
-    Gives the net cost of the former, the demand that they leave, and the number of the latter.
+    The rest go into `work.cover`. Returns the net cost of those chosen, the demand that they cannot hold, and
+    the number of the rest.
     """
     cover, cost, need, count = work.cover, 0.0, data.need, 0
     for f in range(first, last):
@@ -265,13 +280,17 @@ def line_up(
 
 
 @inline
-def _taken(work: Workspace, facility: int, arc: int) -> float:
+def _shipped(work: Workspace, facility: int, arc: int) -> float:
+    """Return the quantity that the facility's knapsack ships on an arc of its core."""
     profit, rent = work.profits[arc], work.rents[facility]
-    return work.amounts[arc] * (1.0 if profit > rent else work.ties[facility] if profit == rent else 0.0)
+    if profit > rent:
+        return work.amounts[arc]
+    return work.amounts[arc] * work.ties[facility] if profit == rent else 0.0
 
 
 @inline
 def _buy(data: NetworkData, work: Workspace, slopes: Array, site: int, product: int, amount: float) -> None:
+    """Add a site's purchase of a product to the slopes of the prices that it pays."""
     k = data.inbound.shape[1]
     if data.balanced:
         slopes[data.offsets[BALANCES] + site * k + product] += amount
@@ -282,10 +301,11 @@ def _buy(data: NetworkData, work: Workspace, slopes: Array, site: int, product: 
 
 @inline
 def _site_slopes(data: NetworkData, work: Workspace, slopes: Array, i: int) -> None:
+    """Add to the subgradient what the open site `i` ships and buys."""
     slopes[data.offsets[FLOORS] + i] = data.floors[i]
     for a in range(work.starts[i], work.starts[i + 1]):
         if work.profits[a] >= work.rents[i]:
-            amount, item = _taken(work, i, a), work.items[a]
+            amount, item = _shipped(work, i, a), work.items[a]
             slopes[item] -= amount
             slopes[data.offsets[FLOORS] + i] -= amount
             for row in range(len(data.targets)):
@@ -299,6 +319,7 @@ def _site_slopes(data: NetworkData, work: Workspace, slopes: Array, i: int) -> N
 
 @inline
 def _plant_slopes(data: NetworkData, work: Workspace, slopes: Array, h: int) -> None:
+    """Add to the subgradient what the open plant `h` can make, and what it ships."""
     m, k, _ = data.inbound.shape
     slopes[data.offsets[PLANTS] + h] -= data.capacities[m + h]
     for product in range(k):
@@ -306,26 +327,26 @@ def _plant_slopes(data: NetworkData, work: Workspace, slopes: Array, h: int) -> 
     if data.balanced:
         for a in range(len(data.items) + h * m, work.starts[m + 1 + h]):
             if work.profits[a] >= work.rents[m + h]:
-                amount = _taken(work, m + h, a)
+                amount = _shipped(work, m + h, a)
                 slopes[data.offsets[BALANCES] + work.items[a]] -= amount
                 slopes[data.offsets[PRODUCTS] + h * k + work.items[a] % k] += amount
 
 
 @kernel
 def relax(data: NetworkData, work: Workspace, state: Array, prices: Array, slopes: Array) -> float:
-    """The bound, with its choice in `work.chosen` and its slope in each price in `slopes`."""
-    m, everything = len(data.floors), len(state)
-    _set_buying(data, work, state, prices)
+    """Return the bound at `prices`. Its facilities go in `work.chosen`, and a subgradient in `slopes`."""
+    m, facilities = len(data.floors), len(state)
+    _set_buying_prices(data, work, state, prices)
     bound = _set_nets(data, work, state, prices)
-    for first, last in ((0, m), (m, everything)):
-        cost, need, count = line_up(data, work, state, first, last)
-        bound += cost + cheapest_cover(work.cover, count, need, -1, np.inf, work.chosen)
+    for first, last in ((0, m), (m, facilities)):
+        cost, need, count = prepare_cover(data, work, state, first, last)
+        bound += cost + cheapest_cover(work.cover, count, need, SKIP_NONE, np.inf, work.chosen)
     fill(slopes, 0.0)
     for item in range(len(data.demands)):
         slopes[item] = data.demands[item]
     for row in range(len(data.targets)):
         slopes[data.offsets[TARGETS] + row] = data.targets[row]
-    for f in range(everything):
+    for f in range(facilities):
         if work.chosen[f] and f < m:
             _site_slopes(data, work, slopes, f)
         elif work.chosen[f]:

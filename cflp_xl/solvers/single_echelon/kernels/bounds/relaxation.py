@@ -1,14 +1,14 @@
-"""The Lagrangian relaxation: a lower bound for any prices.
+"""The Lagrangian relaxation of the demand constraints, which gives a lower bound for any prices.
 
 With a price v[j] on each customer's demand, the problem falls apart by site:
 
     L(v) = sum d[j] v[j] + min { sum net[i] y[i] : sum S[i] y[i] >= total demand, y in {0, 1} }
 
 where net[i] is the fixed cost less what the site can earn at those prices (`knapsack`), and the
-minimum is a 0-1 knapsack (`cover`). Limits on numbers of sites are priced too, by levies (`counts`) that
-follow the customers in the list of prices.
+minimum is a 0-1 knapsack (`cover`). Limits on numbers of sites are priced too, by count prices (`counts`),
+which follow the customers' prices in one list.
 
-On the `cores` alone `evaluate` is quick, but it is a proven bound only when it looks at every lane.
+`evaluate` is quick on the `cores` alone, but its result is a proven bound only when it looks at every lane.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.solvers.kernels.counts import Counts, Sets, new_counts, rows_in_force, settle
-from cflp_xl.solvers.kernels.cover import Cover, bound_cover, cheapest_cover, new_cover
+from cflp_xl.solvers.kernels.cover import SKIP_NONE, Cover, bound_cover, cheapest_cover, new_cover
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, NEGLIGIBLE_QUANTITY, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array, inline, kernel, signed, sort, vector, view
 from cflp_xl.solvers.kernels.knapsack import surplus_of_all
@@ -24,79 +24,97 @@ from cflp_xl.solvers.single_echelon.kernels.bounds.cores import Cores, choose_co
 
 
 class Relaxation(NamedTuple):
-    decided: Array  # CLOSED, OPEN or FREE, at the node in hand.
-    chosen: Array  # y.
-    live: Array  # The sites that are not closed; the count is the last element.
+    """The relaxed problem at one node of the search, and its latest solution."""
+
+    decided: Array  # For each site: CLOSED, OPEN or FREE, at the current node.
+    chosen: Array  # y: the sites that the relaxation opens.
+    live: Array  # The sites that are not closed. The last element is their number.
     cores: Cores
     counts: Counts
     cover: Cover
 
 
 def new_relaxation(instance: Instance, sets: Sets) -> Relaxation:
+    """Allocate a relaxation, with limits on the number of open sites in each of the `sets`."""
     m = len(instance.fixed)
-    flags = np.zeros(m, np.uint8), np.zeros(m, np.uint8)
-    return Relaxation(*flags, np.zeros(m + 1, np.uint32), new_cores(instance), new_counts(sets), new_cover(m))
+    return Relaxation(
+        decided=np.zeros(m, np.uint8),
+        chosen=np.zeros(m, np.uint8),
+        live=np.zeros(m + 1, np.uint32),
+        cores=new_cores(instance),
+        counts=new_counts(sets),
+        cover=new_cover(m),
+    )
 
 
 @view
 def live_sites(relaxation: Relaxation) -> Array:
+    """Return the sites that are not closed at the current node."""
     return relaxation.live[: relaxation.live[-1]]
 
 
 @inline
-def take_decisions(relaxation: Relaxation, levies: Array) -> bool:
-    """To be called whenever `decided` or the limits have changed. False if they cannot be kept."""
-    possible, count = settle(relaxation.counts, relaxation.decided, levies), 0
+def take_decisions(relaxation: Relaxation, count_prices: Array) -> bool:
+    """Bring the relaxation up to date after `decided` or the limits have changed.
+
+    Returns False if the limits cannot be kept.
+    """
+    is_feasible, count = settle(relaxation.counts, relaxation.decided, count_prices), 0
     for i in range(len(relaxation.decided)):
         relaxation.chosen[i] = 0
         if relaxation.decided[i] != CLOSED:
             relaxation.live[count] = i
             count += 1
     relaxation.live[-1] = count
-    return possible
+    return is_feasible
 
 
 @vector
 def revenue(demands: Array, prices: Array) -> tuple[float, float]:
-    """What the customers pay, and the size of the terms of that sum."""
-    total = size = 0.0
+    """Return what the customers pay, and the sum of the terms' magnitudes, which bounds its error."""
+    total = magnitude = 0.0
     for j in range(len(demands)):
         total += demands[j] * prices[j]
-        size += demands[j] * abs(prices[j])
-    return total, size
+        magnitude += demands[j] * abs(prices[j])
+    return total, magnitude
 
 
 @inline
-def set_nets(instance: Instance, relaxation: Relaxation, levies: Array) -> tuple[float, float]:
-    """Work out each site's net cost. Gives the levies that the limits allow for, and their size."""
-    sites, counts, allowed, size = relaxation.cores.sites, relaxation.counts, 0.0, 0.0
+def set_nets(instance: Instance, relaxation: Relaxation, count_prices: Array) -> tuple[float, float]:
+    """Set each site's net cost. Returns the count prices times their limits, and that sum's magnitude."""
+    sites, counts, priced_limits, magnitude = relaxation.cores.sites, relaxation.counts, 0.0, 0.0
     for i in live_sites(relaxation):
         sites[i].net = instance.fixed[i] - sites[i].earned
     for row in rows_in_force(counts):
-        levy = levies[row.set]
-        if levy:
-            allowed += levy * (row.high if levy > 0 else row.low)
-            size += abs(levy) * (row.end - row.first)
+        price = count_prices[row.set]
+        if price:
+            priced_limits += price * (row.high if price > 0 else row.low)
+            magnitude += abs(price) * (row.end - row.first)
             for i in counts.sites[row.first : row.end]:
-                sites[i].net += levy
-    return allowed, size
+                sites[i].net += price
+    return priced_limits, magnitude
 
 
 @kernel
-def arrange(instance: Instance, relaxation: Relaxation, prices: Array) -> tuple[float, float, int]:
-    """Choose the sites that must open or that pay, and hand the other free ones to the cover.
+def prepare_cover(instance: Instance, relaxation: Relaxation, prices: Array) -> tuple[float, float, int]:
+    """Choose the sites that must open or are profitable, and put the other free ones in the cover.
 
-    Gives the bound so far, less its possible rounding; the demand still to hold; and the cover's length.
+    Returns the bound so far, less its possible rounding error; the demand still to hold; and the number of
+    sites in the cover.
     """
     sites, cover = relaxation.cores.sites, relaxation.cover
-    paid, size = revenue(instance.demands, prices)
-    allowed, levied = set_nets(instance, relaxation, prices[len(instance.demands) :])
-    bound, need, count = paid - allowed, instance.total_demand * (1 - NEGLIGIBLE_QUANTITY), 0
+    paid, magnitude = revenue(instance.demands, prices)
+    priced_limits, limits_magnitude = set_nets(instance, relaxation, prices[len(instance.demands) :])
+    bound, need, count = paid - priced_limits, instance.total_demand * (1 - NEGLIGIBLE_QUANTITY), 0
     for i in live_sites(relaxation):
         site = sites[i]
         relaxation.chosen[i] = relaxation.decided[i] == OPEN or site.net <= 0
         if relaxation.chosen[i]:
-            bound, need, size = bound + site.net, need - instance.capacities[i], size + abs(site.earned)
+            bound, need, magnitude = (
+                bound + site.net,
+                need - instance.capacities[i],
+                magnitude + abs(site.earned),
+            )
         elif instance.capacities[i] > 0:
             cover.sites[count], cover.ratios[count] = i, site.net / instance.capacities[i]
             count += 1
@@ -104,12 +122,15 @@ def arrange(instance: Instance, relaxation: Relaxation, prices: Array) -> tuple[
     for place in range(count):
         cover.costs[place] = sites[cover.sites[place]].net
         cover.sizes[place] = instance.capacities[cover.sites[place]]
-    return bound - 1e-14 * (size + levied), need, count
+    return bound - 1e-14 * (magnitude + limits_magnitude), need, count
 
 
 @kernel
 def evaluate(instance: Instance, relaxation: Relaxation, prices: Array, proving: bool) -> float:
-    """L(prices), which sets `chosen`. If `proving`, on all lanes, renewing each core that lacks one."""
+    """Return L(prices), and set `chosen`.
+
+    If `proving`, every lane is looked at, and a core that misses a profitable lane is chosen again.
+    """
     cores = relaxation.cores
     for i in live_sites(relaxation):
         site = cores.sites[i]
@@ -121,41 +142,49 @@ def evaluate(instance: Instance, relaxation: Relaxation, prices: Array, proving:
             customers, costs = instance.site_customers[first:end], instance.site_costs[first:end]
             site.earned = site.rent * (instance.capacities[i] if site.rent > 0 else instance.minimums[i])
             site.earned += surplus_of_all(prices, customers, costs, instance.demands, site.rent)
-            if attempt or (site.room and site.earned <= on_core + 1e-12 * abs(on_core)):
+            core_suffices = site.room > 0 and site.earned <= on_core + 1e-12 * abs(on_core)
+            if core_suffices or attempt > 0:
                 break
             choose_core(instance, cores, prices, signed(i))
-    bound, need, count = arrange(instance, relaxation, prices)
-    return bound + cheapest_cover(relaxation.cover, count, need, -1, np.inf, relaxation.chosen)
+    bound, need, count = prepare_cover(instance, relaxation, prices)
+    return bound + cheapest_cover(relaxation.cover, count, need, SKIP_NONE, np.inf, relaxation.chosen)
 
 
 @kernel
-def fix_sites(instance: Instance, relaxation: Relaxation, prices: Array, limit: float, flipped: Array) -> int:
-    """Decide each site whose other way would lift the bound to `limit`. Gives the number still free.
+def fix_sites(
+    instance: Instance, relaxation: Relaxation, prices: Array, cutoff: float, flipped: Array
+) -> int:
+    """Fix each site whose other choice would lift the bound to `cutoff`. Returns the number still free.
 
-    `flipped` gets a bound for each site's going the other way than the relaxation chose.
+    `flipped` gets, for each site, a bound on the plans in which it goes the other way than the relaxation
+    chose.
     """
     chosen, cover, sites = relaxation.chosen, relaxation.cover, relaxation.cores.sites
-    base, need, count = arrange(instance, relaxation, prices)
-    bound = base + cheapest_cover(cover, count, need, -1, np.inf, chosen)
-    slight = bound - base < 0.02 * (limit - bound)  # The cover hardly counts, so it is not solved again.
+    base, need, count = prepare_cover(instance, relaxation, prices)
+    bound = base + cheapest_cover(cover, count, need, SKIP_NONE, np.inf, chosen)
+    cover_is_slight = bound - base < 0.02 * (cutoff - bound)  # Then it is not solved again.
     for i in live_sites(relaxation):
         net = sites[i].net
         flipped[i] = max(base + abs(net), bound) if net > 0 else bound - net
-        if relaxation.decided[i] == FREE and net <= 0 and flipped[i] < limit and not slight:
-            more, enough = need + instance.capacities[i], limit - base + net
-            flipped[i] = base - net + bound_cover(cover, count, more, count, enough, chosen, enough)
+        if relaxation.decided[i] == FREE and net <= 0 and flipped[i] < cutoff and not cover_is_slight:
+            larger_need, enough = need + instance.capacities[i], cutoff - base + net
+            flipped[i] = base - net + bound_cover(cover, count, larger_need, count, enough, chosen, enough)
     for place in range(count):
         i = cover.sites[place]
-        if slight:
-            flipped[i] = bound if chosen[i] else flipped[i]
+        if cover_is_slight:
+            if chosen[i]:
+                flipped[i] = bound
             continue
-        rest = base if chosen[i] else base + cover.costs[place]
-        left = need if chosen[i] else need - cover.sizes[place]
-        least = bound_cover(cover, count, left, place, limit - rest, chosen, limit - rest)
-        flipped[i] = rest + least if least < limit - rest else np.inf
+        other_cost = base if chosen[i] else base + cover.costs[place]
+        other_need = need if chosen[i] else need - cover.sizes[place]
+        cover_cost = bound_cover(
+            cover, count, other_need, place, cutoff - other_cost, chosen, cutoff - other_cost
+        )
+        flipped[i] = other_cost + cover_cost if cover_cost < cutoff - other_cost else np.inf
     free = 0
     for i in live_sites(relaxation):
-        if relaxation.decided[i] == FREE and flipped[i] >= limit:
+        if relaxation.decided[i] == FREE and flipped[i] >= cutoff:
             relaxation.decided[i] = chosen[i]
-        free += relaxation.decided[i] == FREE
+        if relaxation.decided[i] == FREE:
+            free += 1
     return free

@@ -1,7 +1,7 @@
-"""Every set of sites, depth first.
+"""Enumerates every set of sites, depth first.
 
-A branch is left out only if a bound shows that it holds nothing cheaper: the transport problem in
-which each undecided site is open and spreads its fixed cost over its capacity.
+A branch is left out only if a bound shows that it holds nothing cheaper. The bound is the transport problem
+in which each undecided site is open and spreads its fixed cost over its capacity.
 """
 
 import numpy as np
@@ -13,6 +13,7 @@ from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Basis, Incu
 
 @kernel
 def _bound(instance: Instance, basis: Basis, decided: Array, chosen: Array, stop: Array) -> float:
+    """Return a lower bound on the plans that agree with `decided`. `chosen` gets the sites not closed."""
     fixed, opened, possible = 0.0, 0, 0
     for i in range(len(decided)):
         chosen[i] = decided[i] != CLOSED
@@ -37,7 +38,10 @@ def enumerate_sets(
     best: Incumbent,
     stop: Array,
 ) -> bool:
-    """Decide the sites of `order` in every way, keeping the best plan. False if stopped first."""
+    """Decide the sites of `order` in every way, and keep the cheapest plan in `best`.
+
+    Returns False if it was stopped before the end.
+    """
     depth = 0
     while True:
         bound = _bound(instance, basis, decided, chosen, stop)
@@ -50,6 +54,7 @@ def enumerate_sets(
                 continue
             if obeys_rules(instance, chosen):
                 keep(best, bound, chosen, basis)
+        # Backtrack to the last site that is still open, and close it.
         while depth and decided[order[depth - 1]] == CLOSED:
             depth -= 1
             decided[order[depth]] = FREE

@@ -1,4 +1,4 @@
-"""Phase 2 of the paper's methods: the best drop, add or interchange, judged on the present flows.
+"""Phase 2 of the paper's methods: makes the best drop, add or interchange, judged on the present flows.
 
 A drop sends a site's flows, customer by customer, to the cheapest open sites with room. An add fills
 a closed site from the arcs that it would serve more cheaply: Method 2 takes them by falling saving,
@@ -18,13 +18,13 @@ from cflp_xl.solvers.single_echelon.kernels.transport.simplex import (
     Basis,
     Incumbent,
     arc,
-    is_crumb,
+    is_negligible_flow,
     keep,
     solve_transport,
 )
 from cflp_xl.solvers.single_echelon.kernels.transport.spanning_tree import NONE
 
-_NOISE = 1e-12  # Of the sum of all |costs| in the plan.
+_NOISE = 1e-12  # A gain below this share of the sum of all |costs| in the plan may be rounding alone.
 _ARC = np.dtype(
     [
         ("site", np.int64),
@@ -39,27 +39,28 @@ _ARC = np.dtype(
 MOVE = np.dtype([("dropped", np.int64), ("added", np.int64), ("cost", np.float64)])
 
 
-class Network(NamedTuple):
-    """The present plan, arranged for judging moves."""
+class MoveWorkspace(NamedTuple):
+    """The present plan, arranged for judging moves. An arc is a lane that carries flow."""
 
-    chosen: Array
+    chosen: Array  # The open sites.
     arcs: Records  # By site, then by customer.
     starts: Array  # Site i's arcs run from starts[i] to starts[i + 1].
-    room: Array
-    left: Array  # `room` while a drop is tried.
+    room: Array  # Each open site's spare capacity.
+    left: Array  # What is left of `room` while a drop is tried.
     wanted: Array  # For each site, the arcs that it would serve more cheaply.
-    wanted_starts: Array
+    wanted_starts: Array  # Site i's wanted arcs run from wanted_starts[i] to wanted_starts[i + 1].
     ordered: Array  # Whether a site's wanted arcs are in the method's order yet.
     add_bounds: Array  # The most that adding each site could gain, after its fixed cost.
-    relief: Array  # The most that each closed site could save on the drop in hand.
-    keys: Array
+    relief: Array  # The most that each closed site could save on the drop that is being tried.
+    keys: Array  # Scratch space, as is `items`.
     items: Array
 
 
-def new_move_workspace(instance: Instance) -> Network:
+def new_move_workspace(instance: Instance) -> MoveWorkspace:
+    """Allocate the arrays that `improve` works in."""
     m, n = len(instance.fixed), len(instance.demands)
     most_wanted = len(instance.nearest) + m * int(np.diff(instance.starts).max())
-    return Network(
+    return MoveWorkspace(
         chosen=np.zeros(m, np.uint8),
         arcs=np.zeros(m + n, _ARC),
         starts=np.zeros(m + 2, np.int64),
@@ -76,219 +77,232 @@ def new_move_workspace(instance: Instance) -> Network:
 
 
 @kernel
-def _read_plan(instance: Instance, basis: Basis, net: Network) -> tuple[float, float]:
-    """List the basis's flows and close the sites that ship nothing. Gives the cost and its noise."""
-    m, starts, arcs = len(net.chosen), net.starts, net.arcs
+def _read_plan(instance: Instance, basis: Basis, plan: MoveWorkspace) -> tuple[float, float]:
+    """List the basis's flows by site, and close the sites that ship nothing.
+
+    Returns the plan's cost, and how much of that may be rounding error.
+    """
+    m, starts, arcs = len(plan.chosen), plan.starts, plan.arcs
     fill(starts, 0)
+    # A counting sort by site: count each site's arcs, and then put each arc in its place.
     for node in range(len(basis.nodes)):
         i, j, flow = arc(basis.nodes, m, node)
-        if net.chosen[i] and not is_crumb(instance, j, flow):
+        if plan.chosen[i] and not is_negligible_flow(instance, j, flow):
             starts[i + 2] += 1
     for i in range(m):
         starts[i + 2] += starts[i + 1]
-        net.room[i] = instance.capacities[i]
-    cost = size = 0.0
+        plan.room[i] = instance.capacities[i]
+    cost = magnitude = 0.0
     for node in range(len(basis.nodes)):
         i, j, flow = arc(basis.nodes, m, node)
-        if net.chosen[i] and not is_crumb(instance, j, flow):
-            this = arcs[starts[i + 1]]
-            this.site, this.customer, this.flow, this.cost = i, j, flow, basis.nodes[node].cost
+        if plan.chosen[i] and not is_negligible_flow(instance, j, flow):
+            link = arcs[starts[i + 1]]
+            link.site, link.customer, link.flow, link.cost = i, j, flow, basis.nodes[node].cost
             starts[i + 1] += 1
-            net.room[i] -= flow
-            cost += flow * this.cost
-            size += flow * abs(this.cost)
+            plan.room[i] -= flow
+            cost += flow * link.cost
+            magnitude += flow * abs(link.cost)
     for i in range(m):
         _order_by_customer(arcs, starts[i], starts[i + 1])
         if starts[i] == starts[i + 1] and instance.forced[i] == FREE:
-            net.chosen[i] = False
-        if not net.chosen[i] or net.room[i] <= NEGLIGIBLE_QUANTITY * instance.capacities[i]:
-            net.room[i] = 0.0
-        net.left[i] = net.room[i]
-    fixed = fixed_cost(instance, net.chosen)
-    return cost + fixed, _NOISE * (size + fixed)
+            plan.chosen[i] = False
+        if not plan.chosen[i] or plan.room[i] <= NEGLIGIBLE_QUANTITY * instance.capacities[i]:
+            plan.room[i] = 0.0
+        plan.left[i] = plan.room[i]
+    fixed = fixed_cost(instance, plan.chosen)
+    return cost + fixed, _NOISE * (magnitude + fixed)
 
 
 @inline
 def _order_by_customer(arcs: Records, start: int, end: int) -> None:
+    """Sort one site's arcs by customer, by insertion."""
     for place in range(start + 1, end):
         while place > start and arcs[place - 1].customer > arcs[place].customer:
-            one, other = arcs[place - 1], arcs[place]
-            one.customer, other.customer = other.customer, one.customer
-            one.flow, other.flow = other.flow, one.flow
-            one.cost, other.cost = other.cost, one.cost
+            earlier, later = arcs[place - 1], arcs[place]
+            earlier.customer, later.customer = later.customer, earlier.customer
+            earlier.flow, later.flow = later.flow, earlier.flow
+            earlier.cost, later.cost = later.cost, earlier.cost
             place -= 1
 
 
 @kernel
-def _survey(instance: Instance, net: Network) -> None:
-    """Find each arc's nearest site with room, and list the arcs that each closed site wants."""
-    m, sites, costs, starts = len(net.chosen), instance.nearest, instance.nearest_costs, net.wanted_starts
+def _find_alternatives(instance: Instance, plan: MoveWorkspace) -> None:
+    """Find each arc's cheapest other site with room, and the arcs that each site would serve for less."""
+    m, sites, costs, starts = len(plan.chosen), instance.nearest, instance.nearest_costs, plan.wanted_starts
     counts, places = starts[2:], starts[1:]
     fill(starts, 0)
-    for this in net.arcs[: net.starts[m]]:
-        site, cost, other, other_cost, cheaper = this.site, this.cost, NONE, np.inf, 0
-        for lane in range(instance.starts[this.customer], instance.starts[this.customer + 1]):
+    for link in plan.arcs[: plan.starts[m]]:
+        site, cost, other, other_cost, cheaper = link.site, link.cost, NONE, np.inf, 0
+        for lane in range(instance.starts[link.customer], instance.starts[link.customer + 1]):
             i = sites[lane]
             if costs[lane] < cost:
                 counts[i] += 1
                 cheaper += 1
             elif other != NONE:
                 break
-            if net.room[i] != 0 and signed(i) != site and other == NONE:
+            if plan.room[i] != 0 and signed(i) != site and other == NONE:
                 other, other_cost = signed(i), costs[lane]
-        this.other, this.other_cost, this.cheaper = other, other_cost, cheaper
+        link.other, link.other_cost, link.cheaper = other, other_cost, cheaper
     for i in range(m):
         starts[i + 2] += starts[i + 1]
-    for index in range(net.starts[m]):
-        this = net.arcs[index]
-        for i in sites[instance.starts[this.customer] :][: this.cheaper]:
-            net.wanted[places[i]] = index
+    for index in range(plan.starts[m]):
+        link = plan.arcs[index]
+        first = instance.starts[link.customer]
+        for i in sites[first : first + link.cheaper]:
+            plan.wanted[places[i]] = index
             places[i] += 1
 
 
 @kernel
-def _order_wanted(instance: Instance, net: Network, site: int, by_saving: bool) -> None:
-    first, end = net.wanted_starts[site], net.wanted_starts[site + 1]
-    wanted = net.wanted[first:end]
+def _order_wanted(instance: Instance, plan: MoveWorkspace, site: int, by_saving: bool) -> None:
+    """Sort the arcs that the site would serve for less: by descending saving, or else by descending cost."""
+    first, end = plan.wanted_starts[site], plan.wanted_starts[site + 1]
+    wanted = plan.wanted[first:end]
     for place in range(len(wanted)):
-        this = net.arcs[wanted[place]]
-        net.keys[place] = lane_cost(instance, site, this.customer) - this.cost if by_saving else -this.cost
-    sort(net.keys, wanted, len(wanted))
-    net.ordered[site] = True
+        link = plan.arcs[wanted[place]]
+        plan.keys[place] = lane_cost(instance, site, link.customer) - link.cost if by_saving else -link.cost
+    sort(plan.keys, wanted, len(wanted))
+    plan.ordered[site] = True
 
 
 @inline
-def _whole_saving(instance: Instance, net: Network, site: int) -> float:
-    """What the site saves on all its wanted arcs, in any order; infinity if they do not fit."""
+def _whole_saving(instance: Instance, plan: MoveWorkspace, site: int) -> float:
+    """Return what the site saves by taking all its wanted arcs, or infinity if they do not all fit."""
     saving = load = 0.0
-    for place in range(net.wanted_starts[site], net.wanted_starts[site + 1]):
-        this = net.arcs[net.wanted[place]]
-        saving += this.flow * (this.cost - lane_cost(instance, site, this.customer))
-        load += this.flow
+    for place in range(plan.wanted_starts[site], plan.wanted_starts[site + 1]):
+        link = plan.arcs[plan.wanted[place]]
+        saving += link.flow * (link.cost - lane_cost(instance, site, link.customer))
+        load += link.flow
         if load > instance.capacities[site]:
             return np.inf
     return saving
 
 
 @inline
-def _add_saving(instance: Instance, net: Network, site: int, room: float, dropped: int) -> float:
+def _add_saving(instance: Instance, plan: MoveWorkspace, site: int, room: float, dropped: int) -> float:
+    """Return what the site saves by filling `room` from its wanted arcs in order, but not `dropped`'s."""
     saving = 0.0
-    for place in range(net.wanted_starts[site], net.wanted_starts[site + 1]):
+    for place in range(plan.wanted_starts[site], plan.wanted_starts[site + 1]):
         if room <= 0:
             break
-        this = net.arcs[net.wanted[place]]
-        if this.site != dropped:
-            moved = min(this.flow, room)
-            saving += moved * (this.cost - lane_cost(instance, site, this.customer))
+        link = plan.arcs[plan.wanted[place]]
+        if link.site != dropped:
+            moved = min(link.flow, room)
+            saving += moved * (link.cost - lane_cost(instance, site, link.customer))
             room -= moved
     return saving
 
 
 @inline
-def _next_with_room(instance: Instance, net: Network, customer: int, dropped: int) -> tuple[int, float]:
+def _next_with_room(
+    instance: Instance, plan: MoveWorkspace, customer: int, dropped: int
+) -> tuple[int, float]:
+    """Return the customer's cheapest site that has room left, other than `dropped`, and its cost per unit."""
     for lane in range(instance.starts[customer], instance.starts[customer + 1]):
         site = signed(instance.nearest[lane])
-        if net.left[site] > 0 and site != dropped:
+        if plan.left[site] > 0 and site != dropped:
             return site, instance.nearest_costs[lane]
     return NONE, np.inf
 
 
 @inline
 def _drop_cost(
-    instance: Instance, net: Network, dropped: int, added: int, slack: float
+    instance: Instance, plan: MoveWorkspace, dropped: int, added: int, slack: float
 ) -> tuple[float, float]:
-    """The extra shipping cost without `dropped`, and the room that is then left at `added`, if any.
+    """Return the extra shipping cost without `dropped`, and the room that is then left at `added`, if any.
 
-    The cost is infinite once it is `slack` above what it would be with unlimited room.
+    The cost is given as infinite once it is `slack` above what it would be with unlimited room.
     """
-    left, extra, touched = net.left, 0.0, 0
+    left, extra, touched = plan.left, 0.0, 0
     new_room = instance.capacities[added] if added != NONE else 0.0
-    for index in range(net.starts[dropped], net.starts[dropped + 1]):
-        this = net.arcs[index]
-        new_cost = lane_cost(instance, added, this.customer) if added != NONE else np.inf
-        wanted, site, cost = this.flow, this.other, this.other_cost
-        while slack > 0 and wanted > NEGLIGIBLE_QUANTITY * this.flow:
+    for index in range(plan.starts[dropped], plan.starts[dropped + 1]):
+        link = plan.arcs[index]
+        new_cost = lane_cost(instance, added, link.customer) if added != NONE else np.inf
+        unplaced, site, cost = link.flow, link.other, link.other_cost
+        while slack > 0 and unplaced > NEGLIGIBLE_QUANTITY * link.flow:
             if site != NONE and left[site] <= 0:
-                site, cost = _next_with_room(instance, net, this.customer, dropped)
+                site, cost = _next_with_room(instance, plan, link.customer, dropped)
             if new_room > 0 and (new_cost < cost or (new_cost == cost and added < site)):
-                moved, paid = min(wanted, new_room), new_cost
+                moved, paid = min(unplaced, new_room), new_cost
                 new_room -= moved
             elif site != NONE:
-                moved, paid = min(wanted, left[site]), cost
+                moved, paid = min(unplaced, left[site]), cost
                 left[site] -= moved
-                net.items[touched] = site
+                plan.items[touched] = site
                 touched += 1
             else:
                 slack = 0.0
                 break
-            extra += moved * (paid - this.cost)
-            slack -= moved * (paid - min(new_cost, this.other_cost))
-            wanted -= moved
+            extra += moved * (paid - link.cost)
+            slack -= moved * (paid - min(new_cost, link.other_cost))
+            unplaced -= moved
         if slack <= 0:
             extra = np.inf
             break
     for place in range(touched):
-        left[net.items[place]] = net.room[net.items[place]]
+        left[plan.items[place]] = plan.room[plan.items[place]]
     return extra, new_room
 
 
 @inline
-def _drop_bound(instance: Instance, net: Network, dropped: int) -> float:
-    """The most that a drop could gain with unlimited room. Fills in `relief`."""
+def _drop_bound(instance: Instance, plan: MoveWorkspace, dropped: int) -> float:
+    """Return the most that a drop could gain if the other sites had unlimited room, and set `relief`."""
     gain, sites, costs = instance.fixed[dropped], instance.nearest, instance.nearest_costs
-    fill(net.relief, 0.0)
-    for index in range(net.starts[dropped], net.starts[dropped + 1]):
-        this = net.arcs[index]
-        if this.other_cost > this.cost + 1e3 * instance.usual_spread:
+    fill(plan.relief, 0.0)
+    for index in range(plan.starts[dropped], plan.starts[dropped + 1]):
+        link = plan.arcs[index]
+        if link.other_cost > link.cost + 1e3 * instance.usual_spread:
             return np.inf  # With no alternative, or a huge one, the sums would lose their digits.
-        flow, other_cost = this.flow, this.other_cost
-        gain -= flow * (other_cost - this.cost)
-        for lane in range(instance.starts[this.customer], instance.starts[this.customer + 1]):
+        flow, other_cost = link.flow, link.other_cost
+        gain -= flow * (other_cost - link.cost)
+        for lane in range(instance.starts[link.customer], instance.starts[link.customer + 1]):
             if costs[lane] >= other_cost:
                 break
-            net.relief[sites[lane]] += flow * (other_cost - costs[lane])
+            plan.relief[sites[lane]] += flow * (other_cost - costs[lane])
     return gain
 
 
 @kernel
 def _best_move(
-    instance: Instance, net: Network, by_saving: bool, noise: float, stop: Array
+    instance: Instance, plan: MoveWorkspace, by_saving: bool, noise: float, stop: Array
 ) -> tuple[int, int]:
-    """The sites to drop and to add. Both are NONE if no move gains more than `noise`."""
-    m, fixed = len(net.chosen), instance.fixed
+    """Return the site to drop and the site to add. Both are NONE if no move gains more than `noise`."""
+    m, fixed = len(plan.chosen), instance.fixed
     best, move, spare = 0.0, (NONE, NONE), 0.0
-    for i in range(m):
-        spare += net.room[i]
-        if net.chosen[i] and instance.forced[i] == FREE:
-            gain = fixed[i] - _drop_cost(instance, net, i, NONE, np.inf)[0]
+    for i in range(m):  # Drops.
+        spare += plan.room[i]
+        if plan.chosen[i] and instance.forced[i] == FREE:
+            gain = fixed[i] - _drop_cost(instance, plan, i, added=NONE, slack=np.inf)[0]
             if gain > best + noise:
                 best, move = gain, (i, NONE)
-    for i in range(m):
-        may_open = not net.chosen[i] and instance.forced[i] == FREE and not is_raised(stop)
-        net.add_bounds[i] = _whole_saving(instance, net, i) - fixed[i] if may_open else -np.inf
-        net.ordered[i] = False
-        if net.add_bounds[i] > best:
-            _order_wanted(instance, net, i, True)
-            gain = net.add_bounds[i] = _add_saving(instance, net, i, instance.capacities[i], NONE) - fixed[i]
+    for i in range(m):  # Adds.
+        may_open = not plan.chosen[i] and instance.forced[i] == FREE and not is_raised(stop)
+        plan.add_bounds[i] = _whole_saving(instance, plan, i) - fixed[i] if may_open else -np.inf
+        plan.ordered[i] = False
+        if plan.add_bounds[i] > best:
+            _order_wanted(instance, plan, i, by_saving=True)
+            gain = plan.add_bounds[i] = (
+                _add_saving(instance, plan, i, instance.capacities[i], NONE) - fixed[i]
+            )
             if not by_saving:
-                _order_wanted(instance, net, i, False)
-                gain = _add_saving(instance, net, i, instance.capacities[i], NONE) - fixed[i]
+                _order_wanted(instance, plan, i, by_saving=False)
+                gain = _add_saving(instance, plan, i, instance.capacities[i], NONE) - fixed[i]
             if gain > best + noise:
                 best, move = gain, (NONE, i)
-    for k in range(m):
-        if not net.chosen[k] or instance.forced[k] != FREE or is_raised(stop):
+    for k in range(m):  # Interchanges.
+        if not plan.chosen[k] or instance.forced[k] != FREE or is_raised(stop):
             continue
-        bound = _drop_bound(instance, net, k)
+        bound = _drop_bound(instance, plan, k)
         needed = instance.capacities[k] - spare - m * NEGLIGIBLE_QUANTITY * instance.total_demand
         for i in range(m):
-            slack = bound + net.relief[i] + net.add_bounds[i] - best
+            slack = bound + plan.relief[i] + plan.add_bounds[i] - best
             if slack > 0 and instance.capacities[i] >= needed:
-                extra, room = _drop_cost(instance, net, k, i, slack)
+                extra, room = _drop_cost(instance, plan, k, i, slack)
                 if extra == np.inf:
                     continue
-                if not net.ordered[i]:
-                    _order_wanted(instance, net, i, by_saving)
-                gain = fixed[k] - extra - fixed[i] + _add_saving(instance, net, i, room, k)
+                if not plan.ordered[i]:
+                    _order_wanted(instance, plan, i, by_saving)
+                gain = fixed[k] - extra - fixed[i] + _add_saving(instance, plan, i, room, k)
                 if gain > best + noise:
                     best, move = gain, (k, i)
     return move
@@ -298,31 +312,34 @@ def _best_move(
 def improve(
     instance: Instance,
     basis: Basis,
-    net: Network,
+    plan: MoveWorkspace,
     by_saving: bool,
     best: Incumbent,
     moves: Records,
     stop: Array,
 ) -> int:
-    """Make moves from the flows in `basis` until none gains, `moves` is full, or `stop` is raised.
+    """Make the best move again and again, until none gains, `moves` is full, or `stop` is raised.
 
-    Gives the number of moves made. `moves[0]` gets the cost at the start, and the moves follow it.
+    It starts from the flows in `basis`, and keeps the plan in `best`. `by_saving` chooses Method 2 over
+    Method 1. `moves[0]` gets the cost at the start, and the moves follow it. Returns the number of moves
+    made.
     """
-    cost, noise = _read_plan(instance, basis, net)
+    cost, noise = _read_plan(instance, basis, plan)
     moves[0].cost = cost
-    keep(best, cost, net.chosen, basis)
+    keep(best, cost, plan.chosen, basis)
     for made in range(1, len(moves)):
-        _survey(instance, net)
-        dropped, added = _best_move(instance, net, by_saving, noise, stop)
+        _find_alternatives(instance, plan)
+        dropped, added = _best_move(instance, plan, by_saving, noise, stop)
         if dropped != NONE:
-            net.chosen[dropped] = False
+            plan.chosen[dropped] = False
         if added != NONE:
-            net.chosen[added] = True
-        if dropped == added or not solve_transport(instance, basis, net.chosen, stop) < np.inf:
+            plan.chosen[added] = True
+        has_no_move = dropped == NONE and added == NONE
+        if has_no_move or not solve_transport(instance, basis, plan.chosen, stop) < np.inf:
             return made - 1
-        cost, noise = _read_plan(instance, basis, net)
+        cost, noise = _read_plan(instance, basis, plan)
         if cost >= best.cost[0]:  # The gain was rounding after all.
             return made - 1
-        keep(best, cost, net.chosen, basis)
+        keep(best, cost, plan.chosen, basis)
         moves[made].dropped, moves[made].added, moves[made].cost = dropped, added, cost
     return len(moves) - 1

@@ -1,4 +1,4 @@
-"""Single sourcing for a set of open sites, by simulated annealing.
+"""Assigns each customer to one of a set of open sites, by simulated annealing.
 
 A move sends a customer down another lane, and perhaps a second customer to the site that it leaves.
 Loads may pass their limits at a price. Each site has its own, which rises while the site is past a
@@ -13,50 +13,57 @@ import numpy as np
 from cflp_xl.solvers.kernels.jit import Array, copy, entry, inline, is_raised, signed
 
 RANDOM_TABLE_SIZE = 4096
-_STAGES, _MOST_STAGES = 400, 600  # It goes on for longer while it has no plan.
-_LATE = 300
-_COOLING, _RISE, _FALL = 0.994, 1.12, 0.993  # Of the heat and the prices, at each stage.
+_STAGES, _MAX_STAGES = 400, 600  # It goes on to the second number while it has no feasible plan.
+_LATE = 300  # The first of the late stages.
+_COOLING, _RISE, _FALL = 0.994, 1.12, 0.993  # Factors on the temperature and the prices, at each stage.
 
 
 class Assignment(NamedTuple):
-    """The lanes to choose from are numbered by site."""
+    """The lanes to choose from, numbered by site, and the present assignment of customers to them."""
 
-    starts: Array
-    sites: Array
+    starts: Array  # Site i's lanes run from starts[i] to starts[i + 1].
+    sites: Array  # By lane, as are the next two.
     customers: Array
-    costs: Array  # Of the whole demand.
-    demands: Array
-    minimums: Array
+    costs: Array  # The cost of the customer's whole demand.
+    demands: Array  # By customer.
+    minimums: Array  # By site.
     capacities: Array
-    homes: Array  # Each customer's lane.
-    loads: Array
-    prices: Array
+    homes: Array  # Each customer's present lane.
+    loads: Array  # By site.
+    prices: Array  # By site: the penalty for each unit past a limit.
 
 
 @inline
-def _breach(plan: Assignment, site: int) -> float:
+def _violation(plan: Assignment, site: int) -> float:
+    """Return how far the site's load is above its capacity or below its minimum."""
     return max(plan.loads[site] - plan.capacities[site], plan.minimums[site] - plan.loads[site], 0.0)
 
 
 @inline
-def _add(plan: Assignment, site: int, amount: float) -> tuple[float, int]:
-    """Change a load. Gives the change in what the site is charged, and in whether it is past a limit."""
-    before = _breach(plan, site)
+def _add_load(plan: Assignment, site: int, amount: float) -> tuple[float, int]:
+    """Change a site's load. Returns the change in its penalty, and in the number of sites past a limit."""
+    before = _violation(plan, site)
     plan.loads[site] += amount
-    after = _breach(plan, site)
+    after = _violation(plan, site)
     return plan.prices[site] * (after - before), int(after > 0) - int(before > 0)
 
 
 @inline
 def _move(plan: Assignment, old: int, new: int) -> tuple[float, int]:
+    """Move a customer from the lane `old` to `new`. Returns the sum of what `_add_load` returns."""
     demand = plan.demands[plan.customers[new]]
-    out, into = _add(plan, plan.sites[old], -demand), _add(plan, plan.sites[new], demand)
-    return out[0] + into[0], out[1] + into[1]
+    old_charge, old_violations = _add_load(plan, plan.sites[old], -demand)
+    new_charge, new_violations = _add_load(plan, plan.sites[new], demand)
+    return old_charge + new_charge, old_violations + new_violations
 
 
 @inline
 def _try_move(plan: Assignment, bits: np.uint64, allowance: float) -> tuple[float, int]:
-    """Perhaps make the move that `bits` stand for. Gives the change in cost and in sites past a limit."""
+    """Make the move that the random `bits` stand for, if it adds at most `allowance` to cost plus penalties.
+
+    Returns the change in cost, and in the number of sites past a limit.
+    """
+    # The high 32 bits choose any lane, and the low 24 a lane of the site that its customer leaves.
     new = signed((bits >> np.uint64(32)) * np.uint64(len(plan.sites)) >> np.uint64(32))
     old = plan.homes[plan.customers[new]]
     if old == new:
@@ -68,42 +75,49 @@ def _try_move(plan: Assignment, bits: np.uint64, allowance: float) -> tuple[floa
     a, b, c = site, plan.sites[new], plan.sites[other_old]
     loads = plan.loads[a], plan.loads[b], plan.loads[c]
     change = plan.costs[new] - plan.costs[old] + plan.costs[other_new] - plan.costs[other_old]
-    one, other = _move(plan, old, new), _move(plan, other_old, other_new)
-    if change + one[0] + other[0] <= allowance:
+    charge, violations = _move(plan, old, new)
+    other_charge, other_violations = _move(plan, other_old, other_new)
+    if change + charge + other_charge <= allowance:
         plan.homes[plan.customers[other_new]] = other_new
         plan.homes[plan.customers[new]] = new
-        return change, one[1] + other[1]
+        return change, violations + other_violations
     plan.loads[a], plan.loads[b], plan.loads[c] = loads
     return 0.0, 0
 
 
 @entry
 def anneal(
-    plan: Assignment, luck: Array, seed: int, moves: int, heat: float, best: Array, stop: Array
+    plan: Assignment, exponentials: Array, seed: int, moves: int, temperature: float, best: Array, stop: Array
 ) -> bool:
-    """Improve on `plan.homes` by `moves` tries a stage. True if `best` then holds homes within all limits.
+    """Improve on `plan.homes`. Returns whether `best` then holds an assignment within all limits.
 
-    `luck` is a table of exponential random numbers.
+    Args:
+        plan: The lanes, and the assignment to start from.
+        exponentials: A table of `RANDOM_TABLE_SIZE` exponential random numbers.
+        seed: Starts the random choice of moves.
+        moves: The number of moves tried in each stage.
+        temperature: The first temperature.
+        best: Gets each customer's lane in the cheapest feasible assignment.
+        stop: Ends the search when it is raised.
     """
-    cost, lowest, broken, bits = 0.0, np.inf, 0, np.uint64(seed)
+    cost, lowest, violations, bits = 0.0, np.inf, 0, np.uint64(seed)
     for site in range(len(plan.loads)):
-        broken += _breach(plan, site) > 0
-    for stage in range(_MOST_STAGES):
+        if _violation(plan, site) > 0:
+            violations += 1
+    for stage in range(_MAX_STAGES):
         for _ in range(moves):
-            if not broken and cost < lowest:
+            if not violations and cost < lowest:
                 lowest = cost
                 copy(plan.homes, best)
+            # Knuth's linear congruential generator.
             bits = bits * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-            change, more = _try_move(
-                plan,
-                bits ^ (bits >> np.uint64(29)),
-                heat * luck[bits >> np.uint64(24) & np.uint64(RANDOM_TABLE_SIZE - 1)],
-            )
-            cost, broken = cost + change, broken + more
+            allowance = temperature * exponentials[bits >> np.uint64(24) & np.uint64(RANDOM_TABLE_SIZE - 1)]
+            change, new_violations = _try_move(plan, bits ^ (bits >> np.uint64(29)), allowance)
+            cost, violations = cost + change, violations + new_violations
         if is_raised(stop) or (stage >= _STAGES and lowest < np.inf):
             break
-        fall = 1.0 if broken and stage >= _LATE else _FALL
+        fall = 1.0 if violations and stage >= _LATE else _FALL
         for site in range(len(plan.loads)):
-            plan.prices[site] *= _RISE if _breach(plan, site) > 0 else fall
-        heat *= _COOLING
+            plan.prices[site] *= _RISE if _violation(plan, site) > 0 else fall
+        temperature *= _COOLING
     return lowest < np.inf

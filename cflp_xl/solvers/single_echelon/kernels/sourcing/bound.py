@@ -1,128 +1,149 @@
-"""The Lagrangian bound under single sourcing, and the subgradient steps that raise it.
+"""Computes the Lagrangian bound under single sourcing, and raises it by subgradient steps.
 
-It is the bound of `relaxation`, but a site earns only from whole customers (`packing`). Whole loads are
-dear to find, so a site is rated by split demand until it is chosen. The steps are those of `ascent`. They
-look only at each site's core, and a bound counts only after a pass over every lane of the node.
+It is the bound of `relaxation`, but a site earns only from whole customers (`packing`). That knapsack is
+slow, so a site is rated as if demand could be split until the relaxation chooses it. The steps are those of
+`subgradient`. They look only at each site's core, and a bound is proven only by a pass over every lane of the
+node. `residual` is the problem that `narrowing` leaves.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cflp_xl.solvers.kernels.cover import cheapest_cover
+from cflp_xl.solvers.kernels.cover import SKIP_NONE, cheapest_cover
 from cflp_xl.solvers.kernels.instance import Instance
 from cflp_xl.solvers.kernels.jit import Array, copy, entry, fill, inline, is_raised, kernel, signed
 from cflp_xl.solvers.single_echelon.kernels.bounds.cores import price_site
-from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import Relaxation, arrange, live_sites
-from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import Ascent, slope_of_levies, step
-from cflp_xl.solvers.single_echelon.kernels.sourcing.packing import Packer, pack, sort_out_core
+from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import Relaxation, live_sites, prepare_cover
+from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import (
+    OVERSHOOT,
+    Ascent,
+    next_pace,
+    set_count_slopes,
+    step,
+)
+from cflp_xl.solvers.single_echelon.kernels.sourcing.packing import Packer, pack, shorten_core
 
-_OVERSHOOT = 1.2  # The target lies past the cutoff, so that the bound can cross it.
 _SHORT_CORE = 32  # A site with no more lanes keeps them all.
 
 
 class StoppingRule(NamedTuple):
-    """An ascent ends after `patience` laps of `steps` that each close less than `progress` of the gap."""
+    """The ascent ends after `patience` laps of `steps` that each close less than `progress` of the gap."""
 
     steps: int
     patience: int
     progress: float
-    cutoff: float = np.inf
-    reach: float = np.inf  # The gap is taken to be no wider.
+    cutoff: float = np.inf  # It also ends when the bound reaches this.
+    reach: float = np.inf  # The gap is taken to be no wider than this.
 
 
 @kernel
-def _evaluate(left: Instance, relaxation: Relaxation, packer: Packer, prices: Array, proving: bool) -> float:
-    """The bound at `prices`, which sets `chosen` and their loads. If `proving`, cores take in all lanes."""
+def _evaluate(
+    residual: Instance, relaxation: Relaxation, packer: Packer, prices: Array, proving: bool
+) -> float:
+    """Return the bound at `prices`, and set `chosen` and their loads. If `proving`, on all lanes."""
     cores, chosen = relaxation.cores, relaxation.chosen
     for i in live_sites(relaxation):
         site, packer.packed[i] = cores.sites[i], False
         if proving:
             site.end = site.first + site.room
         if not chosen[i]:
-            price_site(cores, prices, signed(i), left.minimums[i], left.capacities[i])
+            price_site(cores, prices, signed(i), residual.minimums[i], residual.capacities[i])
     bound = np.nan
-    while True:
+    while True:  # Packing a chosen site can lower its earnings, and then others may be chosen.
         changed = np.isnan(bound)
         for i in live_sites(relaxation):
             if chosen[i] and not packer.packed[i]:
                 earned = cores.sites[i].earned
-                pack(cores, packer, prices, signed(i), left.minimums[i], left.capacities[i])
+                pack(cores, packer, prices, signed(i), residual.minimums[i], residual.capacities[i])
                 changed |= cores.sites[i].earned != earned
         if not changed:
             return bound
-        bound, need, count = arrange(left, relaxation, prices)
-        bound += cheapest_cover(relaxation.cover, count, need, -1, np.inf, chosen)
+        bound, need, count = prepare_cover(residual, relaxation, prices)
+        bound += cheapest_cover(relaxation.cover, count, need, SKIP_NONE, np.inf, chosen)
 
 
 @inline
-def _shorten_cores(left: Instance, relaxation: Relaxation, places: Array, prices: Array) -> None:
+def _shorten_cores(residual: Instance, relaxation: Relaxation, places: Array, prices: Array) -> None:
+    """Cut each long core down to its most profitable lanes."""
     for i in live_sites(relaxation):
         if relaxation.cores.sites[i].room > _SHORT_CORE:
-            sort_out_core(relaxation.cores, places, prices, signed(i), left.minimums[i], left.capacities[i])
+            shorten_core(
+                relaxation.cores, places, prices, signed(i), residual.minimums[i], residual.capacities[i]
+            )
 
 
 @kernel
-def _take_slope(
-    left: Instance, relaxation: Relaxation, packer: Packer, ascent: Ascent, weight: float
+def _set_subgradient(
+    residual: Instance, relaxation: Relaxation, packer: Packer, ascent: Ascent, weight: float
 ) -> None:
-    """Find the slope, and add the chosen sites and lanes to their sums with this weight."""
+    """Set the subgradient, and add the chosen sites and lanes to their running sums with this weight."""
     cores, slope = relaxation.cores, ascent.slope
-    for j in range(len(left.demands)):
-        slope[j] = left.demands[j] > 0
+    for j in range(len(residual.demands)):
+        slope[j] = residual.demands[j] > 0
     for i in live_sites(relaxation):
         if relaxation.chosen[i]:
             ascent.openness[i] += weight
             for k in range(cores.sites[i].first, cores.sites[i].end):
                 slope[cores.customers[k]] -= cores.shares[k]
                 packer.usage[packer.places[k]] += weight * cores.shares[k]
-    slope_of_levies(relaxation, ascent, len(left.demands))
+    set_count_slopes(relaxation, ascent, len(residual.demands))
     packer.usage[-1] += weight
 
 
 @entry
 def raise_bound(
-    left: Instance, relaxation: Relaxation, packer: Packer, ascent: Ascent, aim: StoppingRule, stop: Array
+    residual: Instance,
+    relaxation: Relaxation,
+    packer: Packer,
+    ascent: Ascent,
+    rule: StoppingRule,
+    stop: Array,
 ) -> float:
-    """Improve `prices`, and leave the relaxation as it is at them. Gives the proven bound.
+    """Improve `ascent.prices`, and return the proven bound. The relaxation is left at its solution for them.
 
-    `openness` and `usage` sum the steps' sites and lanes by weight. The later steps weigh more.
+    `ascent.openness` and `packer.usage` get weighted sums of the steps' sites and lanes. Later steps weigh
+    more.
     """
-    pace, idle, steps, trial = 1.0, 0, 0, ascent.trial
+    pace, idle_laps, steps, trial = 1.0, 0, 0, ascent.trial
     copy(ascent.prices, trial)
-    proven = value = _evaluate(left, relaxation, packer, trial, True)
-    while proven < aim.cutoff and idle < aim.patience and not is_raised(stop):
-        gap, highest = min(aim.cutoff - proven, aim.reach), -np.inf
-        for turn in range(aim.steps):
+    proven = value = _evaluate(residual, relaxation, packer, trial, proving=True)
+    while proven < rule.cutoff and idle_laps < rule.patience and not is_raised(stop):
+        gap, highest = min(rule.cutoff - proven, rule.reach), -np.inf
+        for turn in range(rule.steps):
             steps += 1
-            _take_slope(left, relaxation, packer, ascent, float(steps * steps))
-            level = not step(
-                ascent, relaxation.counts, len(left.demands), pace * (proven + _OVERSHOOT * gap - value)
+            _set_subgradient(residual, relaxation, packer, ascent, float(steps * steps))
+            is_flat = not step(
+                ascent, relaxation.counts, len(residual.demands), pace * (proven + OVERSHOOT * gap - value)
             )
-            if level:  # The loads make a plan, which is to outweigh all before it.
-                _take_slope(left, relaxation, packer, ascent, 2 * packer.usage[-1])
-                idle += 1
+            if is_flat:  # The loads are a feasible plan, which should outweigh all earlier steps.
+                _set_subgradient(residual, relaxation, packer, ascent, 2 * packer.usage[-1])
+                idle_laps += 1
             if turn == 0:
-                _shorten_cores(left, relaxation, packer.places, trial)
-            value = _evaluate(left, relaxation, packer, trial, False)
+                _shorten_cores(residual, relaxation, packer.places, trial)
+            value = _evaluate(residual, relaxation, packer, trial, proving=False)
             if value > highest:
                 highest = value
                 copy(trial, ascent.peak)
-            if level or value >= proven + gap or is_raised(stop):
+            if is_flat or value >= proven + gap or is_raised(stop):
                 break
         copy(ascent.peak, trial)
-        value = _evaluate(left, relaxation, packer, trial, True)
+        value = _evaluate(residual, relaxation, packer, trial, proving=True)
         rise = (value - proven) / gap
         if rise > 0:
-            proven, idle = value, idle + (rise < aim.progress)
+            proven = value
+            if rise < rule.progress:
+                idle_laps += 1
             copy(trial, ascent.prices)
-            pace = 0.6 * pace if rise < 0.02 * pace else min(2 * pace, 1.0) if rise > 0.5 * pace else pace
+            pace = next_pace(pace, rise)
             continue
-        idle, pace = idle + (pace < 0.2), 0.5 * pace  # At first a loss shows only too high a pace.
+        if pace < 0.2:  # Until then, a lap without gain shows only that the pace was too high.
+            idle_laps += 1
+        pace *= 0.5
         if not rise > -0.5:
             copy(ascent.prices, trial)
             fill(ascent.direction, 0.0)
-            value = _evaluate(left, relaxation, packer, trial, True)
+            value = _evaluate(residual, relaxation, packer, trial, proving=True)
     if value != proven:
-        value = _evaluate(left, relaxation, packer, ascent.prices, True)
+        value = _evaluate(residual, relaxation, packer, ascent.prices, proving=True)
     return value

@@ -1,8 +1,8 @@
-"""What is left of a problem with single sourcing at one node of the search.
+"""Reduces a problem with single sourcing to what is left of it at one node of the search.
 
-A node is a list of the lanes that may still be used, and what is decided about each site. A customer
-with one lane left is settled: it needs no price, and its demand and cost pass to that site. The rest is
-an instance again, `left`, for which the `relaxation` chooses sites as it does for split demand.
+A node is a list of the lanes that may still be used, and what is decided about each site. A customer with one
+lane left is settled: it needs no price, and its demand and cost pass to that site. The rest is an instance
+again, `residual`, for which the `relaxation` chooses sites as it does for split demand.
 """
 
 from typing import NamedTuple
@@ -14,50 +14,59 @@ from cflp_xl.solvers.single_echelon.kernels.bounds.relaxation import Relaxation,
 
 
 class SourcingModel(NamedTuple):
-    """The whole problem. Lanes are numbered by customer."""
+    """The whole problem with single sourcing. Its lanes are numbered by customer."""
 
-    sites: Array
+    sites: Array  # By lane, as are the next two.
     customers: Array
-    costs: Array
-    demands: Array
-    fixed: Array
+    costs: Array  # Per unit.
+    demands: Array  # By customer.
+    fixed: Array  # By site, as are the next two.
     minimums: Array  # These and `capacities` are widened by what rounding may do to a load.
     capacities: Array
 
 
 @inline
-def _settle_customers(model: SourcingModel, left: Instance, decided: Array, lanes: Array) -> tuple[int, int]:
-    """Drop the lanes that cannot be used. Gives how many are left, and the customers newly settled or -1."""
+def _settle_customers(
+    model: SourcingModel, residual: Instance, decided: Array, lanes: Array
+) -> tuple[int, int]:
+    """Drop the lanes that cannot be used, and settle each customer that has only one left.
+
+    Returns the number of lanes kept, and the number of customers newly settled, or -1 if one has no lane.
+    """
     kept = settled = place = 0
-    for j in range(len(left.demands)):
-        first, demand = kept, left.demands[j]
+    for j in range(len(residual.demands)):
+        first, demand = kept, residual.demands[j]
         while place < len(lanes) and model.customers[lanes[place]] == j:
             lanes[kept], i = lanes[place], model.sites[lanes[place]]
-            kept += decided[i] != CLOSED and demand <= left.capacities[i]
+            if decided[i] != CLOSED and demand <= residual.capacities[i]:
+                kept += 1
             place += 1
         if kept == first:
             return kept, -1
         if demand and kept == first + 1:
             i = model.sites[lanes[first]]
-            left.capacities[i] -= demand
-            left.minimums[i] -= demand
-            left.fixed[i] += demand * model.costs[lanes[first]]
-            decided[i], left.demands[j], settled = OPEN, 0.0, settled + 1
+            residual.capacities[i] -= demand
+            residual.minimums[i] -= demand
+            residual.fixed[i] += demand * model.costs[lanes[first]]
+            decided[i], residual.demands[j], settled = OPEN, 0.0, settled + 1
     return kept, settled
 
 
 @inline
-def _close_hopeless(
-    model: SourcingModel, left: Instance, decided: Array, lanes: Array, reached: Array
+def _close_below_minimum(
+    model: SourcingModel, residual: Instance, decided: Array, lanes: Array, max_loads: Array
 ) -> int:
-    """Close the sites that cannot reach their minimum. Gives their number, or -1 if one must open."""
-    fill(reached, 0.0)
+    """Close the sites that cannot reach their minimum. Returns their number, or -1 if one of them must open.
+
+    `max_loads` gets the most that each site could ship.
+    """
+    fill(max_loads, 0.0)
     for lane in lanes:
-        reached[model.sites[lane]] += left.demands[model.customers[lane]]
+        max_loads[model.sites[lane]] += residual.demands[model.customers[lane]]
     closed = 0
-    for i in range(len(reached)):
-        reached[i] = min(reached[i] * (1 + NEGLIGIBLE_QUANTITY), left.capacities[i])
-        if decided[i] != CLOSED and reached[i] < left.minimums[i]:
+    for i in range(len(max_loads)):
+        max_loads[i] = min(max_loads[i] * (1 + NEGLIGIBLE_QUANTITY), residual.capacities[i])
+        if decided[i] != CLOSED and max_loads[i] < residual.minimums[i]:
             if decided[i] == OPEN:
                 return -1
             decided[i], closed = CLOSED, closed + 1
@@ -66,11 +75,12 @@ def _close_hopeless(
 
 @inline
 def _list_by_site(model: SourcingModel, demands: Array, cores: Cores, lanes: Array, places: Array) -> None:
-    """Give each site all its lanes as its `room` in the cores, with their `places` in `lanes`."""
+    """Make each site's core of all its lanes to unsettled customers. `places` locates them in `lanes`."""
     for site in cores.sites:
         site.room, site.rent, site.edge = 0, 0.0, 0.0
     for lane in lanes:
-        cores.sites[model.sites[lane]].room += demands[model.customers[lane]] > 0
+        if demands[model.customers[lane]] > 0:
+            cores.sites[model.sites[lane]].room += 1
     first = 0
     for site in cores.sites:
         site.first = site.end = first
@@ -86,26 +96,29 @@ def _list_by_site(model: SourcingModel, demands: Array, cores: Cores, lanes: Arr
 @entry
 def narrow(
     model: SourcingModel,
-    left: Instance,
+    residual: Instance,
     relaxation: Relaxation,
-    levies: Array,
+    count_prices: Array,
     lanes: Array,
     places: Array,
-    reached: Array,
+    max_loads: Array,
 ) -> int:
-    """Draw every evident conclusion. Gives the number of `lanes` left, or -1 if the node has no plan."""
-    copy(model.demands, left.demands)
-    copy(model.fixed, left.fixed)
-    copy(model.minimums, left.minimums)
-    copy(model.capacities, left.capacities)
+    """Propagate the node's decisions until nothing more follows, and build the residual problem.
+
+    `lanes` is shortened in place. Returns the number of lanes left, or -1 if the node has no plan.
+    """
+    copy(model.demands, residual.demands)
+    copy(model.fixed, residual.fixed)
+    copy(model.minimums, residual.minimums)
+    copy(model.capacities, residual.capacities)
     count = len(lanes)
-    while take_decisions(relaxation, levies):
-        count, settled = _settle_customers(model, left, relaxation.decided, lanes[:count])
-        closed = _close_hopeless(model, left, relaxation.decided, lanes[:count], reached)
+    while take_decisions(relaxation, count_prices):
+        count, settled = _settle_customers(model, residual, relaxation.decided, lanes[:count])
+        closed = _close_below_minimum(model, residual, relaxation.decided, lanes[:count], max_loads)
         if settled < 0 or closed < 0:
             break
         if settled + closed == 0:
-            copy(reached, left.capacities)
-            _list_by_site(model, left.demands, relaxation.cores, lanes[:count], places)
+            copy(max_loads, residual.capacities)
+            _list_by_site(model, residual.demands, relaxation.cores, lanes[:count], places)
             return count
     return -1

@@ -1,15 +1,16 @@
-"""One site's best load of whole customers at given prices: a 0-1 knapsack.
+"""Finds one site's most profitable load of whole customers at given prices: a 0-1 knapsack.
 
-The site starts from all who pay. If they overfill it, it sheds the excess at the least loss; if they leave
-it below its minimum, it makes up the lack at the least loss. Either is the knapsack of `cover`. To heed
-only the limit that is broken can overrate what the site earns, and so the bound stays true.
+The site starts from all the customers who pay, which are those with a profit above 0. If they overfill it, it
+sheds the excess at the least loss. If they leave it below its minimum, it makes up the lack at the least
+loss. Either is the knapsack of `cover`. Heeding only the limit that is broken can only overrate what the site
+earns, so the bound stays valid.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cflp_xl.solvers.kernels.cover import Cover, cheapest_cover
+from cflp_xl.solvers.kernels.cover import SKIP_NONE, Cover, cheapest_cover
 from cflp_xl.solvers.kernels.jit import Array, kernel, sort
 from cflp_xl.solvers.kernels.knapsack import least_level, split
 from cflp_xl.solvers.single_echelon.kernels.bounds.cores import Cores, list_profits
@@ -18,24 +19,24 @@ _NO_EDGE = -1e200
 
 
 class Packer(NamedTuple):
-    places: Array  # Of each lane of the cores, in the node's list.
-    usage: Array  # By place, how much the steps have used each lane; and last, the weight of all steps.
+    """The arrays for the sites' 0-1 knapsacks at one node."""
+
+    places: Array  # For each lane of the cores, its place in the node's list of lanes.
+    usage: Array  # By place, how much the steps have used each lane. Last is the weight of all steps.
     packed: Array  # For each site, whether its shares are its best whole load at the present prices.
-    flips: Array  # For each lane of the site in hand, whether the cover sheds or adds it.
+    flips: Array  # For each lane of the current site, whether the cover sheds or adds it.
     cover: Cover
 
 
 @kernel
-def sort_out_core(
-    cores: Cores, places: Array, prices: Array, i: int, minimum: float, capacity: float
-) -> None:
-    """Shorten a core of all the site's lanes to those that it would use, and more in reserve."""
+def shorten_core(cores: Cores, places: Array, prices: Array, i: int, minimum: float, capacity: float) -> None:
+    """Shorten a core that holds all the site's lanes to those that it would use, and more in reserve."""
     site, count = cores.sites[i], list_profits(cores, prices, i)
-    demands, usual = cores.demands[site.first : site.end], 0.0
+    demands, mean_demand = cores.demands[site.first : site.end], 0.0
     for demand in demands:
-        usual += demand / count
+        mean_demand += demand / count
     load = max(min(split(cores.profits, demands, count, 0.0)[0], capacity), minimum)
-    edge = least_level(cores.profits, demands, count, 1.6 * load + 8 * usual, _NO_EDGE, site.edge)
+    edge = least_level(cores.profits, demands, count, 1.6 * load + 8 * mean_demand, _NO_EDGE, site.edge)
     site.edge, site.end = edge if edge > _NO_EDGE else 0.0, site.first
     for k in range(count):
         if cores.profits[k] >= edge:
@@ -48,12 +49,12 @@ def sort_out_core(
 
 
 @kernel
-def line_up(cover: Cover, profits: Array, demands: Array, paying: bool) -> int:
-    """Hand the cover the customers who pay, or else those who do not. Gives their number."""
+def fill_cover(cover: Cover, profits: Array, demands: Array, paying: bool) -> int:
+    """Put in the cover the customers who pay, or if not `paying` those who do not. Returns their number."""
     count = 0
     for k in range(len(demands)):
         cover.sites[count], cover.ratios[count] = k, abs(profits[k])
-        count += (profits[k] > 0) == paying
+        count += (profits[k] > 0) == paying  # Without a branch, which would be mispredicted.
     sort(cover.ratios, cover.sites, count)
     for place in range(count):
         cover.sizes[place] = demands[cover.sites[place]]
@@ -63,17 +64,17 @@ def line_up(cover: Cover, profits: Array, demands: Array, paying: bool) -> int:
 
 @kernel
 def pack(cores: Cores, packer: Packer, prices: Array, i: int, minimum: float, capacity: float) -> None:
-    """Set the site's shares to its best load from its core, and work out what that earns."""
+    """Set the site's shares to its best load of whole customers from its core, and set what that earns."""
     site, profits, count = cores.sites[i], cores.profits, list_profits(cores, prices, i)
     demands, shares = cores.demands[site.first : site.end], cores.shares[site.first : site.end]
     earned = load = 0.0
-    for k in range(count):
+    for k in range(count):  # Multiplying by the condition lets this loop vectorise.
         packer.flips[k], paying = 0, demands[k] * (profits[k] > 0)
         earned, load = earned + paying * profits[k], load + paying
     if not minimum <= load <= capacity:
-        length = line_up(packer.cover, profits, demands, load > capacity)
+        length = fill_cover(packer.cover, profits, demands, load > capacity)
         need = max(load - capacity, minimum - load) - 1e-13 * max(load, minimum)
-        loss = cheapest_cover(packer.cover, length, need, -1, np.inf, packer.flips)
+        loss = cheapest_cover(packer.cover, length, need, SKIP_NONE, np.inf, packer.flips)
         earned += 1e-14 * earned - (loss if loss < np.inf else 0.0)  # Only rounding can leave no way.
     for k in range(count):
         shares[k] = (profits[k] > 0) != packer.flips[k]

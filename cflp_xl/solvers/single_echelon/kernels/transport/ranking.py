@@ -1,6 +1,7 @@
-"""Listing each customer's lanes by rising cost, from the sites' lists.
+"""Lists each customer's lanes in ascending order of cost, from the lists by site.
 
-The lanes are dealt into as many even bins of cost as there are lanes, which all but sorts them.
+It is a bucket sort. The lanes are dealt into as many equal bins of cost as there are lanes, which nearly
+sorts them, and an insertion sort does the rest.
 """
 
 from cflp_xl.solvers.kernels.instance import Instance, first_lane_from
@@ -10,7 +11,8 @@ _CROWDED = 24  # A bin with more lanes is sorted by itself.
 
 
 @inline
-def _deal(costs: Array, sites: Array, ranked: Array, nearest: Array, bins: Array) -> None:
+def _deal_into_bins(costs: Array, sites: Array, ranked: Array, nearest: Array, bins: Array) -> None:
+    """Copy one customer's `costs` and `sites` into `ranked` and `nearest`, in the order of their bins."""
     count, low, high = len(costs), costs[0], costs[0]
     for cost in costs:
         low, high = min(low, cost), max(high, cost)
@@ -26,15 +28,17 @@ def _deal(costs: Array, sites: Array, ranked: Array, nearest: Array, bins: Array
         place = int((costs[lane] - low) * scale)
         ranked[bins[place]], nearest[bins[place]] = costs[lane], sites[lane]
         bins[place] += 1
-    start = 0
-    for end in bins[: count if fullest > _CROWDED else 0]:
-        if end - start > _CROWDED:
-            sort(ranked[start:end], nearest[start:end], end - start)
-        start = end
+    if fullest > _CROWDED:
+        start = 0
+        for end in bins[:count]:
+            if end - start > _CROWDED:
+                sort(ranked[start:end], nearest[start:end], end - start)
+            start = end
 
 
 @inline
-def _insert(ranked: Array, nearest: Array) -> None:
+def _insertion_sort(ranked: Array, nearest: Array) -> None:
+    """Finish sorting one customer's lanes, which are nearly in order."""
     for lane in range(1, len(ranked)):
         cost, site, place = ranked[lane], nearest[lane], lane
         while place and ranked[place - 1] > cost:
@@ -47,9 +51,9 @@ def _insert(ranked: Array, nearest: Array) -> None:
 def rank_lanes(
     instance: Instance, first: int, last: int, ends: Array, costs: Array, sites: Array, bins: Array
 ) -> None:
-    """Fill in `nearest` and `nearest_costs` for the customers from `first` up to `last`.
+    """Fill in the instance's `nearest` and `nearest_costs` for the customers from `first` up to `last`.
 
-    `ends` begins as those customers' `starts`, less the first. The other arrays are room to work in.
+    `ends` must hold those customers' `starts`, less the first of them. The other arrays are scratch space.
     """
     for i in range(len(instance.fixed)):
         for lane in range(first_lane_from(instance, i, first), first_lane_from(instance, i, last)):
@@ -61,5 +65,7 @@ def rank_lanes(
         start, end = signed(instance.starts[j]), signed(instance.starts[j + 1])
         if start < end:
             ranked, nearest = instance.nearest_costs[start:end], instance.nearest[start:end]
-            _deal(costs[start - base : end - base], sites[start - base : end - base], ranked, nearest, bins)
-            _insert(ranked, nearest)
+            _deal_into_bins(
+                costs[start - base : end - base], sites[start - base : end - base], ranked, nearest, bins
+            )
+            _insertion_sort(ranked, nearest)

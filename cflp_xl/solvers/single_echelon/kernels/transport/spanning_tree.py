@@ -21,15 +21,15 @@ from cflp_xl.solvers.kernels.jit import Array, Records, inline, kernel
 
 NODE = np.dtype(
     [
-        ("cost", np.float64),
+        ("cost", np.float64),  # Of the arc to the parent, as is `flow`.
         ("flow", np.float64),
         ("price", np.float64),
-        ("size", np.float64),  # The sum of |cost| up to the root, which bounds the rounding in `price`.
+        ("magnitude", np.float64),  # The sum of |cost| up to the root, which bounds the error in `price`.
         ("leeway", np.float64),  # Infinite without a minimum.
         ("held", np.int32),
         ("parent", np.int32),
         ("depth", np.int32),
-        ("child", np.int32),
+        ("child", np.int32),  # The first child. `next` and `previous` link the children of one parent.
         ("next", np.int32),
         ("previous", np.int32),
     ],
@@ -39,7 +39,8 @@ NONE = -1
 
 
 @inline
-def _enlist(nodes: Records, node: int) -> None:
+def _link_to_parent(nodes: Records, node: int) -> None:
+    """Put the node first in its parent's list of children."""
     parent = nodes[nodes[node].parent]
     nodes[node].next, nodes[node].previous = parent.child, NONE
     if parent.child != NONE:
@@ -48,7 +49,8 @@ def _enlist(nodes: Records, node: int) -> None:
 
 
 @inline
-def _delist(nodes: Records, node: int) -> None:
+def _unlink_from_parent(nodes: Records, node: int) -> None:
+    """Take the node out of its parent's list of children."""
     before, after = nodes[node].previous, nodes[node].next
     if before == NONE:
         nodes[nodes[node].parent].child = after
@@ -65,53 +67,64 @@ def _is_leaf_customer(nodes: Records, root: int, node: int) -> bool:
 
 @inline
 def attach(nodes: Records, root: int, node: int, parent: int) -> None:
+    """Make `parent` the node's parent. A customer that gains a child is no longer a leaf, and gets listed."""
     nodes[node].parent = parent
     if not _is_leaf_customer(nodes, root, node):
         if _is_leaf_customer(nodes, root, parent):
-            _enlist(nodes, parent)
-        _enlist(nodes, node)
+            _link_to_parent(nodes, parent)
+        _link_to_parent(nodes, node)
 
 
 @inline
 def _detach(nodes: Records, root: int, node: int) -> None:
+    """Take the node from its parent. A customer that loses its last child becomes a leaf, and is unlisted."""
     if not _is_leaf_customer(nodes, root, node):
-        _delist(nodes, node)
+        _unlink_from_parent(nodes, node)
         if _is_leaf_customer(nodes, root, nodes[node].parent):
-            _delist(nodes, nodes[node].parent)
+            _unlink_from_parent(nodes, nodes[node].parent)
 
 
 @inline
-def _derive(nodes: Records, root: int, node: int) -> None:
-    this = nodes[node]
-    parent = nodes[this.parent]
-    this.price = parent.price + this.cost if node > root else parent.price - this.cost
-    this.size = parent.size + abs(this.cost)
-    this.depth = parent.depth + 1
+def _derive_price(nodes: Records, root: int, node: int) -> None:
+    """Set the node's price and depth from its parent's."""
+    record = nodes[node]
+    parent = nodes[record.parent]
+    record.price = parent.price + record.cost if node > root else parent.price - record.cost
+    record.magnitude = parent.magnitude + abs(record.cost)
+    record.depth = parent.depth + 1
 
 
 @kernel
 def reprice(nodes: Records, root: int, top: int, floors: Array, offers: Array) -> bool:
-    """Derive the prices from `top` down, into the finite `offers` too. True if one is below its floor."""
-    node, sunk = top, False
+    """Set the prices in the subtree of `top`, and copy those of the open sites into `offers`.
+
+    Returns whether a site's price is below its floor.
+    """
+    node, below_floor = top, False
     while True:
         if node != root:
-            _derive(nodes, root, node)
+            _derive_price(nodes, root, node)
             if node < root:
-                offers[node] = nodes[node].price if offers[node] < np.inf else np.inf
-                sunk |= nodes[node].price < floors[node]
+                if offers[node] < np.inf:
+                    offers[node] = nodes[node].price
+                below_floor |= nodes[node].price < floors[node]
         if nodes[node].child != NONE:
             node = nodes[node].child
             continue
         while node != top and nodes[node].next == NONE:
             node = nodes[node].parent
         if node == top:
-            return sunk
+            return below_floor
         node = nodes[node].next
 
 
 @inline
 def _find_leaving(nodes: Records, root: int, tail: int, head: int) -> tuple[int, int, float, int, float]:
-    """The cycle's apex; then on the tail's side and the head's, the blocking node and its room."""
+    """Walk round the cycle that the entering arc closes: the ratio test.
+
+    Returns the cycle's apex; the blocking node on the tail's side and the flow that it allows; and the same
+    for the head's side.
+    """
     tail_room, head_room, tail_block, head_block = np.inf, np.inf, NONE, NONE
     while tail != head:
         if nodes[tail].depth >= nodes[head].depth:
@@ -139,14 +152,14 @@ def _push(nodes: Records, root: int, node: int, apex: int, amount: float) -> Non
 
 @kernel
 def pivot(nodes: Records, root: int, tail: int, head: int, cost: float, floors: Array, offers: Array) -> bool:
-    """Bring the arc from `tail` to `head` into the tree. Gives what `reprice` gives.
+    """Bring the arc from `tail` to `head` into the tree. Returns whether a price may now be below its floor.
 
-    From the root to a site that is held means that site's first arc, backwards.
+    An arc from the root to a held site stands for that site's first arc, backwards.
     """
     site = nodes[min(tail, head)]
     limit = site.leeway if tail == root or (head == root and not site.held) else np.inf
     if head > root:
-        _derive(nodes, root, head)
+        _derive_price(nodes, root, head)
     apex, tail_block, tail_room, head_block, head_room = _find_leaving(nodes, root, tail, head)
     flow = min(tail_room, limit, head_room)
     if flow > 0:
@@ -157,16 +170,19 @@ def pivot(nodes: Records, root: int, tail: int, head: int, cost: float, floors: 
         return True
     if tail == root:
         site.held, flow = False, limit - flow
-    top, parent, leaving = (tail, head, tail_block) if tail_room < head_room else (head, tail, head_block)
+    if tail_room < head_room:
+        top, parent, leaving = tail, head, tail_block
+    else:
+        top, parent, leaving = head, tail, head_block
     if top == head and leaving < root:
         nodes[leaving].held = True
     node = top
     while True:  # The path from `top` to the leaving arc turns upside down.
-        this = nodes[node]
-        old_parent, old_cost, old_flow = this.parent, this.cost, this.flow
+        record = nodes[node]
+        old_parent, old_cost, old_flow = record.parent, record.cost, record.flow
         _detach(nodes, root, node)
         attach(nodes, root, node, parent)
-        this.cost, this.flow = cost, flow
+        record.cost, record.flow = cost, flow
         if node == leaving:
             break
         node, parent, cost, flow = old_parent, node, old_cost, old_flow
