@@ -4,13 +4,17 @@ Each engine is imported only when it is needed, so that a single-echelon problem
 """
 
 from cflp_xl.model import Problem, Reporter, Solution
-from cflp_xl.solvers.compiling import warm_up
+from cflp_xl.solvers.compiling import uncompiled_if_small, warm_up
 from cflp_xl.solvers.engines import SINGLE_ECHELON, engine_for
 from cflp_xl.solvers.options import SolveOptions, check_threads
 
 
 def route(problem: Problem, options: SolveOptions) -> Solution:
-    """Solve the problem with the engine that suits it."""
+    """Solve the problem with the engine that suits it. A small one does not wait for compilation."""
+    return uncompiled_if_small(lambda: _solve(problem, options), problem.lane_count, options.time_limit)
+
+
+def _solve(problem: Problem, options: SolveOptions) -> Solution:
     if engine_for(problem) is SINGLE_ECHELON:
         warm_up(options.progress)
         from cflp_xl.solvers.single_echelon.engine import solve_single_echelon
