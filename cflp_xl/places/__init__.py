@@ -1,1 +1,1 @@
-"""Towns, postcodes, outlines and roads. Nothing here knows a cell."""
+"""Geography: towns, ZIP codes, outlines for maps, and road distances. Nothing here reads a spreadsheet."""

@@ -1,4 +1,4 @@
-"""A place as a planner writes it."""
+"""An address as a planner writes it, and coordinates that are written as text."""
 
 import re
 from typing import NamedTuple
@@ -7,11 +7,11 @@ from cflp_xl.places.globe import Spot
 
 _DEGREES = r"([-+−]?\d{1,3}(?:[.,]\d+)?)\s*°?\s*([NSEW]?)"
 _PAIR = re.compile(rf"\(?\s*{_DEGREES}(?:\s*[;,/]\s*|\s+){_DEGREES}\s*\)?", re.IGNORECASE)
-_AT = re.compile(rf" at {_DEGREES}, {_DEGREES}$")
+_LABEL_WITH_PAIR = re.compile(rf" at {_DEGREES}, {_DEGREES}$")
 
 
 class Address(NamedTuple):
-    """`town` may hold the others too, as in "Reno, NV 89501"."""
+    """The parts of an address. `town` may hold the others too, as in "Reno, NV 89501"."""
 
     town: str = ""
     region: str = ""
@@ -23,18 +23,26 @@ class Address(NamedTuple):
 
 
 def at_spot(name: str, latitude: float, longitude: float) -> str:
-    """For a town that no words tell from its namesake. `spot_in` reads it."""
+    """Return a label with coordinates, for a town that no words tell from its namesake.
+
+    `spot_in` reads the coordinates back.
+    """
     return f"{name} at {latitude:.4f}, {longitude:.4f}"
 
 
 def spot_in(text: str) -> Spot | None:
-    """Coordinates such as "39.8, -89.65" or "39,8 N; 89,65 W". Without letters, the latitude is first."""
-    pair = _PAIR.fullmatch(text.strip()) or _AT.search(text)
-    if not pair or re.fullmatch(r"[-+]?\d+,\d+", text.strip()):  # That may be one number.
+    """Return the latitude and longitude that a text such as "39.8, -89.65" or "39,8 N; 89,65 W" gives.
+
+    Without compass letters, the latitude is first. Returns None if the text is not a pair of coordinates.
+    """
+    pair = _PAIR.fullmatch(text.strip()) or _LABEL_WITH_PAIR.search(text)
+    if not pair or re.fullmatch(r"[-+]?\d+,\d+", text.strip()):  # "12,5" may be one number.
         return None
-    first, second = (
-        float(number.replace(",", ".").replace("−", "-")) * (-1 if letter.upper() in ("S", "W") else 1)
-        for number, letter in (pair.group(1, 2), pair.group(3, 4))
-    )
+    first, second = _signed_degrees(pair[1], pair[2]), _signed_degrees(pair[3], pair[4])
     latitude, longitude = (second, first) if pair[2].upper() in ("E", "W") else (first, second)
     return (latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 else None
+
+
+def _signed_degrees(number: str, compass_letter: str) -> float:
+    degrees = float(number.replace(",", ".").replace("−", "-"))
+    return -degrees if compass_letter.upper() in ("S", "W") else degrees

@@ -1,6 +1,6 @@
 """Coasts and borders for a map, made with Natural Earth. See NOTICE.
 
-A path is an array of points, longitude then latitude, in which a row of NaN parts two lines.
+A path is an array of points, longitude then latitude, in which a row of NaN separates two lines.
 """
 
 from pathlib import Path
@@ -13,32 +13,35 @@ DATA = Path(__file__).with_name("lines.npz")
 KINDS = ("coasts", "borders", "states")
 STEP = 0.002  # The data's unit, in degrees.
 
-_LEAST_VIEW = 1.5  # In degrees of latitude. The outlines are a few km out, so a closer view would mislead.
-_STATES_VIEW = 60.0
-_MOST_POINTS = 5000
+_MIN_VIEW = 1.5  # In degrees of latitude. The outlines are a few km out, so a closer view would mislead.
+_MAX_STATES_VIEW = 60.0  # A wider view leaves out the borders of states.
+_MAX_POINTS = 5000
 _GAP = np.full((1, 2), np.nan)
 
 
 def outlines(low: Floats, high: Floats, detail: float) -> dict[str, Floats]:
-    """The path of each kind of line that there is between two corners. Longitudes may pass 180.
+    """Return the path of each kind of line (coasts, borders, states) that lies within a view.
 
-    The view is `detail` times as high as the smallest bend that is kept.
+    Args:
+        low: The longitude and latitude of the view's south-west corner. Longitudes may pass 180.
+        high: Those of its north-east corner.
+        detail: The view's height, divided by the smallest bend that is kept.
     """
     height = high[1] - low[1]
-    if height < _LEAST_VIEW:
+    if height < _MIN_VIEW:
         return {}
     with np.load(DATA) as data:
-        lines = {kind: data[kind] for kind in KINDS if kind != "states" or height <= _STATES_VIEW}
+        lines = {kind: data[kind] for kind in KINDS if kind != "states" or height <= _MAX_STATES_VIEW}
     tolerance = height / detail
     while True:
         paths = {kind: clipped(_thinned(rows, tolerance), low, high) for kind, rows in lines.items()}
-        if sum(map(len, paths.values())) <= _MOST_POINTS:
+        if sum(map(len, paths.values())) <= _MAX_POINTS:
             return {kind: path for kind, path in paths.items() if len(path)}
         tolerance *= 1.3
 
 
 def clipped(path: Floats, low: Floats, high: Floats) -> Floats:
-    """The parts of a path on the globe that lie between two corners, on either side of the 180th meridian."""
+    """Return the parts of a path between the corners `low` and `high`, even across the 180th meridian."""
     around = np.vstack([part for turn in (-360, 0, 360) for part in (path + np.array([turn, 0]), _GAP)])
     starts, ends = around[:-1], around[1:]
     touching = (np.maximum(starts, ends) >= low) & (np.minimum(starts, ends) <= high)
@@ -55,7 +58,7 @@ def clipped(path: Floats, low: Floats, high: Floats) -> Floats:
 
 
 def _part_inside(starts: Floats, moves: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """How far along each segment it enters and leaves the rectangle, from 0 to 1."""
+    """Return how far along each segment it enters and leaves the rectangle, from 0 to 1."""
     with np.errstate(divide="ignore", invalid="ignore"):
         crossings = np.stack([(low - starts) / moves, (high - starts) / moves])
     enter = np.where(moves == 0, 0, crossings.min(axis=0)).max(axis=1, initial=0)
@@ -64,7 +67,10 @@ def _part_inside(starts: Floats, moves: Floats, low: Floats, high: Floats) -> tu
 
 
 def _thinned(rows: np.ndarray, tolerance: float) -> Floats:
-    """The data's rows are the move east, the move north, the size of the bend, and 1 where a line begins."""
+    """Unpack the stored lines into a path, without the bends that are smaller than `tolerance`.
+
+    The rows are the move east, the move north, the size of the bend, and 1 where a line begins.
+    """
     points = rows[:2].cumsum(axis=1).T * STEP
     kept = rows[2] * STEP >= tolerance
     return np.insert(points[kept], np.flatnonzero(rows[3][kept]), np.nan, axis=0)

@@ -15,15 +15,16 @@ import numpy as np
 from cflp_xl.model.arrays import Floats
 from cflp_xl.places.outlines import DATA, STEP
 
-_LEAST_LAKE = 1.0  # Across, in degrees.
+_MIN_LAKE = 1.0  # Across, in degrees.
 _ISLAND = 4  # An island is left out where it is under so many times the smallest bend.
 
 
 def extract(topology: dict[str, Any]) -> dict[str, np.ndarray]:
+    """Return the coasts, borders and state borders of a TopoJSON `topology`, packed for lines.npz."""
     scale, origin = (np.array(topology["transform"][key]) for key in ("scale", "translate"))
     arcs = [np.cumsum(arc, axis=0) * scale + origin for arc in topology["arcs"]]
     uses = {
-        name: Counter(arc for shape in layer["geometries"] for arc in set(_numbers(shape["arcs"])))
+        name: Counter(arc for shape in layer["geometries"] for arc in set(_arc_numbers(shape["arcs"])))
         for name, layer in topology["objects"].items()
     }
     borders, states = (
@@ -33,7 +34,7 @@ def extract(topology: dict[str, Any]) -> dict[str, np.ndarray]:
     def lines(numbers: Iterable[int]) -> list[Floats]:
         return list(_joined([arcs[number] for number in sorted(numbers)]))
 
-    lakes = [line for line in lines(uses["lakes"]) if np.ptp(line, axis=0).max() >= _LEAST_LAKE]
+    lakes = [line for line in lines(uses["lakes"]) if np.ptp(line, axis=0).max() >= _MIN_LAKE]
     return {
         "coasts": _packed([*lines(uses["coastlines"]), *lakes]),
         "borders": _packed(lines(borders)),
@@ -41,17 +42,17 @@ def extract(topology: dict[str, Any]) -> dict[str, np.ndarray]:
     }
 
 
-def _numbers(nested: Any) -> Iterator[int]:
-    """TopoJSON gives an arc that is followed backwards as the complement of its number."""
+def _arc_numbers(nested: Any) -> Iterator[int]:
+    """Yield the numbers of the arcs in a shape. One that is followed backwards is stored complemented."""
     if isinstance(nested, int):
         yield max(nested, ~nested)
     else:
         for part in nested:
-            yield from _numbers(part)
+            yield from _arc_numbers(part)
 
 
 def _joined(arcs: list[Floats]) -> Iterator[Floats]:
-    """Arcs put end to end, wherever just two of them meet."""
+    """Yield lines made of arcs put end to end, wherever exactly two of them meet."""
     meeting = defaultdict(list)
     for number, arc in enumerate(arcs):
         for end in (arc[0], arc[-1]):
@@ -68,7 +69,7 @@ def _joined(arcs: list[Floats]) -> Iterator[Floats]:
 
 
 def _packed(lines: list[Floats]) -> np.ndarray:
-    """In the rows that `_thinned` reads. A step across the whole map is one over the 180th meridian."""
+    """Pack lines into the rows that `_thinned` reads. A line is cut where it crosses the 180th meridian."""
     pieces = [
         piece
         for line in lines
@@ -82,23 +83,23 @@ def _packed(lines: list[Floats]) -> np.ndarray:
 
 
 def _bends(line: Floats) -> Floats:
-    """For each point, the largest tolerance at which Douglas and Peucker's method keeps it."""
+    """Return for each point the largest tolerance at which the Douglas-Peucker algorithm keeps it."""
     flat = line * (np.cos(np.radians(line[:, 1].mean())), 1)
     whole = np.ptp(flat, axis=0).max() / (_ISLAND if (line[0] == line[-1]).all() else 0.1)
     bends = np.full(len(line), whole)
     spans = [(0, len(line) - 1, whole)]
     while spans:
-        first, last, most = spans.pop()
+        first, last, parent_bend = spans.pop()
         if last - first > 1:
             offsets = _offsets(flat[first + 1 : last] - flat[first], flat[last] - flat[first])
-            at = first + 1 + int(offsets.argmax())
-            bends[at] = min(most, offsets.max())
-            spans += [(first, at, bends[at]), (at, last, bends[at])]
+            farthest = first + 1 + int(offsets.argmax())
+            bends[farthest] = min(parent_bend, offsets.max())
+            spans += [(first, farthest, bends[farthest]), (farthest, last, bends[farthest])]
     return bends
 
 
 def _offsets(points: Floats, chord: Floats) -> Floats:
-    """How far each point is from the segment between the origin and `chord`."""
+    """Return how far each point is from the segment between the origin and `chord`."""
     along = np.clip(points @ chord / (chord @ chord or 1), 0, 1)
     return np.linalg.norm(points - along[:, None] * chord, axis=1)
 

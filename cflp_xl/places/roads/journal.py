@@ -1,4 +1,4 @@
-"""The answers so far, kept in a file so that a run that broke off can go on."""
+"""Keeps a server's answers in a file, so that a run that broke off can go on where it stopped."""
 
 import hashlib
 import json
@@ -13,7 +13,11 @@ from cflp_xl.places.roads.server import Server, Table
 
 
 class Journal:
-    """A line to an answer, under a digest of its question: no other server or point is ever given it."""
+    """Asks a server for tables, unless the file at `path` already holds the answer.
+
+    Each answer is one line, under a digest of its question, so it is never given for another server or other
+    points. `asked` counts the questions that went to the server.
+    """
 
     def __init__(self, server: Server, path: Path) -> None:
         self._server, self._path = server, path
@@ -26,6 +30,7 @@ class Journal:
                     self._answers[key] = Table(*(np.array(part, float) for part in parts))
 
     def table(self, starts: Sequence[Spot], stops: Sequence[Spot]) -> Table:
+        """Return the road distances from each of the `starts` to each of the `stops`."""
         key = hashlib.sha256(repr((self._server.url, starts, stops)).encode()).hexdigest()
         if key in self._answers:
             return self._answers[key]
@@ -36,4 +41,5 @@ class Journal:
         return table
 
     def discard(self) -> None:
+        """Delete the file, once its answers are no longer needed."""
         self._path.unlink(missing_ok=True)

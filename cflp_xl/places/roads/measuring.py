@@ -1,4 +1,4 @@
-"""Measures every lane of some legs, in batches that the server takes."""
+"""Measures the road distance of every lane, in batches that are small enough for the server."""
 
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -16,17 +16,25 @@ Leg: TypeAlias = tuple[Sequence[Spot], Sequence[Spot]]  # From where, and to whe
 
 
 class _Ends(NamedTuple):
-    spots: list[Spot]  # Each once.
-    which: Ints
+    """The starts, or the stops, of one leg."""
+
+    spots: list[Spot]  # Without repeats.
+    which: Ints  # For each of the original spots, its position in `spots`.
 
 
-def measure(
-    legs: Sequence[Leg], ask: Ask, batch: int, most_off_road: float, report: Reporter
-) -> list[Floats]:
-    """A matrix in km for each leg, with `inf` where there is no route."""
+def measure(legs: Sequence[Leg], ask: Ask, batch: int, max_off_road: float, report: Reporter) -> list[Floats]:
+    """Return a matrix of km for each leg, with `inf` where there is no route.
+
+    Args:
+        legs: The starts and the stops of each echelon.
+        ask: Gets one table from the server.
+        batch: The most starts, and the most stops, in one question. It is halved if the server refuses.
+        most_off_road: A point that is more km than this from a road raises `OffRoadError`.
+        report: Is told of the progress.
+    """
     while True:
         try:
-            return _Survey(ask, batch, most_off_road, report).of(legs)
+            return _Survey(ask, batch, max_off_road, report).measure_legs(legs)
         except TooBigError:
             if batch == 1:
                 raise
@@ -35,12 +43,18 @@ def measure(
 
 
 class _Survey:
-    def __init__(self, ask: Ask, batch: int, most_off_road: float, report: Reporter) -> None:
-        self._ask, self._batch, self._most, self._report = ask, batch, most_off_road, report
+    """One attempt to measure all the legs with one size of batch."""
+
+    def __init__(self, ask: Ask, batch: int, max_off_road: float, report: Reporter) -> None:
+        self._ask, self._batch, self._max_off_road, self._report = ask, batch, max_off_road, report
         self._off_road: dict[Spot, float] = {}
 
-    def of(self, legs: Sequence[Leg]) -> list[Floats]:
-        """The first row and column of batches hold every point, so a stray one is named before the rest."""
+    def measure_legs(self, legs: Sequence[Leg]) -> list[Floats]:
+        """Return the matrices of km.
+
+        The first row and column of batches hold every point. They are asked for first, so that a point far
+        from any road is reported before the time is spent on the rest.
+        """
         ends = [(_distinct(starts), _distinct(stops)) for starts, stops in legs]
         matrices = [np.empty((len(starts.spots), len(stops.spots))) for starts, stops in ends]
         corners = [
@@ -62,13 +76,14 @@ class _Survey:
         ]
 
     def _block(self, starts: list[Spot], stops: list[Spot]) -> Floats:
+        """Return one batch's km, and note its points that are too far from a road."""
         try:
             table = self._ask(starts, stops)
         except OffRoadError as error:
             raise OffRoadError(self._off_road | error.km) from None
         off_road = np.concatenate([table.starts_off_road, table.stops_off_road]) / 1000
         for spot, km in zip([*starts, *stops], off_road.tolist(), strict=True):
-            if km > self._most:
+            if km > self._max_off_road:
                 self._off_road[spot] = km
         return np.where(np.isnan(table.distances), np.inf, table.distances / 1000)
 

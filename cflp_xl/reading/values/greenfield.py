@@ -1,4 +1,4 @@
-"""From the lines of the Reading to a greenfield question: the customers, the sites to keep, the service."""
+"""Reads a greenfield question from the input's lines: the customers, the sites to keep and the settings."""
 
 from collections.abc import Sequence
 from math import inf
@@ -43,14 +43,14 @@ from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.sites import Sites
 
 _KEEPING = (*STATES, "open today")
-# What Greenfield obeys, or what cannot change its answer.
+# The roles and the settings that Greenfield obeys, or that cannot change its answer.
 _OBEYED = {DEMAND, ORDERS, *NAMES, *AXES, *ADDRESS, *_KEEPING, SCENARIOS} - {PLANT}
 _OBEYED_SETTINGS = {
     *ON_DISTANCE, "service level", "greenfield sites", "keep sites", "min sites", "max sites", "exact sites",
     "site count", "rate", "road factor", "distance unit", "time limit", "decimal mark", "objective", "method",
     "single sourcing", "split", "cost basis", "costs cover whole demand",
 }  # fmt: skip
-_UNPLACED = (
+_NO_COORDINATES = (
     'Greenfield needs to know where the customers are. Give them columns headed "Latitude" and "Longitude", '
     'or "X" and "Y", or "Town".'
 )
@@ -61,20 +61,27 @@ _NONE_TO_KEEP = (
 
 
 def assemble_customers(
-    every: Sequence[Line], options: ReadOptions, log: Log, keep: Sequence[str] | None = None
+    all_lines: Sequence[Line], options: ReadOptions, log: Log, keep: Sequence[str] | None = None
 ) -> GreenfieldDataset:
-    """`keep` overrules the setting "Keep sites". If it is empty, it is as if that were yes."""
-    lines = [line for line in every if line.role not in ("", IGNORE)]
+    """Return the greenfield question that the input asks, with its notes and warnings.
+
+    Args:
+        all_lines: All the lines of the input, with those that are ignored.
+        options: What the caller has said about how to read the input.
+        log: Gathers the errors and the messages.
+        keep: The names of the sites to keep, in place of the setting "Keep sites". An empty list means yes.
+    """
+    lines = [line for line in all_lines if line.role not in ("", IGNORE)]
     remarks, log.notes = [note for note in log.notes if not note.startswith("No sites are listed")], []
     settings = assemble.read_settings(lines, options, log)
     sides = {kind: Side.listed(kind, lines, log) for kind in (SITE, CUSTOMER)}
     if not len(sides[CUSTOMER]):
-        raise InputError("\n".join(filter(None, [log.report(), assemble.no_demands(every)])))
+        raise InputError("\n".join(filter(None, [log.report(), assemble.no_demands(all_lines)])))
     sides |= {PLANT: Side(PLANT, log), PRODUCT: read_products(lines, log)}
-    kept = _Kept(Sites(sides[SITE], lines, settings, settings.reader), sides[CUSTOMER], keep)
+    kept = _KeptSites(Sites(sides[SITE], lines, settings, settings.reader), sides[CUSTOMER], keep)
     places = _read_places(sides, lines, settings, with_sites=bool(kept.sites))
     demands = assemble.read_demands(sides, lines, settings, needless=False)
-    asked = _read_question(settings, places.geographic, len(sides[SITE]) if lists_sites(lines) else -1)
+    arguments = _read_question(settings, places.geographic, len(sides[SITE]) if lists_sites(lines) else -1)
     time_limit = settings.time_limit()
     log.check()
 
@@ -84,53 +91,61 @@ def assemble_customers(
         log.note("Each customer's demands for all products are added up.")
     customers = Points.of(sides[CUSTOMER].names.names, places.customers, places.geographic)
     question = Greenfield(
-        customers, demands.reshape(len(customers), -1).sum(axis=1), keep=kept.points(places), **asked
+        customers, demands.reshape(len(customers), -1).sum(axis=1), keep=kept.points(places), **arguments
     )
-    notes = tuple(dict.fromkeys([*log.notes, *remarks, *assemble.not_used(every)]))
-    spare = len(sides[SITE]) - len(kept.sites) if lists_sites(lines) else 0
+    notes = tuple(dict.fromkeys([*log.notes, *remarks, *assemble.not_used(all_lines)]))
+    unkept_sites = len(sides[SITE]) - len(kept.sites) if lists_sites(lines) else 0
     return GreenfieldDataset.of(
-        question, notes=notes, warnings=tuple(log.warnings), time_limit=time_limit, spare=spare
+        question, notes=notes, warnings=tuple(log.warnings), time_limit=time_limit, spare=unkept_sites
     )
 
 
 def _read_places(
     sides: dict[str, Side], lines: Sequence[Line], settings: Settings, with_sites: bool
 ) -> Coordinates:
-    """Listed sites need no coordinates unless some are kept."""
+    """Return the customers' coordinates, and the listed sites' too if `with_sites`."""
     needed = (SITE, CUSTOMER) if with_sites else (CUSTOMER,)
     lines = [line for line in lines if not line.names.keys().isdisjoint(needed)]
     found = read_points({kind: sides[kind] for kind in needed}, lines, set(needed), settings.reader, needed)
     if found is None:
-        raise InputError(settings.log.report() or _UNPLACED)
+        raise InputError(settings.log.report() or _NO_COORDINATES)
     points, geographic = found
     return Coordinates(points.get(SITE, np.zeros((0, 2))), points[CUSTOMER], geographic)
 
 
 def _read_question(settings: Settings, geographic: bool, listed: int) -> dict[str, Any]:
-    """The arguments of Greenfield that settings give. They are sound only if no fault was logged."""
+    """Return the arguments of `Greenfield` that the settings give.
+
+    They are valid only if no error was logged. `listed` is the number of listed sites, or -1 if there is no
+    list.
+    """
     unit = distance_unit(settings, geographic)
     rate = settings.number("rate", "a cost per unit and distance, 0 or more,")
     factor = settings.number("road factor", wanted := "a road factor above 0, such as 1.25,", 1.0)
     if factor == 0:
         settings.log.fault(settings.lines["road factor"][0].first, f"{wanted} is wanted")
     longest = in_unit(settings, settings.line("max distance"), unit)
-    least, most = rules.read_site_counts(settings, listed)
+    min_sites, max_sites = rules.read_site_counts(settings, listed)
     if (objective := rules.read_objective(settings)) not in (COST, FEWEST):
         settings.log.warn(f'Greenfield does not pursue the objective "{objective}". Solve does.')
+    site_count = settings.count("greenfield sites")
+    service = [*rules.read_service(settings, unit)]
+    if longest < inf:
+        service.append((longest, 1.0))  # All of the demand must be within that distance.
     return {
-        "sites": settings.count("greenfield sites"),
-        "service": [*rules.read_service(settings, unit), *[(longest, 1.0)] * (longest < inf)],
+        "sites": site_count,
+        "service": service,
         "max_mean_distance": in_unit(settings, settings.line("max average distance"), unit),
-        "min_sites": least,
-        "max_sites": most,
+        "min_sites": min_sites,
+        "max_sites": max_sites,
         "rate": None if rate == inf else rate / per(unit_of(settings.line("rate")), unit),
         "road_factor": factor,
         "unit": unit,
     }
 
 
-class _Kept:
-    """The listed `sites` and the `customers` at which a site stays, as places in their Sides."""
+class _KeptSites:
+    """The sites to keep, by number: listed `sites`, and `customers` at which a site stands."""
 
     def __init__(self, sites: Sites, customers: Side, flag: Sequence[str] | None) -> None:
         self.listed, self._customers, self._log = sites, customers, sites.log
@@ -144,9 +159,11 @@ class _Kept:
             self._keep([] if answer else split_names(setting.text, known), setting.address)
 
     def _marked(self, rule: str) -> set[int]:
+        """Return the listed sites that are marked with this rule, such as "must open"."""
         return {int(self.listed.places[index]) for index in self.listed.marked(rule, self.listed.reader)}
 
     def _keep(self, names: Sequence[str], where: str) -> None:
+        """Keep the sites or customers with these names. With no names, keep those open today, or else all."""
         listed, customers = self.listed.side.names, self._customers.names
         has_sites = lists_sites(self.listed.lines)
         if not names:
@@ -163,6 +180,7 @@ class _Kept:
                 self._log.refuse(f'{where}: no site or customer is called "{name}". {cure}.')
 
     def _all(self, where: str) -> set[int]:
+        """Return all the listed sites that may open. If there are none, log an error at `where`."""
         if lists_sites(self.listed.lines):
             return set(range(len(self.listed.side))) - self._marked("must close")
         if not self.sites:
@@ -170,15 +188,20 @@ class _Kept:
         return set()
 
     def points(self, places: Coordinates) -> Points | None:
-        found = {self.listed.side.names.names[at]: places.sites[at] for at in sorted(self.sites)}
-        found |= {self._customers.names.names[at]: places.customers[at] for at in sorted(self.customers)}
+        """Return the names and coordinates of all that is kept, or None if nothing is."""
+        found = {self.listed.side.names.names[number]: places.sites[number] for number in sorted(self.sites)}
+        found |= {
+            self._customers.names.names[number]: places.customers[number] for number in sorted(self.customers)
+        }
         return Points.of(found, np.array(list(found.values())), places.geographic) if found else None
 
     def limited(self, demand: float) -> list[str]:
-        """The names of those whose own capacity is less than `demand`."""
+        """Return the names of the kept sites whose capacity is less than `demand`."""
         capacities = self.listed.field(CAPACITY, "a capacity", self.listed.reader.aside()).values
         return [
-            self.listed.side.names.names[at] for at in sorted(self.sites) if (capacities[at] < demand).any()
+            self.listed.side.names.names[number]
+            for number in sorted(self.sites)
+            if (capacities[number] < demand).any()
         ]
 
 
@@ -186,8 +209,14 @@ def _is_obeyed(line: Line) -> bool:
     return line.role in _OBEYED or (not line.names and line.role in _OBEYED_SETTINGS)
 
 
-def _say_what_is_set_aside(lines: Sequence[Line], options: ReadOptions, kept: _Kept, demand: float) -> None:
-    """What belongs to the listed sites alone gets a note. What would bear on any site gets a warning."""
+def _say_what_is_set_aside(
+    lines: Sequence[Line], options: ReadOptions, kept: _KeptSites, demand: float
+) -> None:
+    """Tell the planner what Greenfield does not use.
+
+    Data that belongs to the listed sites alone gets a note. A rule that would bear on any site gets a
+    warning.
+    """
     log, unused = kept.listed.log, [line for line in lines if not _is_obeyed(line)]
     of_sites = [
         line
@@ -199,18 +228,20 @@ def _say_what_is_set_aside(lines: Sequence[Line], options: ReadOptions, kept: _K
     others = [line for line in unused if line not in of_sites]
     for line in (*others, *(line for line in of_sites if line.role == CANDIDATE)):
         line.has_warning = True
-    rules_left = (
-        [_described(has_warning)] if (has_warning := [line for line in unused if line.has_warning]) else []
-    )
-    rules_left += ["--capacity"] * (options.capacity is not None)
+    not_honoured = []
+    if warned_of := [line for line in unused if line.has_warning]:
+        not_honoured.append(_described(warned_of))
+    if options.capacity is not None:
+        not_honoured.append("--capacity")
     if limited := kept.limited(demand):
-        rules_left.append(f"the capacity of {join_names(limited, 4)}")
-    if rules_left:
+        not_honoured.append(f"the capacity of {join_names(limited, 4)}")
+    if not_honoured:
         log.warn(
-            f"Greenfield does not honour {'; nor '.join(rules_left)}. Its sites stand anywhere, cost "
+            f"Greenfield does not honour {'; nor '.join(not_honoured)}. Its sites stand anywhere, cost "
             "nothing and have no limit. Solve honours all rules, on the list of sites that Greenfield gives."
         )
 
 
 def _described(lines: Sequence[Line]) -> str:
+    """Return the roles and addresses of some lines, in words."""
     return join_names(dict.fromkeys(f"the {line.role} in {line.address}" for line in lines), 6)
