@@ -42,8 +42,12 @@ class Finding:
     rivals: tuple[str, ...] = ()  # The labels of other towns that could be meant.
     evidence: str = ""  # What decided among namesakes.
     doubt: str = ""  # Any other reason to check it.
-    postcode_unused: bool = False
     taken_as_american: bool = False  # A bare number was read as a ZIP code. It may be another country's.
+
+    @property
+    def unused_postcode(self) -> str:
+        """The address's postcode, if the place was found by its town instead."""
+        return self.match.postcode if isinstance(self.place, Town) else ""
 
 
 def find_places(addresses: Iterable[Address], others: Iterable[Spot] = ()) -> dict[Address, Finding]:
@@ -173,10 +177,7 @@ class _Finder:
                 _SAME_PLACE_KM / EARTH_RADIUS
             )
             others = [other for other, is_apart in zip(others, apart.tolist(), strict=True) if is_apart]
-        unused = bool(match.postcode) and town.country != "US"
-        finding = Finding(
-            match, town, str(town), doubt=self._doubt(match, best, bool(others)), postcode_unused=unused
-        )
+        finding = Finding(match, town, str(town), doubt=self._doubt(match, best, bool(others)))
         odds = _SMALL_TOWN_ODDS if town.population < _SMALL_TOWN and not match.in_area else _DECISIVE_ODDS
         is_outside = best not in near and any(
             number in near and number in match.by_own_name for _, number in others

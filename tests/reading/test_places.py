@@ -99,6 +99,31 @@ def test_numbers_that_may_be_another_countrys_postcodes_are_warned_of():
     assert "read as US ZIP codes" in read(Sites=SITES, Settings=RATE, Customers=customers).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "unused"),
+    [
+        ("City|Postcode|Country", "Lyon|13001|FR", "13001"),  # That is the postcode of Marseille.
+        ("Address", "69001 Lyon", "69001"),
+        ("Address", "Leeds LS1 4AP", "LS1 4AP"),
+        ("City|ZIP", "Reno|80202", "80202"),  # That is the ZIP code of Denver.
+        ("City|ZIP", "'39.5, -119.8|80202", "80202"),
+        ("City|ZIP", "Denver|80202", None),
+    ],
+)
+def test_a_postcode_that_did_not_place_its_town_is_said_to_be_unused(header, row, unused):
+    customers = f"Customer|{header}|Demand\nAcme|{row}|1"
+    reading = read(Sites=SITES, Settings=RATE, Customers=customers).reading
+    place = next(place for place in reading.places if place.name == "Acme")
+    roles = [cell for entry in reading.entries for cell in entry if str(cell).startswith("postcode")]
+    if unused:
+        assert f"The postcode {unused} was not used" in place.remark
+        assert unused not in place.found
+    else:
+        assert (place.found, place.remark) == ("Denver, CO 80202, US", "")
+    if header != "Address":
+        assert roles == ["postcode: not used" if unused else "postcode"]
+
+
 def test_a_run_with_costs_opens_no_gazetteer(tmp_path):
     for name, text in (
         ("sites", SITES),

@@ -11,6 +11,7 @@ from cflp_xl.model.arrays import Floats
 from cflp_xl.model.wording import join_names
 from cflp_xl.places.address import Address, at_spot, spot_in
 from cflp_xl.places.finding import Finding, find_places, is_known
+from cflp_xl.places.gazetteer import Town, ZipCode
 from cflp_xl.places.globe import Spot
 from cflp_xl.places.suggesting import likely_towns
 from cflp_xl.reading.dataset import CHECK, NOT_FOUND, Place
@@ -37,6 +38,7 @@ class PlaceRequest:
     needed: bool  # Whether it is an error if the place is not found.
     last: Place | None = None  # Its row on the sheet of places that the last run wrote.
     use: str = ""  # What the planner has typed there under "Use instead".
+    is_placed_by_postcode: bool = False  # Set by `locate`.
 
     @property
     def sought(self) -> Address:
@@ -165,6 +167,9 @@ class _PlaceRows:
             remark = f"{NOT_FOUND}. {self._not_found(request, finding)}."
         else:
             remark = self._remark(request, finding)
+        if postcode := _unused_postcode(request, finding):
+            remark = f"{remark} The postcode {postcode} was not used to find this place.".lstrip()
+        request.is_placed_by_postcode = finding is not None and isinstance(finding.place, ZipCode)
         parts = tuple(zip(self._headers, request.address, strict=True))
         latitude, longitude = spot or (None, None)
         return Place(
@@ -196,7 +201,7 @@ class _PlaceRows:
         """Return the remark on a place that was found, and note any doubt for `report`."""
         if request.use == finding.label:
             return ""
-        if finding.postcode_unused:
+        if finding.unused_postcode and finding.place and finding.place.country != "US":
             self._log.note(f"{_ONLY_ZIP}, so places in other countries are found by their towns.")
         if finding.taken_as_american and not (self._says_zip or request.use):
             self._bare_codes.append(finding.match.postcode)
@@ -222,6 +227,15 @@ class _PlaceRows:
         elif request.needed:
             self._log.refuse(f"{request.name}: {cure}.")
         return why
+
+
+def _unused_postcode(request: PlaceRequest, finding: Finding | None) -> str:
+    """Return the postcode that the place's row shows, if the place was found without it."""
+    if finding is None:  # It is given as coordinates.
+        return request.address.postcode
+    if finding.unused_postcode or not request.use:
+        return finding.unused_postcode
+    return request.address.postcode if isinstance(finding.place, Town) else ""
 
 
 def _doubt(finding: Finding) -> str:

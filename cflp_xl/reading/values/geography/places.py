@@ -74,8 +74,9 @@ def place_by_name(
     )
     for kind in written:
         points[kind][lacking[kind]] = [spots[key][::-1] for key in keys[kind]]
+        uses_postcodes = any(requests[key].is_placed_by_postcode for key in keys[kind])
         for line in lines_for(sides[kind], lines):
-            line.remark = ""
+            line.remark = "not used" if line.role == POSTCODE and not uses_postcodes else ""
     counts = join_names(counted(len(lacking[kind]), kind) for kind in written)
     log.note(f"Found by name: {counts}. {PLACES} and cflp inspect show where. {_CREDIT}")
     return set(written)

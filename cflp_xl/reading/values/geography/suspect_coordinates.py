@@ -96,7 +96,7 @@ def _warn_of_place(row: int, km: float, swapped: bool, log: Log) -> None:
     doubt = (
         "latitude and longitude seem swapped" if place.use else f"it is {km:,.0f} km from all other places"
     )
-    log.places[row] = place._replace(remark=f"{CHECK}: {doubt}.")
+    log.places[row] = place._replace(remark=f"{CHECK}: {doubt}. {place.remark}".rstrip())
     log.warn(
         f'The {place.kind} "{place.name}" is taken to be at {place.use or place.found}, but {doubt}. '
         f'Mend it, or type the right place under "Use instead" on {PLACES}; "ok" there confirms it.'
