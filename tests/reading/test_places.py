@@ -85,7 +85,7 @@ def test_each_town_that_is_not_found_is_named_by_its_cell():
 
 @pytest.mark.parametrize("names", ["Texas Wyoming Washington Delaware", "Aldi Morrison Tesco Lidl"])
 def test_states_and_firms_are_not_taken_for_towns(names):
-    customers = "Customer|Demand" + "".join(f"\n{name}|1" for name in names.split_names())
+    customers = "Customer|Demand" + "".join(f"\n{name}|1" for name in names.split())
     assert "customers have none" in refusal(Sites=SITES, Settings=RATE, Customers=customers)
 
 
