@@ -103,8 +103,8 @@ def test_numbers_that_may_be_another_countrys_postcodes_are_warned_of():
     ("header", "row", "unused"),
     [
         ("City|Postcode|Country", "Lyon|13001|FR", "13001"),  # That is the postcode of Marseille.
-        ("Address", "69001 Lyon", "69001"),
-        ("Address", "Leeds LS1 4AP", "LS1 4AP"),
+        ("Town", "69001 Lyon", "69001"),
+        ("Town", "Leeds LS1 4AP", "LS1 4AP"),
         ("City|ZIP", "Reno|80202", "80202"),  # That is the ZIP code of Denver.
         ("City|ZIP", "'39.5, -119.8|80202", "80202"),
         ("City|ZIP", "Denver|80202", None),
@@ -120,7 +120,7 @@ def test_a_postcode_that_did_not_place_its_town_is_said_to_be_unused(header, row
         assert unused not in place.found
     else:
         assert (place.found, place.remark) == ("Denver, CO 80202, US", "")
-    if header != "Address":
+    if header != "Town":
         assert roles == ["postcode: not used" if unused else "postcode"]
 
 
