@@ -29,10 +29,18 @@ class Proof(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Centres:
-    """`sites` has the kept ones first, and then the new ones from the busiest down.
+    """The sites that a greenfield study placed, and whom they serve.
 
-    Customer j is served by the site `served_by[j]`, from `distances[j]` away. `cost_proof` bounds the cost of
-    this many sites, and `count_proof` the number that the service needs.
+    Attributes:
+        question: What was asked.
+        sites: The kept sites first, and then the new ones from the busiest down.
+        landmarks: The town or customer nearest to each site.
+        served_by: The index of each customer's site.
+        distances: How far each customer is from its site.
+        cost_proof: A lower bound on the cost of this many sites, if one was found.
+        count_proof: A lower bound on the number of sites that the service needs, if one was found.
+        seconds: The time taken.
+        notes: Remarks for the planner.
     """
 
     question: Greenfield
@@ -47,7 +55,7 @@ class Centres:
 
     @cached_property
     def solution(self) -> Solution:
-        """As a plan for these sites, with only the lanes that it uses."""
+        """The answer as a `Solution`, of a problem that has just these sites and the lanes in use."""
         question, m, n = self.question, len(self.sites), len(self.served_by)
         lengths = Lanes.listed((m, n), self.served_by, np.arange(n), self.distances)
         problem = Problem(
@@ -95,13 +103,13 @@ class GreenfieldInterrupted(Interrupted):
 
 
 def numbered(names: Iterable[str], taken: Iterable[str]) -> list[str]:
-    """The names, with a number after any that is taken or stands twice. Case does not tell two apart."""
+    """Return `names`, with a number after any that is `taken` or repeated, in any letter case."""
     seen, distinct = {name.casefold() for name in taken}, []
     for name in names:
-        own, number = name, 1
-        while own.casefold() in seen:
+        candidate, number = name, 1
+        while candidate.casefold() in seen:
             number += 1
-            own = f"{name} {number}"
-        seen.add(own.casefold())
-        distinct.append(own)
+            candidate = f"{name} {number}"
+        seen.add(candidate.casefold())
+        distinct.append(candidate)
     return distinct

@@ -9,53 +9,66 @@ from cflp_xl.solvers import check_time_limit, solve
 from cflp_xl.solvers.routing import prepare
 
 _REPORT_SECONDS = 0.5
-_SHORTEST = 0.05  # Seconds, for a solve.
+_MIN_SOLVE_SECONDS = 0.05
 
 
-class _Watch:
-    """What all the shares of one limit have in common."""
+class _Stopwatch:
+    """When the study began, and when it last reported progress. All shares of one limit use the same one."""
 
     def __init__(self) -> None:
-        self.began, self.told = monotonic(), 0.0
+        self.began, self.reported_at = monotonic(), 0.0
 
 
 class Clock:
+    """A time limit that can be shared out among steps, and that reports progress as it is consulted."""
+
     def __init__(self, time_limit: float, progress: Reporter | None = None) -> None:
-        self._until, self._progress = check_time_limit(time_limit), progress
-        self._watch, self._task = _Watch(), "Placing the sites"
+        self._deadline, self._progress = check_time_limit(time_limit), progress
+        self._stopwatch, self._task = _Stopwatch(), "Placing the sites"
 
     @property
     def seconds(self) -> float:
-        return monotonic() - self._watch.began
+        """The time spent since the study began."""
+        return monotonic() - self._stopwatch.began
 
     def share(self, share: float, task: str = "") -> "Clock":
-        """A clock that runs out after this share of the time left."""
-        own = copy.copy(self)
-        own._until, own._task = self.seconds + share * (self._until - self.seconds), task or self._task
-        return own
+        """Return a clock that runs out after this `share` of the time left, and reports `task` if given."""
+        part = copy.copy(self)
+        part._deadline, part._task = (
+            self.seconds + share * (self._deadline - self.seconds),
+            task or self._task,
+        )
+        return part
 
     @property
     def has_time(self) -> bool:
-        """Whether there is time left. Unlike `runs`, it reports nothing, so it cannot be stopped."""
-        return self.seconds < self._until
+        """Whether there is time left. Unlike `check_in`, it reports nothing, so it cannot be stopped."""
+        return self.seconds < self._deadline
 
-    def runs(self) -> bool:
-        """Whether there is time left. It also reports, which is how a spreadsheet's Stop is heard."""
-        if self.seconds >= self._watch.told + _REPORT_SECONDS:
-            self._tell()
+    def check_in(self) -> bool:
+        """Return whether there is time left, and report progress if that is due.
+
+        A spreadsheet's Stop raises `KeyboardInterrupt` from within that report.
+        """
+        if self.seconds >= self._stopwatch.reported_at + _REPORT_SECONDS:
+            self._report()
         return self.has_time
 
     def solve(self, problem: Problem, start: Sequence[int] | None = None) -> Solution:
-        """By our exact solver. As ever, compiling it does not count against the limit."""
+        """Solve `problem` exactly in the time left. Compiling the solver does not count against it."""
         before = monotonic()
         prepare(problem, self._progress)
-        self._watch.began += monotonic() - before
-        self._tell()
+        self._stopwatch.began += monotonic() - before
+        self._report()
         return solve(
-            problem, "auto", max(self._until - self.seconds, _SHORTEST), progress=self._tell, start=start
+            problem,
+            "auto",
+            max(self._deadline - self.seconds, _MIN_SOLVE_SECONDS),
+            progress=self._report,
+            start=start,
         )
 
-    def _tell(self, _: Progress | None = None) -> None:
-        self._watch.told = self.seconds
+    def _report(self, _: Progress | None = None) -> None:
+        self._stopwatch.reported_at = self.seconds
         if self._progress:
             self._progress(Progress(self._task, self.seconds))

@@ -1,4 +1,4 @@
-"""From a greenfield question to its answer: into the search's units, and back to names and coordinates."""
+"""Answers a greenfield question: converts it to the search's units, and the result back to named sites."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.wording import counted
 from cflp_xl.places.globe import EARTH_RADIUS
 
-_KM = {"km": 1.0, "miles": 1.609344}
+_KM_PER_UNIT = {"km": 1.0, "miles": 1.609344}
 _STOPPED = "Stopped by Ctrl-C: this is the best plan found until then."
 _NO_QUESTION = (
     f'Say how many sites to place, with the setting "Greenfield sites"{command_line_hint("--sites N")}. Or '
@@ -26,21 +26,28 @@ _NO_QUESTION = (
 def place_sites(
     question: Greenfield, time_limit: float = 10.0, *, progress: Reporter | None = None
 ) -> Centres:
-    """The best sites found within `time_limit` seconds. Each customer is served from its nearest.
+    """Place sites anywhere so that demand times distance is least. Each customer uses its nearest site.
 
-    Ctrl-C raises `Interrupted`, whose `centres` is the best so far. If the sites allowed cannot give the
-    service, `InfeasibleError` says so of the candidates, and `NoPlanError` that no way was found.
+    Args:
+        question: The customers, and the number of sites or the service asked for.
+        time_limit: The most seconds to spend. A first plan is finished even if it takes longer.
+        progress: Called now and then with a `Progress`.
+
+    Raises:
+        InfeasibleError: It is proven that so few of the candidate places cannot give the service.
+        NoPlanError: No way was found to give the service with so few sites.
+        Interrupted: After Ctrl-C. Its `centres` is the best answer so far.
     """
     if not isinstance(question, Greenfield):
         raise InputError(f"question must be a Greenfield object, not {question!r}.")
     clock, frame = Clock(time_limit, progress), _Frame(question)
-    least, most = _counts(question, int(np.count_nonzero(frame.market.ceilings)))
+    least, most = _count_range(question, int(np.count_nonzero(frame.market.kept_lengths)))
     search = Search(frame.market, least, clock)
     try:
-        search.lessen()
+        search.minimise_count()
         if len(search.best) > most:
-            raise _too_few(search, most, len(question.kept))
-        search.cheapen()
+            raise _too_few_sites_error(search, most, len(question.kept))
+        search.minimise_cost()
     except KeyboardInterrupt:
         if len(search.best) > most:
             raise KeyboardInterrupt from None
@@ -48,8 +55,8 @@ def place_sites(
     return frame.answer(search, clock.seconds)
 
 
-def _counts(question: Greenfield, places: int) -> tuple[int, int]:
-    """The least and the most new sites, where so many `places` have demand and no site yet."""
+def _count_range(question: Greenfield, places: int) -> tuple[int, int]:
+    """Return the least and the most new sites, given how many `places` have demand and no site yet."""
     kept, least, most = len(question.kept), question.min_sites, question.max_sites
     if question.sites is not None:
         if not (least or 0) <= question.sites <= (question.sites if most is None else most):
@@ -73,7 +80,8 @@ def _counts(question: Greenfield, places: int) -> tuple[int, int]:
     return max((least or 0) - kept, 0), places if most is None else most - kept
 
 
-def _too_few(search: Search, most: int, kept: int) -> Exception:
+def _too_few_sites_error(search: Search, most: int, kept: int) -> Exception:
+    """Return the error for a service that needs more than `most` new sites."""
     allowed, needed = counted(most + kept, "site"), len(search.best) + kept
     cure = f"It can be given with {needed:,}. Ask for so many, leave the number blank, or ease the service"
     if not most:
@@ -85,26 +93,30 @@ def _too_few(search: Search, most: int, kept: int) -> Exception:
 
 
 class _Frame:
-    """A question in the search's terms. `scale` turns a length of the `space` into a distance."""
+    """Converts between a question and the search's terms.
+
+    `scale` turns a length in the `space` into a road distance, and `straight_scale` into a straight line.
+    """
 
     def __init__(self, question: Greenfield) -> None:
         self.question, geographic = question, question.customers.geographic
         self.space = space = Globe() if geographic else Plane()
-        self.straight = EARTH_RADIUS / _KM[question.unit or "km"] if geographic else 1.0
-        self.scale = scale = self.straight * question.road_factor
+        self.straight_scale = EARTH_RADIUS / _KM_PER_UNIT[question.unit or "km"] if geographic else 1.0
+        self.scale = scale = self.straight_scale * question.road_factor
         self.customers = space.points(question.customers.coordinates)
-        kept, wanting = space.points(question.kept.coordinates), question.demands > 0
-        points, which = np.unique(self.customers[wanting], axis=0, return_inverse=True)
+        kept, has_demand = space.points(question.kept.coordinates), question.demands > 0
+        points, which = np.unique(self.customers[has_demand], axis=0, return_inverse=True)
         self.market = Market(
             space,
             points,
-            totals(which.ravel(), question.demands[wanting], len(points)),
+            totals(which.ravel(), question.demands[has_demand], len(points)),
             nearest(space, kept, points)[1] if len(kept) else np.full(len(points), np.inf),
             tuple(Target(distance / scale, share) for distance, share in question.service if share),
             np.inf if question.max_mean_distance is None else question.max_mean_distance / scale,
         )
 
     def answer(self, search: Search, seconds: float, notes: tuple[str, ...] = ()) -> Centres:
+        """Turn the search's best centres into named sites on land, with their customers and proofs."""
         question, kept, market = self.question, self.question.kept, self.market
         centres = search.best
         if question.customers.geographic:
@@ -154,21 +166,22 @@ class _Frame:
         return landed, tuple(notes)
 
     def _coordinates(self, centres: Floats) -> Floats:
-        """A centre that stands on a customer gets its very numbers."""
+        """Return the centres' coordinates. One that stands on a customer gets exactly that customer's."""
         closest, lengths = nearest(self.space, self.customers, centres)
         given = self.question.customers.coordinates[closest]
         return np.where(lengths[:, None] == 0, given, self.space.coordinates(centres))
 
     def _landmarks(self, coordinates: Floats) -> list[tuple[str, Landmark]]:
-        """What each site would be called, and after what."""
+        """Return a name for each site, and the town or customer that it is named after."""
         if self.question.customers.geographic:
             from cflp_xl.places.landmarks import nearest_towns
 
-            per_km = self.straight / EARTH_RADIUS
+            per_km = self.straight_scale / EARTH_RADIUS
             towns = nearest_towns(coordinates[:, 1], coordinates[:, 0])
             return [(town.name, Landmark(str(town), km * per_km)) for town, km in towns]
         closest, lengths = nearest(self.space, self.customers, coordinates)
-        names = [self.question.customers.names[at] for at in closest.tolist()]
+        names = [self.question.customers.names[customer] for customer in closest.tolist()]
         return [
-            (f"Near {name}", Landmark(name, far)) for name, far in zip(names, lengths.tolist(), strict=True)
+            (f"Near {name}", Landmark(name, length))
+            for name, length in zip(names, lengths.tolist(), strict=True)
         ]

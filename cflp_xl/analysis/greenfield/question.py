@@ -17,9 +17,16 @@ _BOUNDS = {"x": LARGEST, "y": LARGEST, "longitude": 180.0, "latitude": 90.0}
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Points:
-    """Named places, by `x` and `y` or by `latitude` and `longitude`.
+    """Named places, on a plane or on the globe.
 
-    `coordinates` has a row for each: x then y, or longitude then latitude if `geographic`.
+    `coordinates` has a row for each place: x then y or, if `geographic`, longitude then latitude.
+
+    Args:
+        names: The names of the places. By default "Place 1", "Place 2" and so on.
+        x: With `y`, the coordinates on a plane.
+        y: See `x`.
+        latitude: With `longitude`, the coordinates on the globe, in degrees.
+        longitude: See `latitude`.
     """
 
     names: tuple[str, ...]
@@ -35,25 +42,27 @@ class Points:
         latitude: ArrayLike | None = None,
         longitude: ArrayLike | None = None,
     ) -> None:
-        offered = zip(_BOUNDS, (x, y, longitude, latitude), strict=True)
-        axes = {axis: _axis(values, axis) for axis, values in offered if values is not None}
+        arguments = zip(_BOUNDS, (x, y, longitude, latitude), strict=True)
+        axes = {axis: _axis(values, axis) for axis, values in arguments if values is not None}
         if list(axes) not in (["x", "y"], ["longitude", "latitude"]):
             raise InputError("Give x and y, or else latitude and longitude.")
         first, second = axes.values()
-        called = distinct_names(names, "Place", len(first))
-        if not len(called) == len(first) == len(second):
+        labels = distinct_names(names, "Place", len(first))
+        if not len(labels) == len(first) == len(second):
             raise InputError("Give one name and two coordinates for each place.")
-        object.__setattr__(self, "names", called)
+        object.__setattr__(self, "names", labels)
         object.__setattr__(self, "coordinates", floats(np.column_stack([first, second]), "coordinates", 2))
         object.__setattr__(self, "geographic", "latitude" in axes)
 
     @classmethod
     def of(cls, names: Iterable[object], coordinates: Floats, geographic: bool) -> "Points":
+        """Make points from rows of x and y or, if `geographic`, of longitude and latitude."""
         first, second = coordinates.reshape(-1, 2).T
         return cls(names, longitude=first, latitude=second) if geographic else cls(names, x=first, y=second)
 
     def take(self, indices: Sequence[int]) -> "Points":
-        names = [self.names[at] for at in indices]
+        """Return the points with these indices."""
+        names = [self.names[index] for index in indices]
         return Points.of(names, self.coordinates[list(indices)], self.geographic)
 
     def __len__(self) -> int:
@@ -65,11 +74,20 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Greenfield:
-    """Customers, and how many `sites` serve them, those to `keep` included.
+    """A greenfield question: the customers, and either a number of sites or a service to give.
 
-    Without `sites`, the answer has the fewest that give the service, and at least `min_sites`. `service` and
-    `max_mean_distance` are as in `Rules`. A distance is the straight line, in `unit` on the globe, times the
-    `road_factor`. The cost is demand times distance, times the `rate` if there is one.
+    Attributes:
+        customers: Where the customers are.
+        demands: What each customer needs.
+        sites: The number of sites, kept ones included. By default, the fewest that give the service.
+        service: Pairs (distance, share), as in `Rules`.
+        max_mean_distance: The limit on the average distance, weighted by demand.
+        min_sites: The fewest sites that the answer may have.
+        max_sites: The most sites that the answer may have.
+        keep: Existing sites, which stay where they are.
+        rate: The cost per unit and per unit of distance. Without it, the cost is demand times distance.
+        road_factor: A distance is the straight line times this.
+        unit: The unit of distance on the globe: "km", the default, or "miles".
     """
 
     customers: Points
@@ -125,19 +143,21 @@ class Greenfield:
 
     @property
     def kept(self) -> Points:
+        """The sites to keep. Unlike `keep`, it is empty and not None if there are none."""
         return self.keep or self.customers.take([])
 
     @property
     def asks_service(self) -> bool:
-        """Whether some plans would miss a target."""
+        """Whether there is a service target that a plan could miss."""
         return self.max_mean_distance is not None or any(share for _, share in self.service)
 
     def replace(self, **changes: Any) -> "Greenfield":
-        """A validated copy with some fields changed."""
+        """Return a validated copy, with the fields in `changes` in place of the present ones."""
         return replace(self, **changes)
 
 
 def _axis(values: ArrayLike, name: str) -> Floats:
+    """Validate the coordinates along the axis `name`."""
     numbers, bound = floats(values, name, 1), _BOUNDS[name]
     require(numbers, np.abs(numbers) <= bound, name, f"a number from -{bound:g} to {bound:g}")
     return numbers

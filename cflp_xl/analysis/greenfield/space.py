@@ -1,7 +1,8 @@
-"""The plane and the globe, behind one set of steps.
+"""Geometry on the plane and on the globe, behind one interface.
 
 On the globe a point is a unit vector and a length is an angle, so no meridian or pole is special. An offset
-lies in the plane that touches the globe at its start, and is as long as the great circle to its end.
+lies in the tangent plane at its start, and is as long as the great circle to its end. A chord is the straight
+line between two points, and an arc the way along the surface. On the plane they are the same.
 """
 
 import numpy as np
@@ -12,49 +13,61 @@ from cflp_xl.places.globe import on_sphere
 
 
 def norms(vectors: Floats) -> Floats:
+    """Return the length of each row."""
     return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
 class Plane:
+    """Euclidean geometry. Every array has a row for each point or offset."""
+
     def points(self, coordinates: Floats) -> Floats:
+        """Convert a planner's coordinates into points of this space."""
         return np.array(coordinates)
 
     def coordinates(self, points: Floats) -> Floats:
+        """Convert points of this space back into coordinates."""
         return np.array(points)
 
     def chords(self, starts: Floats, ends: Floats) -> Floats:
-        """From every start to every end. They rank as the lengths do, and are quicker."""
+        """Return the chord from every start to every end. Chords rank as lengths do, and are quicker."""
         return cdist(starts, ends)
 
     def arcs(self, chords: Floats) -> Floats:
+        """Convert chords into lengths along the surface."""
         return chords
 
     def chord(self, length: float) -> float:
+        """Convert one length along the surface into a chord."""
         return length
 
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
+        """Return the length from every start (a row) to every end (a column)."""
         return self.arcs(self.chords(starts, ends))
 
     def offsets(self, starts: Floats, ends: Floats) -> Floats:
+        """Return the offset that leads from each start to its own end."""
         return ends - starts
 
     def moved(self, starts: Floats, offsets: Floats) -> Floats:
+        """Return where each start ends up after its offset."""
         return starts + offsets
 
     def turned(self, starts: Floats, offsets: Floats) -> Floats:
-        """The offsets, a quarter turn to the left."""
+        """Return the offsets, turned a quarter turn to the left."""
         return offsets[:, ::-1] * [-1, 1]
 
     def heading(self, start: Floats) -> Floats:
-        """Some offset of length 1 from the one point in `start`."""
+        """Return an offset of length 1, in any direction, from the one point in `start`."""
         return np.array([[1.0, 0.0]])
 
     def other_leg(self, hypotenuse: float, legs: Floats) -> Floats:
-        """Of right triangles."""
+        """Return the third side of each right triangle with this hypotenuse and one of `legs`."""
         return np.sqrt(np.maximum(hypotenuse**2 - legs**2, 0))
 
 
 class Globe(Plane):
+    """Geometry on the unit sphere. The methods mean what they do in `Plane`."""
+
     def points(self, coordinates: Floats) -> Floats:
         return on_sphere(coordinates[:, 1], coordinates[:, 0])
 
@@ -71,8 +84,8 @@ class Globe(Plane):
     def offsets(self, starts: Floats, ends: Floats) -> Floats:
         chords = ends - starts
         lengths = norms(chords)
-        level = chords + starts * (lengths**2 / 2)[:, None]
-        return level * (self.arcs(lengths) / np.maximum(norms(level), 1e-300))[:, None]
+        tangent = chords + starts * (lengths**2 / 2)[:, None]
+        return tangent * (self.arcs(lengths) / np.maximum(norms(tangent), 1e-300))[:, None]
 
     def moved(self, starts: Floats, offsets: Floats) -> Floats:
         angles = norms(offsets)[:, None]
@@ -83,8 +96,8 @@ class Globe(Plane):
         return np.cross(starts, offsets)
 
     def heading(self, start: Floats) -> Floats:
-        level = np.cross(start, np.eye(3)[np.abs(start).argmin()])
-        return level / norms(level)[:, None]
+        tangent = np.cross(start, np.eye(3)[np.abs(start).argmin()])
+        return tangent / norms(tangent)[:, None]
 
     def other_leg(self, hypotenuse: float, legs: Floats) -> Floats:
         sines = np.sin((hypotenuse + legs) / 2) * np.sin((hypotenuse - legs) / 2) / np.cos(legs)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cflp_xl import Greenfield, Points, place_sites
-from cflp_xl.analysis.greenfield import clock, moving
+from cflp_xl.analysis.greenfield import clock, location_allocation
 from cflp_xl.places.water import is_in_water
 
 # Barcelona, Marseille, Genoa, Naples, Tunis and Algiers. Their middle is in the Mediterranean.
@@ -37,9 +37,11 @@ def test_a_site_that_only_the_sea_can_hold_is_pointed_out():
 
 
 def test_once_the_time_is_up_a_plan_is_finished_in_a_few_steps(monkeypatch):
-    ticks, steps, step = count(), [], moving._step
+    ticks, steps, step = count(), [], location_allocation._weiszfeld_step
     monkeypatch.setattr(clock, "monotonic", lambda: 100.0 * next(ticks))
-    monkeypatch.setattr(moving, "_step", lambda *given: steps.append(1) or step(*given))
+    monkeypatch.setattr(
+        location_allocation, "_weiszfeld_step", lambda *given: steps.append(1) or step(*given)
+    )
     x, y = np.random.default_rng(0).uniform(0, 100, (2, 2000))
     centres = place_sites(Greenfield(Points(x=x, y=y), np.ones(2000), service=[(15, 1)]), 1)
     assert centres.distances.max() == pytest.approx(0, abs=15)

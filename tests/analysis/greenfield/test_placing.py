@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from cflp_xl import Greenfield, InfeasibleError, InputError, Interrupted, Points, place_sites, read_greenfield
-from cflp_xl.analysis.greenfield import candidates
+from cflp_xl.analysis.greenfield import p_median
 from cflp_xl.reading.values.geography.distances import straight
 
 AMPLE = 600  # Seconds. Each search here ends by itself.
@@ -61,7 +61,7 @@ def test_the_proof_is_of_the_best_choice_among_the_customers_places(keep):
 
 
 def test_no_cost_is_proven_once_customers_are_gathered(monkeypatch):
-    monkeypatch.setattr(candidates, "MOST_PLACES", 10)
+    monkeypatch.setattr(p_median, "MAX_CANDIDATES", 10)
     assert place_sites(scattered(1, 30).replace(sites=2), AMPLE).cost_proof is None
 
 

@@ -7,7 +7,8 @@ mean of the others by their pulls w/d, and L the sum of those, the centre goes t
     a + max(0, 1 - w(a) / (L |y - a|)) (y - a).
 
 So it can land on a customer and leave one, where the plain step creeps or sticks. Cooper's method ends in a
-local optimum; `swapped` leaves it by taking one centre elsewhere and settling the neighbourhood again.
+local optimum; `improve_by_swaps` leaves it by moving one centre elsewhere, and letting those
+around it settle again.
 """
 
 from collections.abc import Iterator
@@ -20,26 +21,31 @@ from cflp_xl.analysis.greenfield.market import Market, weighted_sum
 from cflp_xl.analysis.greenfield.space import norms
 from cflp_xl.model.arrays import Floats, Ints, totals
 
-_STEPS_A_ROUND = 2
+_STEPS_PER_ROUND = 2
 _NEIGHBOURS = 6  # The centres that settle again at each end of a swap.
-_MOST_CELLS = 1_000_000  # Places to try, times customers.
-_LEAST_GAIN = 1e-6  # Of a neighbourhood's cost.
-_IDLE_ROUNDS = 2
+_MAX_CELLS = 1_000_000  # Places to try, times customers.
+_MIN_GAIN = 1e-6  # Of a neighbourhood's cost.
+_MAX_IDLE_ROUNDS = 2
 
 
-def settled(
+def locally_optimal(
     market: Market, centres: Floats, clock: Clock, *, tolerance: float, rounds: int = 200
 ) -> tuple[Floats, float]:
-    """The centres and their cost, once a round of Cooper's method gains less than this share."""
+    """Run Cooper's method from `centres`, and return the centres that it ends with and their cost.
+
+    It ends when a round gains less than the share `tolerance` of the cost, after `rounds` rounds, or when the
+    time is up.
+    """
     owners, lengths = market.nearest(centres)
     cost = float(weighted_sum(lengths, market.weights))
     if not len(centres):
         return centres, cost
     for _ in range(rounds):
         served = owners >= 0
-        own, trial = market if served.all() else market.part(served), centres
-        for _ in range(_STEPS_A_ROUND):
-            trial = _step(own, owners[served], trial)
+        allocated = market if served.all() else market.part(served)
+        trial = centres
+        for _ in range(_STEPS_PER_ROUND):
+            trial = _weiszfeld_step(allocated, owners[served], trial)
         owners, lengths = market.nearest(trial)
         gain = cost - float(weighted_sum(lengths, market.weights))
         if gain >= 0:
@@ -49,12 +55,14 @@ def settled(
     return centres, cost
 
 
-def _step(market: Market, owners: Ints, centres: Floats) -> Floats:
+def _weiszfeld_step(market: Market, owners: Ints, centres: Floats) -> Floats:
+    """Move each centre one step towards its customers' Weber point. `owners` has each customer's centre."""
     if not len(owners):
         return centres
     count, offsets = len(centres), market.space.offsets(centres[owners], market.points)
     lengths, least = norms(offsets), np.full(count, np.inf)
     np.minimum.at(least, owners, lengths)
+    # A centre's anchor is its nearest customer: `a` in the formula.
     closest, anchors = np.flatnonzero(lengths == least[owners]), np.zeros(count, np.int64)
     anchors[owners[closest]] = closest
     has_customers = least < np.inf
@@ -65,55 +73,57 @@ def _step(market: Market, owners: Ints, centres: Floats) -> Floats:
     away = pulled - pull[:, None] * offsets[anchors]
     force, hold = norms(away), market.weights[anchors]
     stretch = np.divide(force - hold, force * pull, out=np.zeros(count), where=force > hold)
-    moved = market.space.moved(centres, (offsets[anchors] + stretch[:, None] * away) * has_customers[:, None])
+    moves = offsets[anchors] + stretch[:, None] * away
+    moves[~has_customers] = 0
+    moved = market.space.moved(centres, moves)
     lands = has_customers & (stretch == 0)
     moved[lands] = market.points[anchors[lands]]
     return moved
 
 
-def swapped(market: Market, centres: Floats, clock: Clock) -> Iterator[Floats]:
-    """Ever cheaper centres, until whole rounds of swaps gain nothing or the time is up."""
-    random, idle = np.random.default_rng(0), 0
-    while idle < _IDLE_ROUNDS and len(centres) and clock.runs():
-        centres, before = settled(market, centres, clock, tolerance=1e-7)
-        if not clock.runs():
+def improve_by_swaps(market: Market, centres: Floats, clock: Clock) -> Iterator[Floats]:
+    """Yield ever cheaper centres, until whole rounds of swaps gain nothing or the time is up."""
+    random, idle_rounds = np.random.default_rng(0), 0
+    while idle_rounds < _MAX_IDLE_ROUNDS and len(centres) and clock.check_in():
+        centres, before = locally_optimal(market, centres, clock, tolerance=1e-7)
+        if not clock.check_in():
             yield centres
             return
         owners = market.nearest(centres)[0]
-        for centre, customer in _swaps(market, centres, random):
-            if not clock.runs():
+        for centre, customer in _promising_swaps(market, centres, random):
+            if not clock.check_in():
                 return
-            if (better := _tried(market, centres, owners, centre, customer, clock)) is not None:
+            if (better := _try_swap(market, centres, owners, centre, customer, clock)) is not None:
                 centres, owners = better, market.nearest(better)[0]
                 yield centres
-        idle = 0 if market.cost(centres) < before * (1 - 10 * _LEAST_GAIN) else idle + 1
+        idle_rounds = 0 if market.cost(centres) < before * (1 - 10 * _MIN_GAIN) else idle_rounds + 1
 
 
-def _tried(
+def _try_swap(
     market: Market, centres: Floats, owners: Ints, centre: int, customer: int, clock: Clock
 ) -> Floats | None:
-    """The centres after one has gone to a customer and those around have settled, if that is cheaper."""
+    """Move one centre to a customer, and let those around settle. Return all centres if that is cheaper."""
     ends = np.array([centres[centre], market.points[customer]])
     moving = np.union1d(np.argsort(market.space.chords(ends, centres))[:, :_NEIGHBOURS], [centre])
     local = market.part(np.isin(owners, [-1, *moving]))
     trial = centres.copy()
     trial[centre] = market.points[customer]
-    trial[moving], cost = settled(local, trial[moving], clock, tolerance=1e-4, rounds=30)
+    trial[moving], cost = locally_optimal(local, trial[moving], clock, tolerance=1e-4, rounds=30)
     before = local.cost(centres[moving])
-    if cost < before * (1 + 5e-4):
-        trial[moving], cost = settled(local, trial[moving], clock, tolerance=1e-7)
-    return trial if cost < before * (1 - _LEAST_GAIN) else None
+    if cost < before * (1 + 5e-4):  # Near enough to be worth settling precisely.
+        trial[moving], cost = locally_optimal(local, trial[moving], clock, tolerance=1e-7)
+    return trial if cost < before * (1 - _MIN_GAIN) else None
 
 
-def _swaps(market: Market, centres: Floats, random: np.random.Generator) -> list[tuple[int, int]]:
-    """Centres, each with a customer to go to: those that promise most, then some short random moves."""
+def _promising_swaps(market: Market, centres: Floats, random: np.random.Generator) -> list[tuple[int, int]]:
+    """Return pairs (centre, customer to move it to): the most promising, then some short random moves."""
     count = len(centres)
     owners, lengths = market.nearest(centres)
     if not (loads := market.weights * lengths).any():
         return []
-    size = min(int(np.count_nonzero(loads)), max(50, _MOST_CELLS // len(market)))
+    size = min(int(np.count_nonzero(loads)), max(50, _MAX_CELLS // len(market)))
     places = random.choice(len(market), size, replace=False, p=loads / loads.sum())
-    changes = _changes(market, centres, places)
+    changes = _swap_cost_changes(market, centres, places)
     changes[owners[places][:, None] == np.arange(count)] = np.inf  # It would only settle where it was.
     promising: dict[tuple[int, int], tuple[int, int]] = {}
     for place, centre in zip(*np.divmod(np.argsort(changes, axis=None), count), strict=True):
@@ -125,8 +135,8 @@ def _swaps(market: Market, centres: Floats, random: np.random.Generator) -> list
     return [*promising.values(), *zip(map(random.choice, around), chosen, strict=True)]
 
 
-def _changes(market: Market, centres: Floats, places: Ints) -> Floats:
-    """What the cost would gain or lose if a centre (a column) went to a place (a row), and no other moved."""
+def _swap_cost_changes(market: Market, centres: Floats, places: Ints) -> Floats:
+    """Return the change in cost if a centre (a column) went to a place (a row), and no other moved."""
     owners, first, second = two_nearest(market, centres)
     reach = market.space.lengths(market.points[places], market.points)
     added = np.minimum(reach, first)
@@ -136,7 +146,7 @@ def _changes(market: Market, centres: Floats, places: Ints) -> Floats:
 
 
 def two_nearest(market: Market, centres: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each customer's centre, how far that is, and how far it would be served from without it."""
+    """Return each customer's centre, the length to it, and the length to the next nearest site."""
     owners, first = market.nearest(centres)
     second = market.space.arcs(KDTree(centres).query(market.points, [2])[0][:, 0])
-    return owners, first, np.minimum(second, market.ceilings)
+    return owners, first, np.minimum(second, market.kept_lengths)
