@@ -1,4 +1,4 @@
-"""`cflp inspect`: the Reading, and what would stop a solve."""
+"""The action of `cflp inspect`: shows how the input is read, and what would stop a solve."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,11 @@ from cflp_xl.reports.inputs.reading import reading_data, reading_text
 
 
 def inspect(read: Callable[[], Dataset]) -> Outcome:
-    """Its `data` has the lines, the `warnings`, and the `faults` that would stop a solve."""
+    """Call `read`, and describe how it interpreted the input. Nothing is solved.
+
+    The outcome's `data` has the `reading`, the `places`, the `warnings`, and the `faults` that would stop a
+    solve.
+    """
     try:
         dataset = read()
         reading, faults, verdict = dataset.reading or Reading(), [], f"Ready to solve: {_size(dataset)}."
@@ -25,6 +29,7 @@ def inspect(read: Callable[[], Dataset]) -> Outcome:
 
 
 def _size(dataset: Dataset) -> str:
+    """Return the problem's size in words, such as "4 sites and 20 customers"."""
     problem = dataset.problem
     names = {
         "plant": problem.plant_names,
@@ -32,4 +37,4 @@ def _size(dataset: Dataset) -> str:
         "customer": problem.customers,
         "product": problem.products,
     }
-    return join_names(counted(len(own), noun) for noun, own in names.items() if own)
+    return join_names(counted(len(listed), noun) for noun, listed in names.items() if listed)

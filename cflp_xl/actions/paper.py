@@ -1,4 +1,4 @@
-"""The actions behind the buttons Generate and Experiment."""
+"""The handlers of the buttons Generate and Experiment."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +12,7 @@ from cflp_xl.model import InputError, Reporter
 from cflp_xl.model.wording import counted, number
 from cflp_xl.reports.inputs.simple_layout import input_page
 
-MOST_LANES = 10_000_000  # On a sheet: what the reader is sure to take back.
+MOST_LANES = 10_000_000  # The most on one sheet that the reader is sure to accept.
 _MARGIN = 5  # The rows above the costs, and the columns left of them.
 
 
@@ -28,7 +28,7 @@ def experiment_from_sheet(source: Source, progress: Reporter | None = None) -> O
 
 
 def generate_outcome(m: int, n: int, capacity_ratio: float, kind: int, seed: int) -> Outcome:
-    """A random instance as the sheet Inputs."""
+    """Generate a random instance, as the sheet Inputs. The arguments are those of `generate`."""
     check_recipe(m, n, capacity_ratio, kind)
     if m > LAST_ROW - _MARGIN or n > LAST_COLUMN - _MARGIN or m * n > MOST_LANES:
         raise InputError(
@@ -48,7 +48,7 @@ def generate_outcome(m: int, n: int, capacity_ratio: float, kind: int, seed: int
 def experiment_outcome(
     settings: dict[str, Any], notes: Sequence[str] = (), progress: Reporter | None = None
 ) -> Outcome:
-    """Run the experiment. `settings` are the arguments of its Design."""
+    """Run the experiment. `settings` are the arguments of its `Design`, and `notes` go on its sheet."""
     from cflp_xl.analysis.experiment import Design, run_experiment
     from cflp_xl.reports.studies.experiment import outcome
 

@@ -1,4 +1,4 @@
-"""What `cflp roads` does. No button and no formula leads here, so a workbook can name no server."""
+"""The action of `cflp roads`. No button or formula leads here, so a workbook cannot name a server."""
 
 from collections.abc import Sequence
 from math import inf
@@ -23,14 +23,25 @@ def run(
     most_off_road: float,
     progress: Reporter,
 ) -> Outcome:
+    """Get the road distance of every lane in `request`, as a sheet.
+
+    Args:
+        request: The places, and the legs between them.
+        warnings: The reader's warnings, to show with the result.
+        journal: Asks the server, and keeps its answers in case the run is cut short.
+        batch: The most origins, and the most destinations, in one request.
+        most_off_road: How many km a place may be from the nearest road.
+        progress: Called as the answers arrive.
+    """
     legs = [(request.spots[start], request.spots[stop]) for start, stop in request.legs]
     try:
         return outcome(request, measure(legs, journal.table, batch, most_off_road, progress), warnings)
     except OffRoadError as error:
-        raise InputError(_off_road(request, error, most_off_road, warnings)) from None
+        raise InputError(_off_road_message(request, error, most_off_road, warnings)) from None
 
 
-def _off_road(request: RoadRequest, error: OffRoadError, most: float, warnings: Sequence[str]) -> str:
+def _off_road_message(request: RoadRequest, error: OffRoadError, most: float, warnings: Sequence[str]) -> str:
+    """Name the places that are more than `most` km from a road, and say what to do."""
     named = [
         f'The {kind} "{name}" ({spot[0]:.4f}, {spot[1]:.4f}) is '
         + (f"{km:,.1f} km from the nearest road." if km < inf else "near no road that the server knows.")

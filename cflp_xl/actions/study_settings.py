@@ -1,4 +1,4 @@
-"""The sheet `Study`: labels, each with its value in the next cell, for Generate and Experiment."""
+"""Reads the settings of Generate and Experiment from the sheet Study. Each value is right of its label."""
 
 import math
 import re
@@ -16,7 +16,14 @@ SHEET = "Study"
 
 
 class Kind(NamedTuple):
-    """The values that a setting takes, and how a message asks for them."""
+    """The values that a setting takes.
+
+    Attributes:
+        wanted: How a message asks for such a value.
+        accepts: Whether a number is in range.
+        whole: Whether it must be a whole number.
+        many: Whether the setting is a list of numbers.
+    """
 
     wanted: str
     accepts: Callable[[float], bool]
@@ -25,7 +32,7 @@ class Kind(NamedTuple):
 
 
 class Field(NamedTuple):
-    """`key` is the argument of `generate` or of the experiment's Design that the setting gives."""
+    """One setting of the sheet. `key` is the argument of `generate`, or of `Design`, that it gives."""
 
     section: str
     label: str
@@ -36,6 +43,8 @@ class Field(NamedTuple):
 
 
 class Settings(NamedTuple):
+    """The values read, by their fields' keys, and notes on any defaults that were used."""
+
     values: dict[str, Any]
     notes: list[str]
 
@@ -90,9 +99,12 @@ FIELDS = GENERATE + EXPERIMENT
 
 
 def read_settings(source: Source, fields: Sequence[Field]) -> Settings:
-    """The values of `fields`. One that is blank or missing has its default, and a note says so."""
+    """Read `fields` from the sheet Study. One that is blank or missing gets its default, and a note.
+
+    All faulty settings are reported together, in one `InputError`.
+    """
     found: dict[str, list[tuple[str, Cell]]] = {}
-    for label, address, cell in _pairs(source):
+    for label, address, cell in _labelled_values(source):
         found.setdefault(label, []).append((address, cell))
     values, defaults, faults = {}, [], []
     for field in fields:
@@ -106,26 +118,24 @@ def read_settings(source: Source, fields: Sequence[Field]) -> Settings:
         address, cell = given[0] if given else ("", field.default)
         values[field.key] = _parsed(cell, field.kind)
         if values[field.key] is None:
-            held = (
-                cell.code
-                if isinstance(cell, CellError)
-                else f"{cell:g}"
-                if type(cell) is float
-                else f'"{cell}"'
-            )
-            faults.append(f"{address} ({field.label}) holds {held}. It must be {field.kind.wanted}.")
+            faults.append(f"{address} ({field.label}) holds {_shown(cell)}. It must be {field.kind.wanted}.")
     if faults:
         raise InputError("\n".join(faults))
-    which = (
-        "no settings, so the paper's"
-        if len(defaults) == len(fields)
-        else f"no {join_names(defaults)}, so the paper's"
-    )
-    return Settings(values, [f"The sheet {SHEET} gives {which} values were used."] if defaults else [])
+    if not defaults:
+        return Settings(values, [])
+    missing = "settings" if len(defaults) == len(fields) else join_names(defaults)
+    return Settings(values, [f"The sheet {SHEET} gives no {missing}, so the paper's values were used."])
 
 
-def _pairs(source: Source) -> Iterator[tuple[str, str, Cell]]:
-    """Each label of the sheet that has a value after it, with that value's address."""
+def _shown(cell: Cell) -> str:
+    """Return a cell's content as a message quotes it."""
+    if isinstance(cell, CellError):
+        return cell.code
+    return f"{cell:g}" if type(cell) is float else f'"{cell}"'
+
+
+def _labelled_values(source: Source) -> Iterator[tuple[str, str, Cell]]:
+    """Yield the label, the value's address and the value of each setting that the sheet fills in."""
     labels = {field.label.casefold() for field in FIELDS}
     for grid in source.grids:
         if grid.sheet.strip().casefold() != SHEET.casefold():
@@ -138,7 +148,7 @@ def _pairs(source: Source) -> Iterator[tuple[str, str, Cell]]:
 
 
 def _parsed(cell: Cell, kind: Kind) -> Any:
-    """None if the cell is not of that kind."""
+    """Return the cell's number, or its tuple of numbers, or None if it is not of that `kind`."""
     if isinstance(cell, bool) or not isinstance(cell, str | int | float):
         return None
     numbers = _numbers(cell, kind) if isinstance(cell, str) else [float(cell)]
@@ -152,11 +162,14 @@ def _parsed(cell: Cell, kind: Kind) -> Any:
 
 
 def _numbers(text: str, kind: Kind) -> list[float]:
-    """NaN for what is no number, or could be two: "1,000" and "1.000", and "2,4" where a list may stand."""
+    """Split text into numbers, with NaN for each word that is no number or could be read in two ways.
+
+    Such words are "1,000", "1.000" where a whole number is wanted, and "2,4" where a list may stand.
+    """
     words = re.split(r"\s*;\s*|,\s+|\s+", text.strip(" ;\xa0"))
     if kind.many and len(words) == 1 and "," in text:
         if not kind.whole and text.count(",") == 1:
             return [math.nan]
         words = words[0].split(",")
-    plain = r"[0-9]+" if kind.whole else r"[0-9]+(\.[0-9]+|,(?![0-9]{3}$)[0-9]+)?"
-    return [float(word.replace(",", ".")) if re.fullmatch(plain, word) else math.nan for word in words]
+    pattern = r"[0-9]+" if kind.whole else r"[0-9]+(\.[0-9]+|,(?![0-9]{3}$)[0-9]+)?"
+    return [float(word.replace(",", ".")) if re.fullmatch(pattern, word) else math.nan for word in words]

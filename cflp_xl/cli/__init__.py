@@ -9,15 +9,21 @@ from cflp_xl.cli import common, greenfield, hosts, paper, roads, solving, termin
 
 _EPILOG = """\
 To begin:
-  cflp new plan.xlsm       a workbook with a sample, buttons and formulas
-  cflp solve plan.xlsm     solve it, or any workbook or CSV of yours, with no Excel
+  cflp new plan.xlsm       make a workbook with a sample, buttons and formulas
+  cflp solve plan.xlsm     solve it, or your own workbook or CSV files, without Excel
   cflp inspect data.xlsx   see how your own file is read
 
 Exit codes: 0 solved, 2 bad input, 3 no plan can meet the data, 1 anything else."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one subcommand and give its exit code. CFLP_DEBUG=1 shows where an unexpected error arose."""
+    """Run one subcommand, and return its exit code.
+
+    Set CFLP_DEBUG=1 in the environment to see the traceback of an unexpected error.
+
+    Args:
+        argv: The words after `cflp`. By default, those of the command line.
+    """
     terminal.accept_any_text()
     if os.environ.get("CFLP_DEBUG"):
         terminal.show_log()
@@ -38,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = terminal.Parser(
         prog="cflp",
-        description="Which sites to open, and who ships to whom.",
+        description="Supply network design: which sites to open, and who ships to whom.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

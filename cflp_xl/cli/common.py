@@ -31,12 +31,12 @@ SOLVED, FAILED, BAD_INPUT, INFEASIBLE = 0, 1, 2, 3
 def add_input_arguments(
     parser: argparse.ArgumentParser, time_help: str = "the most seconds to spend"
 ) -> None:
-    """The arguments that `run_action` reads."""
+    """Add the arguments that `run_action` needs: -o, --time-limit, and those of `add_reading_arguments`."""
     parser.add_argument(
         "-o",
         "--output",
         type=Path,
-        help="write data and results to this .xlsx or .xlsm, and leave INPUT as it is",
+        help="save the data and the results in this .xlsx or .xlsm file, and leave INPUT unchanged",
     )
     parser.add_argument(
         "--time-limit", type=float, metavar="S", help=f"{time_help} (default: the workbook's setting, or 10)"
@@ -45,23 +45,25 @@ def add_input_arguments(
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
-    """The arguments that `read_inputs` reads, and --json."""
+    """Add INPUT, --json, and the options that say how the input is read."""
     parser.add_argument(
         "inputs",
         nargs="+",
         type=Path,
         metavar="INPUT",
-        help="a workbook, CSV files or their folder, or OR-Library text",
+        help="a workbook, one or more CSV files, a folder of them, or an OR-Library text file",
     )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     reading = parser.add_argument_group(
-        "reading", "The data is found without these. A RANGE is like Sheet1!B2:I7, or a name in the workbook."
+        "how the input is read",
+        "The data is normally found automatically. Use these options to correct that. A RANGE is an address "
+        "such as Sheet1!B2:I7, or a name defined in the workbook.",
     )
     reading.add_argument(
         "--use",
         action="append",
         default=[],
-        type=_pair,
+        type=_assignment,
         metavar="RANGE=ROLE",
         help="read a range as cost, capacity, demand, ignore or any other role; cflp inspect lists the "
         "ranges",
@@ -70,45 +72,51 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         "--scale",
         action="append",
         default=[],
-        type=_factor,
+        type=_scale_factor,
         metavar="ROLE=N",
         help='multiply the numbers of a role or a range, as in "fixed cost=1000"',
     )
-    reading.add_argument("--strict", action="store_true", help="stop at a warning, with exit code 2")
-    reading.add_argument("--costs", metavar="RANGE", help="the cost per unit on each lane")
-    reading.add_argument("--capacities", metavar="RANGE", help="the most that each site can ship")
-    reading.add_argument("--demands", metavar="RANGE", help="what each customer needs")
-    reading.add_argument("--fixed-costs", metavar="RANGE", help="the cost of opening each site")
+    reading.add_argument("--strict", action="store_true", help="treat any warning as an error (exit code 2)")
+    reading.add_argument("--costs", metavar="RANGE", help="the cells with the cost per unit on each lane")
+    reading.add_argument("--capacities", metavar="RANGE", help="the cells with each site's capacity")
+    reading.add_argument("--demands", metavar="RANGE", help="the cells with each customer's demand")
+    reading.add_argument(
+        "--fixed-costs", metavar="RANGE", help="the cells with the cost of opening each site"
+    )
     reading.add_argument(
         "--capacity",
         type=amount,
         metavar="N",
-        help="one capacity for all sites, as OR-Library's capa to capc need",
+        help="give every site this capacity (OR-Library's files capa, capb and capc need it)",
     )
     reading.add_argument(
         "--whole-demand",
         action="store_true",
-        help="each cost covers all of a customer's demand, not one unit",
+        help="read each cost as the cost of a customer's whole demand, not of one unit",
     )
     reading.add_argument(
         "--decimal",
         choices=("point", "comma"),
-        help="the decimal mark, where text such as 1.234 could be either",
+        help="the decimal mark, if a number such as 1.234 could be read in two ways",
     )
     reading.add_argument(
-        "--encoding", metavar="NAME", help="of CSV files, such as cp1251, if it is guessed wrongly"
+        "--encoding",
+        metavar="NAME",
+        help="the encoding of CSV files, such as cp1251, if it is guessed wrongly",
     )
 
 
-def _pair(text: str) -> tuple[str, str]:
+def _assignment(text: str) -> tuple[str, str]:
+    """Parse "LEFT=RIGHT" at its last equals sign."""
     before, sign, after = text.rpartition("=")
     if not (sign and before.strip() and after.strip()):
         raise argparse.ArgumentTypeError(f"{text} needs something on each side of an equals sign")
     return before.strip(), after.strip()
 
 
-def _factor(text: str) -> tuple[str, float]:
-    role, times = _pair(text)
+def _scale_factor(text: str) -> tuple[str, float]:
+    """Parse "ROLE=N", where N is above 0."""
+    role, times = _assignment(text)
     with suppress(ValueError):
         if 0 < float(times) < float("inf"):
             return role, float(times)
@@ -116,7 +124,7 @@ def _factor(text: str) -> tuple[str, float]:
 
 
 def amount(text: str) -> float:
-    """A flag's number, 0 or more."""
+    """Parse a flag's number, which must be 0 or more."""
     if not float(text) >= 0:
         raise argparse.ArgumentTypeError(f"{text} is not a number of 0 or more")
     return float(text)
@@ -128,11 +136,18 @@ def run_action(
     read: Callable[[argparse.Namespace], Dataset] | None = None,
     then: Callable[[Outcome], None] | None = None,
 ) -> int:
-    """Read INPUT, do an action, save its sheets and print it. `read` and `then` are a command's own steps."""
+    """Read INPUT, run an action, save its sheets and print its result. Return the exit code.
+
+    Args:
+        action: The name of an action in the registry.
+        arguments: The parsed command line.
+        read: Reads the input, if the command has its own way. By default `read_inputs`.
+        then: Called with the outcome, after it has been saved and printed.
+    """
     from cflp_xl.actions import dispatch
     from cflp_xl.cli.destination import Destination
 
-    settings = _settings(arguments)
+    settings = _overridden_settings(arguments)
     destination = Destination(arguments.inputs, arguments.output)
     try:
         with progress() as report:
@@ -161,7 +176,7 @@ def show(outcome: Outcome, as_json: bool = False) -> None:
 
 
 def complain(error: BaseException) -> int:
-    """Print what went wrong, and give its exit code."""
+    """Print what went wrong, and return the exit code for it."""
     from cflp_xl.actions.dispatch import cause, error_with_warnings
     from cflp_xl.model import InfeasibleError, InputError
 
@@ -171,8 +186,8 @@ def complain(error: BaseException) -> int:
     return INFEASIBLE if isinstance(cause(error), InfeasibleError) else FAILED
 
 
-def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Flags that overrule the workbook. They are checked first, so that a slip in one touches no file."""
+def _overridden_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the settings that flags override. They are checked first, so that a typo changes no file."""
     from cflp_xl.solvers import check_method, check_time_limit
 
     settings: dict[str, Any] = {}
@@ -184,6 +199,7 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_inputs(arguments: argparse.Namespace, assembler: Assembler | None = None) -> Dataset:
+    """Read INPUT as the flags say. `assembler` builds the dataset, by default a whole problem."""
     from cflp_xl.files.read import read_dataset
     from cflp_xl.reading.values.assemble import assemble
 
@@ -191,8 +207,11 @@ def read_inputs(arguments: argparse.Namespace, assembler: Assembler | None = Non
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    """Collect the flags that say how the input is read."""
     from cflp_xl.reading.options import ReadOptions
 
-    given = {one.name: getattr(arguments, one.name) for one in fields(ReadOptions) if one.name in arguments}
+    given = {
+        field.name: getattr(arguments, field.name) for field in fields(ReadOptions) if field.name in arguments
+    }
     given.update(use=dict(arguments.use), scale=dict(arguments.scale))
     return ReadOptions(**given)

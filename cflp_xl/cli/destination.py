@@ -19,13 +19,13 @@ from cflp_xl.reports.inputs.reading import reading_pages
 
 
 class Destination:
-    """Made before the inputs are read, so that a slip after -o costs no solve."""
+    """Saves a command's sheets. It is made before the inputs are read, so a bad -o wastes no solve."""
 
     def __init__(self, inputs: Sequence[Path], output: Path | None) -> None:
         self._workbook = inputs[0] if len(inputs) == 1 and write.is_workbook(inputs[0]) else None
         self._target = output or self._workbook
-        self._unwritten = [path for path in inputs if path.suffix.lower() in kinds.WORKBOOKS]
-        self._as_read = self._workbook and _fingerprint(self._workbook)
+        self._input_workbooks = [path for path in inputs if path.suffix.lower() in kinds.WORKBOOKS]
+        self._fingerprint_as_read = self._workbook and _fingerprint(self._workbook)
         if output:
             with suppress(write.WriteError):  # That may pass by the time of saving.
                 write.check_target(output)
@@ -38,7 +38,7 @@ class Destination:
                 )
 
     def forewarn(self) -> None:
-        """During a long solve there is time to close the file."""
+        """Warn if the target cannot be written now. During a long solve there is time to close it."""
         try:
             if self._target:
                 write.check_target(self._target)
@@ -46,13 +46,16 @@ class Destination:
             warn(f"{self._target} cannot be written at present. Saving will be tried after the solve.")
 
     def save(self, pages: list[Page], dataset: Dataset, inputs: str = "") -> str | None:
-        """Gives a line that says what was saved, or why a workbook has no new sheets."""
+        """Save the result `pages`, and return a line that says what was saved or why nothing was.
+
+        `inputs` is the digest of the data, by which results that are out of date are recognised later.
+        """
         if not self._target:
-            return _how_to_get_sheets(self._unwritten)
+            return _how_to_get_sheets(self._input_workbooks)
         with _uninterrupted():
             if not self._workbook:
                 written = _new_workbook(self._target, pages, dataset)
-            elif _fingerprint(self._workbook) == self._as_read:
+            elif _fingerprint(self._workbook) == self._fingerprint_as_read:
                 written = write.write_pages(self._workbook, pages, self._target, inputs)
             else:
                 raise write.WriteError(
@@ -76,6 +79,7 @@ class Destination:
 
 
 def _how_to_get_sheets(workbooks: Sequence[Path]) -> str | None:
+    """Explain why these input workbooks got no result sheets. None if there are no such workbooks."""
     if not workbooks:
         return None
     return (
@@ -85,7 +89,10 @@ def _how_to_get_sheets(workbooks: Sequence[Path]) -> str | None:
 
 
 def _new_workbook(target: Path, results: list[Page], dataset: Dataset) -> list[str]:
-    """It holds what was read from other files too, so that it can be changed and solved again."""
+    """Write a workbook with the results and the input data, so that it can be changed and solved again.
+
+    Returns the names of the sheets written.
+    """
     from cflp_xl.reports.inputs.read_back import copy_inputs
     from cflp_xl.reports.studies.greenfield_inputs import as_workbook
 
@@ -107,12 +114,12 @@ def _fingerprint(path: Path) -> bytes:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """A second Ctrl-C must not lose the plan that the first one kept."""
+    """Ignore Ctrl-C within the block, so that a second one does not lose the plan that the first kept."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    previous_handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, before)
+        signal.signal(signal.SIGINT, previous_handler)

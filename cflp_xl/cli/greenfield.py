@@ -1,4 +1,4 @@
-"""`cflp greenfield`."""
+"""`cflp greenfield`: places new sites from the customers' locations alone."""
 
 from __future__ import annotations
 
@@ -16,33 +16,41 @@ if TYPE_CHECKING:
 
 
 def register(subparsers: common.Subparsers) -> None:
+    """Add the subcommand and its flags."""
     parser = subparsers.add_parser(
         "greenfield",
-        help="where sites should stand, and how many, from the customers alone",
-        description="Place sites anywhere, so that demand times distance is least. Give --sites for so "
-        "many, a service for the fewest that give it, or both. Ctrl-C keeps the best plan found.",
+        help="find where new sites should stand, and how many, from the customers alone",
+        description="Place sites anywhere, so that demand times distance is least. Give a number of "
+        "sites, or a service target to find the fewest sites that meet it, or both. Ctrl-C stops early, and "
+        "keeps the best plan found.",
     )
-    asked = parser.add_argument_group("the question", "These overrule the workbook's settings.")
-    asked.add_argument("--sites", type=int, metavar="N", help="how many sites, kept ones included")
-    asked.add_argument("--distance", type=common.amount, metavar="D", help="the service distance")
-    asked.add_argument(
+    question = parser.add_argument_group("the question", "These override the workbook's settings.")
+    question.add_argument(
+        "--sites", type=int, metavar="N", help="the number of sites, including any that are kept"
+    )
+    question.add_argument("--distance", type=common.amount, metavar="D", help="the service distance")
+    question.add_argument(
         "--level",
         type=_share,
         metavar="P",
-        help="the percentage of demand that must be within it (default: 100; with --sites, none)",
+        help="the percentage of demand that must be within that distance (default: 100, or 0 with --sites)",
     )
-    asked.add_argument(
+    question.add_argument(
         "--average", type=common.amount, metavar="D", help="the most that the average distance may be"
     )
-    asked.add_argument(
+    question.add_argument(
         "--keep",
         nargs="*",
         action="extend",
         metavar="SITE",
-        help='keep these sites, or sites at these customers; with no name, those "Open today", or else all',
+        help="keep these sites, or put sites at these customers. With no names, keep the sites marked "
+        '"Open today", or all sites if none is marked',
     )
     parser.add_argument(
-        "--write-sites", type=Path, metavar="CSV", help="save the sites as a list that solve reads"
+        "--write-sites",
+        type=Path,
+        metavar="CSV",
+        help="save the sites in a CSV file that cflp solve can read",
     )
     parser.add_argument("--force", action="store_true", help="replace that file if it exists")
     common.add_input_arguments(parser)
@@ -50,7 +58,7 @@ def register(subparsers: common.Subparsers) -> None:
 
 
 def _share(text: str) -> float:
-    """As on a sheet, a bare number above 1 is in percent."""
+    """Parse a share such as 90% or 0.9. As on a sheet, a bare number above 1 is in percent."""
     value = common.amount(text.removesuffix("%"))
     if value > 100:
         raise argparse.ArgumentTypeError(f"{text} is not a share such as 90%")
@@ -59,30 +67,31 @@ def _share(text: str) -> float:
 
 def _greenfield(arguments: argparse.Namespace) -> int:
     if arguments.write_sites:
-        _check_list(arguments.write_sites, arguments.force)
+        _check_sites_file(arguments.write_sites, arguments.force)
     return common.run_action(
         "greenfield", arguments, read=_read, then=partial(_write_sites, arguments.write_sites)
     )
 
 
 def _read(arguments: argparse.Namespace) -> Dataset:
+    """Read the customers and the workbook's question, and override the question with the flags."""
     from cflp_xl.reading.dataset import GreenfieldDataset
     from cflp_xl.reading.values.greenfield import assemble_customers
 
-    survey = common.read_inputs(arguments, partial(assemble_customers, keep=arguments.keep))
-    assert isinstance(survey, GreenfieldDataset)
-    changes: dict[str, Any] = {"service": _service(arguments, list(survey.question.service))}
+    dataset = common.read_inputs(arguments, partial(assemble_customers, keep=arguments.keep))
+    assert isinstance(dataset, GreenfieldDataset)
+    changes: dict[str, Any] = {"service": _service(arguments, list(dataset.question.service))}
     if any(
         flag is not None for flag in (arguments.sites, arguments.distance, arguments.level, arguments.average)
     ):
         changes["sites"] = arguments.sites
     if arguments.average is not None:
         changes["max_mean_distance"] = arguments.average
-    return replace(survey, question=survey.question.replace(**changes))
+    return replace(dataset, question=dataset.question.replace(**changes))
 
 
 def _service(arguments: argparse.Namespace, service: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """--distance and --level each take the place of the first such setting."""
+    """Return the service targets, with --distance and --level in place of those of the first one."""
     from cflp_xl.model import InputError
 
     distance, level = arguments.distance, arguments.level
@@ -90,15 +99,15 @@ def _service(arguments: argparse.Namespace, service: list[tuple[float, float]]) 
         return service
     if distance is None and not service:
         raise InputError("--level needs a distance to go with it. Give --distance.")
-    own_distance, own_level = service[0] if service else (distance, 0.0)
+    set_distance, set_level = service[0] if service else (distance, 0.0)
     return [
-        (own_distance if distance is None else distance, own_level if level is None else level),
+        (set_distance if distance is None else distance, set_level if level is None else level),
         *service[1:],
     ]
 
 
-def _check_list(path: Path, force: bool) -> None:
-    """An earlier list may hold real costs by now."""
+def _check_sites_file(path: Path, force: bool) -> None:
+    """Check the file after --write-sites. An earlier one may hold real costs by now, so it needs --force."""
     from cflp_xl.files import csv_writing
     from cflp_xl.model import InputError
 
@@ -112,6 +121,7 @@ def _check_list(path: Path, force: bool) -> None:
 
 
 def _write_sites(path: Path | None, outcome: Outcome) -> None:
+    """Save the new sites as CSV, if --write-sites gave a `path`."""
     from cflp_xl.files import csv_writing
     from cflp_xl.reports.studies.greenfield_inputs import site_rows
 

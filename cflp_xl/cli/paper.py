@@ -11,21 +11,22 @@ from cflp_xl.cli import common
 # The experiment's flags: the argument of its Design, the type, and the help.
 _DESIGN = (
     ("seed", int, "the same seed gives the same tables (0)"),
-    ("small_instances", int, "how many in part 1; 0 leaves it out (30)"),
-    ("small_sites", int, "sites in each (15)"),
-    ("small_customers", int, "customers in each (100)"),
+    ("small_instances", int, "the number of instances in part 1; 0 leaves that part out (30)"),
+    ("small_sites", int, "the sites in each small instance (15)"),
+    ("small_customers", int, "the customers in each small instance (100)"),
     ("small_ratio", float, "their capacity ratio (4)"),
     ("small_type", int, "their type of fixed cost (1)"),
-    ("large_instances", int, "how many in part 2, for each type and ratio; 0 leaves it out (15)"),
-    ("large_sites", int, "sites in each (100)"),
-    ("large_customers", int, "customers in each (250)"),
+    ("large_instances", int, "the instances in part 2, for each type and ratio; 0 leaves it out (15)"),
+    ("large_sites", int, "the sites in each large instance (100)"),
+    ("large_customers", int, "the customers in each large instance (250)"),
     ("large_ratios", float, "their capacity ratios (2 4 6)"),
-    ("large_types", int, "their types (1 2 3)"),
-    ("optimum_seconds", float, "seek each large instance's optimum for so long, and rate both methods (0)"),
+    ("large_types", int, "their types of fixed cost (1 2 3)"),
+    ("optimum_seconds", float, "the seconds for seeking each large optimum, to rate the methods by (0)"),
 )
 
 
 def register(subparsers: common.Subparsers) -> None:
+    """Add the two subcommands and their flags."""
     _register_generate(subparsers)
     _register_experiment(subparsers)
 
@@ -38,11 +39,22 @@ def _register_generate(subparsers: common.Subparsers) -> None:
         "An .xlsm also has the buttons.",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, default=Path("instance.xlsx"), help="(default: %(default)s)"
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("instance.xlsx"),
+        help="the workbook to write (default: %(default)s)",
     )
-    parser.add_argument("-m", "--sites", type=int, default=15, metavar="M", help="(default: %(default)s)")
     parser.add_argument(
-        "-n", "--customers", type=int, default=100, metavar="N", help="(default: %(default)s)"
+        "-m", "--sites", type=int, default=15, metavar="M", help="the number of sites (default: %(default)s)"
+    )
+    parser.add_argument(
+        "-n",
+        "--customers",
+        type=int,
+        default=100,
+        metavar="N",
+        help="the number of customers (default: %(default)s)",
     )
     parser.add_argument(
         "--ratio",
@@ -58,7 +70,8 @@ def _register_generate(subparsers: common.Subparsers) -> None:
         type=int,
         default=1,
         metavar="T",
-        help="fixed costs. 1: grow with capacity (the default); 2: with its square root; 3: all equal",
+        help="the type of fixed cost. 1 (the default) grows with capacity, 2 with its square root, and 3 is "
+        "the same for all sites",
     )
     parser.add_argument(
         "--seed", type=int, default=0, help="the same seed gives the same instance (default: 0)"
@@ -79,14 +92,14 @@ def _register_experiment(subparsers: common.Subparsers) -> None:
         nargs="?",
         type=Path,
         metavar="WORKBOOK",
-        help="its sheet Study gives the settings, and it gains the results",
+        help="a workbook whose sheet Study gives the settings, and to which the results are added",
     )
     parser.add_argument(
         "-o", "--output", type=Path, help="where the results go (default: WORKBOOK, or experiment.xlsx)"
     )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     design = parser.add_argument_group(
-        "design", "These overrule the sheet Study. The paper's values are in brackets."
+        "design", "These override the sheet Study. The paper's values are in brackets."
     )
     for name, kind, purpose in _DESIGN:
         many = "+" if name in ("large_ratios", "large_types") else None
@@ -95,6 +108,7 @@ def _register_experiment(subparsers: common.Subparsers) -> None:
 
 
 def _generate(arguments: argparse.Namespace) -> int:
+    """Write a random instance as a workbook. An .xlsm is made from the template, so it has the buttons."""
     from cflp_xl.actions.paper import generate_outcome
     from cflp_xl.excel.setup.templates import template
     from cflp_xl.files import write
@@ -119,6 +133,7 @@ def _generate(arguments: argparse.Namespace) -> int:
 
 
 def _experiment(arguments: argparse.Namespace) -> int:
+    """Run the experiment with the workbook's settings and the flags, and save and print its tables."""
     from cflp_xl.actions.paper import experiment_outcome
     from cflp_xl.actions.study_settings import EXPERIMENT, read_settings
     from cflp_xl.files import write

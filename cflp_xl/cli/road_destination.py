@@ -22,7 +22,10 @@ _FILE = "road-distances.csv"
 
 
 class RoadDestination:
-    """Made before the server is asked, so that a slip costs no wait. It replaces only an earlier table."""
+    """Saves the table of road distances, and replaces nothing but an earlier such table.
+
+    It is made before the server is asked, so that a bad file name wastes no waiting.
+    """
 
     def __init__(
         self,
@@ -33,10 +36,10 @@ class RoadDestination:
         request: RoadRequest,
     ) -> None:
         self._inputs, self._options = inputs, replace(options, strict=False)
-        self._others = replace(source, grids=[grid for grid in source.grids if not is_road_table(grid)])
+        self._other_data = replace(source, grids=[grid for grid in source.grids if not is_road_table(grid)])
         self._workbook = inputs[0] if len(inputs) == 1 and write.is_workbook(inputs[0]) else None
-        self._earlier = [grid for grid in source.grids if is_road_table(grid)]
-        self.target = target = output or self._workbook or self._beside(source)
+        self._earlier_tables = [grid for grid in source.grids if is_road_table(grid)]
+        self.target = target = output or self._workbook or self._default_csv(source)
         self.journal = target.with_name(f".{target.name}.cflp-roads")
         self._is_csv = target.suffix.lower() == ".csv"
         if self._is_csv:
@@ -46,10 +49,13 @@ class RoadDestination:
         else:
             raise InputError(f"{target} must end in .csv, .xlsx or .xlsm.")
 
-    def _beside(self, source: Source) -> Path:
-        """In a folder of workbooks, a CSV file would be read in place of them."""
+    def _default_csv(self, source: Source) -> Path:
+        """Choose the CSV file: that of an earlier table, or else a new one beside the inputs.
+
+        It goes outside a folder of workbooks, since a CSV file inside would be read in place of them.
+        """
         for path in self._inputs:
-            for grid in self._earlier:
+            for grid in self._earlier_tables:
                 file = path / grid.file if path.is_dir() else path
                 if file.name == grid.file and file.suffix.lower() == ".csv":
                     return file
@@ -61,6 +67,7 @@ class RoadDestination:
         return first.resolve().with_name(f"{first.resolve().name}-{_FILE}")
 
     def _check_csv(self) -> None:
+        """Refuse to overwrite a CSV file that is not an earlier table of road distances."""
         csv_writing.check_target(self.target)
         if self.target.exists() and self.target.stat().st_size:
             with suppress(InputError):
@@ -71,10 +78,11 @@ class RoadDestination:
             )
 
     def _check_workbook(self, request: RoadRequest) -> None:
+        """Refuse a workbook if the table does not fit on a sheet, or if saving it would lose data."""
         write.check_target(self.target)
         if not fits_a_sheet(request):
             raise InputError(f"A table of so many places does not fit on a sheet. Add -o {_FILE}.")
-        if self._workbook and any(grid.tab.casefold() == SHEET.casefold() for grid in self._others.grids):
+        if self._workbook and any(grid.tab.casefold() == SHEET.casefold() for grid in self._other_data.grids):
             raise InputError(
                 f"{self._workbook} has a sheet {SHEET} of your own, which would be lost. Rename it, or add "
                 f"-o {_FILE}."
@@ -85,40 +93,45 @@ class RoadDestination:
             )
 
     def _is_read(self) -> bool:
-        """Whether the target is among the inputs, or will be found in a folder that is."""
-        real, own = self.target.resolve(), [path.resolve() for path in self._inputs]
-        is_listed = any(grid.file == real.name for grid in self._others.grids)
-        return real in own or (real.parent in own and (self._is_csv or is_listed))
+        """Return whether the target is among the inputs, or will be found in a folder that is."""
+        target, inputs = self.target.resolve(), [path.resolve() for path in self._inputs]
+        is_listed = any(grid.file == target.name for grid in self._other_data.grids)
+        return target in inputs or (target.parent in inputs and (self._is_csv or is_listed))
 
     def save(self, page: Page) -> str:
-        """Gives lines that say what was saved, and how to solve with it."""
-        if self._workbook and self._earlier:
-            page = replace(page, name=self._earlier[0].tab)
-        digest, fault = self._solvable(page)
-        beside = [*self._inputs, *[self.target] * (not self._is_read())]
+        """Save the table, and return a message that says where it is and how to solve with it."""
+        if self._workbook and self._earlier_tables:
+            page = replace(page, name=self._earlier_tables[0].tab)
+        digest, fault = self._digest_or_fault(page)
+        solve_inputs = list(self._inputs)
+        if not self._is_read():
+            solve_inputs.append(self.target)
         if self._is_csv:
             csv_writing.write_rows(self.target, page.rows)
         elif self._workbook:
             write.write_pages(self._workbook, [page], self.target, digest)
-            beside = [self.target]
+            solve_inputs = [self.target]
         else:
             data = [] if fault else self._data_pages()
             write.new_workbook(self.target, [*data, page])
-            beside = [self.target] if data else beside
-        files = " ".join(f'"{path}"' if " " in str(path) else str(path) for path in beside)
-        said = f"Saved in {self.target}{f': {page.name}' * (not self._is_csv)}. To use it: cflp solve {files}"
-        return f"{said}\nBefore that, mend this: {fault}" if fault else said
+            if data:
+                solve_inputs = [self.target]
+        files = " ".join(f'"{path}"' if " " in str(path) else str(path) for path in solve_inputs)
+        where = str(self.target) if self._is_csv else f"{self.target}: {page.name}"
+        confirmation = f"Saved in {where}. To use it: cflp solve {files}"
+        return f"{confirmation}\nBefore that, mend this: {fault}" if fault else confirmation
 
-    def _solvable(self, page: Page) -> tuple[str, str]:
-        """The digest of the inputs with this table, or else why they cannot be solved yet."""
+    def _digest_or_fault(self, page: Page) -> tuple[str, str]:
+        """Read the inputs with this table. Return their digest, and why they cannot be solved, if so."""
         name = page.name if self._workbook and not self._is_csv else self.target.name
-        source = replace(self._others, grids=[*self._others.grids, Grid(name, page.rows)])
+        source = replace(self._other_data, grids=[*self._other_data.grids, Grid(name, page.rows)])
         try:
             return read_tables(source, self._options).digest, ""
         except InputError as error:
             return UNREAD, str(error)
 
     def _data_pages(self) -> list[Page]:
+        """Return the input data as sheets for a new workbook, or none if it cannot be read yet."""
         with suppress(InputError):
-            return copy_inputs(read_tables(self._others, self._options), write.fits).pages
+            return copy_inputs(read_tables(self._other_data, self._options), write.fits).pages
         return []

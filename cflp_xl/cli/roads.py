@@ -1,4 +1,4 @@
-"""`cflp roads`."""
+"""`cflp roads`: gets road distances from an OSRM server, and saves them for later solves."""
 
 import argparse
 from dataclasses import replace
@@ -10,25 +10,28 @@ _RESUME = "The answers so far are kept. Run the same command to go on from there
 
 
 def register(subparsers: common.Subparsers) -> None:
+    """Add the subcommand and its flags."""
     parser = subparsers.add_parser(
         "roads",
         help="get road distances from an OSRM server, for later solves",
         description="Send the coordinates of the places to an OSRM server, and save its distances. A "
         "workbook gains the sheet Road distances; other inputs get road-distances.csv beside them. Later "
-        "solves use that offline. After a break, the same command goes on where it stopped.",
+        "solves use that offline. If it is cut short, run the same command again to resume.",
     )
     parser.add_argument(
         "-o", "--output", type=Path, help="save in this .csv, .xlsx or .xlsm, and leave INPUT as it is"
     )
-    asking = parser.add_argument_group("the server")
-    asking.add_argument("--server", required=True, metavar="URL", help="such as http://127.0.0.1:5000")
+    server_flags = parser.add_argument_group("the server")
+    server_flags.add_argument(
+        "--server", required=True, metavar="URL", help="the OSRM server, such as http://127.0.0.1:5000"
+    )
     for flag, kind, default, name, meaning in (
         ("--off-road", _above_zero, 1.0, "KM", "the furthest that a place may be from a road"),
         ("--batch", _count, 100, "N", "ask for at most N x N distances at a time"),
         ("--timeout", _above_zero, 60.0, "S", "the most seconds to wait for one answer"),
         ("--retries", _retries, 3, "N", "how often to ask again after a failure"),
     ):
-        asking.add_argument(
+        server_flags.add_argument(
             flag, type=kind, default=default, metavar=name, help=f"{meaning} (default: {default:g})"
         )
     common.add_reading_arguments(parser)
@@ -54,6 +57,7 @@ def _retries(text: str) -> int:
 
 
 def _roads(arguments: argparse.Namespace) -> int:
+    """Read the places, ask the server and save its distances. A journal lets a broken run resume."""
     from cflp_xl.actions import roads
     from cflp_xl.cli.road_destination import RoadDestination
     from cflp_xl.files.read import load
@@ -81,7 +85,7 @@ def _roads(arguments: argparse.Namespace) -> int:
                 request, reading.warnings, journal, arguments.batch, arguments.off_road, report
             )
             check_strictly(options, outcome.data["warnings"], reading)
-            said = destination.save(outcome.pages[0])
+            confirmation = destination.save(outcome.pages[0])
         except (OSError, KeyboardInterrupt) as error:
             code = common.complain(error)
             if destination.journal.exists():
@@ -93,5 +97,5 @@ def _roads(arguments: argparse.Namespace) -> int:
     journal.discard()
     data = outcome.data | {"saved": str(destination.target), "asked": journal.asked}
     common.show(replace(outcome, data=data), arguments.json)
-    common.warn(said)
+    common.warn(confirmation)
     return common.SOLVED

@@ -1,4 +1,4 @@
-"""`cflp solve`, `compare` and `inspect`."""
+"""`cflp solve`, `cflp compare` and `cflp inspect`."""
 
 import argparse
 from functools import partial
@@ -16,6 +16,7 @@ from cflp_xl.cli.common import (
 
 
 def register(subparsers: Subparsers) -> None:
+    """Add the three subcommands and their flags."""
     solve = subparsers.add_parser(
         "solve",
         help="find which sites to open and who ships to whom",
@@ -39,7 +40,7 @@ def register(subparsers: Subparsers) -> None:
     inspect = subparsers.add_parser(
         "inspect",
         help="show how the inputs are read, and solve nothing",
-        description="Print a line for each block of numbers, with what it is read as, then any warnings "
+        description="Show how each table and column of the input is interpreted, then any warnings "
         "and what would stop a solve. Correct a line with --use or --scale. No file is changed.",
     )
     add_reading_arguments(inspect)
@@ -47,6 +48,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
+    """Print how the input is read. --strict changes only the exit code, so the whole Reading is shown."""
     from cflp_xl.actions.inspection import inspect
 
     strict, arguments.strict = arguments.strict, False

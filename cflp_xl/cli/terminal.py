@@ -1,4 +1,4 @@
-"""Standard output and standard error, whatever they are attached to."""
+"""Writes results, errors and progress safely, to a terminal, a pipe or a file."""
 
 from __future__ import annotations
 
@@ -15,13 +15,14 @@ from typing import TYPE_CHECKING, NoReturn, TextIO
 if TYPE_CHECKING:
     from cflp_xl.model import Progress, Reporter
 
-# A name must not steer the terminal, nor turn the figures after it round. Joiners are part of its spelling.
+# Control characters and changes of writing direction. In a name they could garble the terminal, or reverse
+# the figures after it. Zero-width joiners are left alone, since they are part of some spellings.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _SECONDS_BETWEEN_REDRAWS, _SECONDS_BETWEEN_LINES = 0.1, 1.0
 
 
 def accept_any_text() -> None:
-    """A letter that the terminal's encoding lacks is shown as an escape, and raises no error."""
+    """Make a letter that the terminal's encoding lacks appear as an escape, and raise no error."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -29,23 +30,23 @@ def accept_any_text() -> None:
 
 def say(text: str) -> None:
     """Print a result."""
-    _put(sys.stdout, _CONTROLS.sub(" ", text) + "\n")
+    _write(sys.stdout, _CONTROLS.sub(" ", text) + "\n")
 
 
 def warn(text: str) -> None:
     """Print an error, or anything else that is no part of the result."""
-    _put(sys.stderr, _CONTROLS.sub(" ", text) + "\n")
+    _write(sys.stderr, _CONTROLS.sub(" ", text) + "\n")
 
 
 class Parser(argparse.ArgumentParser):
-    """Its complaints quote the arguments, which may be the names of files."""
+    """An argument parser whose errors are free of control characters, which a file name could bring in."""
 
     def error(self, message: str) -> NoReturn:
         super().error(_CONTROLS.sub(" ", message))
 
 
 def show_log() -> None:
-    """Print our log, whose tracebacks may quote a name."""
+    """Print the debug log on standard error, with control characters removed."""
     import logging
 
     class Handler(logging.Handler):
@@ -58,7 +59,7 @@ def show_log() -> None:
 
 @contextmanager
 def progress() -> Iterator[Reporter]:
-    """Shows progress on standard error, and sends a solver's stray lines there too."""
+    """Yield a reporter that shows progress on standard error. A solver's own output goes there too."""
     line = _ProgressLine()
     try:
         with _output_diverted():
@@ -68,11 +69,11 @@ def progress() -> Iterator[Reporter]:
 
 
 class _ProgressLine:
-    """One line that is redrawn on a terminal. In a log, a line now and then."""
+    """Shows progress as one line that is redrawn on a terminal, or as an occasional line in a log."""
 
     def __init__(self) -> None:
-        self._live = sys.stderr is not None and sys.stderr.isatty()
-        self._pause = _SECONDS_BETWEEN_REDRAWS if self._live else _SECONDS_BETWEEN_LINES
+        self._is_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._pause = _SECONDS_BETWEEN_REDRAWS if self._is_terminal else _SECONDS_BETWEEN_LINES
         self._shown_at, self._subject, self._length = monotonic(), "", 0
 
     def show(self, step: Progress) -> None:
@@ -81,45 +82,47 @@ class _ProgressLine:
         if not announces and monotonic() - self._shown_at < self._pause:
             return
         self._shown_at, self._subject = monotonic(), step.message
-        if not self._live:
+        if not self._is_terminal:
             warn(str(step))
             return
         text = _CONTROLS.sub(" ", " ".join(str(step).split()))[: shutil.get_terminal_size().columns - 1]
-        _put(sys.stderr, "\r" + text.ljust(self._length))
+        _write(sys.stderr, "\r" + text.ljust(self._length))
         self._length = len(text)
 
     def clear(self) -> None:
         if self._length:
-            _put(sys.stderr, "\r" + " " * (self._length + 2) + "\r")  # Two more for an echoed ^C.
+            _write(sys.stderr, "\r" + " " * (self._length + 2) + "\r")  # Two more for an echoed ^C.
 
 
 @contextmanager
 def _output_diverted() -> Iterator[None]:
-    """HiGHS writes to the file descriptor itself, past `sys.stdout`."""
+    """Send file descriptor 1 to standard error within the block. HiGHS writes there, past `sys.stdout`."""
     try:
         os.fstat(2)
-        kept = os.dup(1)
+        saved_stdout = os.dup(1)
     except OSError:  # One of the two is closed.
         yield
         return
-    _put(sys.stdout, "")
+    _write(sys.stdout, "")
     os.dup2(2, 1)
     try:
         yield
     finally:
         _flush_c_streams()
-        os.dup2(kept, 1)
-        os.close(kept)
+        os.dup2(saved_stdout, 1)
+        os.close(saved_stdout)
 
 
 def _flush_c_streams() -> None:
+    """Flush what C libraries have buffered, while it still goes to standard error."""
     import ctypes
 
     with suppress(OSError, AttributeError):
         ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
 
 
-def _put(stream: TextIO | None, text: str) -> None:
+def _write(stream: TextIO | None, text: str) -> None:
+    """Write and flush. A closed pipe is no error, but any other failure to write a result is."""
     if stream is None:
         return
     try:
