@@ -1,1 +1,1 @@
-"""The lines of the Reading to a Problem. Joins names, parses numbers, and never guesses."""
+"""Turns the lines of the Reading into a Problem. It joins names and parses numbers, and never guesses."""

@@ -1,4 +1,4 @@
-"""The plants: what each can make, at what cost, and the lanes from it."""
+"""Reads the plants: what each can make, at what cost, and the lanes from it."""
 
 from collections.abc import Sequence
 from math import inf
@@ -22,41 +22,53 @@ from cflp_xl.reading.values.sites import WANTED
 
 
 def read_plants(sides: dict[str, Side], lines: Sequence[Line], reader: CellReader) -> dict[str, Any]:
-    """The arguments of Plants, but for the lanes. Where products are named, a plant makes only those."""
+    """The arguments of `Plants`, except for its lanes.
+
+    Where production is given by product, a plant makes only the products that are named for it.
+    """
     plants, products = sides[PLANT], sides[PRODUCT] or None
-    own = [line for line in lines if products and PRODUCT in line.names]
-    shared = [line for line in lines if line not in own]
-    capacity = FieldValues(CAPACITY, plants, shared, reader, WANTED[CAPACITY])
+    by_product = [line for line in lines if products and PRODUCT in line.names]
+    for_all_products = [line for line in lines if line not in by_product]
+    capacity = FieldValues(CAPACITY, plants, for_all_products, reader, WANTED[CAPACITY])
     fixed = FieldValues(FIXED, plants, lines, reader, WANTED[FIXED])
-    making = FieldValues(HANDLING, plants, lines, reader, "a cost per unit of 0 or more is wanted", products)
-    limits = FieldValues(CAPACITY, plants, own, reader, WANTED[CAPACITY], products)
-    unit_costs = making.optional(0, 0)
-    if any(line in own for line in making.lines):
-        unit_costs = np.where(making.cells[:, 1:] >= 0, making.values[:, 1:], making.values[:, :1])
-    most = None
+    production_costs = FieldValues(
+        HANDLING, plants, lines, reader, "a cost per unit of 0 or more is wanted", products
+    )
+    limits = FieldValues(CAPACITY, plants, by_product, reader, WANTED[CAPACITY], products)
+    unit_costs = production_costs.optional(default=0, mark=0)
+    if any(line in by_product for line in production_costs.lines):
+        unit_costs = np.where(
+            production_costs.cells[:, 1:] >= 0, production_costs.values[:, 1:], production_costs.values[:, :1]
+        )
+    product_capacities = None
     if limits:
         offered = np.vectorize(limits.is_offered, otypes=[bool])(limits.cells[:, 1:])
-        most = np.where(offered, limits.values[:, 1:], 0)
-        limits.refuse_lacking((limits.cells < 0).all(axis=1) & ~np.full(len(plants), bool(capacity)))
-        most[(limits.cells < 0).all(axis=1)] = inf
-    if products and (made := _made(plants, products, lines, reader)) is not None:
+        product_capacities = np.where(offered, limits.values[:, 1:], 0)
+        has_no_limits = (limits.cells < 0).all(axis=1)
+        if not capacity:
+            limits.refuse_lacking(has_no_limits)
+        product_capacities[has_no_limits] = inf
+    if products and (made := _who_makes_what(plants, products, lines, reader)) is not None:
         unit_costs = np.where(made, unit_costs.reshape(len(plants), -1), inf)
     return {
         "names": plants.names.names,
         "capacities": capacity.required(endless=True) if capacity else None,
         "fixed_costs": fixed.required() if fixed else None,
         "unit_costs": np.where(np.isnan(unit_costs), inf, unit_costs),
-        "product_capacities": most,
+        "product_capacities": product_capacities,
     }
 
 
-def _made(plants: Side, products: Side, lines: Sequence[Line], reader: CellReader) -> Bools | None:
-    """Which plant makes which product: by a tick under the product, or by its name in a cell."""
-    own = [line for line in lines if line.role == MAKES and PLANT in line.names]
-    made, named = np.zeros((len(plants), len(products)), bool), np.zeros(len(plants), bool)
-    for line in own:
-        for at, plant in enumerate(plants.places(line.names[PLANT]).tolist()):
-            ref, named[plant] = line.ref(at), True
+def _who_makes_what(plants: Side, products: Side, lines: Sequence[Line], reader: CellReader) -> Bools | None:
+    """Marks which plant makes which product, or returns None if no line says.
+
+    A line says so by a tick under the product, or by the product's name in a cell.
+    """
+    makes_lines = [line for line in lines if line.role == MAKES and PLANT in line.names]
+    made, is_mentioned = np.zeros((len(plants), len(products)), bool), np.zeros(len(plants), bool)
+    for line in makes_lines:
+        for row, plant in enumerate(plants.places(line.names[PLANT]).tolist()):
+            ref, is_mentioned[plant] = line.ref(row), True
             if line.across:
                 made[plant, products.places(line.across[PRODUCT])] = reader.yes(
                     ref, "yes, x, no or a blank is wanted"
@@ -68,15 +80,17 @@ def _made(plants: Side, products: Side, lines: Sequence[Line], reader: CellReade
                 else:
                     cure = suggestion(name, products.names.names, "Check its spelling")
                     reader.log.warn(f'"{name}" in {ref.address} is no product that is in demand. {cure}.')
-    if own and not named.all():
+    if makes_lines and not is_mentioned.all():
         lacking = join_names(
-            f'"{name}"' for name, found in zip(plants.names.names, named, strict=True) if not found
+            f'"{name}"' for name, found in zip(plants.names.names, is_mentioned, strict=True) if not found
         )
-        reader.log.refuse(f"{own[0].described} does not say what {lacking} can make. Add that there.")
-    return made if own else None
+        reader.log.refuse(f"{makes_lines[0].described} does not say what {lacking} can make. Add that there.")
+    return made if makes_lines else None
 
 
-def make_plants(given: dict[str, Any], pricing: Pricing, coordinates: Coordinates | None) -> Plants:
+def make_plants(arguments: dict[str, Any], pricing: Pricing, coordinates: Coordinates | None) -> Plants:
+    """The model's `Plants`, from the `arguments` that `read_plants` gave and the priced lanes from them."""
+
     def priced(tariff: Tariff, ends: Floats | None) -> PricedLeg:
         points = (coordinates.plants, ends) if coordinates else (None, None)
         return PricedLeg(tariff, pricing, points, bool(coordinates and coordinates.geographic))
@@ -88,19 +102,17 @@ def make_plants(given: dict[str, Any], pricing: Pricing, coordinates: Coordinate
         if has_max_distance(pricing):
             direct.bar_beyond(pricing.max_distance, None, pricing.customer_max_distances)
         lengths = None if direct.lengths is None else direct.table(direct.lengths)
-        given = given | {"direct_costs": direct.table(direct.costs), "direct_distances": lengths}
-    return Plants(inbound.table(inbound.costs), **given)
+        arguments = arguments | {"direct_costs": direct.table(direct.costs), "direct_distances": lengths}
+    return Plants(inbound.table(inbound.costs), **arguments)
 
 
 def check_settings(settings: Settings) -> None:
-    """Where there are plants and sites, a setting that speaks of plants is not one for the sites."""
+    """Log a fault for a setting such as "Max plants", which would otherwise be applied to the sites."""
     for name in ("max sites", "min sites", "exact sites", "site count", CAPACITY, FIXED, "min throughput"):
         if (line := settings.line(name)) and not line.overridden and words.echelon(line.title) == PLANT:
             line.has_warning = True
             settings.log.refuse(
                 f"{line.headed} speaks of plants, and can be set only for sites. The nearest thing is "
-                "a column "
-                "beside the plants: Capacity, Fixed cost, Must open or Must close. If the sites are "
-                "meant, set it "
-                f'to "{name}" {line.correction(name)}.'
+                "a column beside the plants: Capacity, Fixed cost, Must open or Must close. If the sites are "
+                f'meant, set it to "{name}" {line.correction(name)}.'
             )

@@ -1,4 +1,4 @@
-"""From the lines of the Reading to the lanes that `cflp roads` measures. It needs no cost and no rate."""
+"""Reads which lanes `cflp roads` is to measure, and where their ends are. It needs no cost and no rate."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from cflp_xl.reading.values.joining.sides import Side
 
 
 class RoadRequest(NamedTuple):
-    """The kinds of place at the ends of each leg, and the names and spots of each kind."""
+    """The lanes to measure by road: the sides at the ends of each leg, and each side's names and spots."""
 
     legs: list[tuple[str, str]]
     names: dict[str, Sequence[str]]
@@ -28,15 +28,17 @@ class RoadRequest(NamedTuple):
     costs: str  # Where the costs of the deliveries are given, if they are.
 
 
-def read_request(every: Sequence[Line], options: ReadOptions, log: Log) -> RoadRequest:
-    lines = [line for line in every if line.role not in ("", IGNORE)]
+def read_request(all_lines: Sequence[Line], options: ReadOptions, log: Log) -> RoadRequest:
+    """The lanes to measure, from the lines of the Reading. Raises an InputError for all the faults."""
+    lines = [line for line in all_lines if line.role not in ("", IGNORE)]
     settings = assemble.read_settings(lines, options, log)
     sides = {kind: Side.listed(kind, lines, log) for kind in (SITE, CUSTOMER, PLANT)}
     if not len(sides[CUSTOMER]):
-        log.refuse(assemble.no_demands(every))
+        log.refuse(assemble.no_demands(all_lines))
     elif not len(sides[SITE]):
         log.refuse('No sites were found. List them under the header "Site", with their coordinates or towns.')
-    for line in lines_of(lines, OUTBOUND, DISTANCE)[:1]:
+    if distances := lines_of(lines, OUTBOUND, DISTANCE):
+        line = distances[0]
         log.refuse(
             f"{line.described} already gives the distances. To have them by road, delete it, or set it to "
             f'"ignore" {line.correction("ignore")}.'

@@ -1,4 +1,4 @@
-"""Reads the table of scenarios."""
+"""Reads the table of scenarios: each row's name, its changes in percent, and the places that it closes."""
 
 from collections.abc import Sequence
 from math import nan
@@ -23,63 +23,80 @@ _CHANGE = 'a change in percent is wanted, such as 10 or "-5%", and not below -10
 def read_scenarios(
     tables: Sequence[Line], sites: Sites, plants: Sites | None, reader: CellReader
 ) -> tuple[Scenario, ...]:
+    """The scenarios in `tables`. Faults go to the log of `reader`."""
     scenarios: list[Scenario] = []
     log = reader.log
     seen: dict[str, CellRef] = {}
     for table in tables:
         assert table.header is not None
-        sheet, head = table.sheet, table.header.row
-        fields = _columns(table, head, plants is not None, log)
+        sheet, header_row = table.sheet, table.header.row
+        fields = _columns_by_field(table, header_row, plants is not None, log)
         closed = {field: fields.pop(field) for field in ("closed", "closed_plants") if field in fields}
-        factors = {at for at in fields.values() if _FACTORS & {*words.words(sheet.text(head, at))}}
-        plain = [
-            sheet.at(row, at) for row in table.rows.tolist() for at in fields.values() if at not in factors
+        factor_columns = {
+            column for column in fields.values() if _FACTORS & {*words.words(sheet.text(header_row, column))}
+        }
+        percent_cells = [
+            sheet.at(row, column)
+            for row in table.rows.tolist()
+            for column in fields.values()
+            if column not in factor_columns
         ]
-        scale = _scale([ref for ref in plain if ref.kind == NUMBER and ref.value], log)
+        scale = _percent_scale([ref for ref in percent_cells if ref.kind == NUMBER and ref.value], log)
         for row in table.rows.tolist():
             name = sheet.at(row, table.columns[0])
             if name.kind == BLANK or seen.setdefault(name_key(name.text), name) != name:
                 log.fault(name, "each scenario wants a name of its own")
             changes = {
-                field: _percent(sheet.at(row, at), scale, at in factors, reader)
-                for field, at in fields.items()
+                field: _percent(sheet.at(row, column), scale, column in factor_columns, reader)
+                for field, column in fields.items()
             }
-            gone = _closed({field: sheet.at(row, at) for field, at in closed.items()}, sites, plants, log)
-            scenarios.append(Scenario(name.text, closed=gone[0], closed_plants=gone[1], **changes))
+            shut = _closed_places(
+                {field: sheet.at(row, column) for field, column in closed.items()}, sites, plants, log
+            )
+            scenarios.append(Scenario(name.text, closed=shut[0], closed_plants=shut[1], **changes))
         log.note(f"{counted(len(table.rows), 'scenario')}: {table.address}.")
     return tuple(scenarios)
 
 
-def _closed(cells: dict[str, CellRef], sites: Sites, plants: Sites | None, log: Log) -> list[tuple[int, ...]]:
-    """The sites and the plants. Among the sites may stand a plant that no site shares a name with."""
-    found, m = set(), len(sites)
+def _closed_places(
+    cells: dict[str, CellRef], sites: Sites, plants: Sites | None, log: Log
+) -> list[tuple[int, ...]]:
+    """The indices of the closed sites, and those of the closed plants.
+
+    The cell of closed sites may also name a plant, if no site has that name.
+    """
+    found, site_count = set(), len(sites)
     if "closed" in cells:
         found = {*sites.named_in(cells["closed"], log, plants.names.names if plants else ())}
     if plants and "closed_plants" in cells:
-        found |= {m + plant for plant in plants.named_in(cells["closed_plants"], log)}
-    return [tuple(at for at in sorted(found) if at < m), tuple(at - m for at in sorted(found) if at >= m)]
+        found |= {site_count + plant for plant in plants.named_in(cells["closed_plants"], log)}
+    return [
+        tuple(index for index in sorted(found) if index < site_count),
+        tuple(index - site_count for index in sorted(found) if index >= site_count),
+    ]
 
 
-def _columns(table: Line, head: int, has_plants: bool, log: Log) -> dict[str, int]:
+def _columns_by_field(table: Line, header_row: int, has_plants: bool, log: Log) -> dict[str, int]:
+    """The column for each field of `Scenario`. A header that is not understood is a fault."""
     sheet = table.sheet
     fields: dict[str, int] = {}
-    for at in table.columns[1:]:
-        header = sheet.at(head, at)
+    for column in table.columns[1:]:
+        header = sheet.at(header_row, column)
         field = changed_field(header.text)
         if words.is_remark(header.text) or "description" in words.words(header.text):
             continue
-        tier = words.echelon(header.text) if has_plants else None
-        if field == "closed" and tier == PLANT:
+        echelon = words.echelon(header.text) if has_plants else None
+        if field == "closed" and echelon == PLANT:
             field = "closed_plants"
-        of_one_leg = has_plants and (tier or _LEGS & {*words.words(header.text)})
+        of_one_leg = has_plants and (echelon or _LEGS & {*words.words(header.text)})
         if field and not field.startswith("closed") and of_one_leg:
             log.fault(
                 header,
                 "a percentage changes plants and sites, and every leg, alike. Name neither in the header",
             )
         elif field and field not in fields:
-            fields[field] = at
-        elif sheet.kinds[table.rows, at].any():
+            fields[field] = column
+        elif sheet.kinds[table.rows, column].any():
             log.fault(
                 header,
                 "a scenario can change Demand, Transport, Fixed cost and Capacity, and list Closed sites, "
@@ -88,8 +105,11 @@ def _columns(table: Line, head: int, has_plants: bool, log: Log) -> dict[str, in
     return fields
 
 
-def _scale(cells: list[CellRef], log: Log) -> float:
-    """1 if 10 means a tenth more. 100 if 0.1 does, as in cells that are formatted as percentages."""
+def _percent_scale(cells: list[CellRef], log: Log) -> float:
+    """What to multiply the cells by to get percent: 1 if 10 means a tenth more, and 100 if 0.1 does.
+
+    Cells that are formatted as percentages hold 0.1. A mix of the two is a fault.
+    """
     sizes = [abs(ref.value) for ref in cells]
     if not cells or (min(sizes) >= 1 and max(sizes) >= 2):
         return 1
@@ -105,14 +125,15 @@ def _scale(cells: list[CellRef], log: Log) -> float:
     return 1
 
 
-def _percent(ref: CellRef, scale: float, factor: bool, reader: CellReader) -> float:
+def _percent(ref: CellRef, scale: float, is_factor: bool, reader: CellReader) -> float:
+    """A cell's change in percent. In a column that `is_factor`, 1.1 and 110% both mean a tenth more."""
     if ref.kind == BLANK or (ref.kind == MARK and ref.text.casefold() not in numbers.ENDLESS):
         return 0.0
     if ref.kind == TEXT and ref.text.endswith("%") and (parsed := numbers.parse(ref.text[:-1])):
-        value = parsed.value - 100 * factor
+        value = parsed.value - 100 if is_factor else parsed.value
     else:
         value = reader.number(ref, _CHANGE, least=-100)
-        value = 100 * (value - 1) if factor else scale * value
+        value = 100 * (value - 1) if is_factor else scale * value
     if value < -100:
         reader.log.fault(ref, _CHANGE)
         return nan

@@ -1,4 +1,7 @@
-"""The sites of an input that has no capacities and no fixed costs."""
+"""Finds the sites of an input that has no capacities and no fixed costs, as in a p-median problem.
+
+Other lists are found by such numbers, so these sites need a search of their own.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,96 +27,120 @@ from cflp_xl.reading.tables.table import Table
 def find_bare_sites(
     tables: Sequence[Table], lists: Lists, lanes: Sequence[LaneTable], located: Sequence[Table], log: Log
 ) -> None:
-    """They are marked among the customers, or have a list of names, or are the customers themselves."""
+    """Add a list of sites to `lists`, if there is none.
+
+    The sites are marked among the customers, or have a list of names of their own. Failing both, a site may
+    open at each customer. `located` are the tables that have coordinates.
+    """
     customers = lists.of(CUSTOMER).keyed
-    for one in customers:
-        _take_marked(one, lists)
+    for listing in customers:
+        _add_marked_sites(listing, lists)
     if lists.of(SITE).defining or not customers:
         return
-    origins, served = names_in_lanes(lanes, SITE), lists.names(CUSTOMER)
-    busy = {one.table for one in lanes} | {one.table for one in lists}
-    offers = (_as_sites(table, located, served) for table in tables if table not in busy)
-    found = [one for one in offers if one and _fits(one, origins, served)]
+    origins, customer_names = names_in_lanes(lanes, SITE), lists.names(CUSTOMER)
+    taken = {found.table for found in lanes} | {listing.table for listing in lists}
+    offers = (_as_sites(table, located, customer_names) for table in tables if table not in taken)
+    found = [
+        listing for listing in offers if listing and _agrees_with_lanes(listing, origins, customer_names)
+    ]
     if not (found or origins) and (located or has_address(customers[0].table)):
         log.note("No sites are listed, so a site may open at each customer.")
         found = [replace(customers[0], side=SITE, fields=[], repeats=True)]
     lists += found
 
 
-def _fits(one: Listing, origins: Names, served: Names) -> bool:
-    """Whether the lanes, if there are any, begin at its places, and otherwise only at customers."""
+def _agrees_with_lanes(listing: Listing, origins: Names, customer_names: Names) -> bool:
+    """Whether the lanes, if there are any, begin at the list's places, and otherwise only at customers."""
     if not origins:
         return True
-    one.keys.sort(key=lambda at: -origins.count(one.labels(at).names))
-    names = one.labels().known
+    listing.keys.sort(key=lambda column: -origins.count(listing.labels(column).names))
+    names = listing.labels().known
     return overlap(names.names, origins) >= 0.75 and all(
-        name in names or name in served for name in origins.names
+        name in names or name in customer_names for name in origins.names
     )
 
 
-def _take_marked(one: Listing, lists: Lists) -> None:
-    table, sheet = one.table, one.sheet
-    own = next(iter(lists.on(table).of(SITE)), None)
-    at = next((at for at in table.outer_columns if at != one.keys[0] and _marks_candidates(table, at)), None)
-    if at is None:
-        if own is None and (types := find_kinds(table, lists)) and len(rows := rows_of_side(types, SITE)):
-            lists.append(Listing(table, SITE, list(one.keys), rows=rows))
+def _add_marked_sites(customers: Listing, lists: Lists) -> None:
+    """Add the sites that a list of customers marks: by a yes under "Candidate", or by their kind."""
+    table, sheet = customers.table, customers.sheet
+    sites = next(iter(lists.on(table).of(SITE)), None)
+    column = next(
+        (
+            column
+            for column in table.outer_columns
+            if column != customers.keys[0] and _marks_candidates(table, column)
+        ),
+        None,
+    )
+    if column is None:
+        if sites is None and (kinds := find_kinds(table, lists)) and len(rows := rows_of_side(kinds, SITE)):
+            lists.append(Listing(table, SITE, list(customers.keys), rows=rows))
         return
-    if own is None:
-        lists.append(own := Listing(table, SITE, list(one.keys), rows=table.rows, repeats=one.repeats))
-    marks = table.labels(at)
-    own.rows = np.intersect1d(own.rows, marks.rows[marks.where(words.yes_or_no)])
-    own.add(ListColumn(CANDIDATE, at, heading_of(table, at)[1], overridden=at in table.overridden))
-    sheet.use(table.rows, own.columns)
-    demanding = sheet.kinds[block_index(one.rows, one.columns)].any(axis=1)
-    one.rows = one.rows[demanding | ~np.isin(one.rows, own.rows)]
+    if sites is None:
+        lists.append(
+            sites := Listing(table, SITE, list(customers.keys), rows=table.rows, repeats=customers.repeats)
+        )
+    marks = table.labels(column)
+    sites.rows = np.intersect1d(sites.rows, marks.rows[marks.where(words.yes_or_no)])
+    sites.add(
+        ListColumn(CANDIDATE, column, heading_of(table, column)[1], overridden=column in table.overridden)
+    )
+    sheet.use(table.rows, sites.columns)
+    has_demand = sheet.kinds[block_index(customers.rows, customers.columns)].any(axis=1)
+    customers.rows = customers.rows[has_demand | ~np.isin(customers.rows, sites.rows)]
 
 
-def _marks_candidates(table: Table, at: int) -> bool:
-    heading, title = heading_of(table, at)
-    said = (
+def _marks_candidates(table: Table, column: int) -> bool:
+    """Whether the column says, by yes or no, where a site may open."""
+    heading, title = heading_of(table, column)
+    is_so_headed = (
         heading.field == CANDIDATE
         if heading
         else not {"candidate", "potential"}.isdisjoint(words.words(title))
     )
     return (
-        said
-        and not is_taken(table, at)
-        and None not in map(words.yes_or_no, filter(None, table.labels(at).names))
+        is_so_headed
+        and not is_taken(table, column)
+        and None not in map(words.yes_or_no, filter(None, table.labels(column).names))
     )
 
 
-def _as_sites(table: Table, located: Sequence[Table], served: Names) -> Listing | None:
+def _as_sites(table: Table, located: Sequence[Table], customer_names: Names) -> Listing | None:
     """The table as a list of sites, if its header or caption says so, or it locates other places."""
     if (
         not table.head
         or len(table.rows) < 2
         or holds_earlier_results(table)
-        or any(is_taken(table, at) for at in table.columns[:3])
+        or any(is_taken(table, column) for column in table.columns[:3])
     ):
         return None
-    keys, placed = (
+    keys, has_locations = (
         ranked_name_columns(table, SITE, table.columns.stop),
         table in located or has_address(table),
     )
-    columns = [one.at for one in optional_fields(table)]
-    if not keys or (columns and not placed) or (table.labels(keys[0]).repeats and len(table.parts) == 1):
+    columns = [field.at for field in optional_fields(table)]
+    if (
+        not keys
+        or (columns and not has_locations)
+        or (table.labels(keys[0]).repeats and len(table.parts) == 1)
+    ):
         return None
-    one = Listing(table, SITE, keys)
-    one.sort_rows(columns or keys[:1])
-    more = [
+    listing = Listing(table, SITE, keys)
+    listing.sort_rows(columns or keys[:1])
+    located_rows = [
         row
-        for row in one.doubtful.tolist()
-        if table in located or (placed and is_addressed(table, row, keys[0], bool(columns)))
+        for row in listing.doubtful.tolist()
+        if table in located or (has_locations and is_addressed(table, row, keys[0], bool(columns)))
     ]
-    one.rows = np.union1d(one.rows, np.array(more, int))
-    if _says_sites(table, keys[0], placed):
-        return one
-    one.rows = one.rows[~one.labels().among(served)]
-    return one if table in located and len(one.rows) else None
+    listing.rows = np.union1d(listing.rows, np.array(located_rows, int))
+    if _is_titled_as_sites(table, keys[0], has_locations):
+        return listing
+    listing.rows = listing.rows[~listing.labels().among(customer_names)]
+    return listing if table in located and len(listing.rows) else None
 
 
-def _says_sites(table: Table, key: int, placed: bool) -> bool:
-    says, upright = side_by_header(table, key), not table.sheet.flipped
-    captioned = words.side_in(table.sheet.captions[0]) == SITE and says != CUSTOMER
-    return (says == SITE and upright) or (captioned and (placed or upright))
+def _is_titled_as_sites(table: Table, key: int, has_locations: bool) -> bool:
+    """Whether the header of the names, or the name of the sheet, says that the table lists sites."""
+    header_side, upright = side_by_header(table, key), not table.sheet.flipped
+    captioned = words.side_in(table.sheet.captions[0]) == SITE and header_side != CUSTOMER
+    return (header_side == SITE and upright) or (captioned and (has_locations or upright))

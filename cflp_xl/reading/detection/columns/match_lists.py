@@ -1,4 +1,8 @@
-"""Settles the lists against the lanes: whose names they hold, in which column, and in which rows."""
+"""Matches the lists to the lanes: whose names each list holds, in which column, and in which rows.
+
+Lists are found by their headers alone. Once the lanes are known, their names show which suppliers are plants,
+whether a list goes by its codes or its names, and whether a row past a gap still belongs to it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,101 +27,128 @@ from cflp_xl.reading.tables.table import Table
 
 def names_in_lanes(lanes: Sequence[LaneTable], side: str) -> Names:
     """The names that the lanes in use have for one side."""
-    own = [one for one in lanes if one.role and side in LEGS[one.leg]]
-    return joined_names([one.ends[LEGS[one.leg].index(side)] for one in own])
+    touching = [table for table in lanes if table.role and side in LEGS[table.leg]]
+    return joined_names([table.ends[LEGS[table.leg].index(side)] for table in touching])
 
 
 def match_lists_to_lanes(
     lists: Lists, lanes: Sequence[LaneTable], located: Sequence[Table], log: Log
 ) -> None:
-    """Where no lanes name a side, the tables with coordinates or towns do."""
-    named = {side: names_in_lanes(lanes, side) for side in FIELDS}
+    """Revise `lists` in place, so that they agree with the `lanes`.
+
+    Where no lanes name a side, the `located` tables do: those that have coordinates or towns.
+    """
+    lane_names = {side: names_in_lanes(lanes, side) for side in FIELDS}
     _drop_margins_of_plans(lists, lanes)
-    of_lanes = {one.table for one in lanes if not one.is_matrix}
-    for one in lists:
-        one.repeats = one.table in of_lanes
+    lane_lists = {found.table for found in lanes if not found.is_matrix}
+    for listing in lists:
+        listing.repeats = listing.table in lane_lists
     keep_own_kind(lists, log)
-    lists[:] = [part for one in lists if one.fields for part in _by_tier(one, lists, named)]
-    for side, names in named.items():
-        own = [one for one in lists.of(side).keyed if not one.given]
+    lists[:] = [
+        part for listing in lists if listing.fields for part in _split_by_echelon(listing, lists, lane_names)
+    ]
+    for side, names in lane_names.items():
+        side_lists = [listing for listing in lists.of(side).keyed if not listing.given]
         if not names:
-            for one in own:
-                _prefer_unique_id(one, log)
-        _settle_side(own, names, lists.of(*FIELDS.keys() - {side}), located)
+            for listing in side_lists:
+                _prefer_unique_id(listing, log)
+        _match_side(side_lists, names, lists.of(*FIELDS.keys() - {side}), located)
     lists.prune()
 
 
-def _settle_side(own: Sequence[Listing], names: Names, others: Lists, located: Sequence[Table]) -> None:
-    for one in own:
-        _choose_key(one, names or own[0].labels().known)
-    related = [one for one in own if _is_related(one, names, located)]
-    for one in own:
-        if related and one not in related and not one.overridden and not _is_looked_up(one, related):
-            _drop_unrelated(one, related)
-        if one.fields and len(one.doubtful):
-            _settle_rows(one, names, others, located)
+def _match_side(
+    side_lists: Sequence[Listing], names: Names, other_sides: Lists, located: Sequence[Table]
+) -> None:
+    """Choose the name column and the rows of one side's lists, and drop those that do not fit its `names`."""
+    for listing in side_lists:
+        _choose_name_column(listing, names or side_lists[0].labels().known)
+    related = [listing for listing in side_lists if _is_related(listing, names, located)]
+    for listing in side_lists:
+        if (
+            related
+            and listing not in related
+            and not listing.overridden
+            and not _link_by_alias(listing, related)
+        ):
+            _drop_unrelated(listing, related)
+        if listing.fields and len(listing.doubtful):
+            _add_doubtful_rows(listing, names, other_sides, located)
 
 
 def _drop_margins_of_plans(lists: Lists, lanes: Sequence[LaneTable]) -> None:
-    """Beside a Solver model's plan, "Capacity" is often capacity times open. Prefer any other list."""
-    edges = {
+    """Drop the fields that stand beside an old plan, if another list has them too.
+
+    Beside the plan of a Solver model, "Capacity" is often the capacity times whether the site is open.
+    """
+    plan_edges = {
         ref.upright
-        for one in lanes
-        for labels in one.ends
-        if one.remark in (PLAN, EMPTY) and (ref := labels.ref(0))
+        for plan in lanes
+        for labels in plan.ends
+        if plan.remark in (PLAN, EMPTY) and (ref := labels.ref(0))
     }
     margins = [
-        one
-        for one in lists
-        if one.keys and len(one.rows) and (ref := one.labels().ref(0)) and ref.upright in edges
+        listing
+        for listing in lists
+        if listing.keys
+        and len(listing.rows)
+        and (ref := listing.labels().ref(0))
+        and ref.upright in plan_edges
     ]
-    elsewhere = {field.role for one, field in lists.fields if one not in margins}
-    for one in margins:
-        one.drop(lambda field: field.role in elsewhere and not field.overridden)
+    elsewhere = {field.role for listing, field in lists.fields if listing not in margins}
+    for listing in margins:
+        listing.drop(lambda field: field.role in elsewhere and not field.overridden)
 
 
-def _by_tier(one: Listing, lists: Lists, named: dict[str, Names]) -> list[Listing]:
-    """A list of suppliers holds plants, sites or both."""
-    if one.side != SITE or not one.keys or one.given:
-        return [one]
-    if (overridden := one.table.overridden.get(one.keys[0])) in (SITE, PLANT):
-        one.side = overridden
-        return [one]
-    if len(named[PLANT]):
-        _choose_key(one, Names([*named[PLANT].names, *named[SITE].names]))
-    plants = _plants_in(one, lists, named)
+def _split_by_echelon(listing: Listing, lists: Lists, lane_names: dict[str, Names]) -> list[Listing]:
+    """A list of suppliers as a list of plants, a list of sites, or one of each."""
+    if listing.side != SITE or not listing.keys or listing.given:
+        return [listing]
+    if (overridden := listing.table.overridden.get(listing.keys[0])) in (SITE, PLANT):
+        listing.side = overridden
+        return [listing]
+    if len(lane_names[PLANT]):
+        _choose_name_column(listing, Names([*lane_names[PLANT].names, *lane_names[SITE].names]))
+    is_plant = _plant_rows(listing, lists, lane_names)
     return [
-        replace(one, side=side, rows=one.rows[own], fields=list(one.fields), keys=list(one.keys))
-        for side, own in ((PLANT, plants), (SITE, ~plants))
-        if own.any()
-    ] or [one]
+        replace(
+            listing,
+            side=side,
+            rows=listing.rows[chosen],
+            fields=list(listing.fields),
+            keys=list(listing.keys),
+        )
+        for side, chosen in ((PLANT, is_plant), (SITE, ~is_plant))
+        if chosen.any()
+    ] or [listing]
 
 
-def _plants_in(one: Listing, lists: Lists, named: dict[str, Names]) -> Bools:
-    """As the lanes show, or else as its words do."""
-    labels, says_plant = one.labels(), words.echelon(one.heading) == PLANT
-    is_plant, is_site = labels.among(named[PLANT]), labels.among(named[SITE])
+def _plant_rows(listing: Listing, lists: Lists, lane_names: dict[str, Names]) -> Bools:
+    """Marks the rows that are plants: by the lanes, or else by a column of kinds, or else by the heading."""
+    labels, says_plant = listing.labels(), words.echelon(listing.heading) == PLANT
+    is_plant, is_site = labels.among(lane_names[PLANT]), labels.among(lane_names[SITE])
     if (is_plant & ~is_site).any() and (is_site & ~is_plant).any():
         return is_plant & ~is_site
     if is_plant.any():
         return np.full(len(is_plant), is_plant.sum() + says_plant > is_site.sum())
-    if (types := find_kinds(one.table, lists)) and {*map(words.echelon, types.names)} >= {PLANT, SITE}:
-        tiers = types.where(lambda name: words.echelon(name) == PLANT)
-        return np.isin(one.rows, types.rows[tiers]) & ~is_site
-    others = (
+    if (kinds := find_kinds(listing.table, lists)) and {*map(words.echelon, kinds.names)} >= {PLANT, SITE}:
+        of_plant_kind = kinds.where(lambda name: words.echelon(name) == PLANT)
+        return np.isin(listing.rows, kinds.rows[of_plant_kind]) & ~is_site
+    other_headings = (
         other.heading for other in lists.of(SITE).keyed if not overlap(labels.names, other.labels().known)
     )
-    feeds = any(words.echelon(title) != PLANT and words.side_in(title) == SITE for title in others)
-    return np.full(len(is_site), says_plant and feeds and not is_site.any())
+    has_sites_to_feed = any(
+        words.echelon(title) != PLANT and words.side_in(title) == SITE for title in other_headings
+    )
+    return np.full(len(is_site), says_plant and has_sites_to_feed and not is_site.any())
 
 
-def _choose_key(one: Listing, named: Names) -> None:
-    """Of codes and names, use those that the lanes use."""
-    fields = one.columns
-    keys = [at for at in one.keys if at not in fields]
-    if len(keys) > 1 and named.count(some := sample(one.labels().names)) < len(some):
-        keys.sort(key=lambda at: -named.count(one.labels(at).names[: 50 * SAMPLE]))
-    one.keys = keys or one.keys
+def _choose_name_column(listing: Listing, lane_names: Names) -> None:
+    """Of the list's columns of codes and names, put first the one that the lanes use."""
+    fields = listing.columns
+    keys = [column for column in listing.keys if column not in fields]
+    if len(keys) > 1 and lane_names.count(sampled := sample(listing.labels().names)) < len(sampled):
+        keys.sort(key=lambda column: -lane_names.count(listing.labels(column).names[: 50 * SAMPLE]))
+    listing.keys = keys or listing.keys
 
 
 def _prefer_unique_id(listing: Listing, log: Log) -> None:
@@ -154,95 +185,126 @@ def _has_rows_per_place(listing: Listing) -> bool:
     )
 
 
-def _is_related(one: Listing, named: Names, located: Sequence[Table]) -> bool:
-    if len(named):
-        return bool(named.count(sample(one.labels().names))) and (
-            overlap(one.labels().names, named) >= 0.3 or side_by_header(one.table, one.keys[0]) == one.side
+def _is_related(listing: Listing, lane_names: Names, located: Sequence[Table]) -> bool:
+    """Whether the list is about the places that the lanes name or, without lanes, that have a location."""
+    if len(lane_names):
+        return bool(lane_names.count(sample(listing.labels().names))) and (
+            overlap(listing.labels().names, lane_names) >= 0.3
+            or side_by_header(listing.table, listing.keys[0]) == listing.side
         )
-    return one.table in located or any(
-        mostly_among(one.labels().names, table.labels(at).known)
+    return listing.table in located or any(
+        mostly_among(listing.labels().names, table.labels(column).known)
         for table in located
-        for at in table.label_columns[:3]
+        for column in table.label_columns[:3]
     )
 
 
-def _is_looked_up(one: Listing, related: Sequence[Listing]) -> bool:
-    """A list may go by names where another has both those and the codes that the lanes use."""
+def _link_by_alias(listing: Listing, related: Sequence[Listing]) -> bool:
+    """Give the list the names in use, if a related list has both those and its own. True if it did."""
     for master in related:
-        if found := look_up(master, one.table, one.keys[0]):
-            one.rows, one.given = found
-            one.doubtful, one.defines = one.doubtful[:0], False
+        if found := look_up(master, listing.table, listing.keys[0]):
+            listing.rows, listing.given = found
+            listing.doubtful, listing.defines = listing.doubtful[:0], False
             return True
     return False
 
 
 def look_up(master: Listing, table: Table, key: int) -> tuple[np.ndarray, Labels] | None:
-    """The rows of `table` that another column of `master` names, and the names in use for them."""
-    theirs = table.labels(key)
-    for at in master.keys[1:] if not theirs.repeats else ():
-        aliases = master.labels(at)
-        places = np.array([-1 if (k := theirs.known.find(name)) is None else k for name in aliases.names])
-        found = places[aliases.which]
-        if master.table.is_worded(at) and 2 * np.count_nonzero(found >= 0) > len(found):
-            rows = dict(zip(theirs.names, theirs.rows.tolist(), strict=True))
-            return np.array([rows[theirs.known.names[k]] for k in found[found >= 0]]), master.labels().take(
-                found >= 0
-            )
+    """Translate the names in a table's column `key` by a `master` list that has both codes and names.
+
+    Returns the rows of `table` that were found and the names in use for them, or None if too few were.
+    """
+    table_names = table.labels(key)
+    if table_names.repeats:
+        return None
+    for alias_column in master.keys[1:]:
+        aliases = master.labels(alias_column)
+        matches = [table_names.known.find(name) for name in aliases.names]
+        places = np.array([-1 if place is None else place for place in matches])[aliases.which]
+        is_found = places >= 0
+        if master.table.is_worded(alias_column) and 2 * np.count_nonzero(is_found) > len(places):
+            row_of = dict(zip(table_names.names, table_names.rows.tolist(), strict=True))
+            rows = [row_of[table_names.known.names[place]] for place in places[is_found]]
+            return np.array(rows), master.labels().take(is_found)
     return None
 
 
-def _drop_unrelated(one: Listing, related: Sequence[Listing]) -> None:
-    """A list that no lane names is of something else, such as vehicles, unless its header says not."""
-    title = one.title
-    missing = not any(other.has(field.role) for other in related for field in one.fields)
-    if one.side == SITE and missing and words.variant(title) == SIZE:
-        one.variants, one.keys, one.defines, one.doubtful = {SIZE: one.keys[0]}, [], False, one.doubtful[:0]
+def _drop_unrelated(listing: Listing, related: Sequence[Listing]) -> None:
+    """Drop a list that no lane names, as being of something else, such as vehicles.
+
+    It is kept if its header names the side, or if it lists the sizes in which every site can be built.
+    """
+    title = listing.title
+    has_new_roles = not any(other.has(field.role) for other in related for field in listing.fields)
+    if listing.side == SITE and has_new_roles and words.variant(title) == SIZE:
+        listing.variants, listing.keys, listing.defines, listing.doubtful = (
+            {SIZE: listing.keys[0]},
+            [],
+            False,
+            listing.doubtful[:0],
+        )
     else:
-        says = words.listed_side(title) == words.side_in_headers(one.side) and not words.variant(title)
-        one.drop(lambda field: not says or field.rank < words.SURE)
+        is_headed_as_side = words.listed_side(title) == words.side_in_headers(
+            listing.side
+        ) and not words.variant(title)
+        listing.drop(lambda field: not is_headed_as_side or field.rank < words.SURE)
 
 
-def _settle_rows(one: Listing, named: Names, others: Lists, located: Sequence[Table]) -> None:
-    """A doubtful row counts if the lanes name it or, where there are none, if it says where it is."""
-    sheet, sure = one.sheet, one.labels()
-    spare = [name for name in named.names if name not in sure.known][:SAMPLE]
-    axes = [at for at in one.table.outer_columns if words.is_axis(one.table.title(at))]
-    repeats, elsewhere = one.repeats or sure.repeats, [table for table in located if table is not one.table]
+def _add_doubtful_rows(
+    listing: Listing, lane_names: Names, other_sides: Lists, located: Sequence[Table]
+) -> None:
+    """Add each doubtful row that the lanes name or, where there are no lanes, that has a location."""
+    sheet, sure = listing.sheet, listing.labels()
+    unlisted_names = [name for name in lane_names.names if name not in sure.known][:SAMPLE]
+    axes = [column for column in listing.table.outer_columns if words.is_axis(listing.table.title(column))]
+    repeats, elsewhere = (
+        listing.repeats or sure.repeats,
+        [table for table in located if table is not listing.table],
+    )
 
-    def counts(row: int) -> bool:
-        name = sheet.text(row, one.keys[0])
-        if not sheet.kinds[row, one.columns].any():
-            if name in sure.known or any(name in other.labels().known for other in others):
+    def belongs(row: int) -> bool:
+        name = sheet.text(row, listing.keys[0])
+        if not sheet.kinds[row, listing.columns].any():
+            if name in sure.known or any(name in other.labels().known for other in other_sides):
                 return False
             return (
-                name in named
-                if named
-                else _is_placed(one, row, axes, False) or (not axes and _is_amid(one, row))
+                name in lane_names
+                if lane_names
+                else _is_placed(listing, row, axes, has_numbers=False)
+                or (not axes and _is_within_list(listing, row))
             )
-        if (sheet.used[row, one.columns].any() and not one.overridden) or (
+        if (sheet.used[row, listing.columns].any() and not listing.overridden) or (
             name in sure.known and not repeats
         ):
             return False
-        if named:
-            return name in named or bool(likely_name(name, spare, 0.75) and not words.is_total(name))
-        return _is_placed(one, row, axes, True) or _is_located(name, elsewhere)
+        if lane_names:
+            return name in lane_names or bool(
+                likely_name(name, unlisted_names, 0.75) and not words.is_total(name)
+            )
+        return _is_placed(listing, row, axes, has_numbers=True) or _is_located(name, elsewhere)
 
-    kept = np.array(list(filter(counts, one.doubtful.tolist())), int)
-    one.rows = np.sort(np.concatenate([one.rows, kept]))
-    sheet.use(one.rows, one.columns)
-
-
-def _is_placed(one: Listing, row: int, axes: Sequence[int], filled: bool) -> bool:
-    has_axes = any(one.sheet.kind(row, at) == NUMBER for at in axes)
-    return has_axes or is_addressed(one.table, row, one.keys[0], filled)
+    kept = np.array(list(filter(belongs, listing.doubtful.tolist())), int)
+    listing.rows = np.sort(np.concatenate([listing.rows, kept]))
+    sheet.use(listing.rows, listing.columns)
 
 
-def _is_amid(one: Listing, row: int) -> bool:
+def _is_placed(listing: Listing, row: int, axes: Sequence[int], has_numbers: bool) -> bool:
+    """Whether the row has a coordinate in one of the columns `axes`, or a town or a postcode."""
+    has_axes = any(listing.sheet.kind(row, column) == NUMBER for column in axes)
+    return has_axes or is_addressed(listing.table, row, listing.keys[0], has_numbers)
+
+
+def _is_within_list(listing: Listing, row: int) -> bool:
     """Whether a name with no number is one of the list, and no note under it."""
-    name = one.sheet.text(row, one.keys[0])
+    name = listing.sheet.text(row, listing.keys[0])
     brief = len(words.words(name)) <= 3 and ":" not in name
-    return row in one.table.parts[0] and not words.is_aside(name) and (brief or row < one.rows.max(initial=0))
+    return (
+        row in listing.table.parts[0]
+        and not words.is_aside(name)
+        and (brief or row < listing.rows.max(initial=0))
+    )
 
 
 def _is_located(name: str, located: Sequence[Table]) -> bool:
-    return any(name in table.labels(at).known for table in located for at in table.label_columns[:3])
+    """Whether a table with coordinates or towns has this name."""
+    return any(name in table.labels(column).known for table in located for column in table.label_columns[:3])

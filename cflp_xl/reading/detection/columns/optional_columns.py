@@ -1,4 +1,7 @@
-"""The optional columns, such as rules and coordinates."""
+"""Finds the optional columns, such as rules and coordinates.
+
+They stand in the lists themselves, or in other tables that name the same places.
+"""
 
 from collections.abc import Sequence
 from itertools import product
@@ -25,63 +28,79 @@ from cflp_xl.reading.tables.table import Table
 
 
 def optional_fields(table: Table) -> list[ListColumn]:
-    """The columns that hold something, under the header of a field that no list is found by."""
-    return [
-        ListColumn(heading.field, at, title, overridden=at in table.overridden)
-        for at in table.outer_columns
-        for heading, title in [heading_of(table, at)]
-        if heading and heading.field not in words.SIDE_OF_FIELD and table.sheet.kinds[table.rows, at].any()
-        if at in table.overridden or not (is_taken(table, at) or _holds_headers(table, at))
-        if not (table.head and table.sheet.used[table.header, at])
-    ]
+    """The table's free columns that hold something under the header of an optional field."""
+    fields = []
+    for column in table.outer_columns:
+        heading, title = heading_of(table, column)
+        if (
+            not heading
+            or heading.field in words.SIDE_OF_FIELD
+            or not table.sheet.kinds[table.rows, column].any()
+        ):
+            continue
+        overridden = column in table.overridden
+        if not overridden and (is_taken(table, column) or _holds_headers(table, column)):
+            continue
+        if not (table.head and table.sheet.used[table.header, column]):
+            fields.append(ListColumn(heading.field, column, title, overridden=overridden))
+    return fields
 
 
-def _holds_headers(table: Table, at: int) -> bool:
+def _holds_headers(table: Table, column: int) -> bool:
     """Whether the column is the row of headers of a table that runs the other way."""
-    texts = (table.sheet.text(row, at) for row in table.sample.tolist())
+    texts = (table.sheet.text(row, column) for row in table.sample.tolist())
     return any(
         len(text) > 1 and words.is_field(text) and words.words(text) not in words.STATUSES for text in texts
     )
 
 
 def is_located(table: Table) -> bool:
-    """Whether it has two columns of coordinates."""
-    return sum(one.role in AXES and table.share(one.at, NUMBER) > 0 for one in optional_fields(table)) > 1
+    """Whether the table has two columns of coordinates."""
+    return (
+        sum(field.role in AXES and table.share(field.at, NUMBER) > 0 for field in optional_fields(table)) > 1
+    )
 
 
 def add_optional_columns(tables: Sequence[Table], lists: Lists, lanes: Sequence[LaneTable]) -> None:
-    """Read every further field: in the lists themselves, and in other tables that name the same places."""
+    """Add the optional fields to `lists`, from their own tables and from others that name their places."""
     offers = {
-        table: optional_fields(table) for table in dict.fromkeys([*tables, *(one.table for one in lists)])
+        table: optional_fields(table)
+        for table in dict.fromkeys([*tables, *(listing.table for listing in lists)])
     }
-    for one in lists:
-        _add_own(one, offers[one.table])
+    for listing in lists:
+        _add_from_own_table(listing, offers[listing.table])
     for side, roles in FIELDS.items():
         sought = {*roles} - {*AXES} if lists.of(side).has(*AXES) else {*roles}
         for table, fields in offers.items():
-            wanted = [one for one in fields if one.role in sought and _is_free(one, table, lists)]
-            if wanted and (found := _beside(table, side, wanted, lists, lanes)):
+            wanted = [field for field in fields if field.role in sought and _is_free(field, table, lists)]
+            if wanted and (found := _as_further_columns(table, side, wanted, lists, lanes)):
                 lists.append(found)
                 for field in wanted:
                     found.add(field)
 
 
-def _add_own(one: Listing, fields: Sequence[ListColumn]) -> None:
-    for field in fields if one.keys or one.given else ():
-        if field.role in FIELDS[one.side] and field.at not in one.keys[:1] and _is_own(one, field):
-            one.add(field)
-    for header in filter(None, map(one.table.header_of, one.table.outer_columns)):
+def _add_from_own_table(listing: Listing, fields: Sequence[ListColumn]) -> None:
+    """Add those of a table's `fields` that suit the list's side."""
+    if listing.keys or listing.given:
+        for field in fields:
+            suits = field.role in FIELDS[listing.side] and field.at not in listing.keys[:1]
+            if suits and _belongs_to(listing, field):
+                listing.add(field)
+    for header in filter(None, map(listing.table.header_of, listing.table.outer_columns)):
         if words.is_field(header.text) and header.moved(right=1).kind != NUMBER:
             header.use()  # Though its column is empty, it is no setting.
 
 
 def _is_free(field: ListColumn, table: Table, lists: Lists) -> bool:
-    """Coordinates may serve two sides. Any other column of a list is that list's, unless it was told."""
-    own = lists.on(table)
-    if field.role in AXES or (field.overridden and not own.defining):
+    """Whether a column may be read for a side that has no list in its table.
+
+    Coordinates may serve two sides. Any other column of a list is that list's, unless the planner says not.
+    """
+    table_lists = lists.on(table)
+    if field.role in AXES or (field.overridden and not table_lists.defining):
         return True
-    if own.defining:
-        return field.overridden and not any(field in one.fields for one in own)
+    if table_lists.defining:
+        return field.overridden and not any(field in listing.fields for listing in table_lists)
     return not (is_taken(table, field.at) or _is_setting(table, field))
 
 
@@ -92,68 +111,75 @@ def _is_setting(table: Table, field: ListColumn) -> bool:
     return not field.overridden and bool(setting_named(field.title) and (lone or setting_named(cells[0])))
 
 
-def _is_own(one: Listing, field: ListColumn) -> bool:
-    """In a list of lanes, a column may belong to either end, or to the lane."""
-    if not one.repeats:
+def _belongs_to(listing: Listing, field: ListColumn) -> bool:
+    """Whether the column is about the list's places. In a list of lanes it may be about the other end."""
+    if not listing.repeats:
         return True
-    named = words.side_in(field.title)
-    return named in (None, words.side_in_headers(one.side)) and is_constant_per_name(
-        one.table, one.keys[0], field.at
+    header_side = words.side_in(field.title)
+    return header_side in (None, words.side_in_headers(listing.side)) and is_constant_per_name(
+        listing.table, listing.keys[0], field.at
     )
 
 
-def _beside(
+def _as_further_columns(
     table: Table, side: str, fields: list[ListColumn], lists: Lists, lanes: Sequence[LaneTable]
 ) -> Listing | None:
-    """The table as further columns of `side`, if it names its places."""
-    names, shared = lists.names(side) or names_in_lanes(lanes, side), bool(lists.on(table).defining)
-    keys = [at for at in free_keys(table, fields) if table.is_worded(at) or not shared]
+    """The table as a list that adds `fields` to the places of `side`, or None if it does not name them."""
+    names, has_own_list = lists.names(side) or names_in_lanes(lanes, side), bool(lists.on(table).defining)
+    keys = [column for column in free_keys(table, fields) if table.is_worded(column) or not has_own_list]
     if not names or not keys:
         return None
-    key = max(keys, key=lambda at: overlap(table.labels(at).names, names))
+    key = max(keys, key=lambda column: overlap(table.labels(column).names, names))
     if is_other_tier(table, key, side) and _lists_other_tier(table.labels(key).names, side, lists, lanes):
         return None
-    if not (own := table.labels(key).among(names)).any():
+    if not (is_known := table.labels(key).among(names)).any():
         return _by_other_names(table, key, keys, lists.of(side).defining)
-    is_read = table.sheet.used[table.rows[own], fields[0].at].all()
+    is_read = table.sheet.used[table.rows[is_known], fields[0].at].all()
     if not _names_side(table, key, side, names) or (
-        is_read and not (shared or fields[0].overridden or fields[0].role in AXES)
+        is_read and not (has_own_list or fields[0].overridden or fields[0].role in AXES)
     ):
         return None
-    if not all(one.role in AXES for one in fields):
-        own |= _strangers(table, key, lists.names(*FIELDS.keys() - {side}))
-    return Listing(table, side, [key], rows=table.rows[own], defines=False)
+    if not all(field.role in AXES for field in fields):
+        is_known |= _rows_of_no_other_side(table, key, lists.names(*FIELDS.keys() - {side}))
+    return Listing(table, side, [key], rows=table.rows[is_known], defines=False)
 
 
 def free_keys(table: Table, fields: Sequence[ListColumn]) -> list[int]:
-    taken = {one.at for one in fields}
-    return [at for at in table.label_columns if could_name(table, at) and at not in taken]
+    """The columns, other than `fields`, that could hold the names."""
+    taken = {field.at for field in fields}
+    return [column for column in table.label_columns if could_name(table, column) and column not in taken]
 
 
 def _lists_other_tier(names: Sequence[str], side: str, lists: Lists, lanes: Sequence[LaneTable]) -> bool:
+    """Whether `names` are those of plants where `side` is sites, or the reverse."""
     plants, sites = (
-        Names([*lists.names(one).names, *names_in_lanes(lanes, one).names]) for one in (PLANT, SITE)
+        Names([*lists.names(echelon).names, *names_in_lanes(lanes, echelon).names])
+        for echelon in (PLANT, SITE)
     )
     return bool(plants) and mostly_among(names, plants if side == SITE else sites)
 
 
 def _by_other_names(table: Table, key: int, keys: Sequence[int], masters: Lists) -> Listing | None:
-    for master, at in product(masters, keys[:3]):
-        if found := look_up(master, table, at):
+    """The table as further columns of a list, where it goes by that list's other column of names."""
+    for master, column in product(masters, keys[:3]):
+        if found := look_up(master, table, column):
             return Listing(table, master.side, [key], rows=found[0], given=found[1], defines=False)
     return None
 
 
 def _names_side(table: Table, key: int, side: str, names: Names) -> bool:
-    """Numbers fit any side, so those of the other are known by their header or caption."""
-    says = side_by_header(table, key)
-    owner = says if says in (SITE, CUSTOMER) else words.side_in(table.sheet.captions[0])
+    """Whether the column `key` names the places of `side`.
+
+    Numeric ids would fit any side, so those of another side are told apart by their header or caption.
+    """
+    header_side = side_by_header(table, key)
+    owner = header_side if header_side in (SITE, CUSTOMER) else words.side_in(table.sheet.captions[0])
     if owner not in (None, words.side_in_headers(side)) and not table.is_worded(key):
         return False
-    return bool(says) or mostly_among(table.labels(key).names, names)
+    return bool(header_side) or mostly_among(table.labels(key).names, names)
 
 
-def _strangers(table: Table, key: int, others: Names) -> Bools:
+def _rows_of_no_other_side(table: Table, key: int, others: Names) -> Bools:
     """The rows whose names are of no other side. An unknown one is kept, to be reported as a fault."""
     labels = table.labels(key)
     totals = filter(words.is_total, labels.names[-SAMPLE:])

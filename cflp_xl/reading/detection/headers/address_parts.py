@@ -1,4 +1,4 @@
-"""The headers of an address's parts."""
+"""Recognises the headers of an address's parts: town, postcode, region and country."""
 
 from functools import lru_cache
 
@@ -12,13 +12,13 @@ _LOOSE = {words.words(phrase) for phrase in vocabulary.LOOSE_TOWNS.split(",")}
 
 
 def part_named(title: str) -> str | None:
-    """The role that the header gives its column."""
+    """The part of an address that a column of this header holds, if any."""
     phrase = _phrase_of(title)
     return _PHRASES[phrase] if phrase else None
 
 
 def rank(title: str) -> int:
-    """Of two columns for one part, that of the lower rank is taken."""
+    """The header's place in the vocabulary. Of two columns for one part, the lower rank is taken."""
     return _ORDER.index(_phrase_of(title) or ())
 
 
@@ -29,11 +29,14 @@ def is_loose(title: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _phrase_of(title: str) -> words.Words | None:
-    """The first in the vocabulary's order, so that "City, State, ZIP" is a town."""
-    said = words.outside_brackets(title)
-    if ("".join(said),) in _PHRASES:
-        return next(one for one in _ORDER if "".join(one) == "".join(said))
-    if all(word in _KNOWN or word in _BESIDE for word in said):
-        found = [phrase for phrase in _ORDER if words.without(phrase, said) is not None]
-        return min(found, key=lambda phrase: phrase in _LOOSE, default=None)
+    """The phrase of the vocabulary that the header uses, if it has no foreign words.
+
+    Of several, it is the first in the vocabulary's order, so that "City, State, ZIP" is a town.
+    """
+    title_words = words.outside_brackets(title)
+    if ("".join(title_words),) in _PHRASES:
+        return next(phrase for phrase in _ORDER if "".join(phrase) == "".join(title_words))
+    if all(word in _KNOWN or word in _BESIDE for word in title_words):
+        found = [candidate for candidate in _ORDER if words.without(candidate, title_words) is not None]
+        return min(found, key=lambda candidate: candidate in _LOOSE, default=None)
     return None

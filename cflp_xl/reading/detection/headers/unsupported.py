@@ -1,4 +1,4 @@
-"""The models that we lack: the words that give each away, and the nearest thing that can be solved."""
+"""Recognises inputs that ask for a model which we cannot solve, and says what is the nearest that we can."""
 
 import re
 from collections.abc import Sequence
@@ -13,15 +13,12 @@ _LONGEST_LABEL = 60
 
 
 class UnsupportedModel(NamedTuple):
-    """`said` are words that betray it in the header of unused numbers, which then warn unless it `stops`.
+    """A feature that we lack, and the signs by which an input asks for it."""
 
-    `firm` is a pattern that does so in any label. It is sought only once a reading has failed.
-    """
-
-    advice: str
-    said: frozenset[str] = frozenset()
-    stops: bool = True
-    firm: str = ""
+    advice: str  # What cannot be done, and the nearest thing that can.
+    header_words: frozenset[str] = frozenset()  # Any of them in the header of unused numbers is a sign.
+    stops: bool = True  # Such a header stops the solve. Otherwise it gives a warning.
+    label_pattern: str = ""  # A sign in any label. It is sought only once a reading has failed.
 
 
 SEPARATION = UnsupportedModel(
@@ -48,25 +45,26 @@ PROFIT = UnsupportedModel(
 MATERIALS = UnsupportedModel(
     "Making products from materials is not modelled. The nearest thing is to add what the materials cost "
     "to each plant's production cost",
-    firm="raw materials?|bills? of materials?|recipes?",
+    label_pattern="raw materials?|bills? of materials?|recipes?",
 )
 PERIODS = UnsupportedModel(
     "Only one period can be solved at a time. The nearest thing is one of them, or their sum",
-    firm="(planning|time) horizon|time periods|tuesday",
+    label_pattern="(planning|time) horizon|time periods|tuesday",
 )
 LANE_LIMITS = UnsupportedModel(
     "A least or a most quantity for each lane cannot be honoured. The nearest things are a blank cost, which "
     "bars a lane, and a site's Min throughput",
-    firm="(flow|arc|lane|link|route) capacit(y|ies)|max(imum)? flow problem|minim(um|al) (delivery|shipment)",
+    label_pattern="(flow|arc|lane|link|route) capacit(y|ies)"
+    "|max(imum)? flow problem|minim(um|al) (delivery|shipment)",
 )
 CHANCE = UnsupportedModel(
     "One plan for several possible demands cannot be asked for. The nearest thing is to solve for the "
     "expected demand, and try the others under Scenarios",
-    firm="probabilit(y|ies)",
+    label_pattern="probabilit(y|ies)",
 )
 TOURS = UnsupportedModel(
     "Tours of vehicles are not planned: each lane is priced alone. The nearest thing is a Max distance",
-    firm="time windows?|vehicle routing",
+    label_pattern="time windows?|vehicle routing",
 )
 SECOND_CAPACITY = UnsupportedModel(
     "A site can have only one measure of capacity. The nearest thing is the smaller of the two, in the units "
@@ -80,20 +78,25 @@ _ALL = (SEPARATION, NEAREST, STOCK, PROFIT, MATERIALS, PERIODS, LANE_LIMITS, CHA
 
 
 def in_header(text: str) -> UnsupportedModel | None:
-    return next((one for one in _ALL if not one.said.isdisjoint(words.words(text))), None)
+    """The unsupported model that the header of some unused numbers asks for, if any."""
+    return next((model for model in _ALL if not model.header_words.isdisjoint(words.words(text))), None)
 
 
 def in_labels(sheets: Sequence[Sheet]) -> str | None:
-    """One sentence, if the name of a sheet or a label on it betrays such a model."""
-    for one in _ALL:
-        betrays = re.compile(rf"\b({one.firm.replace(' ', '[ _]')})(?![a-z])", re.IGNORECASE).search
-        for sheet in sheets if one.firm else ():
-            if betrays(sheet.tab):
-                return f'The name "{sheet.name}" speaks of a model that we lack. {one.advice}.'
+    """A message, if the name of a sheet or a label on it asks for an unsupported model."""
+    for model in _ALL:
+        if not model.label_pattern:
+            continue
+        pattern = re.compile(rf"\b({model.label_pattern.replace(' ', '[ _]')})(?![a-z])", re.IGNORECASE)
+        for sheet in sheets:
+            if pattern.search(sheet.tab):
+                return f'The name "{sheet.name}" speaks of a model that we lack. {model.advice}.'
             codes = [
-                at for at, text in enumerate(sheet.texts) if len(text) <= _LONGEST_LABEL and betrays(text)
+                code
+                for code, text in enumerate(sheet.texts)
+                if len(text) <= _LONGEST_LABEL and pattern.search(text)
             ]
-            for row, column in np.argwhere(np.isin(sheet.codes, codes))[:1].tolist():
-                ref = sheet.at(row, column)
-                return f'"{ref.text}" in {ref.address} speaks of a model that we lack. {one.advice}.'
+            if cells := np.argwhere(np.isin(sheet.codes, codes)).tolist():
+                ref = sheet.at(*cells[0])
+                return f'"{ref.text}" in {ref.address} speaks of a model that we lack. {model.advice}.'
     return None

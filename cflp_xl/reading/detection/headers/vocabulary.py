@@ -1,5 +1,10 @@
-"""The field's usual words. Case, accents, plurals and word breaks do not count; commas part phrases."""
+"""The words that planners use for each thing that we read. This file holds only data, for `words`.
 
+A text with commas lists phrases, and one without lists single words. Case, accents, plurals and word breaks
+do not count.
+"""
+
+# Words for the places that supply.
 SITES = """site plant warehouse facility depot dc factory hub source origin from supplier wh mill terminal
     candidate potential distribution fulfilment fulfillment standort werk lager usine entrepôt planta
     almacén median centroid start orig src origen origem fábrica bodega depósito armazém gudang pabrik"""
@@ -13,24 +18,30 @@ VARIANTS = {
     "period": "period month year week quarter season t time periode periodo monat mois mes",
     "mode": "mode modo modal",
 }
+# The header of what a plant can make.
 MAKING = "make made produce"
+# Words that show a list to be of past transactions, whose rows add up.
 HISTORY = "date order shipment invoice transaction delivery day"
 MONTHS = """jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august
     september october november december q monday tuesday wednesday thursday friday saturday sunday"""
 # Titles of what an earlier run gave.
 OLD = "result output solution report run log previous earlier answer rpt sensitivity"
+# Words for the places that are supplied.
 CUSTOMERS = """customer market client destination dest to store shop retailer region zone outlet dealer
     consumer cust sink kunde kunden cliente marché mercado end destino tujuan"""
+# Words over a column of names that could be of either side.
 NAMES = (
     "name id code number no key label index location city town node place point centre area ship of ref vid"
 )
 PLACES = "point node region zone centre location site city area"  # As in "Demand point".
 
+# Units and filler do not keep a header from being found. `understood` then checks that they suit it.
 UNITS = """per unit pallet ton tonne t kg lb case piece pcs item load truckload container teu litre liter
     gallon box carton crate m 3 cbm mt k thousand million mn year yr y a pa p annum annual annually yearly
     month mo monthly week wk weekly day daily quarter period euro dollar pound km mile degree deg decimal"""
 FILLER = "the of in for each at if is and location city max value amount expected estimated forecast i j"
 
+# The usual headers of each field.
 FIELDS = {
     "capacity": """capacity, cap, supply, max throughput, throughput limit, max output, max volume,
         max supply, supply limit, capacity limit, production capacity, storage capacity, throughput capacity,
@@ -86,8 +97,8 @@ POSSIBLE_FIELDS = {
     "demand": """orders, order quantity, need, needed, required, volume, quantity, sales, forecast,
         consumption, population, menge, absatz, cantidad, quantité""",
 }
-# Of two columns for one part, that with the earlier phrase is taken.
 LOOSE_TOWNS = "location, place, address"  # These may as well head names that are no towns.
+# The headers of each part of an address. Of two columns for one part, the earlier phrase wins.
 ADDRESSES = {
     "town": f"""town, city, municipality, locality, village, suburb, ort, stadt, gemeinde, ville, commune,
         ciudad, localidad, municipio, población, cidade, città, comune, plaats, woonplaats, miasto,
@@ -98,6 +109,7 @@ ADDRESSES = {
         département, prefecture, województwo, county, region, regione, admin""",
     "country": "country, nation, land, pays, país, paese, kraj, ülke, negara, страна, 国家, iso",
 }
+# Words that such a header may also have, as in "Delivery postcode".
 BESIDE_ADDRESSES = "name code id abbr abbreviation ship delivery home nearest of and or per us 2 3 5 ascii"
 
 # Words that make "Capacity" or "Demand" something worked out from the plan.
@@ -105,7 +117,9 @@ RESULTS = """used unused use remaining spare left effective utilisation met unme
     ratio constraint check slack excess growth change incurred shipped received sent delivered surplus logical
     linking lhs rhs open selected chosen decision supplied balance inflow outflow"""
 TOTALS = "total totals subtotal sum average avg mean grand overall objective summe gesamt totale totaal"
+# A header that begins with one of these marks a note, which is never read.
 REMARKS = "note comment remark ignore ignored memo info"
+# A header with a word of DETAILS, and none of WEIGHTY, describes a place and is no input.
 WEIGHTY = "penalty tax duty toll factor multiplier capacity fixed demand required limit must handling"
 DETAILS = """id code zip postcode postal phone address country state province county city region manager owner
     employee staff headcount fte worker area sq sqm sqft square year built opened since population rank rating
@@ -170,6 +184,7 @@ QUALIFIERS = {
     "distance": "length great circle straight line euclidean air",
 }
 
+# What a cell may hold for yes, for no, and for a site's status.
 YES = "yes, y, true, 1, x, on, ✓, ✔, ja, oui, si, sí, wahr, vrai"
 NO = "no, n, false, 0, off, -, nein, non, falsch, faux"
 STATUSES = {
@@ -181,6 +196,7 @@ STATUSES = {
         any, either, auto, may open, can open, active, owned, leased, ok""",
 }
 
+# The labels of each setting.
 SETTINGS = {
     "method": "method, solver, algorithm, solution method",
     "time limit": "time limit, timeout, solve time, time limit seconds",

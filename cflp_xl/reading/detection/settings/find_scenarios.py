@@ -21,27 +21,34 @@ _CORNER = re.compile("sc.nario|name|case")  # A quick first test.
 
 
 def find_scenarios(sheets: Sequence[Sheet]) -> list[Line]:
-    """Take the tables out of the search, where their headers would pass for demands and capacities."""
+    """A line for each table of scenarios.
+
+    Its cells are claimed, since its headers would otherwise pass for demands and capacities.
+    """
     tables = []
     for sheet in sheets:
         for corner in sheet.find(partial(_is_corner, on_own_sheet="scenario" in words.words(sheet.name))):
-            table = None if corner.used else _table(corner) or _table(corner.turned)
+            table = None if corner.used else _table_at(corner) or _table_at(corner.turned)
             if table:
                 tables.append(table.use())
     return tables
 
 
 def _is_corner(text: str, on_own_sheet: bool) -> bool:
-    said = words.words(text) if _CORNER.search(text.lower()) else ()
-    return said in (("scenario",), ("scenario", "name")) or (on_own_sheet and said in (("name",), ("case",)))
+    """Whether `text` could head the names of scenarios. On a sheet named for them, "Name" is enough."""
+    text_words = words.words(text) if _CORNER.search(text.lower()) else ()
+    return text_words in (("scenario",), ("scenario", "name")) or (
+        on_own_sheet and text_words in (("name",), ("case",))
+    )
 
 
-def _table(corner: CellRef) -> Line | None:
+def _table_at(corner: CellRef) -> Line | None:
+    """The table of scenarios that has this top left cell, if at least half its headers name a change."""
     sheet = corner.sheet
     columns: list[int] = []
     while sheet.kind(corner.row, corner.column + len(columns) + 1) == TEXT:
         columns.append(corner.column + len(columns) + 1)
-    titles = [sheet.text(corner.row, at) for at in columns]
+    titles = [sheet.text(corner.row, column) for column in columns]
     if (
         not titles
         or 2 * sum(changed_field(title) is not None for title in titles) < len(titles)
@@ -65,5 +72,7 @@ def _table(corner: CellRef) -> Line | None:
 
 def changed_field(title: str) -> str | None:
     """The field of Scenario that a column of this header gives."""
-    said = words.words(title)
-    return next((name for name, bag in _FIELDS.items() if not bag.isdisjoint(said)), None)
+    text_words = words.words(title)
+    return next(
+        (name for name, field_words in _FIELDS.items() if not field_words.isdisjoint(text_words)), None
+    )

@@ -1,4 +1,8 @@
-"""Settings: a label with its value in the next cell, in a Settings table or wherever it is unmistakable."""
+"""Finds the settings, such as "Max sites": a label with its value in the next cell.
+
+In a table that is titled as settings, every label counts, and an unknown one is reported. Elsewhere a label
+counts only if it is unmistakable, or stands with one that is.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -25,43 +29,52 @@ _HEADERS = words.word_set("value name item key description") | _TITLES
 # Labels so common that they count only in a table of settings.
 _COMMON = {"method", "site count", "distance unit", "cost basis", "decimal mark", "time limit"}
 _COMMON |= {"must close", "open today", "objective", "period"}
+_MOST_SETTINGS = 50  # In one table.
 _SERVICE = ("service distance", "service level")
-_LISTS = {"must open", "must close", "open today", "keep sites"}
+_NAME_LISTS = {"must open", "must close", "open today", "keep sites"}
 
 
-def _plain(said: words.Words) -> words.Words:
-    kept = ["site" if word in _SITES else word for word in said if word not in _PASSED_OVER]
+def _normalised(label_words: words.Words) -> words.Words:
+    """A label's words in the form that is looked up: "Number of depots to open" becomes ("site",)."""
+    kept = ["site" if word in _SITES else word for word in label_words if word not in _PASSED_OVER]
     kept = kept[:-1] if "service" in kept and kept[-1].isdecimal() else kept  # As in "Service level 2".
     return tuple(dict.fromkeys(kept))
 
 
-_PHRASES = {_plain(phrase): name for phrase, name in words.phrases(vocabulary.SETTINGS).items()}
+_PHRASES = {_normalised(phrase): name for phrase, name in words.phrases(vocabulary.SETTINGS).items()}
 LABELS = [name.capitalize() for name in (*vocabulary.SETTINGS, *vocabulary.SHARED_SETTINGS)]
 
 
 @lru_cache(maxsize=1 << 18)
 def setting_named(text: str) -> str | None:
     """The setting that the label `text` stands for, if any."""
-    said, everything = words.outside_brackets(text), words.words(text)
-    if not said or len(said) > 10 or words.is_remark(text):
+    label_words, all_words = words.outside_brackets(text), words.words(text)
+    if not label_words or len(label_words) > 10 or words.is_remark(text):
         return None
-    if name := _PHRASES.get(_plain(said)):
+    if name := _PHRASES.get(_normalised(label_words)):
         if name != "site count":
-            return name if _plain(said) not in (("max",), ("at", "most")) or "open" in said else None
-        if {"to", "open"} <= {*said}:  # "Sites open" alone is often a Solver model's result.
+            return (
+                name
+                if _normalised(label_words) not in (("max",), ("at", "most")) or "open" in label_words
+                else None
+            )
+        if {"to", "open"} <= {*label_words}:  # "Sites open" alone is often a Solver model's result.
             return "exact sites"
-        return name if {"number", "no", "count", "open"} & {*said} else None
-    priced = {"cost", "rate", "price", "tariff", "freight"} & {*said} or re.search("[$€£]", text)
-    if priced and words.distance_unit(text) and _RATE_WORDS.issuperset(words.significant(everything)):
+        return name if {"number", "no", "count", "open"} & {*label_words} else None
+    priced = {"cost", "rate", "price", "tariff", "freight"} & {*label_words} or re.search("[$€£]", text)
+    if priced and words.distance_unit(text) and _RATE_WORDS.issuperset(words.significant(all_words)):
         return "rate"
-    leg = next((word for word in said if word in ("inbound", "trunk", "direct", "outbound")), None)
+    leg = next((word for word in label_words if word in ("inbound", "trunk", "direct", "outbound")), None)
     if leg and setting_named(re.sub(leg, "", text, flags=re.IGNORECASE).strip(" _-")) == "rate":
         return {"outbound": "rate", "direct": "direct rate"}.get(leg, "inbound rate")
     return field if (field := words.field_of(text)) in vocabulary.SHARED_SETTINGS else None
 
 
 def setting(role: str, label: CellRef | None, value: CellRef) -> Line:
-    """With no `role`, the label stands among the settings and is none that we know."""
+    """Claim the cell `value` as the setting `role`, and return its line.
+
+    An empty `role` is for a label that stands among the settings and is none that we know.
+    """
     line = Line(
         value.sheet, np.array([value.row]), [value.column], label.text if label else "", role, header=label
     )
@@ -70,7 +83,7 @@ def setting(role: str, label: CellRef | None, value: CellRef) -> Line:
 
 
 def find_settings(sheets: Sequence[Sheet]) -> list[Line]:
-    """Among the cells that no table has taken."""
+    """A line for each setting among the cells that no table has claimed."""
     current = [
         sheet for sheet in sheets if sheet.used.any() or not words.is_earlier_result(sheet.captions[0])
     ]
@@ -78,42 +91,52 @@ def find_settings(sheets: Sequence[Sheet]) -> list[Line]:
 
 
 def _on_sheet(sheet: Sheet) -> Iterator[Line]:
-    first, last = map(is_settings_title, (sheet.captions[0], sheet.captions[-1]))
-    is_own = first or (last and not sheet.used.any())
-    titled = [ref.moved(down=1) for ref in sheet.find(is_settings_title)]
+    """The settings on one sheet, the surest first."""
+    is_settings_sheet = is_settings_title(sheet.captions[0]) or (
+        is_settings_title(sheet.captions[-1]) and not sheet.used.any()
+    )
+    under_titles = [title.moved(down=1) for title in sheet.find(is_settings_title)]
     for label in sheet.find(lambda text: setting_named(text) == _SERVICE[0]):
         yield from _service_table(label)
     for label in [ref.turned if _runs_across(ref) else ref for ref in sheet.find(setting_named)]:
-        yield from () if label.used else _around(label, is_own, titled)
-    for ref in sheet.find(bool) if is_own else ():
-        if ref.moved(right=-1).kind == BLANK:
-            yield from _take(ref.turned if _heads_a_number(ref) else ref, certain=True, among_settings=True)
+        if not label.used:
+            yield from _settings_around(label, is_settings_sheet, under_titles)
+    if is_settings_sheet:
+        for ref in sheet.find(bool):
+            if ref.moved(right=-1).kind == BLANK:
+                label = ref.turned if _heads_a_number(ref) else ref
+                yield from _setting_at(label, certain=True, among_settings=True)
     yield from filter(None, map(_unknown_rule, sheet.find(words.is_rule)))
 
 
-def _around(label: CellRef, on_own_sheet: bool, titled: Sequence[CellRef]) -> Iterator[Line]:
-    """The whole table of a known label, if that is surely one of settings. Else the label alone."""
-    table = _table(label)
-    certain = on_own_sheet or any(ref in titled or ref.moved(down=-1) in titled for ref in table[:2])
-    firm = certain or any(
-        setting_named(ref.text) not in (None, *_COMMON, *words.SIDE_OF_FIELD) for ref in table
+def _settings_around(label: CellRef, on_own_sheet: bool, under_titles: Sequence[CellRef]) -> Iterator[Line]:
+    """The settings in the whole column of a known label, if that surely holds settings, or else its own."""
+    labels = _label_column(label)
+    certain = on_own_sheet or any(
+        ref in under_titles or ref.moved(down=-1) in under_titles for ref in labels[:2]
     )
-    results = not certain and any(
-        words.is_total(ref.text) or words.is_earlier_result(ref.text) for ref in table
+    among_settings = certain or any(
+        setting_named(ref.text) not in (None, *_COMMON, *words.SIDE_OF_FIELD) for ref in labels
     )
-    for ref in table if firm else [label]:
-        if not (results and setting_named(ref.text) in (None, "service level", *words.SIDE_OF_FIELD)):
-            yield from _take(ref, certain=certain, among_settings=firm)
+    among_results = not certain and any(
+        words.is_total(ref.text) or words.is_earlier_result(ref.text) for ref in labels
+    )
+    for ref in labels if among_settings else [label]:
+        if not (among_results and setting_named(ref.text) in (None, "service level", *words.SIDE_OF_FIELD)):
+            yield from _setting_at(ref, certain=certain, among_settings=among_settings)
 
 
 def _unknown_rule(label: CellRef) -> Line | None:
+    """A line with no role for a label that reads like a rule and has a value, so that it is reported."""
     value = _value_of(label)
     is_set = value.kind == NUMBER or value.text.casefold() == "yes"
-    return setting("", label, value) if is_set and not value.used and not _goes_on(value) else None
+    return (
+        setting("", label, value) if is_set and not value.used and not _more_numbers_follow(value) else None
+    )
 
 
 def _service_table(distance: CellRef) -> list[Line]:
-    """Two columns, of distances and of levels, with a row for each target."""
+    """The settings in a table of service targets: a column of distances beside a column of levels."""
     beside = [distance.moved(right=step) for step in (-1, 1)]
     level = next((ref for ref in beside if setting_named(ref.text) == _SERVICE[1]), None)
     if level is None or any(
@@ -122,16 +145,18 @@ def _service_table(distance: CellRef) -> list[Line]:
         if ref not in (distance, level)
     ):
         return []  # More numbers beside them make a table of earlier runs.
-    rows = list(takewhile(lambda k: distance.moved(down=k).kind == NUMBER, range(1, 50)))
+    rows = list(
+        takewhile(lambda offset: distance.moved(down=offset).kind == NUMBER, range(1, _MOST_SETTINGS))
+    )
     return [
-        setting(name, ref, ref.moved(down=k))
-        for k in rows
+        setting(name, ref, ref.moved(down=offset))
+        for offset in rows
         for name, ref in zip(_SERVICE, (distance, level), strict=True)
     ]
 
 
 def read_options(sheet: Sheet) -> list[Line]:
-    """The `options` range of a formula."""
+    """The settings in the `options` range of a formula, which may run down or across."""
     if sheet.height == 2 and sheet.width > 1 and (sheet.width > 2 or setting_named(sheet.text(0, 1))):
         sheet = sheet.turned if not setting_named(sheet.text(1, 0)) else sheet
     if sheet.width < 2:
@@ -150,26 +175,30 @@ def misspelt_setting(text: str, closely: float) -> str | None:
 
 
 def is_settings_header(text: str) -> bool:
+    """Whether `text` could head a column of a settings table, as "Parameter" and "Value" do."""
     return not _HEADERS.isdisjoint(words.words(text))
 
 
 def _heads_a_number(label: CellRef) -> bool:
+    """Whether one number stands under the label, and none to its right."""
     below = label.moved(down=1)
     return below.kind == NUMBER and label.moved(right=1).kind != NUMBER and below.moved(down=1).kind != NUMBER
 
 
-def _goes_on(value: CellRef) -> bool:
+def _more_numbers_follow(value: CellRef) -> bool:
     """Whether more numbers follow, as in a table of earlier runs."""
     further = value.moved(right=1)
     return value.kind == further.kind == NUMBER and not further.used
 
 
 def is_settings_title(text: str) -> bool:
-    said = words.words(text)
-    return 0 < len(said) <= 3 and not _TITLES.isdisjoint(said) and not setting_named(text)
+    """Whether `text` is a title such as "Settings" or "Model parameters"."""
+    title_words = words.words(text)
+    return 0 < len(title_words) <= 3 and not _TITLES.isdisjoint(title_words) and not setting_named(text)
 
 
 def _is_header(label: CellRef, value: CellRef) -> bool:
+    """Whether the two cells are the headers of a settings table, and no setting."""
     return all(ref.kind == TEXT and is_settings_header(ref.text) for ref in (label, value))
 
 
@@ -186,50 +215,50 @@ def _runs_across(label: CellRef) -> bool:
     return setting_named(beside.text) is not None or (beside.kind == TEXT and _heads_a_number(beside))
 
 
-def _table(label: CellRef) -> list[CellRef]:
-    """The labels above and below `label`, as far as they go."""
-    above, below = (
-        list(
-            takewhile(
-                lambda ref: ref.kind == TEXT and not ref.used,
-                (label.moved(down=step * k) for k in range(1, 50)),
-            )
-        )
-        for step in (-1, 1)
-    )
-    return [*reversed(above), label, *below]
+def _label_column(label: CellRef) -> list[CellRef]:
+    """`label` with the unclaimed texts above and below it, from the top down."""
+
+    def texts_in_direction(down: int) -> list[CellRef]:
+        cells = (label.moved(down=down * step) for step in range(1, _MOST_SETTINGS))
+        return list(takewhile(lambda ref: ref.kind == TEXT and not ref.used, cells))
+
+    return [*reversed(texts_in_direction(-1)), label, *texts_in_direction(1)]
 
 
 def _value_of(label: CellRef) -> CellRef:
-    """The next cell, or the one after it where a long label runs over an empty cell or an equals sign."""
+    """The cell of a label's value: the next, or the one after an empty cell, an equals sign or a colon."""
     beside, further = label.moved(right=1), label.moved(right=2)
-    short = (
+    could_be_value = (
         further.kind != BLANK
         and not further.used
         and (further.kind != TEXT or further.text.casefold() in ("yes", "no"))
     )
-    return further if short and beside.text in ("", "=", ":") else beside
+    return further if could_be_value and beside.text in ("", "=", ":") else beside
 
 
-def _take(label: CellRef, *, certain: bool, among_settings: bool) -> list[Line]:
-    """`certain` if the table is titled as one of settings."""
+def _setting_at(label: CellRef, *, certain: bool, among_settings: bool) -> list[Line]:
+    """The setting of one label, as a list of one line or none.
+
+    `certain` says that its table is titled as settings, and `among_settings` that it at least holds some.
+    """
     name, value = setting_named(label.text), _value_of(label)
     if label.used or _is_no_value(name, label, value, certain):
         return []
     if value.kind == BLANK:
-        is_order = certain and not name and {"must", "only", "cannot"} & {*words.words(label.text)}
-        return [setting("", label, label)] if is_order and words.is_rule(label.text) else []
+        is_demanding = certain and not name and {"must", "only", "cannot"} & {*words.words(label.text)}
+        return [setting("", label, label)] if is_demanding and words.is_rule(label.text) else []
     if name and (name not in _COMMON or certain or (among_settings and name != "site count")):
         return [setting(name, label, value)]
     return [setting("", label, value)] if among_settings else []
 
 
 def _is_no_value(name: str | None, label: CellRef, value: CellRef, certain: bool) -> bool:
+    """Whether the cell beside a label is something else: part of a table, a result or an explanation."""
     if value.kind == BLANK:
         return False
-    if value.used or _goes_on(value) or _is_header(label, value):
+    if value.used or _more_numbers_follow(value) or _is_header(label, value):
         return True
     if value.kind != TEXT:
         return name == "objective"  # A Solver model's total.
-    explains = name not in _LISTS and not certain and re.fullmatch(r"\D+ \D+ \D+", value.text)
+    explains = name not in _NAME_LISTS and not certain and re.fullmatch(r"\D+ \D+ \D+", value.text)
     return name in words.SIDE_OF_FIELD or bool(explains)

@@ -1,4 +1,4 @@
-"""Reads cells as numbers, and names those that are none."""
+"""Reads cells as numbers or as yes and no, and logs a fault for each cell that is neither."""
 
 from collections.abc import Iterable
 from math import inf, nan
@@ -21,18 +21,24 @@ def is_unlimited(ref: CellRef) -> bool:
 
 
 class CellReader:
-    """`marks` are the decimal marks that the input's other numbers show."""
+    """Reads cells with the right decimal mark, and logs their faults.
+
+    `decimal` is the mark that the planner has chosen, if any. `marks` are those that the input's other
+    numbers show.
+    """
 
     def __init__(self, log: Log, decimal: str | None = None, marks: Iterable[str] = ()) -> None:
         self.log, self.decimal, self._marks = log, decimal, set(marks)
         self._assumed_point = False
 
     def aside(self) -> "CellReader":
-        """With an empty log, for faults that must not stop a solve."""
+        """A copy with a log of its own, for faults that must not stop a solve."""
         return CellReader(Log(), self.decimal, self._marks)
 
     def number(self, ref: CellRef, wanted: str, *, least: float = 0, most: float = LARGEST) -> float:
-        """The cell's number. If it has none within the bounds: NaN, and a fault with what is `wanted`."""
+        """The cell's number. If it has none from `least` to `most`, NaN, and a fault that says what is
+        `wanted`.
+        """
         value = ref.value
         if ref.kind == NUMBER and ref.sheet.doubtful[ref.sheet.codes[ref.row, ref.column]]:
             mark = self._decimal_mark(ref)
@@ -45,6 +51,7 @@ class CellReader:
         return nan
 
     def yes(self, ref: CellRef | None, wanted: str = "yes or no is wanted") -> bool:
+        """Whether the cell says yes. A blank is a no, and anything else is a fault."""
         if ref is None or ref.kind == BLANK:
             return False
         answer = words.yes_or_no(ref.text)
@@ -53,7 +60,11 @@ class CellReader:
         return bool(answer)
 
     def numbers(self, line: Line, wanted: str, *, least: float = 0, most: float = LARGEST) -> Floats:
-        """Its numbers, scaled, with NaN for a blank and `inf` for a mark such as x. A faulty cell gives 0."""
+        """The line's numbers, scaled by its Times.
+
+        A blank gives NaN, and a mark such as x gives `inf`. Any other cell without a number from `least` to
+        `most` gives 0, and a fault that says what is `wanted`.
+        """
         sheet, cells = line.sheet, block_index(line.rows, line.columns)
         kinds, values = sheet.kinds[cells], line.values
         doubtful = np.flatnonzero(sheet.doubtful[sheet.codes[cells]]).tolist() if sheet.doubtful.any() else []
@@ -65,12 +76,16 @@ class CellReader:
             values = -values
         values[kinds == MARK] = inf
         faulty = np.flatnonzero((kinds != BLANK) & (values != inf) & ~((values >= least) & (values <= most)))
-        self.log.faults(faulty, lambda at: (line.ref(at), wanted))
+        self.log.faults(faulty, lambda cell: (line.ref(cell), wanted))
         values.flat[faulty] = 0
         return values if line.times is None else values * line.times
 
     def _decimal_mark(self, ref: CellRef) -> str | None:
-        """The mark by which to read text such as 1.234: that of the sheet's other numbers, or of the rest."""
+        """The decimal mark by which to read text such as 1.234, or None and a fault if nothing shows it.
+
+        It is the planner's choice, or else that of the sheet's other numbers, or else that of the other
+        sheets.
+        """
         marks = {self.decimal} if self.decimal else ref.sheet.decimal_marks or self._marks
         if len(marks) == 1:
             return next(iter(marks))

@@ -1,4 +1,4 @@
-"""Brings together all the lines of one role: what stands twice must agree, or adds up."""
+"""Merges all the lines of one role. A value that is given twice must agree, unless the lines add up."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -19,7 +19,11 @@ _SEVERAL = (
 
 
 class Piece(NamedTuple):
-    """A line's cells along its rows: what each is for (-1 for nothing), and its value (NaN for a blank)."""
+    """One line's cells, along its rows.
+
+    `keys` number what each cell is for, such as a site or a lane, with -1 for nothing. `values` are NaN for a
+    blank.
+    """
 
     line: Line
     keys: Ints
@@ -27,39 +31,48 @@ class Piece(NamedTuple):
 
 
 class MergedLines:
-    """Each of the `keys` once and rising, with its value."""
+    """The merged values of some lines, as three arrays of one length.
+
+    `keys` has each key once, in rising order, and `values` its value. `cells` says where each came from, by
+    counting the cells of all the lines in turn; `ref` turns that into an address.
+    """
 
     def __init__(
         self, pieces: Sequence[Piece], name: Callable[[int], str], log: Log, quiet: bool = False
     ) -> None:
-        """`name` says what a key is for. With `quiet`, the names that stand twice are a fault already."""
+        """Merge the `pieces`, and log where they disagree.
+
+        `name` says in words what a key is for. With `quiet`, names that stand twice are not reported again.
+        """
         self._lines, self._name, self._log, self._quiet = [piece.line for piece in pieces], name, log, quiet
         self._starts = np.cumsum([0, *(len(piece.keys) for piece in pieces)])
         parts = []
         for piece, start in zip(pieces, self._starts, strict=False):
-            own = _cheapest(piece) if _has_modes(piece.line) else np.flatnonzero(piece.keys >= 0)
-            parts.append(self._merged(piece.keys[own], piece.values[own], own + start, piece.line.adds))
+            kept = _cheapest(piece) if _has_modes(piece.line) else np.flatnonzero(piece.keys >= 0)
+            parts.append(self._merged(piece.keys[kept], piece.values[kept], kept + start, piece.line.adds))
         if len(parts) != 1:
             empty = (np.zeros(0, int), np.zeros(0), np.zeros(0, int))
-            keys, values, cells = (np.concatenate(own) for own in zip(empty, *parts, strict=True))
+            keys, values, cells = (np.concatenate(arrays) for arrays in zip(empty, *parts, strict=True))
             parts = [self._merged(keys, values, cells, all(line.is_part for line in self._lines))]
         self.keys, self.values, self.cells = parts[0]
 
     def line(self, cell: int) -> Line:
+        """The line that one of `cells` is in."""
         return self._lines[int(np.searchsorted(self._starts, cell, "right")) - 1]
 
     def ref(self, cell: int) -> CellRef:
-        """One of `cells`."""
-        at = int(np.searchsorted(self._starts, cell, "right")) - 1
-        return self._lines[at].ref(int(cell - self._starts[at]))
+        """The sheet's cell for one of `cells`."""
+        index = int(np.searchsorted(self._starts, cell, "right")) - 1
+        return self._lines[index].ref(int(cell - self._starts[index]))
 
     def _merged(self, keys: Ints, values: Floats, cells: Ints, add: bool) -> tuple[Ints, Floats, Ints]:
-        order = np.argsort(2 * keys + np.isnan(values), kind="stable")
+        """The arrays with each key once. Its values are summed if `add`, and must otherwise agree."""
+        order = np.argsort(2 * keys + np.isnan(values), kind="stable")  # By key, and a key's blanks last.
         keys, values, cells = keys[order], values[order], cells[order]
-        leads = np.diff(keys, prepend=-1) > 0
-        if leads.all():
+        is_first = np.diff(keys, prepend=-1) > 0
+        if is_first.all():
             return keys, values, cells
-        firsts, which = np.flatnonzero(leads), np.cumsum(leads) - 1
+        firsts, which = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         merged = values[firsts]
         if add:
             merged = np.where(
@@ -75,28 +88,34 @@ class MergedLines:
 
     def _clash(self, keys: Ints, firsts: Ints, seconds: Ints) -> None:
         """Report pairs of cells that differ: as two rival lines, or else cell by cell."""
-        one, other = self.line(firsts[0]), self.line(seconds[0])
+        first_line, second_line = self.line(firsts[0]), self.line(seconds[0])
 
-        def fault(at: int) -> tuple[CellRef, str]:
-            where = self.ref(firsts[at]).address
-            wanted = f"{self._name(keys[at])} has another {one.role} in {where}, and can have only one"
-            return self.ref(seconds[at]), wanted + _SEVERAL * (at == 0 and one.role in LANE_ROLES)
+        def fault(index: int) -> tuple[CellRef, str]:
+            where = self.ref(firsts[index]).address
+            wanted = (
+                f"{self._name(keys[index])} has another {first_line.role} in {where}, and can have only one"
+            )
+            if index == 0 and first_line.role in LANE_ROLES:
+                wanted += _SEVERAL
+            return self.ref(seconds[index]), wanted
 
-        if one is not other:
-            one.has_warning = other.has_warning = True
+        if first_line is not second_line:
+            first_line.has_warning = second_line.has_warning = True
             texts = [self.ref(cells[0]).text or "none" for cells in (firsts, seconds)]
-            parts = ", or both if they add up," if one.role.endswith(("cost", "demand")) else ""
+            parts = ", or both if they add up," if first_line.role.endswith(("cost", "demand")) else ""
+            remark = _ONE_CAPACITY if first_line.role == CAPACITY else ""
             self._log.refuse(
-                f"Both {one.described} and {other.described} could be the {one.role}, and they differ: "
+                f"Both {first_line.described} and {second_line.described} could be the {first_line.role}, "
+                "and they differ: "
                 f"{self._name(keys[0])} has {join_names(texts)}. Mark the right one{parts} "
-                f'as "{one.role}" {one.correction(one.role)}.{_ONE_CAPACITY * (one.role == CAPACITY)}'
+                f'as "{first_line.role}" {first_line.correction(first_line.role)}.{remark}'
             )
         elif not self._quiet:
             self._log.faults(np.arange(len(keys)), fault, "clash")
 
 
 def _has_modes(line: Line) -> bool:
-    """Distances must agree even so: the shortest need not be that of the cheapest mode."""
+    """Whether the line's cheapest mode counts. Not for distances: the shortest may not be the cheapest."""
     return MODE in line.names and not line.role.endswith(DISTANCE)
 
 

@@ -1,4 +1,4 @@
-"""The values of the settings."""
+"""Reads the values of the settings: numbers with their units, counts and choices."""
 
 import re
 from collections.abc import Iterable
@@ -20,34 +20,44 @@ _UNITS: dict[str, dict[str, float]] = {
     "service level": {"%": 0.01},
     **dict.fromkeys(("max distance", "service distance", "max average distance"), _LENGTHS),
 }
-_SEVERAL = ("service distance", "service level")
+_DEFAULT_SECONDS = 10.0
+_REPEATABLE = ("service distance", "service level")
 
 
 class Settings:
-    """The lines that have no names. Of two for one setting, what the planner has told holds."""
+    """The settings by name. They are the lines of the Reading that have one cell and no names.
+
+    Two values for one setting must agree, except that the planner's correction beats a guess. Service targets
+    may be given several times.
+    """
 
     def __init__(self, lines: Iterable[Line], reader: CellReader) -> None:
         self.reader, self.log = reader, reader.log
         self.lines: dict[str, list[Line]] = {}
         for line in sorted(lines, key=lambda line: not line.overridden):
-            if line.role not in ("", IGNORE) and not line.names and line.size == 1:
-                first, *_ = own = self.lines.setdefault(line.role, [line])
-                if line.role in _SEVERAL:
-                    own += [line] * (line is not first)
-                elif (
-                    first.first.text.casefold() != line.first.text.casefold()
-                    and first.overridden == line.overridden
-                ):
-                    self.log.fault(
-                        line.first,
-                        f'"{line.title}" is set otherwise in {first.address}. '
-                        "Make them agree, or have the wrong one ignored on the Reading",
-                    )
+            if line.role in ("", IGNORE) or line.names or line.size != 1:
+                continue
+            earlier = self.line(line.role)
+            if earlier is None:
+                self.lines[line.role] = [line]
+            elif line.role in _REPEATABLE:
+                self.lines[line.role].append(line)
+            elif (
+                earlier.overridden == line.overridden
+                and earlier.first.text.casefold() != line.first.text.casefold()
+            ):
+                self.log.fault(
+                    line.first,
+                    f'"{line.title}" is set otherwise in {earlier.address}. '
+                    "Make them agree, or have the wrong one ignored on the Reading",
+                )
 
     def line(self, name: str) -> Line | None:
+        """The line of a setting, if it is given."""
         return self.lines[name][0] if name in self.lines else None
 
     def get(self, name: str) -> CellRef | None:
+        """The cell of a setting's value, if it is given."""
         return self.lines[name][0].first if name in self.lines else None
 
     def number(self, name: str, wanted: str, default: float = inf) -> float:
@@ -62,6 +72,9 @@ class Settings:
         return default
 
     def value(self, line: Line, wanted: str) -> float:
+        """The number in a setting's cell, which may have a unit, as "2 min" has. If it has none, NaN and a
+        fault.
+        """
         ref, times = line.first, line.times or 1
         if ref.kind == TEXT and (match := _WITH_UNIT.fullmatch(ref.text)):
             parsed, factor = numbers.parse(match[1]), _UNITS.get(line.role, {}).get(words.words(match[2])[0])
@@ -77,6 +90,7 @@ class Settings:
         return self.reader.number(ref, f"{wanted} is wanted") * times
 
     def count(self, name: str) -> int | None:
+        """A whole number of sites, or None if the setting is not given."""
         value = self.number(name, "a whole number of sites")
         if value.is_integer():
             return int(value)
@@ -85,7 +99,7 @@ class Settings:
         return None
 
     def choice(self, name: str, choices: dict[str, str], wanted: str) -> str | None:
-        """The key of `choices` one of whose words the value has."""
+        """The key of `choices` whose words the setting's value uses. Any other value is a fault."""
         if (ref := self.get(name)) is None:
             return None
         for choice, spellings in choices.items():
@@ -95,6 +109,7 @@ class Settings:
         return None
 
     def method(self) -> str:
+        """The name of the solution method, which is "auto" unless it is set."""
         if (ref := self.get("method")) is not None:
             from cflp_xl.solvers import METHODS, check_method
 
@@ -105,9 +120,10 @@ class Settings:
         return "auto"
 
     def time_limit(self) -> float:
+        """The time limit in seconds."""
         line, wanted = self.line("time limit"), "a number of seconds above 0"
         if line is None:
-            return 10.0
+            return _DEFAULT_SECONDS
         ref, seconds = line.first, self.number("time limit", wanted)
         if seconds == 0 or (seconds == inf and ref.text.casefold() not in {*numbers.ENDLESS, "none"}):
             self.log.fault(ref, f"{wanted} is wanted")
