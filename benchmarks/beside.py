@@ -23,7 +23,7 @@ from benchmarks.tables import Rows, show
 from benchmarks.what_ifs import SCENARIOS, TODAY, textbook
 from cflp_xl import Problem
 
-_TURNS, _SECONDS = 5, 10.0
+_MAX_TURNS, _MAX_SECONDS = 5, 10.0
 # It uses public names alone, so that it runs in any checkout.
 _WORKER = """
 import pickle, sys, time
@@ -50,13 +50,15 @@ while job := pickle.load(sys.stdin.buffer):
 
 
 class Work(NamedTuple):
+    """One row of a table: a question to ask of each problem, with `more` arguments for it."""
+
     name: str
     problems: list[Problem]
     question: str = "auto"
     more: tuple[Any, ...] = ()
 
 
-def _named(names: Iterable[str], question: str = "auto") -> Iterator[Work]:
+def _published(names: Iterable[str], question: str = "auto") -> Iterator[Work]:
     return (Work(name, [load(name).problem], question) for name in names)
 
 
@@ -74,41 +76,43 @@ def _other_seeds() -> Iterator[Work]:
 
 
 PARTS = {
-    "proofs": lambda: _named(AGAINST_PEERS),
+    "proofs": lambda: _published(AGAINST_PEERS),
     "orlib": lambda: [Work("all 49", [load(name).problem for name in listed("orlib")])],
-    "avella": lambda: _named(listed("avella")),
-    "paper": lambda: _named(paper_instances()),
-    "method2": lambda: _named(paper_instances(), "method2"),
+    "avella": lambda: _published(listed("avella")),
+    "paper": lambda: _published(paper_instances()),
+    "method2": lambda: _published(paper_instances(), "method2"),
     "rules": lambda: (Work(name, [problem]) for name, problem in under_each_rule().items()),
     "what_ifs": _what_ifs,
     "seeds": _other_seeds,
 }
 
 
-def _ask(worker: "subprocess.Popen[bytes]", job: object) -> None:
+def _send(worker: "subprocess.Popen[bytes]", job: object) -> None:
     assert worker.stdin
     pickle.dump(job, worker.stdin)
     worker.stdin.flush()
 
 
-def _turn(worker: "subprocess.Popen[bytes]", work: Work) -> tuple[float, list[float | None]]:
+def _time_once(worker: "subprocess.Popen[bytes]", work: Work) -> tuple[float, list[float | None]]:
+    """The seconds that a worker takes over all the problems, and the cost of each that it proved."""
     assert worker.stdout
     answers = []
     for problem in work.problems:
         arrays = problem.costs, problem.capacities, problem.demands, problem.fixed_costs
         rules = {name: getattr(problem.rules, name) for name in problem.rules.in_force()}
-        _ask(worker, (arrays, rules, work.question, work.more))
+        _send(worker, (arrays, rules, work.question, work.more))
         answers.append(pickle.load(worker.stdout))
     return sum(seconds for seconds, _ in answers), [cost for _, cost in answers]
 
 
-def _race(workers: list["subprocess.Popen[bytes]"], works: Iterable[Work]) -> Rows:
+def _compare(workers: list["subprocess.Popen[bytes]"], works: Iterable[Work]) -> Rows:
+    """Time each piece of work in both checkouts, in turns, and yield the table's rows."""
     yield "Work", "Ours, s", "Beside, s", "Share of its time"
     shares = []
     for work in works:
         turns: list[list[float]] = []
-        while len(turns) < _TURNS and sum(map(sum, turns)) < _SECONDS:
-            seconds, costs = zip(*(_turn(worker, work) for worker in workers), strict=True)
+        while len(turns) < _MAX_TURNS and sum(map(sum, turns)) < _MAX_SECONDS:
+            seconds, costs = zip(*(_time_once(worker, work) for worker in workers), strict=True)
             if any(a and b and not math.isclose(a, b, rel_tol=1e-7) for a, b in zip(*costs, strict=True)):
                 raise AssertionError(f"{work.name}: the proven costs differ: {costs}")
             turns.append(list(seconds))
@@ -133,9 +137,9 @@ def main() -> None:
         ]
         for name in given.parts or PARTS:
             print(f"\n{name}\n")
-            show(_race(workers, PARTS[name]()))
+            show(_compare(workers, PARTS[name]()))
         for worker in workers:
-            _ask(worker, None)
+            _send(worker, None)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,10 @@ TARGET = 100
 
 
 def counts(kind: type[Windows | Mac], workbook: Path, buttons: tuple[str, ...]) -> list[int]:
-    """The buttons are clicked in turn, so the later ones meet more result sheets."""
+    """The number of calls that each button makes.
+
+    They are clicked in turn, so later ones meet more result sheets.
+    """
     with tempfile.TemporaryDirectory() as folder, MonkeyPatch.context() as patches:
         system = kind(Path(folder))
         set_up(system.computer)

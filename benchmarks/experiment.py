@@ -35,6 +35,7 @@ def percent(value: float | None) -> str:
 
 
 def timing(result: Experiment) -> None:
+    """Print the time of the whole command, and the slowest run of each method beside the paper's."""
     with tempfile.TemporaryDirectory() as folder:
         began = perf_counter()
         command = [sys.executable, "-m", "cflp_xl", "experiment", "--seed", str(result.design.seed)]
@@ -49,6 +50,7 @@ def timing(result: Experiment) -> None:
 
 
 def small_part(small: Summary) -> None:
+    """Print how the methods did against the optimum on the small instances, beside the paper's figures."""
     rows: list[Sequence[object]] = [
         (f"Method {method}", small.agree, rating.optimal, percent(rating.mean), percent(rating.least))
         for method, rating in enumerate(small.ratings, 1)
@@ -61,6 +63,7 @@ def small_part(small: Summary) -> None:
 
 
 def large_part(groups: dict[tuple[int, float], Summary]) -> None:
+    """Print Method 1 against Method 2 on the large instances, with the paper's figures in brackets."""
     rows = []
     for (kind, ratio), ours in groups.items():
         theirs = published.TABLE_2[kind, ratio]
@@ -72,17 +75,24 @@ def large_part(groups: dict[tuple[int, float], Summary]) -> None:
 
 
 def moves(result: Experiment) -> None:
-    """Only an add or an interchange can part the methods on these instances, so count them."""
-    d, kinds = result.design, ("drop", "add", "interchange")
-    counts = {kind: Counter[str]() for kind in d.large_types}
+    """Print how many moves of each kind Method 2 made.
+
+    Only an add or an interchange can part the two methods here.
+    """
+    design, kinds = result.design, ("drop", "add", "interchange")
+    counts = {kind: Counter[str]() for kind in design.large_types}
     for trial in result.large:
-        problem = generate(d.large_sites, d.large_customers, trial.capacity_ratio, trial.kind, trial.seed)
+        problem = generate(
+            design.large_sites, design.large_customers, trial.capacity_ratio, trial.kind, trial.seed
+        )
         counts[trial.kind].update(move.kind for move in solve(problem, "method2").moves)
     rows = ((f"Type {kind}", *(count[move] for move in kinds)) for kind, count in counts.items())
     table(("Method 2's moves", "Drops", "Adds", "Interchanges"), rows)
 
 
 def against_optima(groups: dict[tuple[int, float], Summary], large: Summary) -> None:
+    """Print the methods' efficiencies on the large instances, against the optima or their lower bounds."""
+
     def figures(each: Summary) -> list[str]:
         cells = [f"{each.proven} of {each.instances}"]
         for value in (value for rating in each.ratings for value in (rating.mean, rating.least)):

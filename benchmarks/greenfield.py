@@ -38,6 +38,7 @@ def towns() -> Rows:
 
 
 def write_towns(path: Path) -> Path:
+    """Write the US towns as a CSV file of customers, and return its path."""
     with (DATA / "geography/us.csv").open(encoding="utf-8") as file:
         rows = [
             (f"C{number}", town["name"], town["region"], town["population"])
@@ -49,6 +50,7 @@ def write_towns(path: Path) -> Path:
 
 
 def _run(path: Path, question: str) -> tuple[dict[str, Any], float]:
+    """Run `cflp greenfield` with these flags, and return its JSON and its seconds."""
     command = [sys.executable, "-m", "cflp_xl", "greenfield", str(path), "--json", *question.split()]
     started = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True)

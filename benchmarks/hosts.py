@@ -26,13 +26,16 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def click(calc: Office) -> tuple[float, float]:
-    """The whole click, and the part of it that the solver reports."""
+    """Click Solve. Returns the seconds of the whole click, and those that the solver reports."""
     whole = timed(lambda: calc.click("Solve"))
     return whole, beside(calc.values("CFLP Results"), "Seconds")
 
 
 def formula(calc: Office, number: int) -> float:
-    """Each has a time limit of its own, so that no answer is remembered."""
+    """The seconds that a formula takes.
+
+    Each `number` gives another time limit, so that no answer is remembered.
+    """
     text = f'=CFLP_COST(Costs;Capacities;Demands;FixedCosts;"auto";{10 + number})'
     whole = timed(lambda: calc.type("Start", "H1", text))
     calc.clear("Start", "H1")

@@ -25,6 +25,7 @@ def listed(family: str) -> dict[str, dict[str, str]]:
 
 
 def load(name: str) -> Known:
+    """Read a public instance by name, with its published cost."""
     family = next(family for family in _READERS if name in listed(family))
     row = listed(family)[name]
     cost = row.get("optimum") or row.get("single_source_optimum") or row["best_known"]
@@ -33,6 +34,9 @@ def load(name: str) -> Known:
 
 
 def cornuejols(m: int, n: int, ratio: float, seed: int) -> Problem:
+    """A random instance by Cornuéjols' recipe, with m sites, n customers and `ratio` times the demand in
+    capacity.
+    """
     random = np.random.default_rng(seed)
     sites, customers = random.random((m, 2)), random.random((n, 2))
     costs = 10 * np.hypot(sites[:, :1] - customers[:, 0], sites[:, 1:] - customers[:, 1])

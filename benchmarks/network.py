@@ -40,6 +40,7 @@ def main() -> None:
 
 
 def _two_stage_table(peer_seconds: float, only: str) -> None:
+    """Print our result on each public two-stage instance, beside its best known cost and HiGHS's time."""
     print("| Instance | Above the best known | Gap | Seconds to a proof | HiGHS |\n" + "|---" * 5 + "|")
     ratios = []
     for name, (problem, best) in two_stage().items():
@@ -66,7 +67,9 @@ def _gap(plan: Solution) -> str:
 
 
 def highs(problem: Problem, seconds: float) -> Timing:
-    """The strong formulation in quantities, with a row for the total capacity of sites and of plants."""
+    """Time HiGHS on the strong formulation in quantities, with rows for the total capacity of sites and of
+    plants.
+    """
     plants, demands = problem.plants, problem.demands
     assert plants is not None
     (p, m), n = plants.costs.shape, len(demands)
@@ -86,18 +89,19 @@ def highs(problem: Problem, seconds: float) -> Timing:
     costs = np.concatenate(
         [plants.fixed_costs, problem.fixed_costs, plants.costs.ravel(), problem.costs.ravel()]
     )
-    whole, began = np.arange(len(costs)) < p + m, time.perf_counter()
+    integer, began = np.arange(len(costs)) < p + m, time.perf_counter()
     found = milp(
         costs,
         constraints=LinearConstraint(sparse.block_array([row for row, _, _ in blocks]), low, high),
-        integrality=whole,
-        bounds=(0, np.where(whole, 1, np.inf)),
+        integrality=integer,
+        bounds=(0, np.where(integer, 1, np.inf)),
         options={"time_limit": seconds, "mip_rel_gap": GAP},
     )
     return Timing(time.perf_counter() - began, found.status == 0, found.fun or np.inf)
 
 
 def two_stage() -> dict[str, Known]:
+    """The public two-stage instances by name, each with its best known cost."""
     with (DATA / "two-stage/best-known.csv").open() as file:
         best = {row["instance"]: float(row["best_known"]) for row in csv.DictReader(file)}
     return {name: Known(_read(name), cost) for name, cost in best.items()}
@@ -123,11 +127,13 @@ def towns(region: str, seed: int, m: int = 100, n: int = 1000, p: int = 5, k: in
         places[np.sort(random.choice(n, m, replace=False))],
         places[random.choice(n, p, replace=False)],
     )
-    far = _km(sites, places)
+    distances = _km(sites, places)
     mix = random.uniform(0.5, 1.5, (n, k)) * random.dirichlet(np.full(k, 4))
     demands = np.ceil(np.minimum(places[:, 2:], 2e6) / 1000 * mix)
     total, size = demands.sum(), random.choice([0.6, 1, 1.6], m)
-    rent = np.round(0.144 * total * far.mean() / 12**1.5 / 3 * size**0.7 * random.uniform(0.85, 1.15, m), -2)
+    rent = np.round(
+        0.144 * total * distances.mean() / 12**1.5 / 3 * size**0.7 * random.uniform(0.85, 1.15, m), -2
+    )
     makes = (np.arange(p)[:, None] - np.arange(k)) % p < random.integers(2, 4, k)
     shares = makes / makes.sum(axis=0) * demands.sum(axis=0)
     supply = Plants(
@@ -138,21 +144,26 @@ def towns(region: str, seed: int, m: int = 100, n: int = 1000, p: int = 5, k: in
         product_capacities=np.ceil(1.6 * shares),
     )
     return Problem(
-        np.round(0.144 * far + 2, 2),
+        np.round(0.144 * distances + 2, 2),
         np.ceil(total / 12 / 0.8 * size),
         demands,
         rent,
         rules=Rules(service=[(400, 0.85)]),
         plants=supply,
         products=[f"Product {number}" for number in range(1, k + 1)],
-        distances=far,
+        distances=distances,
     )
 
 
 def _km(origins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The great-circle distance from each origin to each end. Both are rows of latitude and longitude."""
     a, b = np.radians(origins[:, None, :2]), np.radians(ends[None, :, :2])
-    h = np.sin((a - b) / 2) ** 2
-    return 2 * 6371.0088 * np.arcsin(np.sqrt(h[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * h[..., 1]))
+    haversine = np.sin((a - b) / 2) ** 2
+    return (
+        2
+        * 6371.0088
+        * np.arcsin(np.sqrt(haversine[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * haversine[..., 1]))
+    )
 
 
 if __name__ == "__main__":

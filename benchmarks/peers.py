@@ -17,6 +17,8 @@ GAP = 1e-7
 
 
 class Timing(NamedTuple):
+    """How long a solver took, whether it proved the optimum, and the cost of its best plan."""
+
     seconds: float
     proven: bool
     cost: float
@@ -30,7 +32,7 @@ def has_scip() -> bool:
 
 
 class _Model(NamedTuple):
-    """The first columns are the sites. So many as `whole` are 0 or 1."""
+    """A mixed-integer program whose first `integer_count` columns are 0 or 1. The sites come first."""
 
     objective: np.ndarray
     matrix: sparse.csr_array
@@ -38,35 +40,38 @@ class _Model(NamedTuple):
     high: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
-    whole: int
+    integer_count: int
 
 
 def _model(problem: Problem) -> _Model:
     unlimited = (problem.capacities == np.inf).all() and set(problem.rules.in_force()) <= {"max_sites"}
-    if unlimited and any(np.isin(problem.costs, (0, far)).all() for far in (1, np.inf)):
+    if unlimited and any(np.isin(problem.costs, (0, uncovered_cost)).all() for uncovered_cost in (1, np.inf)):
         return _covering(problem)
     return _strong(problem)
 
 
 def _covering(problem: Problem) -> _Model:
-    """The columns are sites, then whether a customer that may go uncovered does."""
-    (m, n), may = problem.shape, np.flatnonzero((problem.costs == 1).any(axis=0))
+    """The covering model. Its columns are the sites, and then the customers that may go uncovered."""
+    (m, n), optional = problem.shape, np.flatnonzero((problem.costs == 1).any(axis=0))
     covers = sparse.hstack(
-        [sparse.csr_array(problem.costs.T == 0), sparse.eye_array(n, format="csc")[:, may]]
+        [sparse.csr_array(problem.costs.T == 0), sparse.eye_array(n, format="csc")[:, optional]]
     )
     return _Model(
-        np.append(problem.fixed_costs, problem.demands[may]),
-        sparse.vstack([covers, sparse.csr_array(1.0 * (np.arange(m + len(may)) < m)[None])], "csr"),
+        np.append(problem.fixed_costs, problem.demands[optional]),
+        sparse.vstack([covers, sparse.csr_array(1.0 * (np.arange(m + len(optional)) < m)[None])], "csr"),
         np.ones(n + 1),
         np.append(np.full(n, np.inf), problem.rules.max_sites or m),
-        np.zeros(m + len(may)),
-        np.ones(m + len(may)),
+        np.zeros(m + len(optional)),
+        np.ones(m + len(optional)),
         m,
     )
 
 
 def _strong(problem: Problem) -> _Model:
-    """The columns are sites, then the shares of lanes, then unserved shares."""
+    """The strong formulation.
+
+    Its columns are the sites, then the shares of lanes, then the unserved shares.
+    """
     (m, n), rules, demands = problem.shape, problem.rules, problem.demands
     shortage = np.array(rules.shortage_costs or np.full(n, np.inf))
     sites, customers = np.nonzero(np.isfinite(problem.costs))
@@ -90,6 +95,7 @@ def _strong(problem: Problem) -> _Model:
     heights = [next(part for part in row if part is not None).shape[0] for row, _, _ in blocks]
     lower, upper = np.zeros(m + len(sites) + len(short)), np.ones(m + len(sites) + len(short))
     lower[list(rules.must_open)], upper[list(rules.must_close)] = 1, 0
+    lanes_are_integer = rules.single_source and (capacities < demands.sum()).any()
     lane_costs = problem.costs[sites, customers] * demands[customers]
     return _Model(
         np.concatenate([problem.fixed_costs, lane_costs, shortage[short] * demands[short]]),
@@ -98,17 +104,18 @@ def _strong(problem: Problem) -> _Model:
         np.repeat([high for _, _, high in blocks], heights),
         lower,
         upper,
-        m + len(sites) * (rules.single_source and (capacities < demands.sum()).any()),
+        m + len(sites) if lanes_are_integer else m,
     )
 
 
 def highs(problem: Problem, time_limit: float) -> Timing:
+    """Time SciPy's HiGHS on the problem."""
     model = _model(problem)
     started = time.perf_counter()
     result = milp(
         model.objective,
         constraints=LinearConstraint(model.matrix, model.low, model.high),
-        integrality=np.arange(len(model.objective)) < model.whole,
+        integrality=np.arange(len(model.objective)) < model.integer_count,
         bounds=(model.lower, model.upper),
         options={"time_limit": time_limit, "mip_rel_gap": GAP},
     )
@@ -117,12 +124,13 @@ def highs(problem: Problem, time_limit: float) -> Timing:
 
 
 def scip(problem: Problem, time_limit: float) -> Timing:
+    """Time SCIP on the problem."""
     import pyscipopt
 
     model, solver = _model(problem), pyscipopt.Model()
     solver.hideOutput()
     columns = [
-        solver.addVar(vtype="B" if k < model.whole else "C", lb=lower, ub=upper, obj=cost)
+        solver.addVar(vtype="B" if k < model.integer_count else "C", lb=lower, ub=upper, obj=cost)
         for k, (cost, lower, upper) in enumerate(zip(model.objective, model.lower, model.upper, strict=True))
     ]
     matrix = model.matrix

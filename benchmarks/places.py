@@ -34,7 +34,7 @@ class Figures(NamedTuple):
 
 
 def lists(count: int) -> Iterator[tuple[str, list[str], Sequence[Sequence[object]]]]:
-    """A title, the headers and the rows."""
+    """For each way of giving a location: a title, the headers, and `count` rows."""
     from cflp_xl.places.gazetteer import gazetteer
 
     towns, draw = gazetteer(), random.Random(0)
@@ -45,9 +45,13 @@ def lists(count: int) -> Iterator[tuple[str, list[str], Sequence[Sequence[object
     yield (
         "Town, region, country",
         ["Town", "Region", "Country"],
-        [(t.name, t.region, t.country) for t in world],
+        [(town.name, town.region, town.country) for town in world],
     )
-    yield "US town and state in one cell", ["City"], [[f"{t.name}, {t.region}".upper()] for t in american]
+    yield (
+        "US town and state in one cell",
+        ["City"],
+        [[f"{town.name}, {town.region}".upper()] for town in american],
+    )
     yield "The town alone, worldwide", ["Town"], [[town.name] for town in world]
     yield "ZIP codes", ["ZIP"], [[code] for code in draw.sample(towns.index.zip_codes.tolist(), count)]
 
@@ -55,18 +59,22 @@ def lists(count: int) -> Iterator[tuple[str, list[str], Sequence[Sequence[object
 def write(
     folder: Path, headers: list[str], rows: Sequence[Sequence[object]], with_costs: bool = False
 ) -> None:
-    customers = [f"Customer {at}" for at in range(len(rows))]
+    """Write a problem as CSV files, with its customers and sites located by these rows."""
+    customers = [f"Customer {number}" for number in range(len(rows))]
     tables: dict[str, list[list[object]]] = {
         "customers": [
             ["Customer", *headers, "Demand"],
-            *([own, *row, 1] for own, row in zip(customers, rows, strict=True)),
+            *([name, *row, 1] for name, row in zip(customers, rows, strict=True)),
         ],
-        "sites": [["Site", *headers, "Fixed cost"], *([f"Site {at}", *rows[at], 1] for at in range(SITES))],
+        "sites": [
+            ["Site", *headers, "Fixed cost"],
+            *([f"Site {number}", *rows[number], 1] for number in range(SITES)),
+        ],
     }
     if with_costs:
         tables["costs"] = [
-            ["", *(f"Site {at}" for at in range(SITES))],
-            *([own, *[1] * SITES] for own in customers),
+            ["", *(f"Site {number}" for number in range(SITES))],
+            *([name, *[1] * SITES] for name in customers),
         ]
     else:
         tables["settings"] = [["Cost per unit per km", 1]]
@@ -77,7 +85,8 @@ def write(
 
 
 def timed(folder: Path, count: int) -> Figures:
-    warnings.simplefilter("ignore")  # Of namesakes.
+    """Measure reading a folder in this process."""
+    warnings.simplefilter("ignore")  # They are about towns that share a name.
     started, cpu = perf_counter(), process_time()
     if len(read(folder).customers) != count:
         raise SystemExit("The customers were misread.")
@@ -86,12 +95,14 @@ def timed(folder: Path, count: int) -> Figures:
 
 
 def show(title: str, folder: Path, count: int, runs: int = 3) -> None:
+    """Print the best of several runs as a row of the table."""
     best = min(in_fresh_process(timed, folder, count) for _ in range(runs))
     cells = f"{best.seconds:.2f} | {best.cpu_seconds:.2f} | {best.megabytes:.0f}"
     print(f"| {title} | {cells} | {'yes' if best.looked_up else 'no'} |", flush=True)
 
 
 def write_all(root: Path, count: int) -> list[str]:
+    """Write every input under `root`, and return their titles, which are also their folders' names."""
     titles = []
     for title, headers, rows in lists(count):
         titles.append(title)

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from benchmarks import peers, towns
 from benchmarks.instances import listed, load
-from benchmarks.tables import Rows, gap, main, ours
+from benchmarks.tables import Rows, gap, main, timed_solve
 from cflp_xl import Problem
 
 _LIMIT = 10.0
@@ -25,11 +25,12 @@ _GRACE = 5.0  # Seconds for HiGHS to start, to build its model and to overrun it
 
 
 def _by_kind(problems: towns.Named) -> Rows:
+    """Solve the problems, and yield a table with a row for each kind and a column for each size."""
     table: dict[str, dict[str, str]] = {}
     gaps = []
     for name, problem in problems:
         area, size, kind = name.split("-", 2)
-        plan, seconds = ours(problem, _LIMIT)
+        plan, seconds = timed_solve(problem, _LIMIT)
         gaps.append(0.0 if plan.status == "optimal" else 1 - (plan.lower_bound or 0) / plan.cost)
         cell = f"gap {gap(plan)}" if gaps[-1] else f"{seconds:.2f} s"
         table.setdefault(kind, {})[f"{area} {size.replace('x', ' x ')}"] = cell
@@ -50,6 +51,7 @@ def others() -> Rows:
 
 
 def highs_within(problem: Problem, limit: float) -> peers.Timing:
+    """Time HiGHS in a process of its own, which is ended if it overruns the limit by too much."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
             return pool.apply_async(peers.highs, (problem, limit)).get(limit + _GRACE)
@@ -58,16 +60,17 @@ def highs_within(problem: Problem, limit: float) -> peers.Timing:
 
 
 def race(problems: towns.Named) -> Rows:
+    """Yield a table of our times and costs beside those of HiGHS."""
     yield "Problem", "Ours, s", "HiGHS, s", "Our cost", "HiGHS's cost"
     named = dict(problems)
-    plans = [ours(problem, _LIMIT) for problem in named.values()]
+    plans = [timed_solve(problem, _LIMIT) for problem in named.values()]
     with ThreadPoolExecutor(2) as pool:
         rivals = pool.map(lambda problem: highs_within(problem, _LIMIT), named.values())
         for name, (plan, seconds), rival in zip(named, plans, rivals, strict=True):
             if rival.cost < (plan.lower_bound or 0) * (1 - 1e-6):
                 raise AssertionError(f"{name}: HiGHS found a plan below our bound")
-            own = peers.Timing(seconds, plan.status == "optimal", plan.cost)
-            yield name, own, rival, f"{own.cost:.2f}", f"{rival.cost:.2f}"
+            ours = peers.Timing(seconds, plan.status == "optimal", plan.cost)
+            yield name, ours, rival, f"{ours.cost:.2f}", f"{rival.cost:.2f}"
 
 
 def highs() -> Rows:
@@ -80,7 +83,7 @@ def pmedian() -> Rows:
     yield "Instance", "Size", "Cost", "Published", "Gap", "Seconds"
     for name in listed("pmedian"):
         known = load(name)
-        plan, seconds = ours(known.problem, _LIMIT)
+        plan, seconds = timed_solve(known.problem, _LIMIT)
         yield name, len(known.problem.sites), f"{plan.cost:g}", f"{known.cost:g}", gap(plan), f"{seconds:.2f}"
 
 

@@ -41,6 +41,7 @@ def costs_of(m: int, n: int) -> Floats:
 
 
 def block(m: int, n: int) -> Iterator[list[object]]:
+    """The rows of a problem in one block: a cost matrix with capacities and demands at its edges."""
     yield [None, *(f"Customer {j}" for j in range(n)), "Fixed cost", "Capacity"]
     for i, row in enumerate(costs_of(m, n)):
         yield [f"Site {i}", *row.tolist(), 1000 + i, 5000]
@@ -58,7 +59,7 @@ def points(count: int) -> Floats:
 
 
 def save(path: Path, sheets: dict[str, Rows]) -> Path:
-    """As a workbook, or else as a folder of CSV files."""
+    """Save the sheets as a workbook if the path has a suffix, and otherwise as a folder of CSV files."""
     if path.suffix:
         with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
             for name, rows in sheets.items():
@@ -74,6 +75,7 @@ def save(path: Path, sheets: dict[str, Rows]) -> Path:
 
 
 def listed(m: int, n: int) -> dict[str, Rows]:
+    """The sheets of a problem whose costs are a list of lanes."""
     return {
         "lanes": lanes(m, n),
         "sites": ([row[0] or "Site", *row[-2:]] for row in block(m, n) if row[0] != "Demand"),
@@ -82,6 +84,7 @@ def listed(m: int, n: int) -> dict[str, Rows]:
 
 
 def located(m: int, n: int) -> dict[str, Rows]:
+    """The sheets of a problem whose costs come from coordinates and a rate."""
     sites, customers = (enumerate(points(count).tolist()) for count in (m, n))
     return {
         "Sites": [["Site", "X", "Y", "Fixed cost"], *([f"Site {i}", *at, 1000] for i, at in sites)],
@@ -91,7 +94,7 @@ def located(m: int, n: int) -> dict[str, Rows]:
 
 
 def inputs(folder: Path, sizes: Iterable[tuple[int, int]]) -> Iterator[tuple[str, str, Path, float]]:
-    """Each with its kind, its size, and the sum of its costs."""
+    """Write each input, and yield its kind, its size, its path and the sum of its costs."""
     for m, n in sizes:
         size, total = f"{m:,} x {n:,}", costs_of(m, n).sum()
         yield "xlsx, one block", size, save(folder / f"{n}.xlsx", {"Data": block(m, n)}), total
@@ -104,6 +107,7 @@ def inputs(folder: Path, sizes: Iterable[tuple[int, int]]) -> Iterator[tuple[str
 
 
 def timed(checkout: Path, path: Path, total: float) -> tuple[float, float]:
+    """The seconds and peak megabytes that a checkout takes to read the input, in a fresh process."""
     command = [sys.executable, "-c", TIMED, str(path)]
     seconds, megabytes, found = map(float, subprocess.check_output(command, cwd=checkout).split())
     if not np.isclose(found, total, rtol=1e-9):
@@ -116,11 +120,14 @@ def main() -> None:
     parser.add_argument("--beside", type=Path)
     parser.add_argument("--large", action="store_true")
     given = parser.parse_args()
-    checkouts = [Path(__file__).parents[1], *filter(None, [given.beside])]
-    headers = ["File", "Size", "Seconds", "MB", *["Beside, s", "Times faster"] * bool(given.beside)]
+    checkouts, headers = [Path(__file__).parents[1]], ["File", "Size", "Seconds", "MB"]
+    if given.beside:
+        checkouts.append(given.beside)
+        headers += ["Beside, s", "Times faster"]
+    sizes = [*SIZES, LARGE] if given.large else SIZES
     print(f"| {' | '.join(headers)} |\n{'|---' * len(headers)}|")
     with tempfile.TemporaryDirectory() as folder:
-        for kind, size, path, total in inputs(Path(folder), [*SIZES, *[LARGE] * given.large]):
+        for kind, size, path, total in inputs(Path(folder), sizes):
             runs = [[timed(checkout, path, total) for checkout in checkouts] for _ in range(3)]
             (seconds, megabytes), *others = map(min, zip(*runs, strict=True))
             beside = [f"{other:.2f} | {other / seconds:.1f}" for other, _ in others]

@@ -23,7 +23,7 @@ from scipy.optimize import linprog
 
 from benchmarks import peers
 from benchmarks.instances import cornuejols, listed, load
-from benchmarks.tables import Rows, gap, main, ours
+from benchmarks.tables import Rows, gap, main, timed_solve
 from cflp_xl import Problem, Rules, solve
 from cflp_xl.solvers import warm_up
 
@@ -35,6 +35,7 @@ AGAINST_PEERS = (
 
 
 def _timed(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median seconds that the work takes."""
     times = []
     for _ in range(repeats):
         started = time.perf_counter()
@@ -48,21 +49,22 @@ def paper_instances() -> list[str]:
 
 
 def _race(problems: dict[str, Problem], rivals: list[Callable[..., peers.Timing]], limit: float) -> Rows:
+    """Yield a table of our time to a proof beside those of the rival solvers."""
     yield "Instance", "Ours, s", *(f"{rival.__name__}, s" for rival in rivals), "Times faster"
-    own_runs = {name: ours(problem, limit) for name, problem in problems.items()}
+    our_runs = {name: timed_solve(problem, limit) for name, problem in problems.items()}
     ratios = []
     with ProcessPoolExecutor(min(2, os.cpu_count() or 1), get_context("spawn")) as pool:
         runs = {
             name: [pool.submit(rival, problem, limit) for rival in rivals]
             for name, problem in problems.items()
         }
-        for name, (plan, seconds) in own_runs.items():
+        for name, (plan, seconds) in our_runs.items():
             timings = [run.result() for run in runs[name]]
             if plan.status == "optimal" and any(timing.cost < plan.cost * (1 - 1e-6) for timing in timings):
                 raise AssertionError(f"{name}: a peer found a plan below our optimum")
             ratios.append(min(timing.seconds for timing in timings) / seconds)
-            own = peers.Timing(seconds, plan.status == "optimal", plan.cost)
-            yield name, own, *timings, f"{ratios[-1]:.0f}"
+            ours = peers.Timing(seconds, plan.status == "optimal", plan.cost)
+            yield name, ours, *timings, f"{ratios[-1]:.0f}"
     yield "Geometric mean", "", *[""] * len(rivals), f"{statistics.geometric_mean(ratios):.0f}"
 
 
@@ -79,13 +81,13 @@ def _method2_row(problem: Problem) -> tuple[object, ...]:
     costs = (problem.costs + tolls[:, None]).ravel()
     loads = sparse.kron(sparse.eye_array(m), np.ones((1, n)), "csc")
     served = sparse.kron(np.ones((1, m)), sparse.eye_array(n), "csc")
-    own = _timed(lambda: solve(problem, "method2"), 21)
+    ours = _timed(lambda: solve(problem, "method2"), 21)
     theirs = _timed(lambda: linprog(costs, loads, problem.capacities, served, problem.demands), 7)
     return (
         len(solve(problem, "method2").moves),
-        f"{own * 1e3:.2f}",
+        f"{ours * 1e3:.2f}",
         f"{theirs * 1e3:.1f}",
-        f"{theirs / own:.1f}",
+        f"{theirs / ours:.1f}",
     )
 
 
@@ -97,7 +99,7 @@ def proofs() -> Rows:
 
 def orlib() -> Rows:
     """All of OR-Library."""
-    runs = [(known, *ours(known.problem, 60)) for known in map(load, listed("orlib"))]
+    runs = [(known, *timed_solve(known.problem, 60)) for known in map(load, listed("orlib"))]
     right = sum(
         plan.status == "optimal" and abs(plan.cost / known.cost - 1) < 1e-8 for known, plan, _ in runs
     )
@@ -110,7 +112,7 @@ def avella() -> Rows:
     yield "Instance", "Cost", "Published", "Gap", "Seconds"
     for name in listed("avella"):
         known = load(name)
-        plan, seconds = ours(known.problem, 30)
+        plan, seconds = timed_solve(known.problem, 30)
         yield name, f"{plan.cost:.2f}", f"{known.cost:.2f}", gap(plan), f"{seconds:.2f}"
 
 
@@ -119,13 +121,13 @@ def paper() -> Rows:
     yield "Instance", "Best known", "After 2 s", "After 60 s", "Gap", "Seconds"
     for name in paper_instances():
         known = load(name)
-        quick, (plan, seconds) = solve(known.problem, time_limit=2), ours(known.problem, 60)
+        quick, (plan, seconds) = solve(known.problem, time_limit=2), timed_solve(known.problem, 60)
         yield name, *(f"{each.cost:.4f}" for each in (known, quick, plan)), gap(plan), f"{seconds:.2f}"
 
 
 def _large_row(n: int, time_limit: float, seed: int) -> tuple[object, ...]:
     warm_up()
-    plan, seconds = ours(cornuejols(1000, n, 5, seed), time_limit)
+    plan, seconds = timed_solve(cornuejols(1000, n, 5, seed), time_limit)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return f"1000 x {n:,}", seed, time_limit, f"{seconds:.2f}", gap(plan), f"{megabytes:.0f}"
 
@@ -146,15 +148,15 @@ def large() -> Rows:
             yield pool.submit(_large_row, *case).result()
 
 
-def ruled(problem: Problem) -> dict[str, Problem]:
+def with_each_rule(problem: Problem) -> dict[str, Problem]:
     """The problem under each rule in turn, set so that the plain optimum breaks it."""
     plan, m = solve(problem, time_limit=60), len(problem.sites)
-    opened, shut = np.flatnonzero(plan.open), np.flatnonzero(~plan.open)
+    opened, closed = np.flatnonzero(plan.open), np.flatnonzero(~plan.open)
     longest = np.quantile(problem.costs[plan.flows > 0], 0.97)
     fewest = int(np.searchsorted(np.sort(problem.capacities)[::-1].cumsum(), problem.demands.sum())) + 1
     unit_cost = plan.cost / problem.demands.sum()
     rules = {
-        "forced sites": Rules(must_open=shut[:3].tolist(), must_close=opened[:3].tolist()),
+        "forced sites": Rules(must_open=closed[:3].tolist(), must_close=opened[:3].tolist()),
         "most sites": Rules(max_sites=max(fewest, len(opened) - 3)),
         "least sites": Rules(min_sites=len(opened) + 5),
         "shortages": Rules(shortage_costs=[1.3 * unit_cost] * len(problem.customers)),
@@ -167,8 +169,9 @@ def ruled(problem: Problem) -> dict[str, Problem]:
 
 
 def under_each_rule() -> dict[str, Problem]:
+    """Two problems of 100 sites and 250 customers, under each rule in turn."""
     plain = {"Cornuéjols": cornuejols(100, 250, 5, 1), "type2-cr4": load("type2-cr4").problem}
-    return {f"{name}, {rule}": each for name in plain for rule, each in ruled(plain[name]).items()}
+    return {f"{name}, {rule}": each for name in plain for rule, each in with_each_rule(plain[name]).items()}
 
 
 def rules() -> Rows:

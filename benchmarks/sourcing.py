@@ -9,7 +9,7 @@ import gzip
 import numpy as np
 
 from benchmarks.instances import DATA, Known, listed, load
-from benchmarks.tables import Rows, gap, main, ours
+from benchmarks.tables import Rows, gap, main, timed_solve
 from benchmarks.towns import others, the_forty
 from cflp_xl import Problem, Rules, Solution
 
@@ -35,11 +35,12 @@ def _problem(name: str) -> Problem:
 
 
 def _solved(problem: Problem) -> tuple[Solution, str, str]:
-    plan, seconds = ours(problem, 10)
+    plan, seconds = timed_solve(problem, 10)
     return plan, gap(plan), f"{seconds:.2f}"
 
 
 def _family(family: str) -> Rows:
+    """Yield a table of the instances whose names start with `family`, beside their best known costs."""
     yield "Instance", "Size", "Best known", "Cost", "Above it", "Certified gap", "Seconds"
     for name, known in published().items():
         if name.startswith(family):

@@ -10,17 +10,20 @@ from cflp_xl.solvers import warm_up
 Rows = Iterator[tuple[object, ...]]
 
 
-def ours(problem: Problem, time_limit: float) -> tuple[Solution, float]:
+def timed_solve(problem: Problem, time_limit: float) -> tuple[Solution, float]:
+    """Solve by `auto`, and return the plan and the seconds that it took."""
     started = time.perf_counter()
     return solve(problem, time_limit=time_limit), time.perf_counter() - started
 
 
 def gap(plan: Solution) -> str:
+    """The plan's optimality gap as a percentage, or "proven"."""
     assert plan.lower_bound is not None
     return "proven" if plan.status == "optimal" else f"{1 - plan.lower_bound / plan.cost:.3%}"
 
 
 def show(rows: Rows) -> None:
+    """Print rows as a Markdown table, of which the first is the header."""
     for number, row in enumerate(rows):
         print("|", " | ".join(map(str, row)), "|", flush=True)
         if number == 0:
@@ -28,6 +31,10 @@ def show(rows: Rows) -> None:
 
 
 def main(description: str, *every: Callable[[], Rows]) -> None:
+    """Run the parts named on the command line, or all of them.
+
+    A part is a function that yields a table's rows.
+    """
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; all by default")

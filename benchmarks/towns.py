@@ -25,6 +25,7 @@ def kinds(area: str, m: int, n: int, k: int, seed: int = 0) -> Named:
 
 
 def the_forty() -> Named:
+    """The ten kinds of problem at each of the four standard sizes."""
     for size in runpy.run_path(str(_FOLDER / "cases.py"))["SIZES"]:
         yield from kinds(*size)
 
@@ -36,6 +37,7 @@ def others() -> Named:
 
 
 def optima_by_highs() -> dict[str, float]:
+    """The optimum of each of the forty that HiGHS has proven."""
     with (_FOLDER / "released.csv").open() as file:
         optima = {row["case"]: row["optimum_by_highs"] for row in csv.DictReader(file)}
     return {name: float(optimum) for name, optimum in optima.items() if optimum}
@@ -52,6 +54,7 @@ def lane_list(m: int, n: int, seed: int, lanes: int = 30) -> Problem:
 
 
 def _towns(area: str) -> np.ndarray:
+    """The latitude, longitude and population of each town of the area."""
     with (_FOLDER / ("us.csv" if area == "us" else "eu.csv")).open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if area in ("us", "eu", row["country"])]
     return np.array([[row["latitude"], row["longitude"], row["population"]] for row in rows], float)

@@ -30,6 +30,7 @@ SCENARIOS = (
 
 
 def textbook() -> dict[str, Problem]:
+    """Five problems of 50 sites and 200 customers, from the standard generators."""
     problems = {f"50 x 200 on a map, ratio {ratio}": cornuejols(50, 200, ratio, 0) for ratio in (3, 5)}
     return problems | {f"50 x 200, Type {kind}, ratio 4": generate(50, 200, 4, kind, 0) for kind in (1, 2, 3)}
 
@@ -41,6 +42,7 @@ def datasets() -> dict[str, Dataset]:
 
 
 def measured(action: str, dataset: Dataset) -> str:
+    """Run a what-if, and describe its time and whether every figure was proven."""
     began = perf_counter()
     data = run(action, replace(dataset, scenarios=SCENARIOS)).data
     seconds = perf_counter() - began

@@ -52,7 +52,9 @@ def make_workbook(path: Path, m: int, n: int) -> None:
 
 
 def any_plan(problem: Problem) -> Solution:
-    """Sites are filled in turn, which uses as many lanes as a solved plan does."""
+    """A feasible plan that needs no solve: sites are filled in turn, which uses as many lanes as a solved
+    plan.
+    """
     held, needed = (
         np.concatenate([[0], np.cumsum(amounts)]) for amounts in (problem.capacities, problem.demands)
     )
@@ -61,6 +63,7 @@ def any_plan(problem: Problem) -> Solution:
 
 
 def ours(path: Path, m: int, n: int) -> Figures:
+    """Measure our reading of the workbook and writing of the result sheets."""
     plan = any_plan(problem_of(m, n))
     started = perf_counter()
     dataset = read_dataset([path])
@@ -73,6 +76,7 @@ def ours(path: Path, m: int, n: int) -> Figures:
 
 
 def plain_openpyxl(path: Path, m: int, n: int) -> Figures:
+    """Measure openpyxl loading the workbook, adding the same cells and saving it."""
     plan = any_plan(problem_of(m, n))
     pages = [page for page in solved(plan, Dataset(plan.problem)).pages if not page.if_present]
     started = perf_counter()
@@ -103,13 +107,15 @@ def in_fresh_process(work: Callable[..., Any], *arguments: object) -> Any:
 
 
 def best(work: Callable[[Path, int, int], Figures], original: Path, m: int, n: int) -> Figures:
+    """The quickest of several runs, each in a fresh process and on a fresh copy of the workbook."""
     copies = (Path(shutil.copy(original, original.with_name("copy.xlsx"))) for _ in range(REPEATS))
     runs: list[Figures] = [in_fresh_process(work, copy, m, n) for copy in copies]
     return min(runs)
 
 
-def verdict(own: Figures, seconds: float | None, megabytes: float | None) -> str:
-    targets = ((own.seconds, seconds, "s"), (own.megabytes, megabytes, "MB"))
+def verdict(figures: Figures, seconds: float | None, megabytes: float | None) -> str:
+    """Whether the figures meet the targets for time and memory, where there are any."""
+    targets = ((figures.seconds, seconds, "s"), (figures.megabytes, megabytes, "MB"))
     return "; ".join(
         f"{most:g} {unit}: {'met' if used <= most else 'MISSED'}" for used, most, unit in targets if most
     )
@@ -125,20 +131,20 @@ def main() -> None:
         for m, n, seconds, megabytes in SIZES:
             path = Path(folder) / "data.xlsx"
             in_fresh_process(make_workbook, path, m, n)
-            own, peer = best(ours, path, m, n), best(plain_openpyxl, path, m, n)
+            figures, peer = best(ours, path, m, n), best(plain_openpyxl, path, m, n)
             cells = (
                 f"{m} x {n}",
-                f"{own.seconds:.2f} s",
-                f"{own.writing:.2f} s",
-                f"{own.megabytes:.0f} MB",
+                f"{figures.seconds:.2f} s",
+                f"{figures.writing:.2f} s",
+                f"{figures.megabytes:.0f} MB",
                 f"{peer.seconds:.2f} s",
                 f"{peer.megabytes:.0f} MB",
-                f"{peer.seconds / own.seconds:.1f}",
-                verdict(own, seconds, megabytes),
+                f"{peer.seconds / figures.seconds:.1f}",
+                verdict(figures, seconds, megabytes),
             )
             print(f"| {' | '.join(cells)} |", flush=True)
             lanes.append(m * n)
-            times.append(own.seconds)
+            times.append(figures.seconds)
     power = np.polyfit(np.log(lanes), np.log(times), 1)[0]
     growth = "met" if power <= 1 else "MISSED"
     print(f"\nTime grows as lanes to the power {power:.2f}. Target, at most 1: {growth}.")

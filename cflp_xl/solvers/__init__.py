@@ -1,4 +1,7 @@
-"""From a problem to a plan. Importing this is quick: numba loads with the first solve."""
+"""The public entry to the solvers: `solve` and `transport`.
+
+Importing this package is quick, because numba is not loaded until the first solve.
+"""
 
 from collections.abc import Iterable
 
@@ -29,11 +32,20 @@ def solve(
     threads: int | None = None,
     start: Iterable[int] | None = None,
 ) -> Solution:
-    """The best plan that `method` finds within `time_limit` seconds.
+    """Find the best plan that `method` can within `time_limit` seconds.
 
-    `progress` is called about twice a second. `auto` searches on `threads` threads, by default one a
-    core, and tries the open sites in `start` first. Ctrl-C raises `Interrupted`, which holds the best
-    plan so far. `InfeasibleError` says why no plan exists, and `NoPlanError` that none was found in time.
+    Args:
+        problem: The sites, customers, costs and rules.
+        method: One of `METHODS`. "auto" searches for a proven optimum.
+        time_limit: In seconds. Compiling the solver, on its first use, does not count.
+        progress: Called about twice a second with the best cost and the lower bound.
+        threads: How many threads "auto" searches on. The default is one for each core.
+        start: The indices of open sites that "auto" tries first.
+
+    Raises:
+        InfeasibleError: No plan exists. The message says why.
+        NoPlanError: No plan was found in time.
+        Interrupted: Ctrl-C was pressed. It holds the best plan so far.
     """
     method, time_limit, threads = check_method(method), check_time_limit(time_limit), check_threads(threads)
     sites = None if start is None else check_sites(problem, start, "start")
@@ -44,10 +56,16 @@ def solve(
 
 
 def transport(problem: Problem, open_sites: Iterable[int], *, time_limit: float = 10.0) -> Solution:
-    """The cheapest plan that opens exactly these sites, and pays for each whether it ships or not.
+    """Find the cheapest plan that opens exactly these sites, and pays for each whether it ships or not.
 
-    `InfeasibleError` says why they cannot serve, or which rule they break. Only single sourcing, plants
-    with fixed costs and other objectives make this a search, and only then does `time_limit` apply.
+    Args:
+        problem: The sites, customers, costs and rules.
+        open_sites: The indices of the sites to open.
+        time_limit: In seconds. It applies only where the flows need a search: under single sourcing, with
+            plants that have fixed costs, or with an objective other than cost.
+
+    Raises:
+        InfeasibleError: The sites cannot serve the demand, or they break a rule. The message says which.
     """
     sites, time_limit = check_sites(problem, open_sites, "open_sites"), check_time_limit(time_limit)
     from cflp_xl.solvers.given_sites import cost_sites

@@ -1,6 +1,7 @@
-"""One solve's clock.
+"""The clock of one solve: its time limit, its progress reports and Ctrl-C.
 
-The work runs on a thread, while the caller's thread keeps time, reports and hears Ctrl-C.
+The work runs on a thread of its own. Meanwhile the caller's thread keeps time, reports progress and receives
+Ctrl-C. The Stop button acts like Ctrl-C: it makes the progress callback raise KeyboardInterrupt.
 """
 
 import copy
@@ -22,11 +23,19 @@ _WAKE_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits.
 
 
 class Stopped(Exception):
-    """The run was stopped before it had a plan."""
+    """The solve was stopped before it had a plan."""
 
 
 class Clock:
-    """`stop` is raised at the deadline and by Ctrl-C; `abort` by Ctrl-C alone."""
+    """Tells the work when to stop, and reports the `cost` and `bound` that the work sets.
+
+    `stop` and `abort` are flags: arrays of one element, so that compiled kernels can read them. `stop` is
+    raised at the deadline and by Ctrl-C, and `abort` by Ctrl-C alone. Neither is raised except during
+    `watch`.
+
+    `time_limit` is in seconds from now. `progress` is called about twice a second. `threads` is how many the
+    work may use. A search may end early once its cost is `good_enough`.
+    """
 
     def __init__(
         self,
@@ -40,7 +49,7 @@ class Clock:
         self.deadline = self.started + time_limit
         self.threads, self.warm_start = threads, current_warm_start()
         self.stop, self.abort = np.zeros(1, np.uint8), np.zeros(1, np.uint8)
-        self._late = self.stop
+        self._deadline_flag = self.stop
         self.cost: float | None = None
         self.bound: float | None = None
         self._progress, self._good_enough = progress, good_enough
@@ -72,14 +81,17 @@ class Clock:
             raise Stopped
 
     def unreported(self) -> "Clock":
-        """A run that stops with this one, but whose cost and bound are not reported."""
+        """A clock for a subproblem. It stops with this one, but its cost and bound are not reported."""
         clock = copy.copy(self)
         clock._good_enough = -np.inf
         return clock
 
     @contextmanager
     def overtime(self) -> Iterator[None]:
-        """Within this, the deadline stops nothing. It is for work without which there would be no plan."""
+        """Within this block only Ctrl-C stops the work.
+
+        Use it for steps without which there would be no plan.
+        """
         stop, self.stop = self.stop, self.abort
         try:
             yield
@@ -87,12 +99,16 @@ class Clock:
             self.stop = stop
 
     def watch(self, work: Callable[[], Result]) -> Result:
-        """The result of `work`, which must end soon after `stop` is raised."""
+        """Run `work` on a thread and return its result. It must end soon after `stop` is raised.
+
+        After Ctrl-C its result is still returned, and `interrupted` is set. If it has none, the
+        KeyboardInterrupt is raised.
+        """
         results: list[Result] = []
         errors: list[BaseException] = []
         done = threading.Event()
 
-        def guarded() -> None:
+        def run_and_record() -> None:
             try:
                 results.append(work())
             except BaseException as error:
@@ -100,12 +116,12 @@ class Clock:
             finally:
                 done.set()
 
-        self._late[0] = self.seconds_left <= 0
-        threading.Thread(target=guarded, daemon=True).start()
+        self._deadline_flag[0] = self.seconds_left <= 0
+        threading.Thread(target=run_and_record, daemon=True).start()
         try:
             self._keep_time(done)
         except BaseException as error:
-            self._late[0] = self.abort[0] = 1
+            self._deadline_flag[0] = self.abort[0] = 1
             done.wait()
             if not isinstance(error, KeyboardInterrupt) or errors:
                 raise
@@ -114,12 +130,16 @@ class Clock:
         return results[0]
 
     def _keep_time(self, done: threading.Event) -> None:
+        """Report progress and raise the flag at the deadline, until the work is done."""
         next_report = _REPORT_SECONDS
-        while not done.wait(
-            _WAKE_SECONDS if self._late[0] else min(_WAKE_SECONDS, max(self.seconds_left, 0))
-        ):
+        while not done.wait(self._seconds_to_wait()):
             if self.seconds_left <= 0:
-                self._late[0] = 1
+                self._deadline_flag[0] = 1
             elif self._progress and self.seconds >= next_report:
                 next_report = self.seconds + _REPORT_SECONDS
                 self._progress(Progress("Solving", self.seconds, self.cost, self.bound))
+
+    def _seconds_to_wait(self) -> float:
+        if self._deadline_flag[0]:
+            return _WAKE_SECONDS
+        return min(_WAKE_SECONDS, max(self.seconds_left, 0))

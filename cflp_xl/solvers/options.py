@@ -1,4 +1,4 @@
-"""The methods, what each can honour, and the checking of a solve's arguments."""
+"""The options of a solve, and the checks on them. Each check raises an InputError that says the cure."""
 
 import os
 import re
@@ -31,15 +31,15 @@ class SolveOptions:
 
 
 def check_method(name: object) -> str:
-    """The method's own name. Case and spaces do not matter, so "Method 1" is `method1`."""
-    plain = re.sub(r"[\s_-]", "", name).lower() if isinstance(name, str) else None
-    if plain not in METHODS:
+    """Return the method's standard name. Case and spaces do not matter, so "Method 1" is `method1`."""
+    normalised = re.sub(r"[\s_-]", "", name).lower() if isinstance(name, str) else None
+    if normalised not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose one of {', '.join(METHODS)}.")
-    return plain
+    return normalised
 
 
 def check_time_limit(value: Any) -> float:
-    """The limit in seconds. None and infinity set no limit."""
+    """Return the time limit in seconds. None and infinity both mean no limit."""
     if value is None:
         return float("inf")
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
@@ -48,6 +48,7 @@ def check_time_limit(value: Any) -> float:
 
 
 def check_threads(threads: Any) -> int:
+    """Return the number of threads. None means one for each core that this process may use."""
     if threads is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if whole_number(threads, "threads") == 0:
@@ -56,7 +57,10 @@ def check_threads(threads: Any) -> int:
 
 
 def check_sites(problem: Problem, sites: Any, name: str, kind: str = "site") -> tuple[int, ...]:
-    """`sites` as distinct indices in rising order. They may be of the `kind` "plant"."""
+    """Return `sites` as distinct indices in rising order.
+
+    `name` is the argument's name, for messages. With the `kind` "plant", the indices are those of plants.
+    """
     if isinstance(sites, str) or not isinstance(sites, Iterable):
         raise InputError(f"{name} must be a list of {kind} indices, not {sites!r}.")
     indices = tuple(sorted({whole_number(site, f"Each {kind} index in {name}") for site in sites}))
@@ -68,7 +72,7 @@ def check_sites(problem: Problem, sites: Any, name: str, kind: str = "site") -> 
 
 
 def check_suited(problem: Problem, method: str) -> None:
-    """Refuse a problem that the method cannot honour in full."""
+    """Refuse a problem that the method cannot honour in full, or that is too large for it."""
     if method in PAPER_METHODS:
         _require_support(problem, PAPER, "The paper's methods")
     elif method == "exhaustive":

@@ -15,7 +15,7 @@ from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.throughput import with_minimums
 from cflp_xl.solvers.single_echelon.exact import single_sourcing
 from cflp_xl.solvers.single_echelon.exact.sourcing import tasks
-from cflp_xl.solvers.single_echelon.exact.sourcing.model import model_of
+from cflp_xl.solvers.single_echelon.exact.sourcing.model import sourcing_model
 from cflp_xl.solvers.single_echelon.exact.sourcing.nodes import Node, Relaxed
 from cflp_xl.solvers.single_echelon.exact.sourcing.sweeping import Breadth, Sweeper
 from tests.solvers.oracle import SEEDS, modelled_optimum
@@ -43,7 +43,7 @@ def open_sites(seed):
 @given(SEEDS, st.sampled_from([2, 20, 200, 400_000]), st.booleans())
 def test_a_sweep_has_a_true_bound_at_any_prices_and_with_room_it_is_exact(seed, states, proving):
     job, costs = open_sites(seed)
-    model, random, chosen = model_of(job.instance), np.random.default_rng(seed), np.ones(M, np.uint8)
+    model, random, chosen = sourcing_model(job.instance), np.random.default_rng(seed), np.ones(M, np.uint8)
     lanes, ample = np.arange(M * N), states > 1000
     through = [costs[HOMES[:, model.customers[lane]] == model.sites[lane]].min() for lane in lanes]
     cutoff = 10 * model.demands.sum() + M if random.random() < 0.5 else min(costs.min(), 1e6) + 1

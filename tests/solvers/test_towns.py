@@ -40,7 +40,7 @@ def test_planners_problems_give_the_optimum_of_an_independent_model(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_search_that_starts_poorly_and_never_looks_for_plans_still_ends_at_the_optimum(kind, monkeypatch):
     """A bound that is too high goes unseen while the heuristics find the optimum first."""
-    monkeypatch.setattr("cflp_xl.solvers.single_echelon.exact.auto._LARGE", 0)
+    monkeypatch.setattr("cflp_xl.solvers.single_echelon.exact.auto._MAX_CELLS_FOR_PAPER_START", 0)
     monkeypatch.setattr("cflp_xl.solvers.single_echelon.exact.auto._paper_plans", lambda _job: None)
     monkeypatch.setattr(search.Search, "_rework", lambda *_: False)
     for task in "walk", "plunge":
@@ -69,7 +69,7 @@ def test_most_of_those_problems_are_seen_to_be_coverings():
 
 @pytest.mark.parametrize("kind", ["mixed", "short lanes", "capacitated median"])
 def test_a_coarse_copy_changes_no_optimum(kind, monkeypatch):
-    monkeypatch.setattr(aggregation, "_LEAST_CUSTOMERS", 200)
+    monkeypatch.setattr(aggregation, "_MIN_CUSTOMERS", 200)
     problem = planners_problem(1, kind, 12, 300)
     assert aggregation.aggregate_customers(Job(problem, Clock(60)).instance) is not None
     assert_proves(problem, enumerated(problem), ["auto"])
@@ -77,7 +77,7 @@ def test_a_coarse_copy_changes_no_optimum(kind, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_sites_that_reach_all_of_a_coarse_copy_reach_every_customer(seed, monkeypatch):
-    monkeypatch.setattr(aggregation, "_LEAST_CUSTOMERS", 200)
+    monkeypatch.setattr(aggregation, "_MIN_CUSTOMERS", 200)
     whole = Job(planners_problem(seed, "short lanes", 12, 400), Clock(60)).instance
     copy = aggregation.aggregate_customers(whole)
     sets = np.random.default_rng(seed).random((300, 12)) < 0.6
@@ -172,7 +172,7 @@ def test_a_city_that_fills_several_sites_does_not_stall_the_tree(shared, kind):
 def test_ties_between_most_lanes_do_not_leave_the_bound_far_short(shared):
     """Most covered, with capacities. At the usual pace the prices swing, and the gap stays above 20%."""
     network = networks.towns("us", 0).replace(rules=Rules(max_sites=9))
-    job = Job(surrogates.sites_alone(surrogates.uncovered(network, 400)), Clock(np.inf))
+    job = Job(surrogates.sites_alone(surrogates.coverage_surrogate(network, 400)), Clock(np.inf))
     with ThreadPoolExecutor(2) as pool:
         found = search.Search(job.instance, first_plan(job), job.clock, pool).finish(rounds=1)
     assert 0.9 * 29_511 < found.bound <= 29_511

@@ -18,7 +18,7 @@ from cflp_xl.solvers.memory import describe_size, require_memory
 from cflp_xl.solvers.options import PAPER_METHODS, SolveOptions
 from cflp_xl.solvers.single_echelon.base import throughput
 from cflp_xl.solvers.single_echelon.base.job import Job
-from cflp_xl.solvers.single_echelon.base.selection import select
+from cflp_xl.solvers.single_echelon.base.selection import select_sites
 from cflp_xl.solvers.single_echelon.exact import auto
 from cflp_xl.solvers.single_echelon.first_plan import first_plan, greedy_plan
 from cflp_xl.solvers.single_echelon.infeasibility import check_evident, conflicting_rules_error
@@ -121,7 +121,7 @@ def _flows_of_given_sites(job: Job) -> Solution:
 def _plan_without_demand(job: Job, method: str) -> Found:
     """With nothing to ship, open the cheapest sites that the rules ask for."""
     merits = np.where(throughput.minimums(job) > 0, -np.inf, -job.instance.fixed)
-    is_open = select(job.instance, merits, enough=0.0)[: job.instance.sites] > 0
+    is_open = select_sites(job.instance, merits, enough=0.0)[: job.instance.sites] > 0
     plan = Solution.of(job.problem, is_open, Lanes.listed(job.problem.shape, [], [], []), method)
     if method in PAPER_METHODS:
         return Found(plan.replace(start_cost=plan.cost))

@@ -8,30 +8,36 @@ from cflp_xl.model import Solution
 from cflp_xl.solvers.kernels.instance import CLOSED, Instance, ship_greedily
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import Job
-from cflp_xl.solvers.single_echelon.base.selection import select, thrift
+from cflp_xl.solvers.single_echelon.base.selection import capacity_for_money, select_sites
 from cflp_xl.solvers.single_echelon.infeasibility import unreachable_demand_error
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 
-_HURRIED = "The time ran out before the method had a better plan than this quick guess. Allow more time."
+_GREEDY_NOTE = "The time ran out before the method had a better plan than this quick guess. Allow more time."
 
 
 def first_plan(job: Job) -> Incumbent:
-    """A plan that keeps every rule but single sourcing and minimum throughput, or an InfeasibleError."""
+    """A plan that keeps every rule but single sourcing and minimum throughput.
+
+    Greedy sets of sites are tried first, and HiGHS last. An InfeasibleError says why there is no plan.
+    """
     instance = job.instance
     for chosen in _greedy_sets(instance):
-        best = job.costed(chosen)
+        best = job.evaluate_sites(chosen)
         if best.cost[0] < np.inf:
             return best
-    everything = job.costed((instance.forced != CLOSED).astype(np.uint8))
+    everything = job.evaluate_sites((instance.forced != CLOSED).astype(np.uint8))
     if everything.cost[0] == np.inf:
         raise unreachable_demand_error(job, everything.nodes, everything.chosen)
-    best = job.costed(_widest_reach(job))
+    best = job.evaluate_sites(_widest_reach(job))
     return best if best.cost[0] < np.inf else solve_with_highs.any_plan(job)
 
 
 def greedy_plan(job: Job, method: str) -> Solution | None:
-    """A plan in one pass over the costs, if greed finds one."""
+    """A plan from one pass over the customers, each taking its cheapest sites with room.
+
+    None if that fails.
+    """
     instance = job.instance
     for chosen in _greedy_sets(instance):
         size = len(instance.fixed) + len(instance.demands)
@@ -40,29 +46,30 @@ def greedy_plan(job: Job, method: str) -> Solution | None:
         if count >= 0:
             sites = instance.nearest[lanes[:count]].astype(np.int64)
             customers = np.searchsorted(instance.starts, lanes[:count], "right") - 1
-            return job.solution_of(chosen, sites, customers, amounts[:count], method, notes=(_HURRIED,))
+            return job.solution_of(chosen, sites, customers, amounts[:count], method, notes=(_GREEDY_NOTE,))
     return None
 
 
 def _greedy_sets(instance: Instance) -> Iterator[Array]:
-    """Cheap sites with some room to spare, and then the most capacity that the rules allow."""
-    yield select(instance, thrift(instance), 1.2 * instance.total_demand)
-    yield select(instance, instance.capacities)
+    """Two sets of sites to try: cheap ones with some room to spare, and the most capacity that the rules
+    allow.
+    """
+    yield select_sites(instance, capacity_for_money(instance), 1.2 * instance.total_demand)
+    yield select_sites(instance, instance.capacities)
 
 
 def _widest_reach(job: Job) -> np.ndarray:
-    """Sites chosen in turn for the most demand that no earlier one reaches."""
+    """A greedy cover: each site in turn is the one that reaches the most demand that no earlier one does."""
     instance = job.instance
     sites, customers, _ = job.all_lanes()
-    merits, wanting = instance.capacities / (2 * instance.total_demand), instance.demands.copy()
+    merits, unreached_demand = instance.capacities / (2 * instance.total_demand), instance.demands.copy()
     for rank in range(instance.max_sites, 0, -1):
-        gains = np.minimum(np.bincount(sites, wanting[customers], len(merits)), instance.capacities) * (
-            merits < 1
-        )
+        gains = np.minimum(np.bincount(sites, unreached_demand[customers], len(merits)), instance.capacities)
+        gains[merits >= 1] = 0  # These are chosen already.
         site = int(gains.argmax())
         if gains[site] <= 0 or job.clock.stopped:
             break
         merits[site] = rank
         reached = customers[instance.site_starts[site] : instance.site_starts[site + 1]]
-        wanting[reached] *= 1 - gains[site] / wanting[reached].sum()
-    return select(instance, merits)
+        unreached_demand[reached] *= 1 - gains[site] / unreached_demand[reached].sum()
+    return select_sites(instance, merits)

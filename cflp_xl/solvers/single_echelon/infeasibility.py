@@ -1,4 +1,4 @@
-"""Why no plan exists, in a planner's words and with numbers."""
+"""Explaining why a single-echelon problem has no plan, in a planner's words and with numbers."""
 
 from collections.abc import Iterable
 
@@ -10,8 +10,8 @@ from cflp_xl.model.wording import counted, join_names, number
 from cflp_xl.solvers.kernels.instance import CLOSED, NEGLIGIBLE_QUANTITY, OPEN
 from cflp_xl.solvers.kernels.jit import Array, Records
 from cflp_xl.solvers.single_echelon.base.job import Job
-from cflp_xl.solvers.single_echelon.base.lanes import spans
-from cflp_xl.solvers.single_echelon.base.selection import select
+from cflp_xl.solvers.single_echelon.base.lanes import lanes_of
+from cflp_xl.solvers.single_echelon.base.selection import select_sites
 
 
 def check_evident(job: Job) -> None:
@@ -20,13 +20,13 @@ def check_evident(job: Job) -> None:
     instance, m = job.instance, job.instance.sites
     needed = np.ones(len(job.served), bool)
     needed[instance.site_customers[instance.site_starts[m] :]] = False
-    allowed = instance.forced[:m] != CLOSED
+    may_open = instance.forced[:m] != CLOSED
     _check_capacity(job, float(instance.demands[needed].sum()))
-    if (lost := job.cheapest == np.inf).any():
+    if (unreachable := job.cheapest == np.inf).any():
         raise InfeasibleError(
-            f"No site {'' if allowed.all() else 'that may open '}can reach {_customers(job, lost)}: every "
-            "lane is barred or too long. Give a cost for one of the lanes, allow a longer distance, or give "
-            "a shortage cost."
+            f"No site {'' if may_open.all() else 'that may open '}can reach "
+            f"{_customer_names(job, unreachable)}: every lane is barred or too long. Give a cost for one of "
+            "the lanes, allow a longer distance, or give a shortage cost."
         )
     if job.problem.rules.single_source and needed.any():
         _check_single_source(job, needed)
@@ -35,7 +35,11 @@ def check_evident(job: Job) -> None:
 
 
 def bottleneck(job: Job, nodes: Records, chosen: Array) -> tuple[Bools, Bools]:
-    """From a failed transport solve: customers, and the chosen sites that reach but cannot hold them."""
+    """After a failed transport solve, find a set of customers whose demand exceeds the capacity that reaches
+    them.
+
+    Returns those customers and the chosen sites that reach them. This is the minimum cut of the flow problem.
+    """
     instance, m = job.instance, job.instance.sites
     sites, customers, _ = job.lanes(nodes)
     is_open = np.append(chosen == OPEN, False)
@@ -43,7 +47,7 @@ def bottleneck(job: Job, nodes: Records, chosen: Array) -> tuple[Bools, Bools]:
     new = np.unique(customers[~is_open[sites]])
     while len(new):  # The sites that reach a short customer are full, so their customers compete with it.
         short[new] = True
-        suppliers[instance.nearest[spans(instance.starts, new)[0]]] = True
+        suppliers[instance.nearest[lanes_of(instance.starts, new)[0]]] = True
         suppliers[:m] &= is_open[:m]
         suppliers[m:] = False
         new = np.unique(customers[suppliers[sites] & ~short[customers]])
@@ -51,15 +55,15 @@ def bottleneck(job: Job, nodes: Records, chosen: Array) -> tuple[Bools, Bools]:
 
 
 def unreachable_demand_error(job: Job, nodes: Records, chosen: Array) -> InfeasibleError:
-    """Name the customers that the chosen sites leave short."""
+    """The error that names the customers whom the chosen sites leave short."""
     short, suppliers = bottleneck(job, nodes, chosen)
     demand, capacity = job.instance.demands[short].sum(), job.problem.capacities[suppliers].sum()
-    one = short.sum() == 1
+    is_one = short.sum() == 1
     return InfeasibleError(
-        f"{_customers(job, short)} need{'s' if one else ''} {number(demand)}, but only "
-        f"{_sites(job.problem, np.flatnonzero(suppliers))} can reach {'it' if one else 'them'}, with a "
-        f"capacity of {number(capacity)}: {number(demand - capacity)} short. Allow more lanes, or raise "
-        "that capacity."
+        f"{_customer_names(job, short)} need{'s' if is_one else ''} {number(demand)}, but only "
+        f"{_site_names(job.problem, np.flatnonzero(suppliers))} can reach {'it' if is_one else 'them'}, "
+        f"with a capacity of {number(capacity)}: {number(demand - capacity)} short. Allow more lanes, or "
+        "raise that capacity."
     )
 
 
@@ -80,12 +84,13 @@ def conflicting_rules_error(problem: Problem) -> InfeasibleError:
 
 
 def _check_site_rules(job: Job) -> None:
+    """Raise if the rules on forced sites, sizes and the number of sites contradict each other."""
     problem, rules = job.problem, job.problem.rules
     for label, members in rules.rivals().items():
         if len(forced := sorted(set(members) & set(rules.must_open))) > 1:
             raise InfeasibleError(
-                f"{_sites(problem, forced)} must open, but they are sizes of one site ({label}), of which "
-                "at most one is built. Force only one of them."
+                f"{_site_names(problem, forced)} must open, but they are sizes of one site ({label}), of "
+                "which at most one is built. Force only one of them."
             )
     unsized = [
         str(label) for label, sizes in rules.needed().items() if set(sizes).isdisjoint(rules.must_open)
@@ -97,7 +102,7 @@ def _check_site_rules(job: Job) -> None:
             f"but at most {rules.max_sites} may. Raise that limit, or force fewer sites."
         )
     if rules.min_sites:
-        possible = int(select(job.instance, job.instance.capacities)[: job.instance.sites].sum())
+        possible = int(select_sites(job.instance, job.instance.capacities)[: job.instance.sites].sum())
         if possible < rules.min_sites:
             raise InfeasibleError(
                 f"At least {counted(rules.min_sites, 'site')} must open, but only {possible} can. Lower that "
@@ -106,8 +111,9 @@ def _check_site_rules(job: Job) -> None:
 
 
 def _check_capacity(job: Job, demand: float) -> None:
+    """Raise if the most capacity that the rules allow is less than the `demand` that must be served."""
     problem, instance, m = job.problem, job.instance, job.instance.sites
-    largest = np.flatnonzero(select(instance, instance.capacities)[:m])
+    largest = np.flatnonzero(select_sites(instance, instance.capacities)[:m])
     capacity = float(problem.capacities[largest].sum())
     if capacity >= demand * (1 - NEGLIGIBLE_QUANTITY):
         return
@@ -118,7 +124,7 @@ def _check_capacity(job: Job, demand: float) -> None:
             f"Total capacity is {number(capacity)}, {against}. Raise a capacity or add a site."
         )
     if len(largest) == problem.rules.max_sites:
-        names = f" ({_sites(problem, largest)})" if len(largest) else ""
+        names = f" ({_site_names(problem, largest)})" if len(largest) else ""
         raise InfeasibleError(
             f"The most that {counted(len(largest), 'site')} can hold is {number(capacity)}{names}, "
             f"{against}. Allow more sites, or raise a capacity."
@@ -130,6 +136,7 @@ def _check_capacity(job: Job, demand: float) -> None:
 
 
 def _check_single_source(job: Job, needed: Bools) -> None:
+    """Raise if a customer that must be served is too large for every site that reaches it."""
     instance = job.instance
     largest = np.maximum.reduceat(
         instance.capacities[instance.nearest], instance.starts[:-1].astype(np.int64)
@@ -147,28 +154,32 @@ def _check_single_source(job: Job, needed: Bools) -> None:
 
 
 def _check_throughput(job: Job) -> None:
+    """Raise if the sites that must open cannot all ship their minimums."""
     problem, instance = job.problem, job.instance
-    least = np.array(problem.rules.min_throughput)
+    minimums = np.array(problem.rules.min_throughput)
     for i in problem.rules.must_open:
-        most = min(problem.capacities[i], instance.demands[job.rows(np.array([i]))[0] < np.inf].sum())
-        if least[i] > most * (1 + NEGLIGIBLE_QUANTITY):
+        possible_load = min(
+            problem.capacities[i], instance.demands[job.rows(np.array([i]))[0] < np.inf].sum()
+        )
+        if minimums[i] > possible_load * (1 + NEGLIGIBLE_QUANTITY):
             raise InfeasibleError(
-                f"{problem.sites[i]} must open and ship at least {number(least[i])}, but its capacity and "
-                f"the customers it can reach allow only {number(most)}. Lower its minimum throughput."
+                f"{problem.sites[i]} must open and ship at least {number(minimums[i])}, but its capacity and "
+                f"the customers it can reach allow only {number(possible_load)}. Lower its minimum "
+                "throughput."
             )
-    padded = np.append(least, np.zeros(len(instance.fixed) - instance.sites))
-    fewest = np.flatnonzero(select(instance, -padded, 0.0)[: instance.sites])
-    if least[fewest].sum() > instance.total_demand * (1 + NEGLIGIBLE_QUANTITY):
+    padded = np.append(minimums, np.zeros(len(instance.fixed) - instance.sites))
+    fewest = np.flatnonzero(select_sites(instance, -padded, 0.0)[: instance.sites])
+    if minimums[fewest].sum() > instance.total_demand * (1 + NEGLIGIBLE_QUANTITY):
         raise InfeasibleError(
             f"The {counted(len(fewest), 'site')} that the rules ask for must ship at least "
-            f"{number(least[fewest].sum())} ({_sites(problem, fewest)}), but total demand is only "
+            f"{number(minimums[fewest].sum())} ({_site_names(problem, fewest)}), but total demand is only "
             f"{number(instance.total_demand)}. Lower a minimum throughput, or ask for fewer sites."
         )
 
 
-def _sites(problem: Problem, indices: Iterable[int]) -> str:
+def _site_names(problem: Problem, indices: Iterable[int]) -> str:
     return join_names(problem.sites[i] for i in indices)
 
 
-def _customers(job: Job, marked: Bools) -> str:
+def _customer_names(job: Job, marked: Bools) -> str:
     return join_names(job.problem.customers[j] for j in job.served[marked])

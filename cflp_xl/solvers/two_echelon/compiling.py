@@ -20,7 +20,7 @@ def _call_every_kernel(_from_scratch: bool) -> None:
     """Bound one node of a tiny network."""
     network = TwoEchelonNetwork(Problem([[1], [2]], [1, 1], [1], [1, 1], plants=Plants([[1, 1]])))
     shared = SearchState(network, Clock(float("inf")))
-    Dive(shared).descend(shared.pricing.root(), 1)
+    Dive(shared).descend(shared.lagrangian.root(), max_nodes=1)
 
 
 _TWO_ECHELON = KernelSet(

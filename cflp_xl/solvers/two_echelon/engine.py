@@ -1,4 +1,6 @@
-"""What every solve of a network goes through: its objective, its least cost, the reasons, the final check."""
+"""The steps of a two-echelon solve: reach the objective, find the least cost, or explain why there is no
+plan.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,7 +14,7 @@ from cflp_xl.solvers.memory import describe_size, require_memory
 from cflp_xl.solvers.options import SolveOptions
 from cflp_xl.solvers.two_echelon import objectives
 from cflp_xl.solvers.two_echelon.formulation.network import count_arcs
-from cflp_xl.solvers.two_echelon.infeasibility import Explained, explanation, meet_targets
+from cflp_xl.solvers.two_echelon.infeasibility import ExplainedInfeasibility, explanation, meet_targets
 from cflp_xl.solvers.two_echelon.solver import Solver
 from cflp_xl.solvers.two_echelon.surrogates import as_plan_of, sites_of
 
@@ -34,35 +36,42 @@ _UNSERVED_DEMAND_NOTE = (
 
 
 def solve_two_echelon(problem: Problem, options: SolveOptions) -> Solution:
+    """The best plan that the method finds in time, for a problem with plants, products, targets or an
+    objective.
+    """
     solver, start = Solver(options), options.start
     arc_count = count_arcs(problem)
     require_memory(_BYTES_PER_ARC * arc_count, describe_size(problem, arc_count))
     known: list[Solution] = []  # Plans of the problem, each better than the last.
     try:
-        by_cost = problem.rules.objective == COST
-        plan = _cheapest(solver, problem, start, known) if by_cost else _best(solver, problem, start, known)
+        if problem.rules.objective == COST:
+            plan = _cheapest(solver, problem, start, known)
+        else:
+            plan = _best_at_objective(solver, problem, start, known)
     except KeyboardInterrupt:
         if not known:
             raise KeyboardInterrupt from None
         return finish(_annotated(known[-1], solver.method), solver.seconds, interrupted=True)
-    except Explained as reason:
+    except ExplainedInfeasibility as reason:
         raise InfeasibleError(str(reason)) from None
     except InfeasibleError:
-        solver.method = "auto"
+        solver.method = "auto"  # Seeking the reason takes solves that other methods may not support.
         raise explanation(solver, problem) from None
     return finish(_annotated(plan, solver.method), solver.seconds)
 
 
 def with_objective_as_rule(problem: Problem, options: SolveOptions) -> tuple[Problem, bool]:
-    """The problem with the best level of its objective as a rule, and whether that level is proven."""
+    """The problem with the best level of its objective as a rule, and whether that level is proven to be the
+    best.
+    """
     solver = Solver(options)
     try:
-        reached = objectives.reach(solver, problem, 1.0, None, lambda _: None)
+        reached = objectives.best_level(solver, problem, share=1.0, start=None, keep=lambda _plan: None)
     except Interrupted:
         raise KeyboardInterrupt from None
     except InfeasibleError:
         raise explanation(solver, problem) from None
-    return objectives.held(problem, reached), reached.proven
+    return objectives.with_level_as_rule(problem, reached), reached.proven
 
 
 def _cheapest(
@@ -117,31 +126,41 @@ def _search(
 
 
 def _better(plan: Solution, known: list[Solution]) -> Solution:
+    """The cheaper of `plan` and the last known plan, with the lower bound of `plan`."""
     if known and known[-1].cost < plan.cost and plan.status != "optimal":
         return known[-1].replace(lower_bound=plan.lower_bound)
     return plan
 
 
-def _best(solver: Solver, problem: Problem, start: Sequence[int] | None, known: list[Solution]) -> Solution:
-    """The cheapest of the plans that are best at the objective. Its cost has a bound only if they are."""
+def _best_at_objective(
+    solver: Solver, problem: Problem, start: Sequence[int] | None, known: list[Solution]
+) -> Solution:
+    """First optimise the objective, and then find the cheapest plan that does as well at it.
+
+    The cost has a lower bound only if the objective's level is proven.
+    """
     try:
-        reached = objectives.reach(solver, problem, 0.6, start, known.append)
+        reached = objectives.best_level(solver, problem, share=0.6, start=start, keep=known.append)
     except Interrupted as stop:
         known.append(as_plan_of(problem, stop.solution))
         raise
-    doubt = (
+    unproven_note = (
         f'The time ran out before the objective "{problem.rules.objective}" was proven: a plan may do better.'
     )
 
     def restored(plan: Solution) -> Solution:
         if reached.proven:
             return plan.replace(problem=problem)
-        return as_plan_of(problem, plan).replace(notes=(doubt,))
+        return as_plan_of(problem, plan).replace(notes=(unproven_note,))
 
     known.append(reached.plan)
     try:
         with suppress(InfeasibleError):  # The level may be out of reach by a rounding.
-            known.append(_cheapest(solver, objectives.held(problem, reached), sites_of(reached.plan), known))
+            known.append(
+                _cheapest(
+                    solver, objectives.with_level_as_rule(problem, reached), sites_of(reached.plan), known
+                )
+            )
     finally:
         known[-1] = restored(known[-1])
     return known[-1]

@@ -1,7 +1,8 @@
-"""What the flows of given sites and plants cost with one unit more, somewhere.
+"""Sensitivity analysis: what the flows of given sites and plants cost with one more unit of demand or
+capacity.
 
-The programme is made with one unit more everywhere, so that it has room for each question. Its limits are
-then set back, and each answer is a few steps from the last.
+The linear program is built with one more unit everywhere, so that it has room for each question. Its limits
+are then set back, and each answer takes a few simplex steps from the last.
 """
 
 import numpy as np
@@ -13,26 +14,26 @@ from cflp_xl.solvers.kernels.instance import CLOSED
 from cflp_xl.solvers.two_echelon.formulation.flows import Flows
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 
-_LIKELY = 2  # Of each item's arcs, the cheapest so many are tried first.
+_FIRST_ARCS_PER_ITEM = 2  # The linear program starts with this many of each item's cheapest arcs.
 
 
 class MarginalCosts:
-    """The rules of `problem` must decide each site and plant, and let demand be split.
+    """Answers such questions for a problem whose rules decide every site and plant, and let demand be split.
 
     `units` has each customer's extra unit, by product. After `seconds`, a question raises NoPlanError.
     """
 
     def __init__(self, problem: Problem, units: Floats, seconds: float) -> None:
         plants = problem.plants
-        roomy = problem.replace(
+        enlarged = problem.replace(
             demands=problem.demands + units.reshape(problem.demands.shape),
             capacities=problem.capacities + 1,
             plants=plants and plants.replace(capacities=plants.capacities + 1),
         )
-        self._network = network = TwoEchelonNetwork(roomy, every_target=True)
-        self._flows = Flows(network, network.state != CLOSED, _cheapest(network), Clock(seconds))
-        whole = network.products < 0
-        self._units = np.where(whole, 1.0, units[network.customers, network.products])
+        self._network = network = TwoEchelonNetwork(enlarged, every_target=True)
+        self._flows = Flows(network, network.state != CLOSED, _cheapest_arcs(network), Clock(seconds))
+        is_mix = network.products < 0
+        self._units = np.where(is_mix, 1.0, units[network.customers, network.products])
         self._demands = network.demands - self._units
         self._capacities = np.full(len(network.fixed), np.inf)
         self._capacities[: network.real_sites] = problem.capacities
@@ -42,8 +43,11 @@ class MarginalCosts:
     def cost(
         self, *, customer: int | None = None, site: int | None = None, plant: int | None = None
     ) -> float:
-        """With a unit more of this customer's demand, or of that capacity. Infinite if there is no plan."""
-        demands = self._demands + self._units * (self._network.customers == customer)
+        """The total cost with one more unit of this customer's demand, or of this site's or plant's capacity.
+
+        It is infinite if there is then no plan.
+        """
+        demands = self._demands + np.where(self._network.customers == customer, self._units, 0.0)
         capacities = self._capacities.copy()
         if site is not None:
             capacities[site] += 1
@@ -55,8 +59,8 @@ class MarginalCosts:
             raise NoPlanError from None
 
 
-def _cheapest(network: TwoEchelonNetwork) -> Ints:
+def _cheapest_arcs(network: TwoEchelonNetwork) -> Ints:
     arcs = network.arcs
-    order = np.lexsort((network.landed(arcs, network.inbound.min(axis=2)), arcs.items))
+    order = np.lexsort((network.landed_costs(arcs, network.inbound.min(axis=2)), arcs.items))
     items = arcs.items[order]
-    return order[np.arange(len(items)) - np.searchsorted(items, items) < _LIKELY]
+    return order[np.arange(len(items)) - np.searchsorted(items, items) < _FIRST_ARCS_PER_ITEM]

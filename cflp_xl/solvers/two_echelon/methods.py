@@ -1,4 +1,4 @@
-"""The methods for a network that is not one leg: our search, and HiGHS on the whole programme."""
+"""The methods `auto` and `milp`, for a network that does not reduce to a single echelon."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -12,21 +12,21 @@ from cflp_xl.solvers.finishing import Found
 from cflp_xl.solvers.highs import process
 from cflp_xl.solvers.highs.model import Status
 from cflp_xl.solvers.two_echelon.formulation.flows import Flows
-from cflp_xl.solvers.two_echelon.formulation.linear_program import Program
+from cflp_xl.solvers.two_echelon.formulation.linear_program import NetworkProgram
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
-from cflp_xl.solvers.two_echelon.search.branch_and_bound import TASKS_A_ROUND, Search
+from cflp_xl.solvers.two_echelon.search.branch_and_bound import TASKS_PER_ROUND, Search
 
-_ROUNDS_TO_A_PLAN = 1
+_IMPATIENT_ROUNDS = 1
 
 
 def auto(network: TwoEchelonNetwork, clock: Clock, start: Sequence[int] | None, *, patient: bool) -> Found:
-    """Unless `patient`, it stops if the first rounds find no plan."""
+    """Run the branch and bound. Unless `patient`, it raises `Stopped` if its first rounds find no plan."""
     clock.raise_if_stopped()
-    with ThreadPoolExecutor(min(clock.threads, TASKS_A_ROUND)) as pool:
+    with ThreadPoolExecutor(min(clock.threads, TASKS_PER_ROUND)) as pool:
         search = Search(network, clock, pool)
         search.begin(start)
         while not search.finished and not clock.is_good_enough:
-            if search.best is None and not patient and search.rounds >= _ROUNDS_TO_A_PLAN:
+            if search.best is None and not patient and search.rounds >= _IMPATIENT_ROUNDS:
                 break
             search.advance()
     if search.best is None:
@@ -38,7 +38,7 @@ def auto(network: TwoEchelonNetwork, clock: Clock, start: Sequence[int] | None, 
 def milp(network: TwoEchelonNetwork, clock: Clock) -> Found:
     """Hand the whole mixed-integer program to HiGHS."""
     clock.raise_if_stopped()
-    program, single_source = Program(network, network.state), network.problem.rules.single_source
+    program, single_source = NetworkProgram(network, network.state), network.problem.rules.single_source
     integer_count = program.deliveries.stop if single_source else len(network.state)
     integer = np.arange(len(program.objective)) < integer_count
     model = program.model._replace(upper=np.minimum(program.model.upper, 1), integer=integer)

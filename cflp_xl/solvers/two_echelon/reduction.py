@@ -1,7 +1,7 @@
-"""Networks that are exactly the paper's problem.
+"""The exact reduction of a two-echelon network to a single echelon, where one exists.
 
-Where no plant is limited or still to be chosen, a site buys each product where it is cheapest, and that is
-added to its lanes. Items are then customers, and docks are sites that must open.
+If no plant is limited or still to be chosen, each site buys each product where it is cheapest, and that price
+is added to its lanes. The network's items then become customers, and its docks become sites that must open.
 """
 
 import numpy as np
@@ -14,40 +14,49 @@ from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 
 
 def obstacles(network: TwoEchelonNetwork) -> list[str]:
-    """What keeps the network from being one leg, in a planner's words."""
+    """What keeps the network from being reduced, in a planner's words. The list is empty if it can be."""
     sites = network.sites
-    most = network.wanted * (network.inbound < np.inf).any(axis=0).T * (1 - NEGLIGIBLE_QUANTITY)
-    limited = (network.limits < most).any() or (network.capacities[sites:] < most.sum(axis=1)).any()
+    possible_output = (
+        network.product_totals * (network.inbound < np.inf).any(axis=0).T * (1 - NEGLIGIBLE_QUANTITY)
+    )
+    is_limited = (network.limits < possible_output).any() or (
+        network.capacities[sites:] < possible_output.sum(axis=1)
+    ).any()
     found = {
         "plants with fixed costs": (network.state[sites:] == FREE).any(),
-        "plants with limited capacity": limited,
+        "plants with limited capacity": is_limited,
         "a target for service that some plans miss": len(network.targets),
     }
     return REDUCTION.unsupported(network.problem) + [words for words, present in found.items() if present]
 
 
 class Reduction:
+    """Holds the single-echelon `problem` of a network that has no `obstacles`."""
+
     def __init__(self, network: TwoEchelonNetwork) -> None:
-        self._network, whole, m = network, network.problem, network.real_sites
-        sites, rules = network.sites - network.may_fall_short, whole.rules
-        self._count = int(network.starts[sites])  # The arcs of shortage come after these.
-        arcs, docks = network.arcs.where(np.arange(self._count)), sites - m
+        self._network, original, m = network, network.problem, network.real_sites
+        sites = network.sites - 1 if network.may_fall_short else network.sites  # Without that of shortage.
+        rules = original.rules
+        self._first_shortage_arc = int(network.starts[sites])
+        arcs, docks = network.arcs.where(np.arange(self._first_shortage_arc)), sites - m
         n = max(1, len(network.demands))
-        costs = network.landed(arcs, network.inbound.min(axis=2))
+        costs = network.landed_costs(arcs, network.inbound.min(axis=2))
         shortage = np.full(n, np.inf)
-        shortage[network.arcs.items[self._count :]] = network.arcs.costs[self._count :]
+        shortage[network.arcs.items[self._first_shortage_arc :]] = network.arcs.costs[
+            self._first_shortage_arc :
+        ]
         self.problem = Problem(
             Lanes.listed((sites, n), arcs.sites, arcs.items, costs),
-            np.append(whole.capacities, np.full(docks, np.inf)),
+            np.append(original.capacities, np.full(docks, np.inf)),
             network.demands if len(network.demands) else [0],
             network.fixed[:sites],
-            sites=None if docks else whole.sites,
+            sites=None if docks else original.sites,
             customers=network.item_names if len(set(network.item_names)) == n else None,
             rules=rules.replace(
                 must_open=[*rules.must_open, *range(m, sites)],
                 min_sites=rules.min_sites and rules.min_sites + docks,
                 max_sites=None if rules.max_sites is None else rules.max_sites + docks,
-                min_throughput=rules.min_throughput and network.floors[:sites].tolist(),
+                min_throughput=rules.min_throughput and network.minimums[:sites].tolist(),
                 shortage_costs=rules.shortage_costs and shortage.tolist(),
                 groups=rules.groups and [*rules.groups, *[None] * docks],
                 # The network's costs and arcs already take account of these:
@@ -59,21 +68,21 @@ class Reduction:
         )
         self._plant_costs = float(network.fixed[network.sites :] @ (network.state[network.sites :] == OPEN))
 
-    def restore(self, found: Solution) -> Solution:
-        """The network's plan, from a plan of `problem`."""
-        network, used, extra = self._network, found.shipments, self._plant_costs
-        n, short = len(network.demands), np.flatnonzero(found.unserved)
+    def restore(self, plan: Solution) -> Solution:
+        """The network's plan and lower bound, from a plan of the reduced `problem`."""
+        network, used, plant_costs = self._network, plan.shipments, self._plant_costs
+        n, short = len(network.demands), np.flatnonzero(plan.unserved)
         keys = np.append(used.sites * n + used.customers, (network.sites - 1) * n + short)
         arcs = np.searchsorted(network.arcs.sites * n + network.arcs.items, keys)
-        shares = np.append(used.values, found.unserved[short]) / network.demands[network.arcs.items[arcs]]
+        shares = np.append(used.values, plan.unserved[short]) / network.demands[network.arcs.items[arcs]]
         is_open = network.state == OPEN
-        is_open[: len(found.open)] = found.open
+        is_open[: len(plan.open)] = plan.open
         solution = network.solution(
             network.plan(is_open, arcs, shares),
-            found.method,
-            lower_bound=None if found.lower_bound is None else found.lower_bound + extra,
-            moves=tuple(move._replace(cost=move.cost + extra) for move in found.moves),
-            start_cost=None if found.start_cost is None else found.start_cost + extra,
-            notes=found.notes,
+            plan.method,
+            lower_bound=None if plan.lower_bound is None else plan.lower_bound + plant_costs,
+            moves=tuple(move._replace(cost=move.cost + plant_costs) for move in plan.moves),
+            start_cost=None if plan.start_cost is None else plan.start_cost + plant_costs,
+            notes=plan.notes,
         )
-        return Found(solution, is_proven=found.lower_bound == found.cost).bounded()
+        return Found(solution, is_proven=plan.lower_bound == plan.cost).bounded()

@@ -1,4 +1,4 @@
-"""The cheapest plan of a network, under one clock for all the solves that an answer takes."""
+"""Finding the cheapest plan of a network: by the single-echelon engine if possible, or else by a search."""
 
 import math
 import time

@@ -1,4 +1,7 @@
-"""Problems with the same plans as a network's but other costs, for questions that are not of money."""
+"""Surrogate problems: they have the same feasible plans as a network, but other costs.
+
+They answer questions that are not about money, such as how much demand can be covered within a distance.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -65,7 +68,7 @@ def some_plan(
 
 
 def sites_alone(problem: Problem) -> Problem:
-    """Without the plants, and with all products as one, at the least of their costs."""
+    """The problem without its plants, and with all products as one, at the least of their costs."""
     lanes, rules = problem.lanes, problem.rules.replace(must_open_plants=(), must_close_plants=())
     costs = lanes if lanes.values.ndim == 1 else lanes.holding(lanes.values.min(axis=1))
     return problem.replace(
@@ -73,24 +76,28 @@ def sites_alone(problem: Problem) -> Problem:
     )
 
 
-def _supplied(problem: Problem, plan: Solution, making: Solution) -> Solution:
-    """Each lane carries its customer's mix, and each site draws on the plants in the same proportions."""
+def _supplied(problem: Problem, plan: Solution, plant_plan: Solution) -> Solution:
+    """Join a plan for the sites alone and one for the plants alone into a plan of the whole problem.
+
+    Each lane carries its customer's mix of products, and each site draws on the plants in the same
+    proportions.
+    """
     used, (m, n), wanted = plan.shipments, problem.shape, problem.product_demands.sum(axis=0)
-    goods = (
+    quantities = (
         problem.product_demands[used.customers]
         * (used.values / problem.customer_demands[used.customers])[:, None]
     )
-    sent = np.column_stack([totals(used.sites, column, m) for column in goods.T])
-    shares = making.made / np.where(wanted > 0, wanted, 1)
-    supply = Supply(making.supplied.open, shares[:, None] * sent, np.zeros((len(shares), n, len(wanted))))
-    shipments = used.holding(goods) if problem.products else used
+    sent = np.column_stack([totals(used.sites, column, m) for column in quantities.T])
+    shares = plant_plan.made / np.where(wanted > 0, wanted, 1)
+    supply = Supply(plant_plan.supplied.open, shares[:, None] * sent, np.zeros((len(shares), n, len(wanted))))
+    shipments = used.holding(quantities) if problem.products else used
     return Solution.of(
         problem, plan.open, shipments, plan.method, lower_bound=plan.lower_bound, supply=supply
     )
 
 
 def as_plan_of(problem: Problem, plan: Solution) -> Solution:
-    """The same flows in another problem, where nothing is known of their bound."""
+    """The same flows as a plan of another problem, with no lower bound or notes."""
     return plan.replace(problem=problem, lower_bound=None, moves=(), start_cost=None, notes=())
 
 
@@ -98,26 +105,34 @@ def sites_of(plan: Solution) -> list[int]:
     return np.flatnonzero(plan.open).tolist()
 
 
-def uncovered(problem: Problem, distance: float) -> Problem:
-    """Its cost is the demand that is not delivered within `distance`."""
-    return recosted(problem, lambda lengths: np.where(is_within(lengths, distance), 0.0, 1.0), shortage=1)
+def coverage_surrogate(problem: Problem, distance: float) -> Problem:
+    """The surrogate whose cost is the demand that is not delivered within `distance`."""
+    return with_surrogate_costs(
+        problem, lambda lengths: np.where(is_within(lengths, distance), 0.0, 1.0), shortage=1
+    )
 
 
-def recosted(
+def with_surrogate_costs(
     problem: Problem,
     by_length: Callable[[Floats], Floats] = np.zeros_like,
     *,
     fixed: float = 0,
     shortage: float = 0,
 ) -> Problem:
-    """The same plans, where only a delivery's length, an open site and a unit short cost anything."""
+    """A surrogate in which everything is free but for three things.
+
+    A unit delivered costs `by_length` of its lane's length, an open site costs `fixed`, and a unit of demand
+    that may go unserved costs `shortage` if it does.
+    """
 
     def priced(costs: Floats, lengths: Floats) -> Floats:
         return np.where(np.inf > costs.T, by_length(lengths).T, np.inf).T
 
     rules, plants = problem.rules, problem.plants
     if plants:
-        costs, unit_costs = (np.where(one < np.inf, 0, np.inf) for one in (plants.costs, plants.unit_costs))
+        costs, unit_costs = (
+            np.where(array < np.inf, 0, np.inf) for array in (plants.costs, plants.unit_costs)
+        )
         plants = plants.replace(costs=costs, unit_costs=unit_costs, fixed_costs=None)
     prices = rules.shortage_costs and [shortage if cost < np.inf else cost for cost in rules.shortage_costs]
     return _with_deliveries(
@@ -131,6 +146,8 @@ def recosted(
 
 
 def no_longer_than(problem: Problem, distance: float) -> Problem:
+    """The problem with every lane to a customer barred if it is longer than `distance`."""
+
     def barred(costs: Floats, lengths: Floats) -> Floats:
         return np.where(((lengths > distance) & (lengths < np.inf)).T, np.inf, costs.T).T
 

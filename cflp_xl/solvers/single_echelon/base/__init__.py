@@ -1,1 +1,1 @@
-"""What every method stands on: the clock, the prepared problem, and sets of sites that keep the rules."""
+"""What every single-echelon method builds on: the prepared problem, its lanes, and valid sets of sites."""

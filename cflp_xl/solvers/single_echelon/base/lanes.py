@@ -1,4 +1,7 @@
-"""From a table of costs to the two lists of lanes that the kernels read."""
+"""Building and reading the two lists of lanes that the kernels use: one by site, and one by customer.
+
+Each is compressed: the lanes of owner k, a site or a customer, run from `starts[k]` to `starts[k + 1]`.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -12,7 +15,7 @@ from cflp_xl.solvers.kernels.instance import Instance
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.kernels.transport.ranking import rank_lanes
 
-_LANES_A_SORT = 60_000  # So many stay in the processor's cache.
+_LANES_PER_SORT = 60_000  # This many fit in the processor's cache.
 
 
 class BySite(NamedTuple):
@@ -23,7 +26,7 @@ class BySite(NamedTuple):
     costs: Floats
 
     def with_row(self, costs: Floats) -> "BySite":
-        """With one more site, whose infinite costs are no lanes."""
+        """These lanes and those of one more site, given its cost to each customer. Infinity means no lane."""
         customers = np.flatnonzero(costs < np.inf)
         return BySite(
             np.append(self.counts, len(customers)),
@@ -33,10 +36,12 @@ class BySite(NamedTuple):
 
 
 def by_site(table: Floats | Lanes, usable: Bools, wanted: Bools) -> BySite:
-    """The lanes from the `usable` sites to the `wanted` customers, who are numbered afresh."""
+    """The lanes from the `usable` sites to the `wanted` customers, who are renumbered from 0."""
     if isinstance(table, Lanes):
         table = table.where(usable[table.sites] & wanted[table.customers])
-        return listed(len(usable), table.sites, (np.cumsum(wanted) - 1)[table.customers], table.values)
+        return by_site_from_list(
+            len(usable), table.sites, (np.cumsum(wanted) - 1)[table.customers], table.values
+        )
     costs = table if wanted.all() else table[:, wanted]
     m, n = costs.shape
     customers = np.broadcast_to(np.arange(n, dtype=np.uint32), (m, n))
@@ -46,14 +51,14 @@ def by_site(table: Floats | Lanes, usable: Bools, wanted: Bools) -> BySite:
     return BySite(np.count_nonzero(exists, axis=1), customers[exists], costs[exists])
 
 
-def listed(m: int, sites: Array, customers: Array, costs: Floats) -> BySite:
-    """From a list of lanes by rising customer."""
+def by_site_from_list(m: int, sites: Array, customers: Array, costs: Floats) -> BySite:
+    """The lanes of m sites, from a list that is in order of rising customer."""
     order = np.argsort(sites.astype(np.min_scalar_type(m)), kind="stable")
     return BySite(np.bincount(sites, minlength=m), customers[order].astype(np.uint32), costs[order])
 
 
-def with_lanes(lanes: BySite, threads: int = 1, **fields: Any) -> Instance:
-    """The instance with these lanes, and the other `fields`."""
+def build_instance(lanes: BySite, threads: int = 1, **fields: Any) -> Instance:
+    """An instance with these lanes, which it also ranks by cost. `fields` are its other fields."""
     m, n, size = len(lanes.counts), len(fields["demands"]), len(lanes.costs)
     counts = np.full(n, m) if size == m * n else np.bincount(lanes.customers, minlength=n)
     costs = lanes.costs.view()
@@ -73,21 +78,24 @@ def with_lanes(lanes: BySite, threads: int = 1, **fields: Any) -> Instance:
     return instance._replace(**_spreads(instance))
 
 
-def owners(starts: Array) -> Ints:
-    """For each lane, whose list it is on."""
+def lane_owners(starts: Array) -> Ints:
+    """For each lane of a compressed list, the site or customer that it belongs to."""
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
-def spans(starts: Array, which: Ints, most: int | None = None) -> tuple[Ints, Ints]:
-    """The lanes, or the first `most`, on the lists of `which`; and for each its owner's place in `which`."""
-    first = starts[which].astype(np.int64)
-    counts = (starts[which + 1] - first).clip(0, most)
-    places = np.repeat(np.arange(len(which)), counts)
+def lanes_of(starts: Array, owners: Ints, max_each: int | None = None) -> tuple[Ints, Ints]:
+    """The lanes of these `owners` in a compressed list, and for each lane its owner's index in `owners`.
+
+    With `max_each`, only the first so many lanes of each owner are taken.
+    """
+    first = starts[owners].astype(np.int64)
+    counts = (starts[owners + 1] - first).clip(0, max_each)
+    places = np.repeat(np.arange(len(owners)), counts)
     return np.arange(len(places)) + (first - np.cumsum(counts) + counts)[places], places
 
 
 def best_of_each(customers: Array, merits: Floats) -> Ints:
-    """In a list of lanes by customer, the place of each customer's first lane of the highest merit."""
+    """In a list of lanes by customer, the index of each customer's first lane of the highest merit."""
     if not len(merits):
         return np.zeros(0, np.int64)
     starts = np.flatnonzero(np.append(True, customers[1:] != customers[:-1]))
@@ -97,7 +105,7 @@ def best_of_each(customers: Array, merits: Floats) -> Ints:
 
 
 def cheapest(instance: Instance) -> Floats:
-    """Each customer's least cost, or infinity."""
+    """Each customer's least cost per unit, or infinity if no lane reaches it."""
     first, least = instance.starts[:-1], np.full(len(instance.demands), np.inf)
     reached = first < instance.starts[1:]
     least[reached] = instance.nearest_costs[first[reached]]
@@ -111,6 +119,7 @@ def _starts(counts: Ints) -> Array:
 
 
 def _rank(instance: Instance, threads: int) -> None:
+    """Fill in the instance's list of lanes by customer, with each customer's cheapest first."""
     starts, n = instance.starts, len(instance.demands)
 
     def rank(part: tuple[int, int]) -> None:
@@ -119,24 +128,32 @@ def _rank(instance: Instance, threads: int) -> None:
         ends = starts[first:last] - starts[first]
         rank_lanes(instance, first, last, ends, np.empty(size), np.empty(size, np.uint32), bins)
 
-    parts = list(pairwise([*range(0, n, 1 + _LANES_A_SORT * n // (1 + int(starts[-1]))), n]))
+    customers_per_part = 1 + _LANES_PER_SORT * n // (1 + int(starts[-1]))
+    parts = list(pairwise([*range(0, n, customers_per_part), n]))
     if len(parts) > 4 and threads > 1:
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(rank, parts))
     else:
-        list(map(rank, parts))
+        for part in parts:
+            rank(part)
 
 
 def _spreads(instance: Instance) -> dict[str, Any]:
+    """The instance's fields for how much a customer's costs differ, which set the scale of tolerances.
+
+    The usual spread is taken from a sample, and is capped so that a huge cost typed for "never" does not set
+    it.
+    """
     ranked, first, ends = instance.nearest_costs, instance.starts[:-1], instance.starts[1:]
     first, last = first[first < ends], ends[first < ends] - 1
     widest = float((ranked[last] - ranked[first]).max(initial=0))
     if not widest:
         scale = float(np.abs(ranked[last]).max(initial=0)) or 1.0
         return {"usual_spread": scale, "widest_spread": scale}
-    some = slice(None, None, 1 + len(first) // 16)
+    sample = slice(None, None, 1 + len(first) // 16)
     steps = (
-        ranked[np.minimum(first[some, None] + np.arange(64), last[some, None])] - ranked[first[some, None]]
+        ranked[np.minimum(first[sample, None] + np.arange(64), last[sample, None])]
+        - ranked[first[sample, None]]
     )
     steps = steps[steps > 0]
     usual = min(widest, 1e5 * float(steps.min())) if len(steps) else widest

@@ -1,4 +1,7 @@
-"""A set of sites that can serve under minimums or tighter capacities, near one that cannot."""
+"""A repair heuristic: from a set of sites that cannot serve the demand to a nearby one that can.
+
+It is for minimum throughputs and tightened capacities, under which a greedy choice often fails.
+"""
 
 import numpy as np
 
@@ -6,24 +9,30 @@ from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.kernels.instance import FREE, NEGLIGIBLE_QUANTITY, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import Job
-from cflp_xl.solvers.single_echelon.base.lanes import best_of_each, spans
-from cflp_xl.solvers.single_echelon.base.selection import allowed, select, thrift
+from cflp_xl.solvers.single_echelon.base.lanes import best_of_each, lanes_of
+from cflp_xl.solvers.single_echelon.base.selection import capacity_for_money, keeps_site_rules, select_sites
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
 
 def repair_selection(job: Job, chosen: Array, tries: int) -> Incumbent | None:
-    """Drop the sites that fall short and add some for the customers left over, until a set will do."""
+    """The plan of a feasible set of sites near `chosen`, or None if so many `tries` find none.
+
+    Each try drops the sites that fell short of their minimums, and adds sites for the customers left
+    unserved. A site that has often failed is less likely to be taken again.
+    """
     instance, random = job.instance, np.random.default_rng(0)
     wanted, failures = chosen == OPEN, np.zeros(len(chosen))
-    dearness = np.argsort(np.argsort(-thrift(instance), kind="stable"), kind="stable") / len(chosen)
+    cost_rank = np.argsort(np.argsort(-capacity_for_money(instance), kind="stable"), kind="stable") / len(
+        chosen
+    )
     for attempt in range(tries):
-        merits = 1 / (2 + dearness + failures + 0.1 * attempt * random.random(len(chosen)))
-        wanted = _affordable(instance, wanted & (instance.forced == FREE), merits)
+        merits = 1 / (2 + cost_rank + failures + 0.1 * attempt * random.random(len(chosen)))
+        wanted = _with_fillable_minimums(instance, wanted & (instance.forced == FREE), merits)
         enough = max(instance.total_demand, instance.capacities[wanted | (instance.forced == OPEN)].sum())
-        chosen = select(instance, wanted + merits, enough * (1 - NEGLIGIBLE_QUANTITY))
-        if not allowed(instance, chosen):
+        chosen = select_sites(instance, wanted + merits, enough * (1 - NEGLIGIBLE_QUANTITY))
+        if not keeps_site_rules(instance, chosen):
             break
-        best = job.costed(chosen)
+        best = job.evaluate_sites(chosen)
         if best.cost[0] < np.inf:
             return best
         wanted = chosen == OPEN
@@ -35,24 +44,32 @@ def repair_selection(job: Job, chosen: Array, tries: int) -> Incumbent | None:
         loads = np.bincount(sites[served], amounts[served], len(chosen))
         short = wanted & (loads < instance.minimums * (1 - 1e-9))
         failures += short
-        wanted[_helpers(instance, customers[~served], amounts[~served], wanted, failures)] = True
+        wanted[_sites_for_unserved(instance, customers[~served], amounts[~served], wanted, failures)] = True
         wanted &= ~short
     return None
 
 
-def _affordable(instance: Instance, wanted: Bools, merits: Floats) -> Bools:
-    """The best of the wanted sites whose minimums, with those of the forced ones, demand can fill."""
+def _with_fillable_minimums(instance: Instance, wanted: Bools, merits: Floats) -> Bools:
+    """The best of the wanted sites, as many as demand can fill to their minimums after the forced ones."""
     order = np.flatnonzero(wanted)[np.argsort(-merits[wanted], kind="stable")]
-    owed = np.cumsum(instance.minimums[order]) + instance.minimums[instance.forced == OPEN].sum()
-    return np.isin(np.arange(len(wanted)), order[owed <= instance.total_demand * (1 + NEGLIGIBLE_QUANTITY)])
+    total_minimum = np.cumsum(instance.minimums[order]) + instance.minimums[instance.forced == OPEN].sum()
+    return np.isin(
+        np.arange(len(wanted)), order[total_minimum <= instance.total_demand * (1 + NEGLIGIBLE_QUANTITY)]
+    )
 
 
-def _helpers(instance: Instance, customers: Ints, amounts: Floats, chosen: Bools, failures: Floats) -> Ints:
-    """Each customer names its nearest closed site of those that failed least. Gives the most wanted half."""
-    lanes, places = spans(instance.starts, customers)
+def _sites_for_unserved(
+    instance: Instance, customers: Ints, amounts: Floats, chosen: Bools, failures: Floats
+) -> Ints:
+    """Closed sites to open for these unserved customers.
+
+    Each customer votes, with its unserved amount, for the nearest of the closed sites that have failed least.
+    The half of those sites with most votes is returned.
+    """
+    lanes, places = lanes_of(instance.starts, customers)
     sites = instance.nearest[lanes]
     closed = ~chosen[sites] & (instance.forced[sites] == FREE)
     sites, places = sites[closed], places[closed]
-    named = best_of_each(places, -failures[sites])
-    wishes = np.bincount(sites[named], amounts[places[named]], len(chosen))
-    return np.argsort(-wishes, kind="stable")[: (np.count_nonzero(wishes) + 1) // 2]
+    voted_for = best_of_each(places, -failures[sites])
+    votes = np.bincount(sites[voted_for], amounts[places[voted_for]], len(chosen))
+    return np.argsort(-votes, kind="stable")[: (np.count_nonzero(votes) + 1) // 2]

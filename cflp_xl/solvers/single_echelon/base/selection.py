@@ -8,10 +8,11 @@ from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import in_needed_group
 
 
-def select(instance: Instance, merits: Floats, enough: float = np.inf) -> Array:
-    """Open sites by falling merit, as far as the rules allow, until they hold `enough` and are `least`.
+def select_sites(instance: Instance, merits: Floats, enough: float = np.inf) -> Array:
+    """Open sites in order of falling merit, as far as the rules on sites allow.
 
-    The rules form a matroid, so no allowed set of that size has more merit.
+    It stops once they have `enough` capacity and are at least the minimum number. The rules form a matroid,
+    so no allowed set of the same size has more merit.
     """
     if enough == np.inf and instance.max_sites == instance.sites and instance.groups.max() < 0:
         return (instance.forced != CLOSED).astype(np.uint8)
@@ -20,27 +21,31 @@ def select(instance: Instance, merits: Floats, enough: float = np.inf) -> Array:
     sizes = order[in_needed_group(instance)[order] & (instance.forced[order] == FREE)]
     chosen[sizes[np.unique(groups[sizes], return_index=True)[1]]] = OPEN
     forced = np.flatnonzero(chosen[: instance.sites])
-    count, held, taken = len(forced), instance.capacities[forced].sum(), set(groups[forced].tolist()) - {-1}
+    count, capacity, taken_groups = (
+        len(forced),
+        instance.capacities[forced].sum(),
+        set(groups[forced].tolist()) - {-1},
+    )
     for i in order.tolist():
-        if count >= instance.max_sites or (held >= enough and count >= instance.min_sites):
+        if count >= instance.max_sites or (capacity >= enough and count >= instance.min_sites):
             break
-        if instance.forced[i] == FREE and instance.groups[i] not in taken:
+        if instance.forced[i] == FREE and instance.groups[i] not in taken_groups:
             chosen[i] = OPEN
-            count, held = count + 1, held + instance.capacities[i]
+            count, capacity = count + 1, capacity + instance.capacities[i]
             if instance.groups[i] >= 0:
-                taken.add(instance.groups[i])
+                taken_groups.add(instance.groups[i])
     return chosen
 
 
-def thrift(instance: Instance) -> Floats:
+def capacity_for_money(instance: Instance) -> Floats:
     """A merit for each site: the less a unit of its capacity costs, the higher."""
     usable = instance.capacities > 0
     return -np.divide(instance.fixed, instance.capacities, out=np.full(len(usable), np.inf), where=usable)
 
 
-def allowed(instance: Instance, chosen: Array) -> bool:
+def keeps_site_rules(instance: Instance, chosen: Array) -> bool:
     """Whether a set of sites keeps the rules on groups and on the number of sites."""
     groups = instance.groups[(chosen == OPEN) & (instance.groups >= 0)]
     sizes = np.bincount(groups, minlength=len(instance.needed))
-    counted = instance.min_sites <= int(chosen[: instance.sites].sum()) <= instance.max_sites
-    return counted and bool(((instance.needed <= sizes) & (sizes <= 1)).all())
+    is_count_allowed = instance.min_sites <= int(chosen[: instance.sites].sum()) <= instance.max_sites
+    return is_count_allowed and bool(((instance.needed <= sizes) & (sizes <= 1)).all())

@@ -1,7 +1,7 @@
-"""A district of a plan, as an instance of its own: some neighbouring open sites and what they ship.
+"""Large-neighbourhood search by districts: a few neighbouring open sites and their customers, solved alone.
 
-The closed sites near by may take their places, and the open sites around them offer their spare room.
-Districts that do not overlap are searched side by side, and the changes that pay are made together.
+The closed sites near by may take the open ones' places, and the open sites around them offer their spare
+capacity. Districts that do not overlap are searched side by side, and the changes that pay are made together.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,72 +14,88 @@ import numpy as np
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.job import costed, in_needed_group, shipments
-from cflp_xl.solvers.single_echelon.base.lanes import BySite, listed, spans, with_lanes
-from cflp_xl.solvers.single_echelon.base.selection import allowed
+from cflp_xl.solvers.single_echelon.base.job import evaluate_sites, in_needed_group, shipments
+from cflp_xl.solvers.single_echelon.base.lanes import BySite, build_instance, by_site_from_list, lanes_of
+from cflp_xl.solvers.single_echelon.base.selection import keeps_site_rules
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
-_SIZE = 6  # Open sites in a district, at first.
-_CANDIDATES = 12  # Closed sites, for each open one.
-_SAMPLE = 200  # Of the customers, to find a district's neighbours by.
+_FIRST_SIZE = 6  # Open sites in a district, at first.
+_CANDIDATES_PER_OPEN_SITE = 12  # Closed sites that may replace it.
+_SAMPLED_CUSTOMERS = 200  # For finding a district's neighbours.
 
 
 class District(NamedTuple):
+    """A part of a plan, as an instance of its own."""
+
     instance: Instance
     sites: Ints  # Their numbers in the whole instance.
-    chosen: Array  # In the plan.
-    cost: float  # Likewise.
+    chosen: Array  # Which of them are open in the plan.
+    cost: float  # What the district costs in the plan.
 
 
 class Saving(NamedTuple):
+    """What the search of one district found."""
+
     money: float
     flips: Ints  # The sites that must open or close for it.
     proven: bool  # That the district can save no more.
 
 
-class Reworker:
-    """`search` gives a better plan for a district, and whether it is the best. `each` runs tasks."""
+class DistrictImprover:
+    """Improves plans by searching their districts.
+
+    `search` returns a district's best plan found, and whether that is proven. `run_tasks` runs a list of
+    tasks, perhaps in parallel.
+    """
 
     def __init__(
         self,
         instance: Instance,
         search: Callable[[Instance, Incumbent], tuple[Incumbent, bool]],
-        each: Callable[[list[Callable[[], Saving]]], list[Saving]],
+        run_tasks: Callable[[list[Callable[[], Saving]]], list[Saving]],
         stop: Array,
     ) -> None:
-        self._instance, self._search, self._each, self._stop = instance, search, each, stop
-        self._random, self.size = np.random.default_rng(0), _SIZE
+        self._instance, self._search, self._run_tasks, self._stop = instance, search, run_tasks, stop
+        self._random, self.size = np.random.default_rng(0), _FIRST_SIZE
 
-    def rework(self, plan: Incumbent, movable: Array, most: int) -> Incumbent:
-        """The plan after searching up to `most` districts. If none can save, the next ones are larger."""
-        size, atlas = min(self.size, int(plan.chosen.sum()) // 2), _Map(self._instance, plan, movable)
-        cuts = list(islice(atlas.cut(size, self._random), most)) if size > 2 else []
-        found = self._each([partial(self._saving, atlas, inside, len(cuts)) for inside in cuts])
-        savings = sorted((each for each in found if each.money > 0), key=lambda each: -each.money)
+    def rework(self, plan: Incumbent, movable: Array, max_districts: int) -> Incumbent:
+        """The plan after searching up to `max_districts` of its districts.
+
+        If they are all proven to save nothing, the next districts are made larger.
+        """
+        size, plan_map = min(self.size, int(plan.chosen.sum()) // 2), _PlanMap(self._instance, plan, movable)
+        cuts = list(islice(plan_map.cut(size, self._random), max_districts)) if size > 2 else []
+        found = self._run_tasks([partial(self._saving, plan_map, inside, len(cuts)) for inside in cuts])
+        savings = sorted((saving for saving in found if saving.money > 0), key=lambda saving: -saving.money)
         if found and not savings:
-            self.size = size + 2 if all(each.proven for each in found) else max(_SIZE, size - 1)
+            self.size = size + 2 if all(saving.proven for saving in found) else max(_FIRST_SIZE, size - 1)
         while savings:  # Two districts may have counted on the same spare room.
             changed = np.zeros(len(plan.chosen), bool)
             for saving in savings:
-                changed[saving.flips] |= not changed[saving.flips].any()
-            if allowed(self._instance, plan.chosen ^ changed):
-                better = costed(self._instance, plan.chosen ^ changed, self._stop, plan)
+                if not changed[saving.flips].any():
+                    changed[saving.flips] = True
+            if keeps_site_rules(self._instance, plan.chosen ^ changed):
+                better = evaluate_sites(self._instance, plan.chosen ^ changed, self._stop, plan)
                 if better.cost[0] < plan.cost[0]:
                     return better
             savings = savings[: len(savings) // 2]
         return plan
 
-    def _saving(self, atlas: "_Map", inside: Bools, parts: int) -> Saving:
-        district = None if self._stop[0] else atlas.district(inside, parts)
-        first = district and costed(district.instance, district.chosen, self._stop)
-        if not (district and first and first.cost[0] < np.inf):
-            return Saving(0.0, np.zeros(0, np.int64), False)
+    def _saving(self, plan_map: "_PlanMap", inside: Bools, parts: int) -> Saving:
+        """Search the district of the sites `inside`, which is one of so many `parts`."""
+        nothing = Saving(money=0.0, flips=np.zeros(0, np.int64), proven=False)
+        district = None if self._stop[0] else plan_map.district(inside, parts)
+        if district is None:
+            return nothing
+        first = evaluate_sites(district.instance, district.chosen, self._stop)
+        if not first.cost[0] < np.inf:  # It is NaN if the solve was stopped.
+            return nothing
         best, proven = self._search(district.instance, first)
         money = district.cost - float(best.cost[0]) - 1e-9 * abs(district.cost)
         return Saving(money, district.sites[best.chosen != district.chosen], proven)
 
 
-class _Map:
+class _PlanMap:
     """A plan, to be cut into districts. Only sites that are FREE in `movable` may open."""
 
     def __init__(self, instance: Instance, plan: Incumbent, movable: Array) -> None:
@@ -96,31 +112,33 @@ class _Map:
             inside = np.arange(len(left)) == seed
             while left[seed] and (count := int(inside.sum())) < size:
                 customers = self._customers[inside[self._sites]]
-                ties = self._ties(customers[:: 1 + len(customers) // _SAMPLE])
-                ties = ties * (left & ~inside) * random.uniform(0.5, 1, len(left))
-                if not ties.any():
+                nearness = self._nearness(customers[:: 1 + len(customers) // _SAMPLED_CUSTOMERS])
+                nearness = nearness * (left & ~inside) * random.uniform(0.5, 1, len(left))
+                if not nearness.any():
                     break
-                inside[_largest(ties, min(count, size - count))] = True
+                inside[_largest(nearness, min(count, size - count))] = True
             if left[seed] and 2 * inside.sum() >= size:
                 left &= ~inside
                 yield inside
 
     def district(self, inside: Bools, parts: int) -> District | None:
         """The district of these sites. It may use one of `parts` shares of the leeway in their number."""
-        whole, own = self._instance, inside[self._sites]
-        customers, places = np.unique(self._customers[own], return_inverse=True)
+        whole, from_inside = self._instance, inside[self._sites]
+        customers, places = np.unique(self._customers[from_inside], return_inverse=True)
         if not len(customers):
             return None
         taken = np.isin(whole.groups, whole.groups[self._open & ~inside & (whole.groups >= 0)])
-        ties = self._ties(customers)
-        around = self._open & ~inside & (self._room > 1e-9 * whole.total_demand) & (ties > 0)
+        nearness = self._nearness(customers)
+        around = self._open & ~inside & (self._room > 1e-9 * whole.total_demand) & (nearness > 0)
         free = inside.copy()
-        free[_largest(ties * (self._closed & ~taken), _CANDIDATES * int(inside.sum()))] = True
+        free[_largest(nearness * (self._closed & ~taken), _CANDIDATES_PER_OPEN_SITE * int(inside.sum()))] = (
+            True
+        )
         sites = np.flatnonzero(free | around)
-        demands = np.bincount(places, self._amounts[own])
+        demands = np.bincount(places, self._amounts[from_inside])
         total, opened = float(demands.sum()), int(self._open[: whole.sites].sum())
         count = int((inside | around).sum())
-        instance = with_lanes(
+        instance = build_instance(
             self._lanes(sites, customers),
             capacities=np.minimum(np.where(free, whole.capacities, self._room)[sites], total),
             minimums=(whole.minimums * free)[sites],
@@ -133,33 +151,36 @@ class _Map:
             max_sites=min(len(sites), count + (whole.max_sites - opened) // parts),
             total_demand=total,
         )
-        cost = whole.fixed[inside].sum() + (self._amounts[own] * self._costs[own]).sum()
+        cost = whole.fixed[inside].sum() + (self._amounts[from_inside] * self._costs[from_inside]).sum()
         return District(instance, sites, self._open[sites].astype(np.uint8), float(cost))
 
-    def _ties(self, customers: Ints) -> Floats:
+    def _nearness(self, customers: Ints) -> Floats:
         """How near each site is to these customers."""
         whole = self._instance
-        lanes, places = spans(whole.starts, customers, self._depth)
+        lanes, places = lanes_of(whole.starts, customers, self._depth)
         ranks = lanes - whole.starts[customers][places]
         return np.bincount(whole.nearest[lanes], 1 / (ranks + 2), len(self._open)).astype(np.float64)
 
     def _lanes(self, sites: Ints, customers: Ints) -> BySite:
+        """The cheaper lanes between these sites and customers, both renumbered from 0."""
         whole, numbers = self._instance, np.full(len(self._open), -1)
         numbers[sites] = np.arange(len(sites))
-        lanes, places = spans(whole.starts, customers, 2 * self._depth)
+        lanes, places = lanes_of(whole.starts, customers, 2 * self._depth)
         kept = numbers[whole.nearest[lanes]] >= 0
         lanes, places = lanes[kept], places[kept]
-        return listed(len(sites), numbers[whole.nearest[lanes]], places, whole.nearest_costs[lanes])
+        return by_site_from_list(
+            len(sites), numbers[whole.nearest[lanes]], places, whole.nearest_costs[lanes]
+        )
 
 
 def _largest(values: Floats, count: int) -> Ints:
-    """The places of up to `count` values above 0."""
+    """The indices of the largest values above 0, at most `count` of them."""
     places = np.flatnonzero(values > 0)
     return places[np.argsort(-values[places], kind="stable")[:count]]
 
 
 def _groups(groups: Ints, needed: Bools) -> dict[str, Any]:
-    """The fields for these groups, numbered afresh."""
+    """The fields of an instance that describe these groups of sizes, renumbered from 0."""
     numbers, siblings, needs = np.full(len(groups), -1), np.arange(len(groups)), []
     for number, group in enumerate(np.unique(groups[groups >= 0])):
         members = np.flatnonzero(groups == group)

@@ -1,4 +1,8 @@
-"""The sets of sites whose numbers are limited: by the rules, and by branching on regions."""
+"""Sets of sites with limits on how many may open: the rules' own sets, and regions to branch on.
+
+Closing one site raises the bound little if a neighbour can take its place. Limiting the number of open sites
+in a whole region raises it more.
+"""
 
 from typing import NamedTuple
 
@@ -8,28 +12,30 @@ from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.kernels.counts import Sets
 from cflp_xl.solvers.kernels.instance import CLOSED, Instance
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.base.lanes import spans
+from cflp_xl.solvers.single_echelon.base.lanes import lanes_of
 
-_MOST_SITES = 1000  # With more undecided sites, a search gets nowhere near a proof.
-_SAMPLE = 2000  # Of the customers.
+_MAX_SITES = 1000  # With more undecided sites, a search gets nowhere near a proof.
+_SAMPLED_CUSTOMERS = 2000
 
 
-class Family(NamedTuple):
+class SiteSets(NamedTuple):
+    """The sets of sites whose numbers of open sites the search keeps count of."""
+
     sets: Sets
     limits: Array  # The least and the most for each set, under the rules alone.
     merits: Floats  # How much branching on each is expected to gain, beside branching on a site.
 
-    def extended(self, more: list[Ints], merits: list[float]) -> "Family":
-        """With more sets, which have no limits."""
+    def extended(self, more: list[Ints], merits: list[float]) -> "SiteSets":
+        """These sets and `more`, which have no limits of their own."""
         sizes = np.array([len(sites) for sites in more], np.int64)
         starts = np.append(self.sets.starts, self.sets.starts[-1] + np.cumsum(sizes))
         sets = Sets(starts.astype(np.uint32), np.concatenate([self.sets.members, *more]).astype(np.uint32))
-        limits = np.vstack([self.limits, np.column_stack([0 * sizes, sizes])]).astype(np.int32)
-        return Family(sets, limits, np.append(self.merits, merits))
+        limits = np.vstack([self.limits, np.column_stack([np.zeros_like(sizes), sizes])]).astype(np.int32)
+        return SiteSets(sets, limits, np.append(self.merits, merits))
 
 
-def by_the_rules(instance: Instance) -> Family:
-    """All real sites, and then each group."""
+def sets_of_rules(instance: Instance) -> SiteSets:
+    """The sets that the rules limit: all real sites together, and then each group of sizes."""
     groups, real = instance.groups, np.arange(instance.sites)
     grouped = np.flatnonzero(groups >= 0)
     members = np.append(real, grouped[np.argsort(groups[grouped], kind="stable")])
@@ -37,43 +43,47 @@ def by_the_rules(instance: Instance) -> Family:
     limits = np.array(
         [(_fewest(instance), instance.max_sites), *((needed, 1) for needed in instance.needed)], np.int32
     )
-    return Family(
+    return SiteSets(
         Sets(starts.astype(np.uint32), members.astype(np.uint32)), limits, np.full(len(limits), 2.0)
     )
 
 
 def _fewest(instance: Instance) -> int:
-    """The least number of sites, by the rules or else to hold the demand."""
+    """The least number of sites that the rules allow and that can hold the demand."""
     sizes = np.sort(instance.capacities[: instance.sites][instance.forced[: instance.sites] != CLOSED])[::-1]
     need = instance.total_demand * (1 - 1e-9) - instance.capacities[instance.sites :].sum()
     return max(instance.min_sites, int(np.searchsorted(sizes.cumsum(), need)) + (need > 0))
 
 
 def regions(instance: Instance, free: Ints, prices: Floats) -> tuple[list[Ints], list[float]]:
-    """Nested regions of these sites, and where sizes differ, each region's larger sites. With their merits.
+    """Cluster the `free` sites into nested regions, and return those with their merits for branching.
 
-    A region that shares few customers with its neighbours has the most merit.
+    Where capacities differ, the larger sites of each region form a region too. A region that shares few
+    customers with its neighbours has the most merit.
     """
-    if not 2 < len(free) <= _MOST_SITES:
+    if not 2 < len(free) <= _MAX_SITES:
         return [], []
     capacities = instance.capacities
-    cuts = np.unique(np.quantile(capacities[free], [0, 0.45, 0.8], method="lower"))
+    size_thresholds = np.unique(np.quantile(capacities[free], [0, 0.45, 0.8], method="lower"))
     found: dict[bytes, tuple[Ints, float]] = {}
-    for places, apart in _clusters(likeness(instance, free, prices)):
-        for cut in cuts:
-            sites = np.sort(free[places][capacities[free[places]] >= cut])
+    for places, separation in _clusters(similarity(instance, free, prices)):
+        for threshold in size_thresholds:
+            sites = np.sort(free[places][capacities[free[places]] >= threshold])
             if len(sites) > 1:
-                found[sites.tobytes()] = sites, (1 + 3 * apart**2) * (0.7 if cut > cuts[0] else 1)
+                found[sites.tobytes()] = (
+                    sites,
+                    (1 + 3 * separation**2) * (0.7 if threshold > size_thresholds[0] else 1),
+                )
     return [sites for sites, _ in found.values()], [merit for _, merit in found.values()]
 
 
-def likeness(instance: Instance, sites: Ints, prices: Floats) -> Floats:
+def similarity(instance: Instance, sites: Ints, prices: Floats) -> Floats:
     """For each two sites, from 0 to 1, how far they would earn from the same customers at raised prices."""
-    sample = np.sort(np.argsort(-instance.demands, kind="stable")[:_SAMPLE])
+    sample = np.sort(np.argsort(-instance.demands, kind="stable")[:_SAMPLED_CUSTOMERS])
     cheapest = instance.nearest_costs[instance.starts[sample]]
     premiums = np.maximum(prices[sample] - cheapest, 0)
     raised = cheapest + 1.5 * (premiums + 0.1 * premiums.mean())
-    lanes, places = spans(instance.starts, sample)
+    lanes, places = lanes_of(instance.starts, sample)
     profits = (raised[places] - instance.nearest_costs[lanes]) * instance.demands[sample][places]
     lanes, places, profits = lanes[profits > 0], places[profits > 0], profits[profits > 0]
     rows = np.full(len(instance.fixed), len(sites))  # The last row takes all other sites.
@@ -87,23 +97,28 @@ def likeness(instance: Instance, sites: Ints, prices: Floats) -> Floats:
     return products / np.outer(lengths, lengths)
 
 
-def _clusters(alike: Floats) -> list[tuple[list[int], float]]:
-    """Average linkage: each cluster, and how unlike it is to the one that it joins next."""
-    np.fill_diagonal(alike, -np.inf)
-    members = {place: [place] for place in range(len(alike))}
+def _clusters(similarities: Floats) -> list[tuple[list[int], float]]:
+    """Cluster by average linkage, with the nearest-neighbour chain. This overwrites `similarities`.
+
+    Returns each cluster, with how dissimilar it is to the one that it joins next.
+    """
+    np.fill_diagonal(similarities, -np.inf)
+    members = {place: [place] for place in range(len(similarities))}
     clusters: list[tuple[list[int], float]] = []
     chain: list[int] = []
     while len(members) > 1:
         chain = chain or [next(iter(members))]
-        one, other = chain[-1], int(alike[chain[-1]].argmax())
-        if len(chain) == 1 or alike[one, chain[-2]] < alike[one, other]:
+        this, other = chain[-1], int(similarities[chain[-1]].argmax())
+        if len(chain) == 1 or similarities[this, chain[-2]] < similarities[this, other]:
             chain.append(other)
             continue
-        one, other = chain.pop(), chain.pop()
-        first, second = members[one], members.pop(other)
-        clusters += [(part, 1 - float(alike[one, other])) for part in (first, second) if len(part) > 1]
-        members[one] = first + second
-        merged = (len(first) * alike[one] + len(second) * alike[other]) / len(members[one])
-        alike[one] = alike[:, one] = merged
-        alike[other] = alike[:, other] = -np.inf
+        this, other = chain.pop(), chain.pop()
+        first, second = members[this], members.pop(other)
+        clusters += [
+            (part, 1 - float(similarities[this, other])) for part in (first, second) if len(part) > 1
+        ]
+        members[this] = first + second
+        merged = (len(first) * similarities[this] + len(second) * similarities[other]) / len(members[this])
+        similarities[this] = similarities[:, this] = merged
+        similarities[other] = similarities[:, other] = -np.inf
     return clusters + [(part, 1.0) for part in members.values()]

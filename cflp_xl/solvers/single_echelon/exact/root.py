@@ -1,4 +1,4 @@
-"""Where the search sets out from."""
+"""The root node of the search, and the tests on it by which the search chooses its strategy."""
 
 import numpy as np
 
@@ -7,41 +7,45 @@ from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import trivial_bound
 from cflp_xl.solvers.single_echelon.base.lanes import cheapest
-from cflp_xl.solvers.single_echelon.exact.regions import Family, likeness
+from cflp_xl.solvers.single_echelon.exact.regions import SiteSets, similarity
 from cflp_xl.solvers.single_echelon.exact.tasks import Node
 from cflp_xl.solvers.single_echelon.kernels.bounds.subgradient import Effort
 from cflp_xl.solvers.warm_start import SearchHints
 
-_FIRST_LANES = 32  # Of a customer, for its first price.
-_TIGHT = 1.04  # Of total demand.
-_FEW = 24, 64  # Undecided sites: where demand is skewed, and where it is even.
-_ALIKE = 0.55  # Two neighbours on a map have a likeness of 0.8 or more, and two random sites about 0.3.
-_PACE = 0.08  # The longest step on a price, as a share of its premium.
+_FIRST_LANES = 32  # A customer's first price is guessed from this many of its cheapest lanes.
+_TIGHT_CAPACITY = 1.04  # Open capacity below this multiple of total demand is tight.
+_FEW_SITES_IF_SKEWED, _FEW_SITES_IF_EVEN = 24, 64  # Undecided sites, by how demand is spread.
+_MIN_NEIGHBOUR_SIMILARITY = 0.55  # Neighbours on a map have 0.8 or more, and random sites about 0.3.
+_MAX_PRICE_STEP = 0.08  # The longest step on a price, as a share of its premium.
 
 
-def first_node(instance: Instance, family: Family, chosen: Array, hints: SearchHints | None) -> Node:
-    """The root. Without lessons, its prices are guessed from how many sites a first plan has `chosen`."""
+def first_node(instance: Instance, site_sets: SiteSets, chosen: Array, hints: SearchHints | None) -> Node:
+    """The root node. Without hints, its prices are guessed from how many sites a first plan has `chosen`."""
     if hints:
         prices, openness = np.maximum(hints.prices, cheapest(instance)), hints.openness
     else:
-        prices, openness = (
-            _first_prices(instance, max(1, int(chosen.sum()))),
-            np.full(len(chosen), chosen.mean()),
-        )
-    prices, decided = np.append(prices, np.zeros(len(family.limits))), _with_harmless_sites_open(instance)
-    return Node((trivial_bound(instance), 0.0, 0.0, 0, 0), decided, family.limits, prices, openness)
+        prices = _first_prices(instance, max(1, int(chosen.sum())))
+        openness = np.full(len(chosen), chosen.mean())
+    prices, decided = np.append(prices, np.zeros(len(site_sets.limits))), _with_harmless_sites_open(instance)
+    branch = (trivial_bound(instance), 0.0, 0.0, 0, 0)  # A bound, and no branching that led here.
+    return Node(branch, decided, site_sets.limits, prices, openness)
 
 
-def in_family(node: Node, family: Family) -> Node:
-    """The node for a family that has gained more sets."""
-    more = family.limits[len(node.limits) :]
+def with_site_sets(node: Node, site_sets: SiteSets) -> Node:
+    """The node with limits and prices for the sets that were added to `site_sets` since it was made."""
+    more = site_sets.limits[len(node.limits) :]
     return node._replace(
         limits=np.vstack([node.limits, more]), prices=np.append(node.prices, np.zeros(len(more)))
     )
 
 
-def climbing(instance: Instance, node: Node, steps: int, laps: int, progress: float, proofs: int) -> Effort:
-    """An effort whose steps suit the node's prices, and are short beside the differences between lanes."""
+def primal_dual_effort(
+    instance: Instance, node: Node, steps: int, laps: int, progress: float, proofs: int
+) -> Effort:
+    """Settings for the primal-dual method at a node. The last four arguments are described in `Effort`.
+
+    The steps on the prices suit the node's premiums, and are short beside the differences between lanes.
+    """
     premium, first = _usual_premium(instance, node.prices), instance.starts[:-1].astype(np.int64)
     rank = int(2 * len(node.openness) / max(1.0, node.openness.sum()))  # Past about two open sites.
     spreads = (
@@ -49,11 +53,20 @@ def climbing(instance: Instance, node: Node, steps: int, laps: int, progress: fl
         - instance.nearest_costs[first]
     )
     spread = float(np.partition(spreads, len(spreads) // 2)[len(spreads) // 2]) or premium
-    return Effort(True, steps, laps, progress, proofs, _PACE * min(max(spread / premium, 0.1), 1.0), premium)
+    pace = _MAX_PRICE_STEP * min(max(spread / premium, 0.1), 1.0)
+    return Effort(
+        primal_dual=True,
+        steps=steps,
+        patience=laps,
+        progress=progress,
+        proofs=proofs,
+        pace=pace,
+        premium=premium,
+    )
 
 
 def _usual_premium(instance: Instance, prices: Floats) -> float:
-    """The median, by demand, of what customers pay above their cheapest lanes, if anything."""
+    """The median, weighted by demand, of the customers' positive premiums."""
     premiums = prices[: len(instance.demands)] - cheapest(instance)
     order = np.flatnonzero(premiums > 1e-9 * instance.usual_spread)
     if not len(order):
@@ -64,15 +77,20 @@ def _usual_premium(instance: Instance, prices: Floats) -> float:
 
 
 def is_tight(instance: Instance, openness: Floats) -> bool:
-    """Whether sites of different sizes only just hold the demand, so that the cover may lift the bound."""
+    """Whether sites of different sizes only just hold the demand.
+
+    The knapsack constraint on total capacity may then raise the bound, and only the subgradient method uses
+    it.
+    """
     sizes = instance.capacities[: instance.sites][instance.forced[: instance.sites] == FREE]
     held = float((instance.capacities * openness).sum())
-    return held < _TIGHT * instance.total_demand and len(sizes) > 0 and sizes.min() < sizes.max()
+    return held < _TIGHT_CAPACITY * instance.total_demand and len(sizes) > 0 and sizes.min() < sizes.max()
 
 
 def is_small(instance: Instance, node: Node) -> bool:
     """Whether so few sites are undecided that the tree is likely to be small."""
-    return int((node.decided == FREE).sum()) <= _FEW[_is_even(instance)]
+    few = _FEW_SITES_IF_EVEN if _is_even(instance) else _FEW_SITES_IF_SKEWED
+    return int((node.decided == FREE).sum()) <= few
 
 
 def is_scattered(instance: Instance, node: Node) -> bool:
@@ -80,24 +98,28 @@ def is_scattered(instance: Instance, node: Node) -> bool:
     free = np.flatnonzero(node.decided == FREE)
     if len(free) < 3 or not _is_even(instance):
         return False
-    others = likeness(instance, free, node.prices) - np.eye(len(free))
-    doubts = np.minimum(node.openness[free], 1 - node.openness[free]) + 1e-9
-    return float(np.average(others.max(axis=1), weights=doubts)) < _ALIKE
+    others = similarity(instance, free, node.prices) - np.eye(len(free))
+    fractionality = np.minimum(node.openness[free], 1 - node.openness[free]) + 1e-9
+    return float(np.average(others.max(axis=1), weights=fractionality)) < _MIN_NEIGHBOUR_SIMILARITY
 
 
 def _is_even(instance: Instance) -> bool:
-    """Whether customers are of much the same size, which a subgradient needs."""
+    """Whether the customers are of much the same size, which the subgradient method needs."""
     return bool(instance.demands.std() <= instance.demands.mean())
 
 
 def _first_prices(instance: Instance, opened: int) -> Floats:
-    """A lane's cost with a share of its site's fixed cost; or, if sites are few, a likely lane's."""
+    """Guess each customer's price, given that about `opened` sites will open.
+
+    It is the least of a lane's cost plus a share of its site's fixed cost. If few sites may open, it is at
+    least the cost of a lane that the customer is likely to use.
+    """
     first, last = instance.starts[:-1].astype(np.int64), instance.starts[1:] - 1
     loads = np.minimum(instance.capacities, 2 * instance.total_demand / opened)
-    tolls = np.divide(instance.fixed, loads, out=np.full(len(loads), np.inf), where=loads > 0)
-    tolls[instance.forced == OPEN] = 0.0
+    fixed_per_unit = np.divide(instance.fixed, loads, out=np.full(len(loads), np.inf), where=loads > 0)
+    fixed_per_unit[instance.forced == OPEN] = 0.0
     lanes = np.minimum(first[:, None] + np.arange(min(_FIRST_LANES, len(loads))), last[:, None])
-    prices = (instance.nearest_costs[lanes] + tolls[instance.nearest[lanes]]).min(axis=1)
+    prices = (instance.nearest_costs[lanes] + fixed_per_unit[instance.nearest[lanes]]).min(axis=1)
     likely = instance.nearest_costs[
         np.minimum(first + instance.sites // (2 * max(instance.max_sites, 1)), last)
     ]

@@ -1,4 +1,4 @@
-"""The kinds of task in the search. Each depends on its arguments alone, whichever thread runs it."""
+"""The tasks that the search hands to its threads. Each depends on its arguments alone."""
 
 import queue
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import FREE, OPEN, Instance
 from cflp_xl.solvers.kernels.jit import Array
-from cflp_xl.solvers.single_echelon.exact.regions import Family
+from cflp_xl.solvers.single_echelon.exact.regions import SiteSets
 from cflp_xl.solvers.single_echelon.kernels.search.dive import (
     DiveSettings,
     DiveWorkspace,
@@ -20,18 +20,18 @@ from cflp_xl.solvers.single_echelon.kernels.search.dive import (
 from cflp_xl.solvers.single_echelon.kernels.search.tabu import TabuWorkspace, new_tabu_workspace, tabu_search
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
-Tools = TypeVar("Tools")
+Workspace = TypeVar("Workspace")
 
-_PLUNGE = 0.15  # Of the sites that are open in fractions, this share is opened at each turn.
+_PLUNGE_SHARE = 0.15  # Of the sites that are open in fractions, this share is opened at each turn.
 
 
 class Node(NamedTuple):
-    """A row of a diver's stack."""
+    """An open node of the tree, laid out as one row of a dive's stack."""
 
     branch: tuple[Any, ...]  # The fields of a BRANCH, its bound first.
-    decided: Array
-    limits: Array
-    prices: Floats
+    decided: Array  # For each site: OPEN, CLOSED or FREE.
+    limits: Array  # For each set of sites, the least and the most that may open.
+    prices: Floats  # Of the customers, and then of the sets.
     openness: Floats
 
     @property
@@ -40,79 +40,100 @@ class Node(NamedTuple):
 
 
 class Result(NamedTuple):
+    """What a task returns: its best plan, and the nodes that it left open."""
+
     best: Incumbent
     nodes: Sequence[Node] = ()
     learned: Floats | float = 0.0  # To add to the history of branching.
 
 
 class Tasks:
-    """Lends each task a set of working arrays that no other task is using."""
+    """Runs the kernels of the search, lending each task a workspace that no other task is using."""
 
-    def __init__(self, instance: Instance, family: Family, usual_load: float, stop: Array) -> None:
-        self._instance, self._family, self._usual_load, self._stop = instance, family, usual_load, stop
-        self._divers: queue.SimpleQueue[DiveWorkspace] = queue.SimpleQueue()
-        self._walkers: queue.SimpleQueue[TabuWorkspace] = queue.SimpleQueue()
+    def __init__(self, instance: Instance, site_sets: SiteSets, usual_load: float, stop: Array) -> None:
+        self._instance, self._site_sets, self._usual_load, self._stop = instance, site_sets, usual_load, stop
+        self._idle_dive_workspaces: queue.SimpleQueue[DiveWorkspace] = queue.SimpleQueue()
+        self._idle_tabu_workspaces: queue.SimpleQueue[TabuWorkspace] = queue.SimpleQueue()
 
-    def dive(self, node: Node, best: Incumbent, history: Floats | float, orders: DiveSettings) -> Result:
+    def dive(self, node: Node, best: Incumbent, history: Floats | float, settings: DiveSettings) -> Result:
+        """Search depth first from a node, for as many nodes as the settings allow."""
         if self._stop[0]:
             return Result(best, [node])
-        with self._diver(node) as diver:
-            diver.choices.history[:], best = history, _copied(best)
-            left = dive(self._instance, diver, best, orders, self._stop)
-            branches = diver.stack.branches[:left].tolist()
+        with self._dive_workspace(node) as workspace:
+            workspace.choices.history[:], best = history, _copied(best)
+            open_count = dive(self._instance, workspace, best, settings, self._stop)
+            branches = workspace.stack.branches[:open_count].tolist()
             nodes = [
-                Node(branches[row], *(part[row].copy() for part in diver.stack[1:])) for row in range(left)
+                Node(branches[row], *(part[row].copy() for part in workspace.stack[1:]))
+                for row in range(open_count)
             ]
-            return Result(best, nodes, diver.choices.history - history)
+            return Result(best, nodes, workspace.choices.history - history)
 
     def plunge(
-        self, node: Node, best: Incumbent, orders: DiveSettings, seed: int, show: Callable[[float], None]
+        self,
+        node: Node,
+        best: Incumbent,
+        settings: DiveSettings,
+        seed: int,
+        report_cost: Callable[[float], None],
     ) -> Result:
-        """Look for a plan: open the sites that are most open, bound again, and so on. That may take long, so
-        it has each cost shown at once.
+        """Look for a plan: open the fractional sites that are most open, bound again, and repeat.
+
+        That may take long, so each cost is reported at once. A `seed` other than 0 makes the order partly
+        random.
         """
         best, random = _copied(best), np.random.default_rng(seed)
-        with self._diver(node) as diver:
-            decided, openness = diver.stack.decided[0], diver.stack.openness[0]
-            diver.stack.branches["distance"][0] = 0.0
+        with self._dive_workspace(node) as workspace:
+            decided, openness = workspace.stack.decided[0], workspace.stack.openness[0]
+            workspace.stack.branches["distance"][0] = 0.0
             while not self._stop[0]:
-                partly = np.flatnonzero((decided == FREE) & (openness > 0.02) & (openness < 0.98))
-                merits = openness[partly] * (1 + (0.5 if seed else 0.0) * random.random(len(partly)))
-                count = 1 + int(_PLUNGE * openness[partly].sum())
-                decided[partly[np.argsort(-merits, kind="stable")[:count]]] = OPEN
-                orders = orders if len(partly) else orders._replace(rounding=1.0)
-                if not dive(self._instance, diver, best, orders, self._stop) or not len(partly):
+                fractional = np.flatnonzero((decided == FREE) & (openness > 0.02) & (openness < 0.98))
+                merits = openness[fractional] * (1 + (0.5 if seed else 0.0) * random.random(len(fractional)))
+                count = 1 + int(_PLUNGE_SHARE * openness[fractional].sum())
+                decided[fractional[np.argsort(-merits, kind="stable")[:count]]] = OPEN
+                if not len(fractional):
+                    settings = settings._replace(rounding=1.0)
+                if not dive(self._instance, workspace, best, settings, self._stop) or not len(fractional):
                     break
-                show(float(best.cost[0]))
-                orders = orders._replace(fresh_start=False)
+                report_cost(float(best.cost[0]))
+                settings = settings._replace(fresh_start=False)
         return Result(best)
 
     def walk(self, chosen: Array, movable: Array, best: Incumbent, tenures: Array, patience: int) -> Result:
-        with _lent(self._walkers, lambda: new_tabu_workspace(self._instance)) as walker:
-            walker.current.chosen[:], best = chosen, _copied(best)
+        """Run a tabu search from the `chosen` sites.
+
+        Those that are open, or FREE in `movable`, may change.
+        """
+        with _borrowed(self._idle_tabu_workspaces, lambda: new_tabu_workspace(self._instance)) as workspace:
+            workspace.current.chosen[:], best = chosen, _copied(best)
             movable = np.where((chosen == OPEN) & (self._instance.forced == FREE), FREE, movable)
-            tabu_search(self._instance, walker, movable.astype(np.uint8), best, tenures, patience, self._stop)
+            tabu_search(
+                self._instance, workspace, movable.astype(np.uint8), best, tenures, patience, self._stop
+            )
         return Result(best)
 
     @contextmanager
-    def _diver(self, node: Node) -> Iterator[DiveWorkspace]:
-        sets, _, merits = self._family
-        with _lent(
-            self._divers, lambda: new_dive_workspace(self._instance, sets, merits, self._usual_load)
-        ) as diver:
-            for part, value in zip(diver.stack, node, strict=True):
+    def _dive_workspace(self, node: Node) -> Iterator[DiveWorkspace]:
+        """Borrow a workspace for a dive, with the node at the bottom of its stack."""
+        sets, _, merits = self._site_sets
+        with _borrowed(
+            self._idle_dive_workspaces,
+            lambda: new_dive_workspace(self._instance, sets, merits, self._usual_load),
+        ) as workspace:
+            for part, value in zip(workspace.stack, node, strict=True):
                 part[0] = value
-            yield diver
+            yield workspace
 
 
 @contextmanager
-def _lent(shelf: "queue.SimpleQueue[Tools]", make: Callable[[], Tools]) -> Iterator[Tools]:
+def _borrowed(idle: "queue.SimpleQueue[Workspace]", make: Callable[[], Workspace]) -> Iterator[Workspace]:
+    """Take an idle workspace, or make one, and put it back afterwards."""
     try:
-        tools = shelf.get_nowait()
+        workspace = idle.get_nowait()
     except queue.Empty:
-        tools = make()
-    yield tools
-    shelf.put(tools)
+        workspace = make()
+    yield workspace
+    idle.put(workspace)
 
 
 def _copied(best: Incumbent) -> Incumbent:

@@ -1,4 +1,4 @@
-"""The paper's yardstick: the best of all sets of sites."""
+"""The method `exhaustive`: enumerate the sets of sites. The paper measures its heuristics against this."""
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from cflp_xl.solvers.single_echelon.kernels.transport.simplex import new_basis
 
 
 def solve(job: Job) -> Found:
+    """Find the cheapest set of sites, deciding those with the highest fixed costs first."""
     instance, best = job.instance, first_plan(job)
     free = np.flatnonzero(instance.forced == FREE)
     order = free[np.argsort(-instance.fixed[free], kind="stable")]

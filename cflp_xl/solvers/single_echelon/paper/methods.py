@@ -1,7 +1,8 @@
 """The paper's two methods: one algorithm with two switches.
 
 Phase 1 ships from all sites, with each fixed cost spread over the site's capacity; Method 2 spreads it
-over total demand where that is less. Phase 2 is in `kernels.moves`.
+over total demand where that is less. Phase 2 drops, adds and interchanges sites while that
+lowers the cost; it is in `kernels.search.moves`.
 """
 
 from collections.abc import Iterator
@@ -25,7 +26,7 @@ from cflp_xl.solvers.single_echelon.kernels.transport.simplex import (
     new_incumbent,
 )
 
-_MOVES_A_CALL = 64
+_MOVES_PER_CALL = 64
 
 
 class Trace(NamedTuple):
@@ -37,7 +38,10 @@ class Trace(NamedTuple):
 
 
 def phase_one(job: Job, capacities: Floats) -> tuple[float, Basis, Array]:
-    """Ship from every usable site, its fixed cost spread over `capacities`: the cost, basis and sites."""
+    """Ship from every usable site, with its fixed cost spread over `capacities` as a cost per unit.
+
+    Returns the shipping cost, the basis that holds the flows, and the usable sites.
+    """
     instance, basis = job.instance, new_basis(job.instance)
     spreading = np.flatnonzero((instance.forced == FREE) & (instance.capacities > 0))
     basis.surcharges[spreading] = instance.fixed[spreading] / capacities[spreading]
@@ -50,27 +54,29 @@ def phase_one(job: Job, capacities: Floats) -> tuple[float, Basis, Array]:
 
 
 def trace(job: Job, method: str) -> Trace:
-    for result in traces(job, method, _MOVES_A_CALL):
+    """Run "method1" or "method2" to its end, showing its cost on the clock as it goes."""
+    for result in traces(job, method, _MOVES_PER_CALL):
         job.clock.cost = float(result.best.cost[0])
     return result
 
 
-def traces(job: Job, method: str, stride: int) -> Iterator[Trace]:
-    """Where the method is after each `stride` moves, and at its end."""
-    instance, second = job.instance, method == "method2"
-    network, best = new_move_workspace(instance), new_incumbent(instance)
-    _, basis, usable = phase_one(job, instance.capacities if second else job.problem.capacities)
-    network.chosen[:] = usable
+def traces(job: Job, method: str, moves_per_step: int) -> Iterator[Trace]:
+    """Run a method, yielding its state after every `moves_per_step` moves and at its end."""
+    instance, is_method2 = job.instance, method == "method2"
+    workspace, best = new_move_workspace(instance), new_incumbent(instance)
+    _, basis, usable = phase_one(job, instance.capacities if is_method2 else job.problem.capacities)
+    workspace.chosen[:] = usable
     basis.surcharges[:] = 0
-    record, start_cost = np.zeros(1 + stride, MOVE), None
+    record, start_cost = np.zeros(1 + moves_per_step, MOVE), None
     moves: list[Move] = []
     while True:
-        made = improve(instance, basis, network, second, best, record, job.clock.stop)
-        start_cost = float(record["cost"][0]) if start_cost is None else start_cost
-        for dropped, added, cost in record[1 : 1 + made].tolist():
+        move_count = improve(instance, basis, workspace, is_method2, best, record, job.clock.stop)
+        if start_cost is None:
+            start_cost = float(record["cost"][0])
+        for dropped, added, cost in record[1 : 1 + move_count].tolist():
             moves.append(Move(dropped if dropped >= 0 else None, added if added >= 0 else None, cost))
         yield Trace(best, start_cost, tuple(moves))
-        if made < stride:
+        if move_count < moves_per_step:
             return
 
 
@@ -80,6 +86,7 @@ def better(first: Trace, second: Trace) -> Trace:
 
 
 def solve(job: Job, method: str) -> Solution:
+    """The plan of "method1" or "method2", or for "both" the cheaper of the two."""
     result = trace(job, "method2" if method == "both" else method)
     if method == "both":
         with suppress(Stopped):

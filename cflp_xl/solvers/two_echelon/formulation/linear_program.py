@@ -1,7 +1,8 @@
-"""The network as a linear programme, scaled for HiGHS.
+"""A two-echelon network as a linear program, scaled for HiGHS.
 
-The columns are the facilities, then each arc's share of its item, then each supply of a product to a site
-as a share of the most that the site could take. Shares keep the rows near 1 whatever the unit of quantity.
+The columns are y, how far each facility is open; x, each arc's share of its item; and z, each supply of a
+product to a site, as a share of the most that the site could take. Shares keep the rows near 1 whatever the
+unit of quantity.
 """
 
 import numpy as np
@@ -9,28 +10,33 @@ import numpy as np
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.highs.model import ConstraintBuilder, LinearModel
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
-from cflp_xl.solvers.two_echelon.formulation.count_limits import Counts
+from cflp_xl.solvers.two_echelon.formulation.count_limits import CountLimits
 from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 
-_TYPICAL = 1e5  # What an ordinary plan costs after scaling, above what every plan must pay.
+_TYPICAL_SCALED_COST = 1e5  # What an ordinary plan costs after scaling, above what every plan must pay.
 
 
-class Program:
-    """For the facilities that `state` leaves. A plan costs `offset` + `unit` x the objective."""
+class NetworkProgram:
+    """The `model` for the facilities that are not CLOSED in `state`.
 
-    def __init__(self, network: TwoEchelonNetwork, state: np.ndarray, *, floors: bool = True) -> None:
+    A plan costs `offset` + `unit` x its objective.
+    """
+
+    def __init__(self, network: TwoEchelonNetwork, state: np.ndarray, *, minimums: bool = True) -> None:
         self.network, self._state = network, state
         sites, may_open = network.sites, state != CLOSED
         self.arcs: Ints = np.flatnonzero(may_open[network.arcs.sites])
         self._used = used = network.arcs.where(self.arcs)
-        self._most = np.minimum(network.capacities[:sites, None], network.wanted) * may_open[:sites, None]
+        self._max_intake = (
+            np.minimum(network.capacities[:sites, None], network.product_totals) * may_open[:sites, None]
+        )
         self._supplies = np.nonzero(
-            (network.inbound < np.inf) & (self._most > 0)[..., None] & may_open[sites:]
+            (network.inbound < np.inf) & (self._max_intake > 0)[..., None] & may_open[sites:]
         )
         self.deliveries = slice(len(state), len(state) + len(self.arcs))
         self._set_objective()
         self._rows = ConstraintBuilder()
-        self._add_flow_rows(floors)
+        self._add_flow_rows(minimums)
         if (state == FREE).any():
             self._add_choice_rows()
         flow_count = len(self.objective) - len(state)
@@ -47,12 +53,15 @@ class Program:
         network, is_open = self.network, values[: len(self._state)] > 0.5
         sites, products, _ = self._supplies
         inbound = np.zeros(network.inbound.shape)
-        inbound[self._supplies] = values[self.deliveries.stop :] * self._most[sites, products]
+        inbound[self._supplies] = values[self.deliveries.stop :] * self._max_intake[sites, products]
         inbound[:, :, ~is_open[network.sites :]] = 0
         return network.plan(is_open, self.arcs, values[self.deliveries] * is_open[self._used.sites], inbound)
 
     def limits_for(self, demands: Floats, capacities: Floats) -> tuple[Floats, Floats, float]:
-        """The rows' limits and the offset for less demand and capacity. No facility may be free."""
+        """The rows' lower and upper limits, and the offset, for smaller demands and capacities.
+
+        No facility may be FREE.
+        """
         network, low, high = (
             self.network,
             self.model.constraints.lower.copy(),
@@ -66,42 +75,54 @@ class Program:
         return low, high, self.offset - float(self._cheapest @ (network.demands - demands))
 
     def _set_objective(self) -> None:
-        """Each site's cheapest supply is charged to its arcs, and each item's cheapest arc to `offset`."""
+        """Set the scaled objective, leaving out what every plan must pay.
+
+        Each site's cheapest supply is charged to its arcs, and each item's cheapest arc goes into `offset`.
+        """
         network, used, (sites, products, _) = self.network, self._used, self._supplies
-        prices = np.full(self._most.shape, np.inf)
+        prices = np.full(self._max_intake.shape, np.inf)
         np.minimum.at(prices, (sites, products), network.inbound[self._supplies])
-        landed = network.landed(used, np.where(prices < np.inf, prices, 0))
-        self._cheapest = cheapest = np.nan_to_num(network.least(landed, used.items), posinf=0)
-        extra = (landed - cheapest[used.items]) * network.demands[used.items]
-        dearer = (network.inbound[self._supplies] - prices[sites, products]) * self._most[sites, products]
-        objective = np.concatenate([network.fixed * (self._state == FREE), extra, dearer])
+        landed_costs = network.landed_costs(used, np.where(prices < np.inf, prices, 0))
+        self._cheapest = cheapest = np.nan_to_num(network.min_by_item(landed_costs, used.items), posinf=0)
+        arc_premiums = (landed_costs - cheapest[used.items]) * network.demands[used.items]
+        supply_premiums = (network.inbound[self._supplies] - prices[sites, products]) * self._max_intake[
+            sites, products
+        ]
+        objective = np.concatenate([network.fixed * (self._state == FREE), arc_premiums, supply_premiums])
         self.offset = float(cheapest @ network.demands + network.fixed[self._state == OPEN].sum())
         positive = objective[objective > 0]
         typical = float(np.quantile(positive, 0.25)) if len(positive) else 1.0
-        self.unit = typical * len(network.demands) / _TYPICAL
+        self.unit = typical * len(network.demands) / _TYPICAL_SCALED_COST
         self.objective: Floats = np.minimum(objective / self.unit, 1e15)
 
-    def _add_flow_rows(self, floors: bool) -> None:
+    def _add_flow_rows(self, minimums: bool) -> None:
+        """Add the rows for demand, capacity, minimum throughput, flow balance, product limits and targets, in
+        that order.
+        """
         network, used, (sites, products, plants) = self.network, self._used, self._supplies
         m, k, p = network.inbound.shape
         y, x = np.arange(m + p), np.arange(self.deliveries.start, self.deliveries.stop)
         z = self.deliveries.stop + np.arange(len(sites))
-        demands, supplied = network.demands[used.items], self._most[sites, products]
+        demands, supplied = network.demands[used.items], self._max_intake[sites, products]
         self._rows.add(len(network.demands), (used.items, x, 1.0), lower=1, upper=1)
         loads = (used.sites, x, demands / network.capacities[used.sites])
         self._rows.add(
             m + p, loads, (m + plants, z, supplied / network.capacities[m + plants]), (y, y, -1.0), upper=0
         )
-        if floors and network.floors.any():
-            least = np.divide(
-                network.floors, network.capacities[:m], out=np.zeros(m), where=self._most.any(axis=1)
+        if minimums and network.minimums.any():
+            minimum_shares = np.divide(
+                network.minimums, network.capacities[:m], out=np.zeros(m), where=self._max_intake.any(axis=1)
             )
-            self._rows.add(m, loads, (y[:m], y[:m], -least), lower=0)
-        at, goods = np.nonzero(network.mixes[used.items])
-        shares = demands[at] * network.mixes[used.items[at], goods] / self._most[used.sites[at], goods]
+            self._rows.add(m, loads, (y[:m], y[:m], -minimum_shares), lower=0)
+        at, arc_products = np.nonzero(network.mixes[used.items])
+        shares = (
+            demands[at]
+            * network.mixes[used.items[at], arc_products]
+            / self._max_intake[used.sites[at], arc_products]
+        )
         self._rows.add(
             m * k,
-            (used.sites[at] * k + goods, x[at], -shares),
+            (used.sites[at] * k + arc_products, x[at], -shares),
             (sites * k + products, z, 1.0),
             lower=0,
             upper=0,
@@ -115,13 +136,16 @@ class Program:
             )
 
     def _add_choice_rows(self) -> None:
-        network, counts = self.network, Counts(self.network)
+        """Add the rows for choosing facilities: no flow through a closed one, the counts, and enough open
+        capacity.
+        """
+        network, counts = self.network, CountLimits(self.network)
         owners = np.append(self._used.sites, network.sites + self._supplies[2])
         tied = np.flatnonzero(self._state[owners] == FREE)
         rows = np.arange(len(tied))
         self._rows.add(len(tied), (rows, len(self._state) + tied, 1.0), (rows, owners[tied], -1.0), upper=0)
         for number, (low, high) in enumerate(counts.limits.tolist()):
             self._rows.add(1, (0, counts.members[counts.owners == number], 1.0), lower=low, upper=high)
-        for holds, need in zip(*network.needs, strict=True):
+        for capacities, need in zip(*network.capacity_needs, strict=True):
             if need:
-                self._rows.add(1, (0, np.arange(len(holds)), holds / need), lower=1)
+                self._rows.add(1, (0, np.arange(len(capacities)), capacities / need), lower=1)

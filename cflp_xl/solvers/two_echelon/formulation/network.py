@@ -1,10 +1,13 @@
-"""Any network in one shape: plants supply sites, and sites deliver items over arcs.
+"""Any two-echelon problem in one shape: plants supply sites, and sites deliver items over arcs.
 
-An item is a customer's demand for one product, or its whole mix where that cannot or need not be split.
-A plant that ships direct gets a dock: a free site that it alone supplies. A shortage is a free site too.
-It is supplied by a spare plant, free and unlimited, which also stands in where there are no plants.
-Each rule on distance is a target: the arcs' `worth` times their flows must reach it.
-Sites and plants together are facilities, the sites first.
+An *item* is a customer's demand for one product, or its whole mix where that cannot or need not be split. An
+*arc* joins a site to an item. Sites and plants together are *facilities*, numbered with the sites first.
+
+A plant that ships straight to customers gets a *dock*: a free site that it alone supplies. Shortage is a free
+site too. It is supplied by a *spare plant*, free and unlimited, which also stands in where there are no
+plants.
+
+Each rule on distance is a *target*: the sum of the arcs' `worth` times their flows must reach it.
 """
 
 import math
@@ -22,7 +25,7 @@ from cflp_xl.solvers.kernels.instance import CLOSED, FREE, NEGLIGIBLE_QUANTITY, 
 
 
 class Arcs(NamedTuple):
-    """By site, and then by item."""
+    """A list of arcs, by site and then by item, with each one's cost per unit and its length."""
 
     sites: Ints
     items: Ints
@@ -44,9 +47,15 @@ class Plan(NamedTuple):
 
 
 class TwoEchelonNetwork:
-    """`state` has what is decided of each facility before any search. `is_hopeless` needs none.
+    """The arrays of a network, after a presolve that tightens capacities and decides what needs no search.
 
-    With `every_target`, each is kept as it is given, and so holds for other demands too.
+    By item it has `demands`, `customers`, `products` (-1 for a mix) and `mixes`. By facility it has
+    `capacities`, `fixed` costs and the `state` OPEN, CLOSED or FREE. By site it has `minimums`. `inbound` is
+    the cost of a unit by site, product and plant, and `limits` is what each plant can make of each product.
+    `is_hopeless` says that the presolve found that there is no plan.
+
+    With `every_target`, each target is kept as it is given, and so holds for other demands too. `check_time`
+    is called between the long steps, and may raise to abandon them.
     """
 
     def __init__(
@@ -74,13 +83,20 @@ class TwoEchelonNetwork:
         return np.searchsorted(self.arcs.sites, np.arange(self.sites + 1))
 
     @cached_property
-    def needs(self) -> tuple[Floats, Floats]:
-        """What the open facilities must hold: all demand at the sites, at the plants, and of each product."""
+    def capacity_needs(self) -> tuple[Floats, Floats]:
+        """Constraints on the open capacity: a matrix with a column for each facility, and what each row must
+        reach.
+
+        The rows are for all demand at the sites, all demand at the plants, and each product's demand at the
+        plants.
+        """
         sites, k = self.sites, self.mixes.shape[1]
-        holds = np.zeros((2 + k, len(self.fixed)))
-        holds[0, :sites], holds[1, sites:] = self.capacities[:sites], self.capacities[sites:]
-        holds[2:, sites:] = np.minimum(self.limits.T, self.capacities[sites:])
-        return holds, np.array([self.total, self.total, *self.wanted]) * (1 - NEGLIGIBLE_QUANTITY)
+        capacities = np.zeros((2 + k, len(self.fixed)))
+        capacities[0, :sites], capacities[1, sites:] = self.capacities[:sites], self.capacities[sites:]
+        capacities[2:, sites:] = np.minimum(self.limits.T, self.capacities[sites:])
+        return capacities, np.array([self.total, self.total, *self.product_totals]) * (
+            1 - NEGLIGIBLE_QUANTITY
+        )
 
     @cached_property
     def item_names(self) -> list[str]:
@@ -90,14 +106,14 @@ class TwoEchelonNetwork:
             f"{names[j]} ({goods[product]})" if goods and product >= 0 else names[j] for j, product in items
         ]
 
-    def landed(self, arcs: Arcs, prices: Floats) -> Floats:
-        """The arcs' costs, with their goods bought at these `prices` by site and product."""
+    def landed_costs(self, arcs: Arcs, prices: Floats) -> Floats:
+        """The arcs' costs per unit, including their goods bought at these `prices` by site and product."""
         if (self.products >= 0).all():
             return arcs.costs + prices[arcs.sites, self.products[arcs.items]]
         shares = self.mixes[arcs.items]
         return arcs.costs + (shares * np.where(shares > 0, prices[arcs.sites], 0)).sum(axis=1)
 
-    def least(self, values: Floats, items: Ints | None = None) -> Floats:
+    def min_by_item(self, values: Floats, items: Ints | None = None) -> Floats:
         """For each item, the least of its arcs' `values`."""
         found = np.full(len(self.demands), np.inf)
         np.minimum.at(found, self.arcs.items if items is None else items, values)
@@ -105,12 +121,15 @@ class TwoEchelonNetwork:
 
     @cached_property
     def trivial_bound(self) -> float:
-        """No plan costs less: every item at its cheapest, and the facilities that must open."""
-        cheapest = self.least(self.landed(self.arcs, self.inbound.min(axis=2)))
+        """A lower bound: every item takes its cheapest route, and only forced facilities are paid for."""
+        cheapest = self.min_by_item(self.landed_costs(self.arcs, self.inbound.min(axis=2)))
         return float(cheapest @ self.demands + self.fixed[self.state == OPEN].sum())
 
     def plan(self, is_open: Bools, arcs: Ints, shares: Floats, inbound: Floats | None = None) -> Plan:
-        """These flows without their rounding. What `inbound` leaves out comes from the cheapest plant."""
+        """The plan with these flows, cleaned of rounding errors.
+
+        Supply that `inbound` omits comes from the cheapest plant.
+        """
         arcs, shares = arcs[shares > NEGLIGIBLE_QUANTITY], shares[shares > NEGLIGIBLE_QUANTITY]
         used = self.arcs.where(arcs)
         shares = shares / totals(used.items, shares, len(self.demands))[used.items]
@@ -135,6 +154,7 @@ class TwoEchelonNetwork:
         return Plan(float(cost), is_open, arcs, shares, supply)
 
     def solution(self, plan: Plan, method: str, **details: Any) -> Solution:
+        """The plan as a solution of the original problem. `details` are further fields of `Solution`."""
         problem, m, p = self.problem, self.real_sites, len(self.problem.plant_names)
         n, k = problem.product_demands.shape
         used = self.arcs.where(plan.arcs)
@@ -153,15 +173,16 @@ class TwoEchelonNetwork:
         return Solution.of(problem, plan.open[:m].copy(), shipments, method, **details)
 
     def _without_idle(self, is_open: Bools, busy: Bools) -> Bools:
-        """Facilities that ship nothing close, the dearest first, unless a rule keeps them open."""
+        """Close the facilities that ship nothing, the dearest first, unless a rule keeps them open."""
         m, is_open = self.real_sites, is_open.copy()
-        idle = is_open & ~busy & ~self._kept
+        idle = is_open & ~busy & ~self._must_stay_open
         is_open[m:] &= ~idle[m:]
         dearest = np.flatnonzero(idle[:m])[np.argsort(-self.fixed[:m][idle[:m]], kind="stable")]
         is_open[dearest[: max(0, int(is_open[:m].sum()) - (self.problem.rules.min_sites or 0))]] = False
         return is_open
 
     def _make_items(self) -> None:
+        """Set the arrays that are by item."""
         problem, demands = self.problem, self.problem.product_demands
         if _items_are_mixes(problem):
             self.customers = np.flatnonzero(problem.customer_demands)
@@ -172,21 +193,23 @@ class TwoEchelonNetwork:
             self.customers, self.products = map(np.ascontiguousarray, np.nonzero(demands))
             self.demands = demands[self.customers, self.products]
             self.mixes = np.eye(demands.shape[1])[self.products]
-        self.wanted: Floats = demands.sum(axis=0)
+        self.product_totals: Floats = demands.sum(axis=0)
         self.total = math.fsum(self.demands.tolist())
 
     def _make_facilities(self) -> None:
+        """Set the arrays that are by facility, adding the docks, the site of shortage and the spare plant."""
         problem, plants, rules = self.problem, self.problem.plants, self.problem.rules
         m, k, p = self.real_sites, problem.product_count, len(problem.plant_names)
         direct = None if plants is None else plants.direct_costs
         self._docks = np.flatnonzero([] if direct is None else direct.reshape(p, -1).min(axis=1) < np.inf)
         self.may_fall_short = "shortage_costs" in rules.in_force()
-        sites, spare = m + len(self._docks) + self.may_fall_short, self.may_fall_short or not p
+        sites = m + len(self._docks) + (1 if self.may_fall_short else 0)
+        spare = 1 if self.may_fall_short or not p else 0  # The number of spare plants.
         self.inbound = np.full((sites, k, p + spare), np.inf)
         self.capacities, self.fixed = np.full(sites + p + spare, np.inf), np.zeros(sites + p + spare)
         self.capacities[:m], self.fixed[:m] = problem.capacities, problem.fixed_costs
         self.limits = np.full((p + spare, k), np.inf)
-        self.floors = np.append(rules.min_throughput or np.zeros(m), np.zeros(sites - m))
+        self.minimums = np.append(rules.min_throughput or np.zeros(m), np.zeros(sites - m))
         if plants:
             making = by_product(plants.unit_costs, 2, k)
             self.inbound[:m, :, :p] = (by_product(plants.costs, 3, k) + making[:, None]).transpose(1, 2, 0)
@@ -202,12 +225,13 @@ class TwoEchelonNetwork:
         self.state = np.full(len(self.fixed), FREE, np.uint8)
         self.state[[*rules.must_close, *(sites + plant for plant in rules.must_close_plants)]] = CLOSED
         self.state[forced] = OPEN
-        self._kept = self.state == OPEN
-        self._kept[[site for sizes in rules.needed().values() for site in sizes]] = True
-        able = (self.limits.T > 0) & (self.capacities[sites:] > 0) & (self.state[sites:] != CLOSED)
-        self.inbound[~(able & (self.state[:sites, None, None] != CLOSED))] = np.inf
+        self._must_stay_open = self.state == OPEN
+        self._must_stay_open[[site for sizes in rules.needed().values() for site in sizes]] = True
+        can_supply = (self.limits.T > 0) & (self.capacities[sites:] > 0) & (self.state[sites:] != CLOSED)
+        self.inbound[~(can_supply & (self.state[:sites, None, None] != CLOSED))] = np.inf
 
     def _all_arcs(self) -> Arcs:
+        """The arcs of the real sites, then those of the docks, then those of shortage."""
         problem, plants, m = self.problem, self.problem.plants, self.real_sites
         lanes, items = problem.lanes, np.arange(len(self.demands))
         # Take the lanes by site, and repeat each one for every item of its customer.
@@ -216,16 +240,16 @@ class TwoEchelonNetwork:
         customers = lanes.customers[by_site]
         counts = np.diff(first_items)[customers]
         places = np.repeat(by_site, counts)
-        of_lane = np.arange(len(places)) + np.repeat(
+        arc_items = np.arange(len(places)) + np.repeat(
             first_items[customers] - np.cumsum(counts) + counts, counts
         )
         lengths = problem.distances_at(lanes.sites, lanes.customers)[places]
-        parts = [(lanes.sites[places], of_lane, self._mixed(lanes.values, places, of_lane), lengths)]
+        parts = [(lanes.sites[places], arc_items, self._item_costs(lanes.values, places, arc_items), lengths)]
         unknown = np.full(len(items), np.inf)
         for dock, plant in enumerate(self._docks, m):
             assert plants is not None and plants.direct_costs is not None
             known = plants.direct_distances
-            costs = self._mixed(plants.direct_costs[plant], self.customers, items)
+            costs = self._item_costs(plants.direct_costs[plant], self.customers, items)
             parts.append(
                 (
                     np.full(len(items), dock),
@@ -241,7 +265,7 @@ class TwoEchelonNetwork:
             return Arcs(*parts[0])
         return Arcs(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _mixed(self, costs: Floats, places: Ints, items: Ints) -> Floats:
+    def _item_costs(self, costs: Floats, places: Ints, items: Ints) -> Floats:
         """The cost of a unit of each item, from costs that may have a column for each product."""
         if costs.ndim == 1:
             return costs[places]
@@ -250,33 +274,38 @@ class TwoEchelonNetwork:
         return (self.mixes[items] * np.where(self.mixes[items] > 0, costs[places], 0)).sum(axis=1)
 
     def _usable(self, arcs: Arcs) -> Arcs:
+        """The arcs whose site can be supplied with the item and has room for it."""
         room = self.capacities[arcs.sites]
         fits = (
             room * (1 + NEGLIGIBLE_QUANTITY) >= self.demands[arcs.items]
             if self.problem.rules.single_source
             else room > 0
         )
-        keep = fits & (self.landed(arcs, self.inbound.min(axis=2)) < np.inf)
+        keep = fits & (self.landed_costs(arcs, self.inbound.min(axis=2)) < np.inf)
         return arcs if keep.all() else arcs.where(keep)
 
-    def _make_targets(self, arcs: Arcs, every: bool) -> None:
-        """A target that any plan meets is dropped. One that only the best arcs meet bars the others."""
+    def _make_targets(self, arcs: Arcs, every_target: bool) -> None:
+        """Set `targets`, `worth` and the final `arcs`.
+
+        A target that every plan meets is dropped. One that only each item's best arcs can meet bars the other
+        arcs instead.
+        """
         rules = self.problem.rules
         rows = [
-            (is_within(arcs.lengths, far).astype(float), share * self.total)
-            for far, share in rules.service
+            (is_within(arcs.lengths, distance).astype(float), share * self.total)
+            for distance, share in rules.service
             if share
         ]
         if (mean := rules.max_mean_distance) is not None:
             rows.append((np.where(arcs.lengths < np.inf, mean - arcs.lengths, 0) / (mean or 1), 0.0))
         keep, binding, self.is_hopeless = np.ones(len(arcs.items), bool), [], False
         for worth, target in rows:
-            best = -self.least(-worth, arcs.items)
-            spare = best @ self.demands - target
-            self.is_hopeless |= bool(spare < -NEGLIGIBLE_QUANTITY * self.total)
-            if spare <= NEGLIGIBLE_QUANTITY * self.total and not every:
+            best = -self.min_by_item(-worth, arcs.items)
+            slack = best @ self.demands - target
+            self.is_hopeless |= bool(slack < -NEGLIGIBLE_QUANTITY * self.total)
+            if slack <= NEGLIGIBLE_QUANTITY * self.total and not every_target:
                 keep &= worth == best[arcs.items]
-            elif every or self.least(worth, arcs.items) @ self.demands < target:
+            elif every_target or self.min_by_item(worth, arcs.items) @ self.demands < target:
                 binding.append((worth[None], target))
         self.arcs = arcs if keep.all() else arcs.where(keep)
         self.worth = np.vstack([np.zeros((0, len(keep))), *(worth for worth, _ in binding)]).compress(
@@ -290,21 +319,21 @@ class TwoEchelonNetwork:
         reach = totals(self.arcs.sites, self.demands[self.arcs.items], sites)
         self.capacities[:sites] = np.minimum(self.capacities[:sites], reach)
         linked = self.inbound < np.inf
-        self.limits = np.minimum(self.limits, self.wanted) * linked.any(axis=0).T
+        self.limits = np.minimum(self.limits, self.product_totals) * linked.any(axis=0).T
         self.capacities[sites:] = np.minimum(self.capacities[sites:], self.limits.sum(axis=1))
         makers = self.limits > 0
         state[sites:][makers[:, makers.sum(axis=0) == 1].any(axis=1)] = OPEN
         useless = np.append(
-            self.floors > self.capacities[:sites] * (1 + NEGLIGIBLE_QUANTITY), self.capacities[sites:] == 0
+            self.minimums > self.capacities[:sites] * (1 + NEGLIGIBLE_QUANTITY), self.capacities[sites:] == 0
         )
         self.is_hopeless |= (useless[:sites] & (state[:sites] == OPEN)).any()
         state[useless & (state == FREE)] = CLOSED
         harmless = (self.fixed == 0) & (state == FREE)
-        harmless[:m] &= (self.floors[:m] == 0) & (rules.max_sites is None)
+        harmless[:m] &= (self.minimums[:m] == 0) & (rules.max_sites is None)
         harmless[[site for sizes in rules.rivals().values() for site in sizes]] = False
         state[harmless] = OPEN
-        holds, needs = self.needs
-        self.is_hopeless |= (holds @ (state != CLOSED) < needs).any()
+        capacities, needs = self.capacity_needs
+        self.is_hopeless |= (capacities @ (state != CLOSED) < needs).any()
         self.is_hopeless |= not np.bincount(self.arcs.items, minlength=len(self.demands)).all()
 
 

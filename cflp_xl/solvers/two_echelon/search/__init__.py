@@ -1,1 +1,5 @@
-"""Branch and bound over the plants and sites of a two-echelon network."""
+"""Lagrangian branch and bound over the plants and sites of a two-echelon network.
+
+A *price* is a Lagrange multiplier. A facility's *openness* is its fractional value in the relaxation. A
+*dive* is a short depth-first search from a node, and a *plunge* goes straight down from a node to one plan.
+"""

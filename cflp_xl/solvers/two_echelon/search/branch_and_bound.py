@@ -1,7 +1,7 @@
-"""Branch and bound on a network, with searches around the best plan beside it.
+"""The branch and bound on a network, with searches of the best plan's neighbourhood beside it.
 
-Like the search on one leg, it goes in rounds of tasks that are measured in nodes and taken in order. So the
-clock and the number of threads decide how far it gets, but not where it goes.
+Like the single-echelon search, it goes in rounds of tasks that are measured in nodes and whose results are
+taken in order. So the clock and the number of threads decide how far it gets, but not where it goes.
 """
 
 import heapq
@@ -24,26 +24,29 @@ from cflp_xl.solvers.two_echelon.search.dive import Dive, SearchState
 from cflp_xl.solvers.two_echelon.search.lagrangian import Node
 from cflp_xl.solvers.two_echelon.search.plunge import plunge
 
-TASKS_A_ROUND = 8
-_FIRST = Effort(8, 15, -1.0)
-_ROOT = Effort(20, 20, 0.01)
-_NODES_A_DIVE, _NODES_AROUND = 8, 20
-_FAR = 0.015  # While the best plan is this share above the bound, plunges seek others.
-_MOST_FREED = 4  # Of the best plan's facilities, in a search around it.
-_QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, which stops the queue's growth.
+TASKS_PER_ROUND = 8
+_FIRST_EFFORT = Effort(rounds=8, steps=15, progress=-1.0)
+_ROOT_EFFORT = Effort(rounds=20, steps=20, progress=0.01)
+_NODES_PER_DIVE, _NODES_PER_NEIGHBOURHOOD = 8, 20
+_WIDE_GAP = 0.015  # While the best plan is this share above the bound, plunges seek others.
+_MAX_FREED = 4  # Of the best plan's facilities, in a search around it.
+_MAX_QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, which stops the queue's growth.
 
 
 class Search:
-    """`bound` is always a true lower bound. It is infinite once `best` is proven, or that no plan exists."""
+    """Improves the incumbent `best` and raises `bound`.
+
+    Call `begin`, and then `advance` until it is `finished`.
+    """
 
     def __init__(self, network: TwoEchelonNetwork, clock: Clock, pool: ThreadPoolExecutor) -> None:
         self._network, self._clock, self._pool = network, clock, pool
         self._shared = SearchState(network, clock)
-        self._root = self._shared.pricing.root()
+        self._root = self._shared.lagrangian.root()
         self._openness: Floats = (network.state == OPEN) * 1.0
         self._random = np.random.default_rng(0)
-        self._numbers = count(0, -1)  # Of equal bounds, the newest node goes first.
-        self._queue = [(self._root.bound, next(self._numbers), self._root)]
+        self._tie_breakers = count(0, -1)  # Of equal bounds, the newest node goes first.
+        self._queue = [(self._root.bound, next(self._tie_breakers), self._root)]
         self.rounds = self._last_gain = 0
 
     @property
@@ -52,6 +55,7 @@ class Search:
 
     @property
     def bound(self) -> float:
+        """A lower bound on any plan that is cheaper than `best`. It is infinite once there can be none."""
         return self._queue[0][0] if self._queue else math.inf
 
     @property
@@ -64,72 +68,79 @@ class Search:
         return not self._queue or self._clock.stopped
 
     def begin(self, start: Sequence[int] | None) -> None:
-        """The root's bound and the first plans."""
+        """Bound the root and look for first plans, trying the open sites in `start` if they are given."""
         with suppress(Stopped):
-            self._climb(_FIRST)
+            self._raise_root_bound(_FIRST_EFFORT)
             if start is not None:
-                self._cost_start(start)
-            self._cost(self._shared.counts.rounded(self._openness))
-            self._take_in(plunge(Dive(self._shared), self._root))
+                self._evaluate_start(start)
+            self._evaluate(self._shared.counts.rounded(self._openness))
+            self._merge(plunge(Dive(self._shared), self._root))
             self._round_root()
             if self.best is None and self._queue and not self._can_flow():
                 self._queue.clear()
             for _ in range(2):
                 if not self.finished:
-                    self._climb(_ROOT)
+                    self._raise_root_bound(_ROOT_EFFORT)
                     self._round_root()
 
     def advance(self) -> None:
+        """Run one round: dives, and beside them a plunge or a neighbourhood search if that may pay."""
         self.rounds += 1
-        length, idle = min(_NODES_A_DIVE, 2 * self.rounds), self.rounds - self._last_gain
+        length, idle_rounds = min(_NODES_PER_DIVE, 2 * self.rounds), self.rounds - self._last_gain
         tasks: list[Callable[[Dive], Dive]] = []
         if self.best is None or (
-            self.rounds % 3 == 0 and self.best.cost - self.bound > _FAR * abs(self.bound)
+            self.rounds % 3 == 0 and self.best.cost - self.bound > _WIDE_GAP * abs(self.bound)
         ):
             tasks.append(partial(plunge, node=self._queue[0][2]))
-        if self.best is not None and (idle <= 4 or idle % 4 == 0):
-            tasks.append(partial(Dive.descend, node=self._neighbourhood(), most=_NODES_AROUND))
-        around = len(tasks)
+        if self.best is not None and (idle_rounds <= 4 or idle_rounds % 4 == 0):
+            tasks.append(
+                partial(Dive.descend, node=self._neighbourhood(), max_nodes=_NODES_PER_NEIGHBOURHOOD)
+            )
+        heuristic_count = len(tasks)
         tasks += [
-            partial(Dive.descend, node=node, most=length) for node in self._next_nodes(TASKS_A_ROUND - around)
+            partial(Dive.descend, node=node, max_nodes=length)
+            for node in self._next_nodes(TASKS_PER_ROUND - heuristic_count)
         ]
         dives = list(self._pool.map(lambda task: task(Dive(self._shared)), tasks))
-        for dive in dives[:around]:
+        for dive in dives[:heuristic_count]:  # Their nodes are no part of the tree.
             dive.nodes.clear()
             dive.learned[:] = 0
-        self._take_in(*dives)
+        self._merge(*dives)
 
-    def _climb(self, effort: Effort) -> None:
+    def _raise_root_bound(self, effort: Effort) -> None:
         self._clock.raise_if_stopped()
-        relaxed = Dive(self._shared).raised(self._root, effort)
+        relaxed = Dive(self._shared).relax(self._root, effort)
         self._root, self._openness = relaxed.node, relaxed.openness + 0.01 * relaxed.chosen
-        self._queue = [(self._root.bound, next(self._numbers), self._root)]
-        self._take_in()
+        self._queue = [(self._root.bound, next(self._tie_breakers), self._root)]
+        self._merge()
 
     def _round_root(self) -> None:
+        """Round the root's relaxation, with more and more spare capacity until that gives a plan."""
         for room in (1.0, 1.15, 1.5, 3.0, np.inf):
             if self._queue and (room == 1 or self.best is None):
-                self._cost(self._shared.counts.rounded(self._openness, room))
+                self._evaluate(self._shared.counts.rounded(self._openness, room))
 
-    def _cost_start(self, start: Sequence[int]) -> None:
+    def _evaluate_start(self, start: Sequence[int]) -> None:
+        """Evaluate a set like the caller's sites. If it has no plan, try again with every plant open."""
         merits, m = self._openness.copy(), self._network.real_sites
         merits[:m] = 0.4 * merits[:m] + np.isin(np.arange(m), start)
-        self._cost(self._shared.counts.rounded(merits))
+        self._evaluate(self._shared.counts.rounded(merits))
         if self.best is None:
             merits[m:] = 1
-            self._cost(self._shared.counts.rounded(merits))
+            self._evaluate(self._shared.counts.rounded(merits))
 
-    def _cost(self, is_open: Bools) -> None:
+    def _evaluate(self, is_open: Bools) -> None:
         dive = Dive(self._shared)
-        dive.cost(is_open, self._root)
-        self._take_in(dive)
+        dive.evaluate(is_open, self._root)
+        self._merge(dive)
 
     def _can_flow(self) -> bool:
         """Whether the demand can be met with everything open, whatever the rules on choice."""
-        everything, likely = self._network.state != CLOSED, self._shared.pricing.likely(self._root)
-        return Flows(self._network, everything, likely, self._clock, floors=False).cost < np.inf
+        everything, likely = self._network.state != CLOSED, self._shared.lagrangian.likely_arcs(self._root)
+        return Flows(self._network, everything, likely, self._clock, minimums=False).cost < np.inf
 
-    def _take_in(self, *dives: Dive) -> None:
+    def _merge(self, *dives: Dive) -> None:
+        """Take the dives' better plans, pseudocosts and open nodes, and report the cost and bound."""
         shared = self._shared
         for dive in dives:
             if dive.best and (shared.best is None or dive.best.cost < shared.best.cost):
@@ -138,24 +149,31 @@ class Search:
             shared.tried |= dive.tried
             shared.history += dive.learned
             for node in dive.nodes:
-                heapq.heappush(self._queue, (node.bound, next(self._numbers), node))
+                heapq.heappush(self._queue, (node.bound, next(self._tie_breakers), node))
         if self.bound >= shared.cutoff(shared.best):
             self._queue.clear()
         if shared.best:
             self._clock.cost, self._clock.bound = shared.best.cost, min(self.bound, shared.best.cost)
 
-    def _next_nodes(self, most: int) -> list[Node]:
+    def _next_nodes(self, max_nodes: int) -> list[Node]:
+        """Take the open nodes with the lowest bounds; or, if the queue uses too much memory, some with high
+        ones.
+        """
         queue, node = self._queue, self._root
-        crowded = len(queue) * (node.prices.nbytes + node.counts.nbytes + 800) > _QUEUE_BYTES
-        return [(queue.pop() if crowded else heapq.heappop(queue))[2] for _ in range(min(most, len(queue)))]
+        crowded = len(queue) * (node.prices.nbytes + node.counts.nbytes + 800) > _MAX_QUEUE_BYTES
+        return [
+            (queue.pop() if crowded else heapq.heappop(queue))[2] for _ in range(min(max_nodes, len(queue)))
+        ]
 
     def _neighbourhood(self) -> Node:
-        """The root, with the best plan's facilities kept open but for a few that are near or in doubt."""
+        """The root with the best plan's facilities fixed open, except a few that are near each other or
+        fractional.
+        """
         assert self.best is not None
         random, state = self._random, self._root.state.copy()
         kept = np.flatnonzero(self.best.open & (state == FREE))
-        doubts = np.clip(1 - self._openness[kept], 0.05, 1) * random.random(len(kept))
+        urge_to_free = np.clip(1 - self._openness[kept], 0.05, 1) * random.random(len(kept))
         if len(kept) and random.random() < 0.5:
-            doubts += self._shared.counts.together(random.choice(kept))[kept]
-        state[kept[np.argsort(-doubts, kind="stable")[random.integers(2, _MOST_FREED + 1) :]]] = OPEN
+            urge_to_free += self._shared.counts.shared_sets(random.choice(kept))[kept]
+        state[kept[np.argsort(-urge_to_free, kind="stable")[random.integers(2, _MAX_FREED + 1) :]]] = OPEN
         return self._root._replace(state=state)

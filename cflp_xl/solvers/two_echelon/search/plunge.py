@@ -1,7 +1,7 @@
-"""Straight down from a node to one plan.
+"""The plunge: a diving heuristic that goes straight down from a node to one plan.
 
-Facilities open one by one, and the prices follow each step. So the plan meets targets and minimums, as one
-that is rounded all at once seldom does.
+Facilities open one by one, and the prices follow each step. So the plan meets targets and minimums, which a
+plan that is rounded all at once seldom does.
 """
 
 from contextlib import suppress
@@ -15,55 +15,72 @@ from cflp_xl.solvers.two_echelon.kernels.ascent import Effort
 from cflp_xl.solvers.two_echelon.search.dive import Dive
 from cflp_xl.solvers.two_echelon.search.lagrangian import Node, Relaxed
 
-_STEP = Effort(4, 15, 0.002)
+_STEP_EFFORT = Effort(rounds=4, steps=15, progress=0.002)
 _TRIES = 3  # Facilities weighed for one step, and returns from an end that gave no better plan.
-_SURE = 0.05  # A facility that is within this of open or closed is not in doubt.
+_INTEGRALITY_MARGIN = 0.05  # A facility within this of open or closed is not fractional.
 _HORIZON = 0.2  # A bound that rises by this share is most likely on its way to no plan at all.
-_CHEAP = 3e-4  # An opening that raises the bound by a smaller share is not weighed against others.
+_NEGLIGIBLE_RISE = 3e-4  # An opening that raises the bound by a smaller share is not weighed against others.
 
 
 def plunge(dive: Dive, node: Node) -> Dive:
+    """Go down from the node until the dive has a better plan, backtracking from a few dead ends."""
     if dive.shared.clock.stopped:
         return dive
     before, clock, sites = dive.best, dive.shared.clock, dive.shared.network.sites
-    dive.horizon = node.bound + _HORIZON * max(abs(node.bound), 0.1 * dive.shared.reach)
-    ways, ends = [dive.raised(node, _STEP)], 0
+    dive.horizon = node.bound + _HORIZON * max(abs(node.bound), 0.1 * dive.shared.cost_range)
+    candidates, dead_ends = [dive.relax(node, _STEP_EFFORT)], 0
     with suppress(Stopped):
-        while ways and dive.best is before and ends <= _TRIES and not clock.stopped:
-            relaxed = ways.pop()
-            node, doubtful = relaxed.node, _doubtful(dive, relaxed)
+        while candidates and dive.best is before and dead_ends <= _TRIES and not clock.stopped:
+            relaxed = candidates.pop()
+            node, fractional = relaxed.node, _fractional(dive, relaxed)
             if node.bound >= dive.cutoff:
-                ends += 1
-            elif not doubtful.any():
-                dive.cost(dive.shared.counts.rounded(relaxed.openness + 0.01 * relaxed.chosen), node)
-                ends += 1
+                dead_ends += 1
+            elif not fractional.any():
+                dive.evaluate(dive.shared.counts.rounded(relaxed.openness + 0.01 * relaxed.chosen), node)
+                dead_ends += 1
             else:
-                if doubtful[:sites].any():
-                    relaxed = relaxed._replace(node=node.deciding(relaxed.openness > 1 - _SURE, OPEN))
-                ways += (further := _ways_on(dive, relaxed))
-                ends += not further
+                if fractional[:sites].any():
+                    relaxed = relaxed._replace(
+                        node=node.with_decision(relaxed.openness > 1 - _INTEGRALITY_MARGIN, OPEN)
+                    )
+                if further := _next_steps(dive, relaxed):
+                    candidates += further
+                else:
+                    dead_ends += 1
     return dive
 
 
-def _doubtful(dive: Dive, relaxed: Relaxed) -> Bools:
-    """A few plants are decided first, and all of them, since the bound is weak until then."""
+def _fractional(dive: Dive, relaxed: Relaxed) -> Bools:
+    """The facilities to decide next.
+
+    If the plants are few they all come first, since the bound is weak until then.
+    """
     free, sites = relaxed.node.state == FREE, dive.shared.network.sites
-    if not dive.shared.pricing.balanced and free[sites:].any():
+    if not dive.shared.lagrangian.balanced and free[sites:].any():
         return free & (np.arange(len(free)) >= sites)
-    return free & (abs(relaxed.openness - 0.5) < 0.5 - _SURE)
+    return free & (abs(relaxed.openness - 0.5) < 0.5 - _INTEGRALITY_MARGIN)
 
 
-def _ways_on(dive: Dive, relaxed: Relaxed) -> list[Relaxed]:
-    """The likeliest facility opens, or else it closes and the next is tried. The best way comes last."""
-    ways: list[Relaxed] = []
+def _next_steps(dive: Dive, relaxed: Relaxed) -> list[Relaxed]:
+    """The nodes to go on from, with the best last.
+
+    The likeliest facility opens, or else it closes and the next is tried.
+    """
+    candidates: list[Relaxed] = []
     for _ in range(_TRIES):
-        node, on = relaxed.node, int(np.where(_doubtful(dive, relaxed), relaxed.openness, -1).argmax())
-        ways.append(dive.raised(node.deciding(on, OPEN), _STEP))
-        least = min(way.node.bound for way in ways)
-        if least - node.bound <= _CHEAP * abs(node.bound):
+        node, facility = (
+            relaxed.node,
+            int(np.where(_fractional(dive, relaxed), relaxed.openness, -1).argmax()),
+        )
+        candidates.append(dive.relax(node.with_decision(facility, OPEN), _STEP_EFFORT))
+        least = min(candidate.node.bound for candidate in candidates)
+        if least - node.bound <= _NEGLIGIBLE_RISE * abs(node.bound):
             break
-        relaxed = dive.raised(node.deciding(on, CLOSED), _STEP)
-        if relaxed.node.bound >= least or least >= dive.cutoff or not _doubtful(dive, relaxed).any():
-            ways.append(relaxed)
+        relaxed = dive.relax(node.with_decision(facility, CLOSED), _STEP_EFFORT)
+        if relaxed.node.bound >= least or least >= dive.cutoff or not _fractional(dive, relaxed).any():
+            candidates.append(relaxed)
             break
-    return sorted((way for way in ways if way.node.bound < dive.cutoff), key=lambda way: -way.node.bound)
+    return sorted(
+        (candidate for candidate in candidates if candidate.node.bound < dive.cutoff),
+        key=lambda candidate: -candidate.node.bound,
+    )

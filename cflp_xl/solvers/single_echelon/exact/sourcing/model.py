@@ -1,4 +1,4 @@
-"""A job as the kernels for single sourcing see it."""
+"""An instance in the form that the kernels for single sourcing read, and the scale of its costs."""
 
 import numpy as np
 
@@ -6,10 +6,11 @@ from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.kernels.instance import NEGLIGIBLE_QUANTITY, Instance
 from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import SourcingModel
 
-_MOST_GRAINED = 1_000_000  # With more lanes, no bound comes near enough for a grain to count.
+_MAX_LANES_FOR_A_GRAIN = 1_000_000  # With more lanes, no bound comes near enough for a grain to count.
 
 
-def model_of(instance: Instance) -> SourcingModel:
+def sourcing_model(instance: Instance) -> SourcingModel:
+    """The instance's lanes and limits, with the limits tightened to loads that whole customers can make."""
     minimums, capacities = instance.minimums, instance.capacities
     if unit := divisor(instance.demands):  # Then every load is a multiple of it.
         minimums = np.ceil(minimums * (1 - NEGLIGIBLE_QUANTITY) / unit) * unit
@@ -27,13 +28,13 @@ def model_of(instance: Instance) -> SourcingModel:
 
 def grain_of(model: SourcingModel) -> float:
     """A sum of money that divides the cost of every plan, or 0."""
-    if len(model.costs) > _MOST_GRAINED:
+    if len(model.costs) > _MAX_LANES_FOR_A_GRAIN:
         return 0.0
     return divisor(np.concatenate([model.fixed, model.costs * model.demands[model.customers]]))
 
 
 def ceiling_of(instance: Instance) -> float:
-    """Well above the cost of every plan."""
+    """A cost that is well above that of every plan. It is the cutoff until a plan is found."""
     dearest = instance.nearest_costs[instance.starts[1:] - 1]
     return 2 * float((np.abs(dearest) * instance.demands).sum() + instance.fixed.sum()) + 1
 

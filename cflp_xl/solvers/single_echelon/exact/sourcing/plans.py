@@ -1,4 +1,4 @@
-"""Plans that send each customer whole to one of a set of open sites."""
+"""Single-sourced plans, and making them from plans for split demand by simulated annealing."""
 
 from copy import copy
 from typing import NamedTuple
@@ -15,17 +15,19 @@ from cflp_xl.solvers.single_echelon.kernels.sourcing.annealing import RANDOM_TAB
 from cflp_xl.solvers.single_echelon.kernels.sourcing.narrowing import SourcingModel
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
 
-_MARGINS = np.array([0, 0.04, 0.1, 0.3, 1, 3, 10])  # Of the mean demand.
-_LANES_A_SITE = 12  # That annealing may move customers to.
+_MARGINS = np.array([0, 0.04, 0.1, 0.3, 1, 3, 10])  # Spare room to leave, as multiples of the mean demand.
+_LANES_PER_SITE = 12  # Annealing is offered about this many other lanes for each open site.
 
 
 class Plan(NamedTuple):
+    """A plan that serves each customer whole from one of the `chosen` sites."""
+
     cost: float
     chosen: Array
     homes: Ints  # Each customer's lane.
 
 
-def plan_with(model: SourcingModel, chosen: Array, homes: Ints) -> Plan | None:
+def plan_on_lanes(model: SourcingModel, chosen: Array, homes: Ints) -> Plan | None:
     """The plan on these lanes, unless it leaves out a customer or puts a load past a limit."""
     if len(homes) < len(model.demands):
         return None
@@ -37,16 +39,22 @@ def plan_with(model: SourcingModel, chosen: Array, homes: Ints) -> Plan | None:
     )
 
 
-def combined(model: SourcingModel, start: Plan, one: Plan, other: Plan) -> Plan | None:
-    """The changes that two plans make to `start`, together, if they still make a plan."""
-    chosen = np.where(other.chosen != start.chosen, other.chosen, one.chosen)
-    return plan_with(model, chosen, np.where(other.homes != start.homes, other.homes, one.homes))
+def combined(model: SourcingModel, start: Plan, first: Plan, second: Plan) -> Plan | None:
+    """The plan with the changes that both `first` and `second` make to `start`, or None if that is
+    infeasible.
+    """
+    chosen = np.where(second.chosen != start.chosen, second.chosen, first.chosen)
+    return plan_on_lanes(model, chosen, np.where(second.homes != start.homes, second.homes, first.homes))
 
 
-def near(
+def plan_near(
     job: Job, model: SourcingModel, chosen: Array, cutoff: float, effort: float, seed: int
 ) -> Plan | None:
-    """A plan with these sites; or until one is found, with sites that leave ever more margin at each."""
+    """A plan with the chosen sites or similar ones, if one is found below `cutoff`.
+
+    Until one is found, the guide is solved again with ever more spare room at each site, which makes it
+    easier to round.
+    """
     instance, narrower = job.instance, copy(job)
     for margin in _MARGINS * np.random.default_rng(seed).uniform(0.6, 1.5) * instance.demands.mean():
         room = np.clip(0.4 * (instance.capacities - instance.minimums), 0.0, margin)
@@ -54,9 +62,9 @@ def near(
             capacities=instance.capacities - room * (instance.capacities < instance.total_demand),
             minimums=instance.minimums + room * (instance.minimums > 0),
         )
-        guide = repair_selection(narrower, chosen, 10)
-        if guide and not np.array_equal(guide.chosen, chosen):  # Mending adds a site where a swap may do.
-            search = Search(narrower.instance, guide, job.clock.unreported(), None)
+        guide = repair_selection(narrower, chosen, tries=10)
+        if guide and not np.array_equal(guide.chosen, chosen):  # Repair adds a site where a swap may do.
+            search = Search(narrower.instance, guide, job.clock.unreported(), pool=None)
             search.walk_from(guide.chosen)
             guide = search.best
         if not guide or guide.cost[0] >= cutoff:
@@ -67,31 +75,50 @@ def near(
 
 
 def annealed(job: Job, model: SourcingModel, guide: Incumbent, effort: float, seed: int) -> Plan | None:
-    """A good plan near one for split demand, if one is found. Every third seed tries twice the lanes."""
-    chosen, rents = guide.chosen, guide.nodes["price"][: len(guide.chosen)]
+    """Round the guide to whole customers and improve that by annealing. None if no feasible plan is found.
+
+    Annealing is offered the lanes of least regret, which is a lane's cost above that of its customer's home,
+    at the guide's site prices. Every third seed offers twice as many.
+    """
+    chosen, site_prices = guide.chosen, guide.nodes["price"][: len(guide.chosen)]
     lanes = np.flatnonzero(chosen[model.sites])
     lanes = lanes[model.demands[model.customers[lanes]] <= model.capacities[model.sites[lanes]]]
     sites, customers = model.sites[lanes], model.customers[lanes]
-    asked = model.costs[lanes] + rents[sites]
-    homes = best_of_each(customers, np.where(sites == _main_sites(job, guide)[customers], np.inf, -asked))
+    priced_costs = model.costs[lanes] + site_prices[sites]
+    homes = best_of_each(
+        customers, np.where(sites == _main_sites(job, guide)[customers], np.inf, -priced_costs)
+    )
     if len(homes) < len(model.demands):
         return None
-    rounded = plan_with(model, chosen, lanes[homes])
+    rounded = plan_on_lanes(model, chosen, lanes[homes])
     if len(homes) == len(lanes) or (rounded and rounded.cost <= guide.cost[0] + 1e-12 * abs(rounded.cost)):
         return rounded
-    regrets, opened = np.maximum(asked - asked[homes][customers], 0), int(chosen.sum())
+    regrets, opened = np.maximum(priced_costs - priced_costs[homes][customers], 0), int(chosen.sum())
     regrets[homes] = np.inf
-    wholes, most = regrets * model.demands[customers], max(_LANES_A_SITE * opened, len(homes) // 2)
-    others = np.union1d(*(_least(values, most * (1 + (seed % 3 == 2))) for values in (regrets, wholes)))
-    felt = np.sort(wholes[others][wholes[others] > 0])
-    heat = 0.7 * float(felt[min(3 * opened, len(felt) // 2)]) if len(felt) else 1.0
+    total_regrets, lane_count = (
+        regrets * model.demands[customers],
+        max(_LANES_PER_SITE * opened, len(homes) // 2),
+    )
+    if seed % 3 == 2:
+        lane_count *= 2
+    others = np.union1d(_smallest(regrets, lane_count), _smallest(total_regrets, lane_count))
+    positive_regrets = np.sort(total_regrets[others][total_regrets[others] > 0])
+    temperature = (
+        0.7 * float(positive_regrets[min(3 * opened, len(positive_regrets) // 2)])
+        if len(positive_regrets)
+        else 1.0
+    )
     offered = lanes[np.union1d(others, homes[customers[others]])]
     offered = offered[np.argsort(model.sites[offered], kind="stable")]
-    plan = _assignment(model, chosen, offered, lanes[homes], np.abs(rents) + 3 * heat / model.demands.mean())
-    best, luck = plan.homes.copy(), np.random.default_rng(0).exponential(size=RANDOM_TABLE_SIZE)
-    if not anneal(plan, luck, seed, 1 + int(effort * len(offered)), heat, best, job.clock.stop):
+    plan = _assignment(
+        model, chosen, offered, lanes[homes], np.abs(site_prices) + 3 * temperature / model.demands.mean()
+    )
+    best, random_table = plan.homes.copy(), np.random.default_rng(0).exponential(size=RANDOM_TABLE_SIZE)
+    if not anneal(
+        plan, random_table, seed, 1 + int(effort * len(offered)), temperature, best, job.clock.stop
+    ):
         return None
-    return plan_with(model, chosen, np.where(best < 0, lanes[homes], offered[best]))
+    return plan_on_lanes(model, chosen, np.where(best < 0, lanes[homes], offered[best]))
 
 
 def _main_sites(job: Job, guide: Incumbent) -> Ints:
@@ -101,8 +128,8 @@ def _main_sites(job: Job, guide: Incumbent) -> Ints:
     return sites[order[np.searchsorted(customers[order], np.arange(len(job.served)), "right") - 1]]
 
 
-def _least(values: Floats, count: int) -> Ints:
-    """The places of the `count` least finite values."""
+def _smallest(values: Floats, count: int) -> Ints:
+    """The indices of the `count` smallest finite values."""
     edge = np.partition(values, count)[count] if count < len(values) else np.inf
     places = np.flatnonzero((values <= edge) & (values < np.inf))
     return places[np.argsort(values[places], kind="stable")[:count]]
@@ -111,7 +138,10 @@ def _least(values: Floats, count: int) -> Ints:
 def _assignment(
     model: SourcingModel, chosen: Array, offered: Ints, homes: Ints, prices: Floats
 ) -> Assignment:
-    """A customer to whom no lane is `offered` stays at home, and has -1 for it."""
+    """The annealing kernel's input.
+
+    A customer to whom no lane is `offered` stays at home, and has -1 for it.
+    """
     sites, customers = model.sites[offered].astype(np.int64), model.customers[offered].astype(np.int64)
     places, used = np.full(len(homes), -1), np.flatnonzero(offered == homes[customers])
     places[customers[used]] = used
