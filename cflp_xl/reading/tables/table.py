@@ -244,6 +244,8 @@ def _head(view: Sheet, region: Region, valued: Bools) -> list[int]:
         and _is_entry(view, region, covers[-1], wanted)
     ):
         covers.pop()
+    if not has_values.any() and kinds[covers[0], 0] == BLANK and counts[covers[0]] == len(columns) - 1 > 1:
+        return covers[:1]  # A matrix of words, with a blank corner.
     main = max(covers, key=lambda at: (counts[at], _is_varied(view, region, at), at * has_values.any()))
     head = [main]
     while head[-1] + 1 < first and has_values.any() and not kinds[head[-1] + 1, ~wanted].any():

@@ -121,7 +121,13 @@ def _trimmed(
 
 def _is_permission(table: Table) -> bool:
     """Whether a title such as "Allowed" lets the cells be words: yes and no."""
-    return any(map(permission_role, [*(ref.text for ref in table.titles[:3]), *table.sheet.captions]))
+    corner = table.sheet.at(table.header, table.columns[0])
+    return any(map(permission_role, [*_around_corner(corner), *table.sheet.captions]))
+
+
+def _around_corner(corner: CellRef) -> list[str]:
+    """The texts in, above and before a corner. Unlike `titles`, these include marks such as "Forbidden"."""
+    return [ref.text for ref in (corner, corner.moved(down=-1), corner.moved(right=-1))]
 
 
 def _variants(table: Table) -> dict[str, int]:
@@ -242,7 +248,7 @@ def give_title(matrix: LaneTable) -> None:
     plain = [text for text in plain if not any(text in own for own in names)]
     notes = [text for text in plain[:1] if words.is_remark(text)]
     said = title_among(ref.text for ref in near) or title_among(matrix.sheet.captions)
-    nearest = [ref.text for ref in titles(corner, matrix.columns, matrix.rows)[:2]]
+    nearest = [*_around_corner(corner), *(ref.text for ref in near[:2])]
     said = next(filter(permission_role, nearest if said else [*nearest, *matrix.sheet.captions]), said)
     said = title_among(_lead_in(matrix.destinations.names)) or said
     matrix.title = next(iter(filter(None, [*notes, said, *plain])), "")
