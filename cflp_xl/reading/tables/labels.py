@@ -15,9 +15,10 @@ SAMPLE = 40  # So many rows show what a column holds.
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """A name for each row: `names` has each different one once, and `which` says whose it is.
+    """A name for each of some rows, stored like a categorical column.
 
-    They stand in `column` of `sheet`, unless they were made up.
+    `names` has each distinct name once, and row k has the name `names[which[k]]`. The names stand in `column`
+    of `sheet`, at `rows`. Names that were made up, such as "Site 1", have no sheet.
     """
 
     names: list[str]
@@ -28,24 +29,27 @@ class Labels:
 
     @classmethod
     def of(cls, sheet: Sheet, rows: Indices, column: int) -> "Labels":
+        """Read the labels that stand in `column` of `sheet`, at `rows`."""
         rows = np.asarray(rows, int)
         codes, values = sheet.codes[rows, column], sheet.values[rows, column]
         kinds = sheet.kinds[rows, column]
+        # Equal cells get equal keys: a text its code, a blank -1, and any other cell a lower key.
         keys = np.where(codes >= 0, codes, np.where(kinds == BLANK, -1, -2 - rows))
-        numeric = (codes < 0) & (kinds == NUMBER)
-        keys[numeric] = -2 - sheet.height - np.unique(values[numeric], return_inverse=True)[1]
-        firsts, which = _in_order(keys)
-        return cls(
-            [cell_text(cell) for cell in sheet.cells[rows[firsts], column]], which, rows, sheet, column
-        )
+        is_number = (codes < 0) & (kinds == NUMBER)
+        keys[is_number] = -2 - sheet.height - np.unique(values[is_number], return_inverse=True)[1]
+        firsts, which = _distinct_in_order(keys)
+        names = [cell_text(cell) for cell in sheet.cells[rows[firsts], column]]
+        return cls(names, which, rows, sheet, column)
 
     @classmethod
     def given(cls, names: Sequence[str]) -> "Labels":
+        """Make labels that stand on no sheet, from a name for each row."""
         places = {name: place for place, name in enumerate(dict.fromkeys(names))}
         return cls(list(places), np.array([places[name] for name in names], int), np.arange(len(names)))
 
     @cached_property
     def known(self) -> Names:
+        """The distinct names, indexed for looking up other spellings."""
         return Names(self.names)
 
     @cached_property
@@ -55,9 +59,11 @@ class Labels:
 
     @property
     def repeats(self) -> bool:
+        """Whether some name stands in more than one row."""
         return len(self.names) < len(self.which)
 
     def ref(self, at: int) -> CellRef | None:
+        """The cell of row `at`, counted from 0, or None if the names were made up."""
         return self.sheet.at(int(self.rows[at]), self.column) if self.sheet else None
 
     def among(self, names: Names) -> Bools:
@@ -69,17 +75,21 @@ class Labels:
         return np.array([bool(test(name)) for name in self.names], bool)[self.which]
 
     def take(self, chosen: Ints | Bools) -> "Labels":
-        old = self.which[chosen]
-        firsts, which = _in_order(old)
-        return replace(self, names=[self.names[k] for k in old[firsts]], which=which, rows=self.rows[chosen])
+        """The labels of some rows, which are `chosen` by index or by a mask."""
+        kept = self.which[chosen]
+        firsts, which = _distinct_in_order(kept)
+        return replace(self, names=[self.names[k] for k in kept[firsts]], which=which, rows=self.rows[chosen])
 
     def renamed(self, names: Sequence[str]) -> "Labels":
-        """With another name for each of its own. Several may get the same."""
+        """Return labels with `names[k]` in place of the k-th distinct name. Several may get the same."""
         other = Labels.given(names)
         return replace(self, names=other.names, which=other.which[self.which])
 
     def filled_down(self) -> "Labels":
-        """A blank is the name above it, as in a pivot table, if no name is typed twice."""
+        """Return labels in which each blank takes the name above it, as in a pivot table.
+
+        If any name is typed twice, the column is not of that kind, and its blanks stay.
+        """
         if "" not in self.names[1:]:
             return self
         blank = self.which == self.names.index("")
@@ -88,30 +98,43 @@ class Labels:
         return self.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))
 
     def use(self) -> None:
+        """Mark the cells of these labels as read."""
         if self.sheet:
             self.sheet.use(self.rows, [self.column])
 
 
-def _in_order(keys: Ints) -> tuple[Ints, Ints]:
-    """Where each different key first stands, in rising order, and for each key which of those it equals."""
+def _distinct_in_order(keys: Ints) -> tuple[Ints, Ints]:
+    """Like `np.unique` with indices and inverse, but in the order of first appearance."""
     _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(firsts)
     return firsts[order], np.argsort(order)[which]
 
 
 def titles(corner: CellRef, columns: Indices, rows: Indices) -> list[CellRef]:
-    """Text that may say what a table holds, the nearest first: its corner, what is above, what is before."""
+    """Find the texts that may say what a table holds, the nearest first.
+
+    They are its `corner`, what stands above its `columns`, and what stands before its `rows`.
+    """
     found = [corner, corner.moved(right=-1), corner.moved(down=-1)]
     edges = [(corner, columns), (corner.turned, rows)]
-    for start, along in edges[::-1] if corner.sheet.flipped else edges:
-        sheet, first = start.sheet, int(along[0])
-        shared = sheet.kinds[max(start.row, 0), max(start.column + 1, 0) : first].any()  # With a margin.
-        own = range(first - 1 if shared else start.column, min(int(along[-1]), first + SAMPLE) + 1)
-        for row in range(start.row - 1, start.row - (2 if sheet.flipped else 5), -1):
-            line = [
-                sheet.at(row, at) for at in (*own, *range(start.column - 1, own.start)) if sheet.kind(row, at)
-            ]
-            if any(ref.kind == NUMBER for ref in line) or len(line) > 3:
-                break
-            found += line
+    if corner.sheet.flipped:
+        edges.reverse()  # What the planner sees above the table comes first.
+    for start, along in edges:
+        found += _cells_above(start, along)
     return list(dict.fromkeys(ref.upright for ref in found if ref.kind == TEXT))
+
+
+def _cells_above(corner: CellRef, columns: Indices) -> list[CellRef]:
+    """The filled cells in the few rows above a table, up to a row that looks like part of another table."""
+    sheet, first = corner.sheet, int(columns[0])
+    has_margin = sheet.kinds[max(corner.row, 0), max(corner.column + 1, 0) : first].any()
+    over_table = range(first - 1 if has_margin else corner.column, min(int(columns[-1]), first + SAMPLE) + 1)
+    searched = (*over_table, *range(corner.column - 1, over_table.start))
+    rows_searched = 1 if sheet.flipped else 4
+    found = []
+    for row in range(corner.row - 1, corner.row - 1 - rows_searched, -1):
+        cells = [sheet.at(row, column) for column in searched if sheet.kind(row, column) != BLANK]
+        if len(cells) > 3 or any(ref.kind == NUMBER for ref in cells):
+            break
+        found += cells
+    return found

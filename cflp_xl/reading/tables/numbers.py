@@ -1,4 +1,4 @@
-"""Numbers typed as text: currency signs, thousands separators and either decimal mark."""
+"""Parses numbers typed as text, with currency signs, thousands separators and either decimal mark."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 POINT, COMMA, EITHER = "point", "comma", "either"
 
-# Words that stand where a number would.
+# Words that stand where a number would: for a barred lane, for a number still to come, and for no limit.
 BARRED = frozenset(
     [
         "-",
@@ -47,10 +47,11 @@ _CURRENCY = re.compile(rf"(?:us|ca|au|nz|hk|[acrs])?\$|[€£¥₹₩₽₺₪�
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 CODE = re.compile(r"0[0-9]")  # As 0412.01 begins. Its point is no decimal mark.
 DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]*)\.(?:[0-9]{1,2}|[0-9]{4,})")  # Surely with a decimal point.
-_WORDED = re.compile("[A-Za-z]{4}")  # Longer than any currency.
+_LONG_WORD = re.compile("[A-Za-z]{4}")  # Longer than any currency.
 _FOOTNOTE = re.compile("[¹²³⁰-⁹₀-₉①-⑳]")
-_DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_FORMS = {
+_AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+# For each decimal mark: the whole part (plain, in thousands or in lakhs), the decimals and the exponent.
+_NUMBER_PATTERNS = {
     mark: re.compile(
         rf"([0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '][0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}})"
         rf"(?:[{decimal}]([0-9]*))?(e[-+]?[0-9]+)?"
@@ -62,14 +63,20 @@ _SIGNS = str.maketrans("−–’", "--'")
 
 
 class Parsed(NamedTuple):
-    """`mark` is the decimal mark that the text shows, or "". With EITHER, `value` is by a point."""
+    """A number, and the decimal mark that its text shows: POINT, COMMA, or "" for none.
+
+    The mark is EITHER for text such as "1.200", and `value` then assumes a decimal point.
+    """
 
     value: float
     mark: str
 
 
 def tidy(text: str) -> str:
-    """`text` without padding, doubled spaces and invisible characters. Joiners belong to a word."""
+    """Return `text` without padding, doubled spaces and invisible characters.
+
+    Zero-width joiners stay, since in some scripts they belong to a word.
+    """
     return " ".join((text if text.isascii() else text.translate(_INVISIBLE)).split())
 
 
@@ -77,11 +84,11 @@ def parse(text: str) -> Parsed | None:
     """The number that `text` spells, or None."""
     if plain := _PLAIN.fullmatch(text):
         decimals = plain[1]
-        doubtful = decimals and len(decimals) == 4 and _DOUBTFUL.fullmatch(text.lstrip("-"))
-        return Parsed(float(text), EITHER if doubtful else POINT if decimals else "")
+        is_ambiguous = decimals and len(decimals) == 4 and _AMBIGUOUS.fullmatch(text.lstrip("-"))
+        return Parsed(float(text), EITHER if is_ambiguous else POINT if decimals else "")
     if (
         len(text) > 60
-        or _WORDED.search(text)
+        or _LONG_WORD.search(text)
         or _FOOTNOTE.search(text)
         or not (folded := unicodedata.normalize("NFKC", tidy(text)).lower())
     ):
@@ -90,19 +97,22 @@ def parse(text: str) -> Parsed | None:
     digits = digits.strip()
     if currencies and digits == "-":  # Zero in the accounting format.
         return Parsed(0.0, "")
-    sign, digits = _signed(digits)
-    readings = {mark: value for mark in _FORMS if (value := _read(digits, mark)) is not None}
+    sign, digits = _split_sign(digits)
+    readings = {
+        mark: value for mark in _NUMBER_PATTERNS if (value := _value_with_mark(digits, mark)) is not None
+    }
     if len(readings) == 2:
         return Parsed(sign * readings[POINT], "" if readings[POINT] == readings[COMMA] else EITHER)
     return next((Parsed(sign * value, mark) for mark, value in readings.items()), None)
 
 
 def with_comma(text: str, value: float) -> float:
-    """What doubtful `text` is worth with a decimal comma, given its `value` with a decimal point."""
+    """Return the value of ambiguous `text` with a decimal comma, given its `value` with a point."""
     return value / 1000 if "," in text else float(round(value * 1000))
 
 
-def _signed(text: str) -> tuple[int, str]:
+def _split_sign(text: str) -> tuple[int, str]:
+    """The sign, and the text without it. Brackets mean minus, and a final ",-" means no cents."""
     if text.startswith("(") and text.endswith(")"):
         return -1, text[1:-1].strip()
     text = text.removesuffix(",-").removesuffix(".-")
@@ -111,8 +121,9 @@ def _signed(text: str) -> tuple[int, str]:
     return 1, text.removeprefix("+").strip()
 
 
-def _read(digits: str, mark: str) -> float | None:
-    match = _FORMS[mark].fullmatch(digits)
+def _value_with_mark(digits: str, mark: str) -> float | None:
+    """The value of unsigned `digits` if `mark` is the decimal mark, or None if it cannot be."""
+    match = _NUMBER_PATTERNS[mark].fullmatch(digits)
     if not match or not (match[1] or match[2]):
         return None
     return float(f"{re.sub(r'[^0-9]', '', match[1]) or 0}.{match[2] or 0}{match[3] or ''}")

@@ -1,4 +1,4 @@
-"""Blocks of cells that empty rows and columns set apart."""
+"""Finds the blocks of cells that empty rows and columns set apart."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,6 +10,8 @@ from cflp_xl.model.arrays import Bools
 
 
 class Region(NamedTuple):
+    """A rectangle of cells, counted from 0."""
+
     rows: range
     columns: range
 
@@ -19,7 +21,7 @@ class Region(NamedTuple):
 
 
 def regions(filled: Bools) -> Iterator[Region]:
-    """Cut `filled` along its empty rows and columns until no part has any, from the top left onwards."""
+    """Yield the blocks of `filled`, from the top left, by cutting along empty rows and columns in turn."""
     waiting = [Region(range(filled.shape[0]), range(filled.shape[1]))]
     while waiting:
         rows, columns = waiting.pop()
@@ -34,6 +36,6 @@ def regions(filled: Bools) -> Iterator[Region]:
 
 
 def runs(flags: ArrayLike, start: int = 0) -> list[range]:
-    """The stretches in which `flags` holds, counted from `start`."""
+    """Return the stretches in which `flags` is true, counted from `start`."""
     edges = (np.flatnonzero(np.diff(flags, prepend=False, append=False)) + start).tolist()
     return [range(first, beyond) for first, beyond in zip(edges[::2], edges[1::2], strict=True)]

@@ -1,7 +1,7 @@
-"""Tables, found by their shape alone.
+"""A table on a sheet, and how a sheet is cut into tables by their shape alone.
 
-All is said of a table that runs down. One that runs across is the same table on the turned sheet, so each
-cell lies in two tables, and `detection` chooses between them.
+Everything is said of a table that runs down. One that runs across is the same table on the turned sheet, so
+each cell lies in two tables, and `detection` chooses between them.
 """
 
 import re
@@ -13,9 +13,10 @@ from itertools import islice, pairwise
 import numpy as np
 
 from cflp_xl.cells.grid import Area
-from cflp_xl.model.arrays import Bools, Ints
+from cflp_xl.model.arrays import Ints
+from cflp_xl.reading.tables.header_rows import first_headers, is_header, later_headers
 from cflp_xl.reading.tables.labels import SAMPLE, Labels, titles
-from cflp_xl.reading.tables.numbers import CODE, PENDING
+from cflp_xl.reading.tables.numbers import CODE
 from cflp_xl.reading.tables.regions import Region, regions
 from cflp_xl.reading.tables.sheet import (
     BLANK,
@@ -25,21 +26,20 @@ from cflp_xl.reading.tables.sheet import (
     TEXT,
     CellRef,
     Sheet,
-    any_in_columns,
-    any_in_rows,
     block_index,
 )
 
-_MOST_BLOCKS, _MOST_CUTS = 50_000, 1000
+_MOST_BLOCKS = 50_000
 _NAME_HEADER = re.compile(r"(?:\b|_)(?i:name|id|code)$|[a-z](?:Name|ID|Id|Code)$")
-_WIDE = 60  # Headers and labels are sought among so many columns from each end.
+_EDGE_COLUMNS = 60  # Headers and labels are sought among so many columns from each end.
 
 
 @dataclass(eq=False)
 class Table:
-    """`head` has the row of headers and any under it. `parts` are the rows, as empty lines divide them.
+    """A rectangle of entries, perhaps under headers.
 
-    Parts after the first have no headers of their own, and may belong to something else.
+    `head` has the row of headers and any row of units under it. `parts` are the rows of entries, as empty
+    rows divide them. Parts after the first have no headers of their own, and may belong to something else.
     """
 
     sheet: Sheet
@@ -47,12 +47,13 @@ class Table:
     parts: list[range]
     columns: range
     beside: "Table | None" = None  # The table before it, across a gap, whose labels it may share.
-    overridden: dict[int, str] = field(default_factory=dict)  # What the planner calls a column.
+    overridden: dict[int, str] = field(default_factory=dict)  # The roles that the planner gave to columns.
     _titles: dict[int, str] = field(default_factory=dict)
     _labels: dict[int, Labels] = field(default_factory=dict)
 
     @cached_property
     def rows(self) -> Ints:
+        """The rows of all parts."""
         return np.concatenate([np.arange(part.start, part.stop) for part in self.parts])
 
     @cached_property
@@ -62,6 +63,7 @@ class Table:
 
     @property
     def header(self) -> int:
+        """The row of headers, or the row above the entries if there is none."""
         return self.head[0] if self.head else self.parts[0].start - 1
 
     @property
@@ -70,17 +72,18 @@ class Table:
 
     @property
     def is_spent(self) -> bool:
-        """Whether all its numbers are claimed, and nearly all its other cells."""
+        """Whether nothing is left to find: all its numbers are claimed, and 95% of its cells."""
         cells = np.s_[self.parts[0].start : self.parts[-1].stop, self.columns.start : self.columns.stop]
-        left = self.sheet.kinds[cells][~self.sheet.used[cells]]
-        return 20 * len(left) < len(self.rows) * len(self.columns) and NUMBER not in left
+        unclaimed = self.sheet.kinds[cells][~self.sheet.used[cells]]
+        return 20 * len(unclaimed) < len(self.rows) * len(self.columns) and NUMBER not in unclaimed
 
     @cached_property
     def outer_columns(self) -> list[int]:
-        return [*self.columns[:_WIDE], *self.columns[_WIDE:][-_WIDE:]]
+        """The columns near either end, where names and fields stand even beside a wide matrix."""
+        return [*self.columns[:_EDGE_COLUMNS], *self.columns[_EDGE_COLUMNS:][-_EDGE_COLUMNS:]]
 
     def title(self, column: int) -> str:
-        """The header of a column. Where that is blank, it may stand a row higher."""
+        """The header of a column, or the role that the planner gave it. A header may stand a row too high."""
         if column not in self.columns and self.beside:
             return self.beside.title(column)
         if column not in self._titles:
@@ -91,30 +94,37 @@ class Table:
         return self.overridden.get(column) or self._titles[column]
 
     def upper(self, column: int) -> str:
-        """The text over a column's header, which may span it from the left."""
+        """The text above a column's header, which may span it from the left, or ""."""
+        if not self.head:
+            return ""
         row = self.header - 1
-        for at in range(column, max(self.columns[0], column - SAMPLE), -1) if self.head else ():
+        for at in range(column, max(self.columns[0], column - SAMPLE), -1):
             if kind := self.sheet.kind(row, at):
                 return self.sheet.text(row, at) if kind == TEXT else ""
         return ""
 
     def share(self, column: int, *kinds: int) -> float:
-        """How many of the column's first filled cells are of these kinds, from 0 to 1."""
-        firm = self.parts[0]
-        cells = self.sheet.kinds[slice(firm.start, firm.stop) if len(firm) > 1 else self.rows, column]
+        """The share, from 0 to 1, of the column's first filled cells that are of these kinds."""
+        first_part = self.parts[0]
+        cells = self.sheet.kinds[
+            slice(first_part.start, first_part.stop) if len(first_part) > 1 else self.rows, column
+        ]
         cells = cells[cells != BLANK][:SAMPLE].tolist()
         return sum(map(cells.count, kinds)) / max(len(cells), 1)
 
     def is_worded(self, column: int) -> bool:
+        """Whether the column holds mostly text."""
         return self.share(column, TEXT) >= 0.5
 
     def is_numeric(self, column: int) -> bool:
+        """Whether the column holds mostly numbers."""
         return self.share(column, NUMBER) >= 0.5
 
     def header_of(self, column: int) -> CellRef | None:
         return self.sheet.at(self.header, column) if self.head else None
 
     def labels(self, column: int) -> Labels:
+        """The cells of a column, read as names."""
         if column not in self._labels:
             self._labels[column] = Labels.of(self.sheet, self.rows, column)
         return self._labels[column]
@@ -125,24 +135,31 @@ class Table:
 
     @cached_property
     def label_columns(self) -> list[int]:
-        """The columns that could name the rows: text, whole numbers, and codes at the left edge."""
-        own = [at for at in self.outer_columns if self._could_label(at)]
-        worded = any(self.is_worded(at) and self._is_full(at) for at in own)
-        lent = self.beside.label_columns if self.beside and not worded else []
-        if lent and self._is_numbered:
-            lent = [at for at in lent if self.is_worded(at)]
-        return [at for at in lent if self._is_full(at)][:4] + own
+        """The columns that could name the rows: text, whole numbers, and codes.
+
+        A table with no column of text may borrow the labels of the table `beside` it.
+        """
+        columns = [at for at in self.outer_columns if self._could_label(at)]
+        if not self.beside or any(self.is_worded(at) and self._is_full(at) for at in columns):
+            return columns
+        borrowed = self.beside.label_columns
+        if self._is_numbered:
+            borrowed = [at for at in borrowed if self.is_worded(at)]
+        return [at for at in borrowed if self._is_full(at)][:4] + columns
 
     @property
     def _is_numbered(self) -> bool:
+        """Whether the first column counts 1, 2, 3 and so on."""
         values = self.sheet.values[self.sample, self.columns[0]]
         return len(values) > 1 and np.array_equal(values, 1 + np.arange(len(values)))
 
     def _is_full(self, column: int) -> bool:
+        """Whether at least half of the column's first cells are filled."""
         kinds = self.sheet.kinds[self.sample, column]
         return 2 * int(np.count_nonzero(kinds)) >= len(kinds)
 
     def _could_label(self, column: int) -> bool:
+        """Whether the column could hold names. Fractions can only at the left edge, or as codes."""
         rows = self.sample
         kinds = self.sheet.kinds[rows, column]
         if not (self._is_full(column) or (kinds[0] and self.title(column))):
@@ -162,16 +179,19 @@ class Table:
 
     @cached_property
     def titles(self) -> list[CellRef]:
+        """The texts around the table that may say what it holds, the nearest first."""
         return titles(
             self.sheet.at(self.header, self.columns[0]), self.columns[1:] or self.columns, self.parts[0]
         )
 
 
 def find_tables(sheet: Sheet) -> list[Table]:
-    """The tables that run down, and then those that run across."""
+    """Find the tables of a sheet: those that run down, and then those that run across."""
     blocks = list(islice(regions(sheet.filled), _MOST_BLOCKS))
-    views = ((sheet, blocks), (sheet.turned, [one.turned for one in blocks]))
-    return [table for view, own in views for table in _joined([t for one in own for t in _split(view, one)])]
+    tables = []
+    for view, view_blocks in ((sheet, blocks), (sheet.turned, [block.turned for block in blocks])):
+        tables += _join_pieces([piece for block in view_blocks for piece in _split(view, block)])
+    return tables
 
 
 def _split(view: Sheet, region: Region) -> Iterator[Table]:
@@ -179,192 +199,82 @@ def _split(view: Sheet, region: Region) -> Iterator[Table]:
     rows, columns = region
     kinds = view.kinds[rows.start : rows.stop, columns.start : columns.stop]
     filled = view.filled[rows.start : rows.stop, columns.start : columns.stop]
-    valued = (kinds == NUMBER) | (kinds == ERROR)
-    head = _head(view, region, valued)
-    if (
-        len(rows) > 1
-        and len(columns) > 2
-        and np.count_nonzero(kinds[:, 0]) == np.sum(kinds[:, 0] == TEXT) == 1
-    ):
+    first_column = kinds[:, 0]
+    if len(rows) > 1 and len(columns) > 2 and first_column[first_column != BLANK].tolist() == [TEXT]:
         for down, across in regions(filled[:, 1:]):  # Without the title that stands before it.
             yield from _split(view, Region(_shifted(down, rows.start), _shifted(across, columns.start + 1)))
         return
-    top = head[0] if head else int(valued.any(axis=1).argmax())
-    cuts = [at for at in (top, *_later_headers(view, region, valued, head)) if at > 0]
-    if not cuts:
-        body = range(rows.start + len(head), rows.stop)
-        if not head and len(rows) > 2 and _is_header(view, region, valued, len(rows) - 1, len(rows) - 2):
-            yield Table(view, [rows[-1]], [body[:-1]], columns)  # Written from right to left.
-        else:
-            yield Table(view, [rows.start + at for at in head], [body], columns)
-        return
-    for top, bottom in pairwise([0, *cuts, len(rows)]):
-        for down, across in regions(filled[top:bottom]):
-            yield from _split(view, Region(_shifted(down, rows.start + top), _shifted(across, columns.start)))
+    valued = (kinds == NUMBER) | (kinds == ERROR)
+    head = first_headers(view, region, valued)
+    start = head[0] if head else int(valued.any(axis=1).argmax())
+    cuts = [at for at in (start, *later_headers(view, region, valued, head)) if at > 0]
+    if cuts:
+        for top, bottom in pairwise([0, *cuts, len(rows)]):
+            for down, across in regions(filled[top:bottom]):
+                part = Region(_shifted(down, rows.start + top), _shifted(across, columns.start))
+                yield from _split(view, part)
+    elif not head and len(rows) > 2 and is_header(view, region, valued, len(rows) - 1, len(rows) - 2):
+        yield Table(view, [rows[-1]], [rows[:-1]], columns)  # Written from right to left.
+    else:
+        yield Table(view, [rows.start + at for at in head], [rows[len(head) :]], columns)
 
 
 def _shifted(span: range, by: int) -> range:
     return range(span.start + by, span.stop + by)
 
 
-def _head(view: Sheet, region: Region, valued: Bools) -> list[int]:
-    """The rows of headers, counted from the top of the block: the fullest, and any of units under it."""
-    rows, columns = region
-    kinds = view.kinds[rows.start : rows.stop, columns.start : columns.stop][: 2 * SAMPLE]
-    valued = valued[: len(kinds)]
-    has_values = valued.any(axis=1)
-    first = int(has_values.argmax()) if has_values.any() else min(len(kinds), 3)
-    if has_values.any():
-        numeric = 2 * valued[first + 1 :].sum(axis=0) > np.count_nonzero(kinds[first + 1 :], axis=0)
-        bare = ~kinds[:first].any(axis=0)
-        values = view.values[rows.start + first : rows.start + first + 2, columns.start : columns.stop]
-        years = ((values > 2010) & (values < 2050) & (values == np.round(values)))[:, valued[first]].all(
-            axis=1
-        )
-        cornered = (
-            kinds[first, 0] == BLANK and len(kinds) > first + 1 and kinds[first + 1 : first + 3, 0].all()
-        )
-        worded = (numeric & (kinds[first] == TEXT)).any()
-        if (worded or cornered or years.tolist() == [True, False]) and (valued[first] & bare).any():
-            first += 1  # Headers, some of which are numbers.
-    wanted = any_in_columns(valued[first:]) if has_values.any() else np.ones(len(columns), bool)
-    first = _first_barred_entry(kinds[:first], wanted) or first
-    counts = np.count_nonzero(kinds[:first], axis=1)
-    covers = [
-        at
-        for at in range(first)
-        if counts[at] >= min(2, len(columns))
-        or (kinds[at, 1:] != BLANK)[wanted[1:]].sum() == wanted.sum() == 1
-    ]
-    if not covers:
-        return []
-    if (
-        len(covers) > 1
-        and counts[covers[-2]] >= counts[covers[-1]]
-        and _is_entry(view, region, covers[-1], wanted)
-    ):
-        covers.pop()
-    if not has_values.any() and kinds[covers[0], 0] == BLANK and counts[covers[0]] == len(columns) - 1 > 1:
-        return covers[:1]  # A matrix of words, with a blank corner.
-    main = max(covers, key=lambda at: (counts[at], _is_varied(view, region, at), at * has_values.any()))
-    head = [main]
-    while head[-1] + 1 < first and has_values.any() and not kinds[head[-1] + 1, ~wanted].any():
-        head.append(head[-1] + 1)
-    return head
-
-
-def _first_barred_entry(kinds: Ints, numeric: Bools) -> int | None:
-    """Of the rows above the first number, the first entry that has only marks such as x for its numbers."""
-    is_headed = False
-    for row, cells in enumerate(kinds):
-        amounts = cells[numeric]
-        if is_headed and MARK in amounts and TEXT not in amounts and cells[~numeric].any():
-            return row
-        is_headed = is_headed or bool(amounts.all())
-    return None
-
-
-def _is_entry(view: Sheet, region: Region, at: int, numeric: Bools) -> bool:
-    """Whether a row with no number is an entry with a slip: by its labels, which come again, or its case."""
-    rows, columns = region
-    labels, values = ([columns[k] for k in np.flatnonzero(own)[:SAMPLE]] for own in (~numeric, numeric))
-    if not labels or not values or not view.kinds[rows[at], labels].all():
-        return False
-    below = view.codes[block_index(rows[at + 1 : at + 50 * SAMPLE], labels)]
-    label, value = (view.text(rows[at], own[0]) for own in (labels, values))
-    return bool((below == view.codes[rows[at], labels]).any()) or (
-        len(values) == 1 and label[:1].isupper() and _is_slip(value)
+def _join_pieces(pieces: list[Table]) -> list[Table]:
+    """Append each piece with no headers to the table above it, if it fits there. Text alone is no table."""
+    pieces.sort(
+        key=lambda piece: (piece.head[0] if piece.head else piece.parts[0].start, piece.columns.start)
     )
-
-
-def _is_slip(text: str) -> bool:
-    """Whether text that stands over a number is less like a header than like a stand-in for one more."""
-    return text[:1].islower() or not text[:1].isalpha() or text.casefold() in PENDING
-
-
-def _is_varied(view: Sheet, region: Region, at: int) -> bool:
-    """Whether a row's texts differ, as headers do and a row of "tbd" does not."""
-    codes = view.codes[region.rows[at], region.columns.start : region.columns.stop][: 2 * SAMPLE]
-    texts = codes[codes >= 0].tolist()
-    return 4 * len(set(texts)) > 3 * len(texts)
-
-
-def _is_header(view: Sheet, region: Region, valued: Bools, at: int, body: int) -> bool:
-    """Whether a row has a word for each number of the row `body`."""
-    kinds = view.kinds[region.rows[at], region.columns.start : region.columns.stop]
-    over = kinds[valued[body]]
-    worded = np.count_nonzero(over == TEXT)
-    covered = 2 * worded > len(over) == worded + np.count_nonzero(over == MARK)
-    return bool(covered) and not valued[at].any() and _is_varied(view, region, at)
-
-
-def _later_headers(view: Sheet, region: Region, valued: Bools, head: list[int]) -> Iterator[int]:
-    """Where another table begins with no gap: at its headers, or at a title after which the labels repeat."""
-    has_values, (rows, columns) = any_in_rows(valued), region
-    seen = np.cumsum(has_values)
-    if head:
-        seen[: head[-1] + 1] = 0
-    codes = view.codes[rows.start : rows.stop, columns.start]
-    before_numbers = np.flatnonzero(~has_values[:-1] & has_values[1:] & (seen[:-1] > 0))
-    for at in before_numbers[:_MOST_CUTS].tolist():
-        if _is_header(view, region, valued, at, at + 1):
-            if np.count_nonzero(valued[at + 1]) > 1 or codes[at] < 0 or not _is_stray(view, region, at):
-                yield at
-        elif len(columns) == 2 and codes[at + 1] >= 0 and codes[at + 1] in codes[:at]:
-            yield at
-
-
-def _is_stray(view: Sheet, region: Region, at: int) -> bool:
-    """Whether the row is an entry with a slip for its one number: its label also stands in another table."""
-    if len(region.columns) < 2:
-        return False
-    code = view.codes[region.rows[at], region.columns.start]
-    text = view.codes[region.rows[at], region.columns.start + 1 : region.columns.stop].max()
-    return int(np.count_nonzero(view.codes == code)) > 1 or _is_slip(view.texts[text])
-
-
-def _joined(pieces: list[Table]) -> list[Table]:
-    """Give each table the headless pieces under it, and the table before it. Text alone is no table."""
-    pieces.sort(key=lambda one: (one.head[0] if one.head else one.parts[0].start, one.columns.start))
-    above: dict[int, Table] = {}
+    lowest_table: dict[int, Table] = {}  # For each column, so far.
     for piece in pieces:
-        sheet, (body, *_), edge = piece.sheet, piece.parts, piece.columns[:_WIDE]
-        has_values = (sheet.kinds[block_index(body[:SAMPLE], edge)] == NUMBER).any()
-        root = next((above[at] for at in edge if at in above), None)
-        lone = len(piece.columns) == 1 and not has_values
-        if root and body and not piece.head and not lone and _continues(root, piece):
-            if not root.parts[-1]:
-                root.parts.pop()
-                root.columns = range(min(root.columns.start, piece.columns.start), root.columns.stop)
-            if body.start >= (root.parts[-1].stop if root.parts else 0):
-                root.parts.append(body)
-        elif not (lone and root and root.parts[0]):
-            above.update(dict.fromkeys(edge, piece))
+        body, columns = piece.parts[0], piece.columns[:_EDGE_COLUMNS]
+        has_numbers = (piece.sheet.kinds[block_index(body[:SAMPLE], columns)] == NUMBER).any()
+        is_note = len(piece.columns) == 1 and not has_numbers
+        above = next((lowest_table[at] for at in columns if at in lowest_table), None)
+        if above and body and not piece.head and not is_note and _continues(above, piece):
+            if not above.parts[-1]:  # So far it had only headers.
+                above.parts.pop()
+                above.columns = range(min(above.columns.start, piece.columns.start), above.columns.stop)
+            if not above.parts or body.start >= above.parts[-1].stop:
+                above.parts.append(body)
+        elif not (is_note and above and above.parts[0]):
+            lowest_table.update(dict.fromkeys(columns, piece))
     tables = [piece for piece in pieces if piece.parts[0]]
-    before: dict[int, Table] = {}
-    for table in sorted(tables, key=lambda one: one.columns.start):
-        rows = table.parts[0][:SAMPLE]
-        table.beside = next((before[row] for row in rows if row in before), None)
-        if not table.beside or any(table.is_worded(at) for at in table.columns[:3]):
-            before.update(dict.fromkeys([*table.head, *table.rows[: 5 * SAMPLE].tolist()], table))
+    _link_neighbours(tables)
     return tables
 
 
-def _continues(root: Table, piece: Table) -> bool:
-    """Whether the piece has numbers only where the table has columns, and no text where that has numbers."""
+def _link_neighbours(tables: list[Table]) -> None:
+    """Tell each table of the one to its left, whose labels it may share."""
+    last_labelled: dict[int, Table] = {}  # For each row, so far.
+    for table in sorted(tables, key=lambda table: table.columns.start):
+        rows = table.parts[0][:SAMPLE]
+        table.beside = next((last_labelled[row] for row in rows if row in last_labelled), None)
+        if not table.beside or any(table.is_worded(at) for at in table.columns[:3]):
+            last_labelled.update(dict.fromkeys([*table.head, *table.rows[: 5 * SAMPLE].tolist()], table))
+
+
+def _continues(table: Table, piece: Table) -> bool:
+    """Whether `piece` could be further rows of `table`.
+
+    It must have numbers only where the table has columns, and no text where the table has numbers.
+    """
     sheet, rows = piece.sheet, piece.parts[0][:SAMPLE]
-    if len(root.columns) == 1:
+    if len(table.columns) == 1:
         return len(piece.columns) == 1
-    has_own_title = sheet.kind(rows[0] - 1, piece.columns[0]) == TEXT and rows[0] - 1 not in root.head
-    if has_own_title and len(piece.columns) == 2 < len(root.columns) - 1:
+    has_own_title = sheet.kind(rows[0] - 1, piece.columns[0]) == TEXT and rows[0] - 1 not in table.head
+    if has_own_title and len(piece.columns) == 2 < len(table.columns) - 1:
         return False  # Labels and values under a title, as settings are.
-    kinds = sheet.kinds[block_index(rows, piece.columns[:_WIDE])]
-    numeric = np.array(piece.columns[:_WIDE])[(kinds == NUMBER).any(axis=0)]
+    kinds = sheet.kinds[block_index(rows, piece.columns[:_EDGE_COLUMNS])]
+    numeric = np.array(piece.columns[:_EDGE_COLUMNS])[(kinds == NUMBER).any(axis=0)]
     if len(numeric) and (
-        numeric[0] < root.columns.start - (not root.parts[0]) or numeric[-1] >= root.columns.stop
+        numeric[0] < table.columns.start - (not table.parts[0]) or numeric[-1] >= table.columns.stop
     ):
         return False
-    worded = [at for at in root.columns[:_WIDE] if sheet.kind(rows[0], at) == TEXT]
-    return not root.parts[0] or not any(
-        (sheet.kinds[root.parts[0][:SAMPLE], at] == NUMBER).all() for at in worded
+    worded = [at for at in table.columns[:_EDGE_COLUMNS] if sheet.kind(rows[0], at) == TEXT]
+    return not table.parts[0] or not any(
+        (sheet.kinds[table.parts[0][:SAMPLE], at] == NUMBER).all() for at in worded
     )

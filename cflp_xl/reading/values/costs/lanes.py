@@ -19,64 +19,77 @@ from cflp_xl.reading.values.joining.sides import Side
 
 
 def lines_of(lines: Sequence[Line], leg: str, what: str) -> list[Line]:
+    """The lines that give `what` (COST, DISTANCE or LANE_RATE) for the lanes of `leg`."""
     return [line for line in lines if LANE_ROLES.get(line.role) == (leg, what)]
 
 
 def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: CellReader) -> LaneValues:
-    """With `inf` for a lane that is barred or not given. Lists of lanes stay lists."""
+    """Read `lines`, which all have one role, into a value for each lane of their leg.
+
+    The result is a dense array, with `inf` for a lane that is barred or not given, if any line is a matrix.
+    Otherwise it is a sparse Lanes. `sides` has the names at each end, and faults go to the log of `reader`.
+    """
     leg, what = LANE_ROLES[lines[0].role]
-    origins, ends = (sides[side] for side in LEGS[leg])
-    shape, is_matrix = (len(origins), len(ends)), any(line.across for line in lines)
+    origins, destinations = (sides[side] for side in LEGS[leg])
+    shape, is_matrix = (len(origins), len(destinations)), any(line.across for line in lines)
     if is_matrix:
         check_lanes(*shape)
-    places = [lane_ends(line, origins, ends) for line in lines]
+    ends = [lane_ends(line, origins, destinations) for line in lines]
     values = [_values(line, what, reader) for line in lines]
     for line in lines:
-        way = (
-            f"{origins.kind}s in {line.sheet.turned.line}s"
-            if line.across
-            else f"one lane a {line.sheet.turned.line}"
-        )
-        reader.log.note(f"{line.role.capitalize()}s: {line.described}, {way}.")
-    home = _same_places(origins, ends) if lines[0].at_home else (np.zeros(0, int), np.zeros(0, int))
-    for end, side in enumerate((origins, ends)):
-        named = np.concatenate([home[end], *(own[end].ravel() for own in places)])
-        absent = np.bincount(named + 1, minlength=len(side) + 1)[1:] == 0
+        row = line.sheet.turned.line
+        layout = f"{origins.kind}s in {row}s" if line.across else f"one lane a {row}"
+        reader.log.note(f"{line.role.capitalize()}s: {line.described}, {layout}.")
+    # The lanes from a place to itself, where the table leaves them out. Their length is 0.
+    home = _same_places(origins, destinations) if lines[0].at_home else (np.zeros(0, int), np.zeros(0, int))
+    for end, side in enumerate((origins, destinations)):
+        named = np.concatenate([home[end], *(line_ends[end].ravel() for line_ends in ends)])
+        absent = np.bincount(named + 1, minlength=len(side) + 1)[1:] == 0  # An unknown name is -1.
         if leg == OUTBOUND:
             _report_absent(absent, side, lines, reader.log)
         elif side.kind == SITE and absent.any():
-            _warn_unsupplied(
-                [side.names.names[at] for at in np.flatnonzero(absent)], origins, lines[0], reader.log
-            )
-    by_product = what == COST and len(sides[PRODUCT]) and any(PRODUCT in line.names for line in lines)
-    if len(lines) == 1 and is_matrix and not by_product and all(_are_distinct(own) for own in places[0]):
-        (down, across), table = places[0], np.full(shape, inf)
-        table[down, across] = np.nan_to_num(values[0], nan=inf, posinf=inf)
+            unsupplied = [side.names.names[at] for at in np.flatnonzero(absent)]
+            _warn_unsupplied(unsupplied, origins, lines[0], reader.log)
+    by_product = what == COST and len(sides[PRODUCT]) > 0 and any(PRODUCT in line.names for line in lines)
+    if len(lines) == 1 and is_matrix and not by_product and all(map(_are_distinct, ends[0])):
+        table = np.full(shape, inf)  # One plain matrix needs no merging, which would be slow.
+        table[ends[0]] = np.nan_to_num(values[0], nan=inf, posinf=inf)
         table[home] = 0
         return table
-    lanes = _gathered(
-        lines, places, values, (origins, ends, sides[PRODUCT] if by_product else None), reader.log
-    )
+    products = sides[PRODUCT] if by_product else None
+    lanes = _merged(lines, ends, values, (origins, destinations, products), reader.log)
     if len(home[0]):
-        apart = lanes.where(~np.isin(lanes.customers * shape[0] + lanes.sites, home[1] * shape[0] + home[0]))
-        own = zip((apart.sites, apart.customers, apart.values), (*home, np.zeros(len(home[0]))), strict=True)
-        lanes = Lanes.listed(shape, *map(np.concatenate, own))
+        lanes = _with_zeros(lanes, *home)
     return lanes.dense() if is_matrix else lanes
 
 
-def lane_ends(line: Line, origins: Side, ends: Side) -> tuple[Ints, Ints]:
-    """The two ends of each cell's lane, in shapes that broadcast to that of the cells."""
-    down, across = (side.places(line.names[side.kind], complete=True) for side in (origins, ends))
+def _with_zeros(lanes: Lanes, starts: Ints, stops: Ints) -> Lanes:
+    """Return `lanes` with the value 0 from each of `starts` to its stop."""
+    count = lanes.shape[0]
+    others = lanes.where(~np.isin(lanes.customers * count + lanes.sites, stops * count + starts))
+    return Lanes.listed(
+        (count, lanes.shape[1]),
+        np.concatenate([others.sites, starts]),
+        np.concatenate([others.customers, stops]),
+        np.concatenate([others.values, np.zeros(len(starts))]),
+    )
+
+
+def lane_ends(line: Line, origins: Side, destinations: Side) -> tuple[Ints, Ints]:
+    """The index of each cell's origin and destination, in shapes that broadcast to that of the cells."""
+    starts, stops = (side.places(line.names[side.kind], complete=True) for side in (origins, destinations))
     if line.across:
-        ends.check_once(line.across[ends.kind], across)
-    return down[:, None], across[None, :] if line.across else across[:, None]
+        destinations.check_once(line.across[destinations.kind], stops)
+    return starts[:, None], stops[None, :] if line.across else stops[:, None]
 
 
 def _are_distinct(places: Ints) -> bool:
+    """Whether all names are known, and none stands twice."""
     return places.min() >= 0 and len(np.unique(places)) == places.size
 
 
 def _values(line: Line, what: str, reader: CellReader) -> Floats:
+    """A line's numbers, with `inf` for a barred lane, and NaN for a blank that another line may fill."""
     number, least = ("a number", -LARGEST) if what == COST else ("a number of 0 or more", 0)
     values = reader.numbers(
         line, f"a {what} is wanted: {number}, or a blank or x to bar the lane", least=least
@@ -88,51 +101,63 @@ def _values(line: Line, what: str, reader: CellReader) -> Floats:
     return values
 
 
-def _same_places(origins: Side, ends: Side) -> tuple[Ints, Ints]:
-    found = [(i, j) for i, name in enumerate(origins.names.names) if (j := ends.names.find(name)) is not None]
+def _same_places(origins: Side, destinations: Side) -> tuple[Ints, Ints]:
+    """The indices of the origins and of the destinations that have the same names."""
+    found = [
+        (i, j)
+        for i, name in enumerate(origins.names.names)
+        if (j := destinations.names.find(name)) is not None
+    ]
     return np.array([i for i, _ in found], int), np.array([j for _, j in found], int)
 
 
-def _gathered(
+def _merged(
     lines: Sequence[Line],
-    places: Sequence[tuple[Ints, Ints]],
+    ends: Sequence[tuple[Ints, Ints]],
     values: Sequence[Floats],
     sides: tuple[Side, Side, Side | None],
     log: Log,
 ) -> Lanes:
-    """A cost for one product comes before that for all of them."""
-    origins, ends, products = sides
-    m, width, pieces = len(origins), 1 + len(products or ()), []
-    for line, (down, across), own in zip(lines, places, values, strict=True):
-        has_product = products is not None and PRODUCT in line.names
-        goods = (
-            products.places(line.names[PRODUCT])[:, None] + 1
-            if products and has_product
-            else np.zeros(1, int)
-        )
-        keys = np.where(
-            (down >= 0) & (across >= 0) & (goods >= has_product), (across * m + down) * width + goods, -1
-        )
-        pieces.append(Piece(line, keys.ravel(), own.ravel()))
+    """Merge the cells of all `lines` into one value for each lane, or for each lane and product.
 
-    def name(key: int) -> str:
-        j, i = divmod(key // width, m)
-        return f"the lane from {origins.names.names[i]} to {ends.names.names[j]}"
+    `sides` are the origins, the destinations and perhaps the products. A cost for one product comes before a
+    cost for all of them.
+    """
+    origins, destinations, products = sides
+    slots = 1 + len(products or ())  # Slot 0 of a lane is for all products.
+    pieces = []
+    for line, (starts, stops), line_values in zip(lines, ends, values, strict=True):
+        is_known = (starts >= 0) & (stops >= 0)
+        slot = np.zeros(1, int)
+        if products and PRODUCT in line.names:
+            slot = products.places(line.names[PRODUCT])[:, None] + 1
+            is_known = is_known & (slot > 0)
+        keys = np.where(is_known, (stops * len(origins) + starts) * slots + slot, -1)
+        pieces.append(Piece(line, keys.ravel(), line_values.ravel()))
 
-    found = MergedLines(pieces, name, log, origins.has_twins or ends.has_twins)
-    keys, numbers = found.keys, found.values
+    def lane_name(key: int) -> str:
+        stop, start = divmod(key // slots, len(origins))
+        return f"the lane from {origins.names.names[start]} to {destinations.names.names[stop]}"
+
+    merged = MergedLines(pieces, lane_name, log, origins.has_twins or destinations.has_twins)
+    keys, numbers = merged.keys, merged.values
     if products:
-        keys, which = np.unique(found.keys // width, return_inverse=True)
-        table = np.full((len(keys), width), np.nan)
-        table[which, found.keys % width] = numbers
+        keys, which = np.unique(merged.keys // slots, return_inverse=True)
+        table = np.full((len(keys), slots), np.nan)
+        table[which, merged.keys % slots] = numbers
         numbers = np.where(np.isnan(table[:, 1:]), table[:, :1], table[:, 1:])
     numbers = np.where(np.isnan(numbers), inf, numbers)
     exists = numbers < inf if numbers.ndim == 1 else (numbers < inf).any(axis=1)
-    return Lanes.listed((m, len(ends)), keys[exists] % m, keys[exists] // m, numbers[exists])
+    stops, starts = np.divmod(keys[exists], len(origins))
+    return Lanes.listed((len(origins), len(destinations)), starts, stops, numbers[exists])
 
 
 def _report_absent(absent: Bools, side: Side, lines: Sequence[Line], log: Log) -> None:
-    """A list of lanes may well have none for a place, but a matrix that lacks one is out of date."""
+    """Report the places that no line names.
+
+    A list of lanes may well have none for a place, which gets a note. A matrix that lacks one is out of date,
+    which is a fault.
+    """
     places = [at for at in np.flatnonzero(absent).tolist() if side.names.names[at] not in side.misspelt]
     where, what = join_names(dict.fromkeys(line.address for line in lines), 3), lines[0].role
     if places and not all(line.across for line in lines):
@@ -145,6 +170,7 @@ def _report_absent(absent: Bools, side: Side, lines: Sequence[Line], log: Log) -
 
 
 def _warn_unsupplied(names: Sequence[str], plants: Side, line: Line, log: Log) -> None:
+    """Warn of the sites that no inbound lane reaches. One of them may be a misspelt plant."""
     match = likely_name(names[0], [name for name in plants.names.names if name != names[0]], 0.8)
     cure = (
         f'If "{names[0]}" is the plant "{match}", spell it so' if match else "Add the lanes, or x to bar them"

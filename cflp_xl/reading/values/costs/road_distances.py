@@ -1,8 +1,8 @@
-"""The distances that `cflp roads` has saved.
+"""Reads the table of distances that `cflp roads` has saved.
 
-Below and beside the table's corner stand names, which only people read. A place is found by its latitude and
-longitude: in the two columns after the corner, and in the two rows above it. So a place may be renamed or
-removed, and one that has moved is never given its old distances.
+The names below and beside the table's corner are only for people. A place is found by its latitude and
+longitude, which stand in the two columns after the corner and in the two rows above it. So a place may be
+renamed or removed, and one that has moved is never given its old distances.
 """
 
 from collections.abc import Sequence
@@ -25,22 +25,29 @@ ON_GLOBE = "Road distances need the latitude and longitude of each place, or its
 
 
 def spots_of(points: Floats) -> list[Spot]:
-    """From rows of longitude and latitude."""
+    """Turn rows of longitude and latitude into the rounded pairs by which places are looked up."""
     return [(round(north, DECIMALS), round(east, DECIMALS)) for east, north in points.tolist()]
 
 
 def road_line(lines: Sequence[Line], log: Log) -> Line | None:
-    own = [line for line in lines if line.role == ROADS]
-    for rival in (own[1:] + lines_of(lines, OUTBOUND, DISTANCE))[:1] if own else ():
+    """Return the line of the saved road distances, if any. A second source of distances is refused."""
+    roads = [line for line in lines if line.role == ROADS]
+    if not roads:
+        return None
+    if rivals := roads[1:] + lines_of(lines, OUTBOUND, DISTANCE):
         log.refuse(
-            f"Both {own[0].described} and {rival.described} give the distances. Delete one, or set it to "
-            f'"ignore" {rival.correction("ignore")}.'
+            f"Both {roads[0].described} and {rivals[0].described} give the distances. Delete one, or set it "
+            f'to "ignore" {rivals[0].correction("ignore")}.'
         )
-    return own[0] if own else None
+    return roads[0]
 
 
 def road_legs(lines: Sequence[Line], legs: Sequence[str], points: dict[str, Floats]) -> list[str]:
-    """Those with no distances of their own, whose lengths make their costs or count for the service."""
+    """Return those of `legs` that need road distances.
+
+    They have no distances of their own, and their lengths either make their costs or count for the service.
+    `points` has the coordinates of each side.
+    """
     delivering = (OUTBOUND, DIRECT) if PLANT in points and not np.isnan(points[PLANT]).any() else (OUTBOUND,)
     return [
         leg
@@ -50,6 +57,8 @@ def road_legs(lines: Sequence[Line], legs: Sequence[str], points: dict[str, Floa
 
 
 class RoadTable:
+    """The saved table, with origins in its columns and destinations in its rows."""
+
     def __init__(self, line: Line, sides: dict[str, Side], points: dict[str, Floats], log: Log) -> None:
         self._line, self._sides, self._points, self._log = line, sides, points, log
         assert line.header is not None
@@ -58,7 +67,10 @@ class RoadTable:
         self._stops = _numbered(values[row + 1 :, 1:3][:, ::-1], row + 1) if line.sheet.width > 3 else {}
 
     def distances(self, leg: str, unit: str | None) -> Floats:
-        """With `inf` where there is no route. They are sound only if no fault was logged."""
+        """The length of each lane of `leg` in `unit`, with `inf` where there is no route.
+
+        The numbers are sound only if no fault was logged.
+        """
         (start, stop), line = LEGS[leg], self._line
         columns, rows = self._find(start, self._starts), self._find(stop, self._stops)
         if min(columns.min(), rows.min()) < 0:
@@ -75,6 +87,7 @@ class RoadTable:
         return np.ascontiguousarray(table.T) * per(unit_of(line), unit)
 
     def _find(self, kind: str, among: dict[Spot, int]) -> Ints:
+        """The row or column of each place of a side. One that the table lacks is -1, and is refused."""
         places = np.array([among.get(spot, -1) for spot in spots_of(self._points[kind])])
         if lacking := [self._sides[kind].names.names[at] for at in np.flatnonzero(places < 0).tolist()]:
             self._log.refuse(
@@ -86,4 +99,5 @@ class RoadTable:
 
 
 def _numbered(points: Floats, first: int) -> dict[Spot, int]:
+    """The row or column of each spot along an edge of the table, counted from `first`."""
     return {spot: at for at, spot in enumerate(spots_of(points), first)}
