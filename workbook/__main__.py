@@ -1,3 +1,5 @@
+"""Builds the workbooks and the add-in, in place of the committed ones."""
+
 from pathlib import Path
 
 from workbook.build import FILES

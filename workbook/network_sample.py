@@ -1,5 +1,7 @@
 """The sample of `cflp new --network`: an invented maker of building materials, over real British towns."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cflp_xl.model import Plants, Problem, Rules
@@ -7,15 +9,15 @@ from cflp_xl.reading.dataset import Coordinates, Dataset, Pricing, Tariff
 from cflp_xl.reading.values.geography.distances import straight
 
 PRODUCTS = ("Bricks", "Tiles", "Plaster")
-_NONE = np.inf
+_NOT_MADE = np.inf
 
 # Name, latitude, longitude, fixed cost a year, and capacity in pallets a year. Then for each product the
 # cost of making a pallet, and the most pallets.
 PLANTS = [
-    ("Stoke", 53.00, -2.18, 520_000, 42_000, (41, 66, _NONE), (30_000, 16_000, 0)),
-    ("Peterborough", 52.57, -0.24, 480_000, 40_000, (38, _NONE, 52), (32_000, 0, 14_000)),
-    ("Doncaster", 53.52, -1.13, 430_000, 30_000, (_NONE, 63, 49), (0, 14_000, 20_000)),
-    ("Falkirk", 56.00, -3.78, 390_000, 18_000, (44, _NONE, 55), (14_000, 0, 8_000)),
+    ("Stoke", 53.00, -2.18, 520_000, 42_000, (41, 66, _NOT_MADE), (30_000, 16_000, 0)),
+    ("Peterborough", 52.57, -0.24, 480_000, 40_000, (38, _NOT_MADE, 52), (32_000, 0, 14_000)),
+    ("Doncaster", 53.52, -1.13, 430_000, 30_000, (_NOT_MADE, 63, 49), (0, 14_000, 20_000)),
+    ("Falkirk", 56.00, -3.78, 390_000, 18_000, (44, _NOT_MADE, 55), (14_000, 0, 8_000)),
 ]
 # Name, latitude, longitude, fixed cost a year, capacity in pallets a year.
 DEPOTS = [
@@ -58,27 +60,32 @@ CUSTOMERS = [
 ]
 OPEN_TODAY = ("Dartford", "Reading", "Avonmouth", "Rugby", "Warrington", "Durham", "Motherwell")
 RATE, INBOUND_RATE = 0.22, 0.07  # For a pallet and a kilometre by road. Trunk lorries run full.
-ROAD_FACTOR = 1.25
-SERVICE = (150, 0.9)
+ROAD_FACTOR = 1.25  # Road distance over straight distance.
+SERVICE = (150, 0.9)  # The service target: within 150 km, 90% of demand.
 
 
 def network_sample() -> Dataset:
-    plants, depots, customers = (
-        np.array([row[2:0:-1] for row in table], float) for table in (PLANTS, DEPOTS, CUSTOMERS)
-    )
-    names, _, _, fixed, capacities, unit_costs, limits = zip(*PLANTS, strict=True)
-    inbound = INBOUND_RATE * ROAD_FACTOR * straight(plants[:, None], depots, True)
-    distances, sites = ROAD_FACTOR * straight(depots[:, None], customers, True), [row[0] for row in DEPOTS]
+    """Return the sample. Lanes on both echelons are priced from the distances."""
+    plants, depots, customers = _points(PLANTS), _points(DEPOTS), _points(CUSTOMERS)
+    sites, _, _, depot_fixed_costs, depot_capacities = zip(*DEPOTS, strict=True)
+    names, _, _, fixed_costs, capacities, unit_costs, product_capacities = zip(*PLANTS, strict=True)
+    inbound = INBOUND_RATE * ROAD_FACTOR * straight(plants[:, None], depots, geographic=True)
+    distances = ROAD_FACTOR * straight(depots[:, None], customers, geographic=True)
     problem = Problem(
         RATE * distances,
-        [row[4] for row in DEPOTS],
+        depot_capacities,
         [row[3:] for row in CUSTOMERS],
-        [row[3] for row in DEPOTS],
+        depot_fixed_costs,
         sites=sites,
         customers=[row[0] for row in CUSTOMERS],
         rules=Rules(service=[SERVICE]),
         plants=Plants(
-            inbound, capacities, fixed, names=names, unit_costs=unit_costs, product_capacities=limits
+            inbound,
+            capacities,
+            fixed_costs,
+            names=names,
+            unit_costs=unit_costs,
+            product_capacities=product_capacities,
         ),
         products=PRODUCTS,
         distances=distances,
@@ -90,3 +97,8 @@ def network_sample() -> Dataset:
         plants_today=tuple(range(len(PLANTS))),
         pricing=Pricing(Tariff(rate=RATE), Tariff(rate=INBOUND_RATE), unit="km", road_factor=ROAD_FACTOR),
     )
+
+
+def _points(table: Sequence[tuple]) -> np.ndarray:
+    """Return the (longitude, latitude) of each row of one of the tables above."""
+    return np.array([(longitude, latitude) for _, latitude, longitude, *_ in table], float)

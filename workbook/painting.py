@@ -1,4 +1,4 @@
-"""Writes a page's values and looks with XlsxWriter."""
+"""Writes a page's values and styles with XlsxWriter."""
 
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
@@ -10,6 +10,7 @@ from cflp_xl.reports.layout.styles import ENTRY
 
 
 def add_page(book: Workbook, page: Page) -> Worksheet:
+    """Add a page to the workbook as a new sheet, and return the sheet. Charts are not drawn."""
     sheet = book.add_worksheet(page.name)
     sheet.set_vba_name(f"Sheet{page.name}")
     sheet.hide_gridlines(2)
@@ -24,10 +25,10 @@ def add_page(book: Workbook, page: Page) -> Worksheet:
     for row, height in page.heights.items():
         sheet.set_row(row - 1, height)
     for name, box in page.names.items():
-        book.define_name(name, f"={page.name}!{xl_range_abs(*corners(box))}")
+        book.define_name(name, f"={page.name}!{xl_range_abs(*zero_based(box))}")
     formats: dict[tuple[int, int], Format] = {}
     for box, style in page.styles:
-        top, left, bottom, right = corners(box)
+        top, left, bottom, right = zero_based(box)
         places = ((row, column) for row in range(top, bottom + 1) for column in range(left, right + 1))
         formats |= dict.fromkeys(places, cell_format(book, style))
     values = {(row, column): value for row, line in enumerate(page.rows) for column, value in enumerate(line)}
@@ -36,26 +37,28 @@ def add_page(book: Workbook, page: Page) -> Worksheet:
     return sheet
 
 
-def write(sheet: Worksheet, row: int, column: int, value: Value, look: Format | None) -> None:
+def write(sheet: Worksheet, row: int, column: int, value: Value, style_format: Format | None) -> None:
+    """Write one cell, counted from 0. Text stays text, even if it looks like a formula."""
     if isinstance(value, str):
-        sheet.write_string(row, column, value, look)
+        sheet.write_string(row, column, value, style_format)
     else:
-        sheet.write(row, column, value, look)
+        sheet.write(row, column, value, style_format)
 
 
-def corners(box: Box) -> tuple[int, int, int, int]:
-    """XlsxWriter counts from 0."""
+def zero_based(box: Box) -> tuple[int, int, int, int]:
+    """Return a box's top, left, bottom and right as XlsxWriter counts them, from 0."""
     return box.top - 1, box.left - 1, box.bottom - 1, box.right - 1
 
 
 def cell_format(book: Workbook, style: Style) -> Format:
+    """Add a style to the workbook as a format of XlsxWriter."""
     properties = {
         "num_format": style.number_format,
         "bold": style.bold,
         "italic": style.italic,
         "font_size": style.size,
-        "font_color": style.colour and f"#{style.colour}",
-        "bg_color": style.fill and f"#{style.fill}",
+        "font_color": f"#{style.colour}" if style.colour else None,
+        "bg_color": f"#{style.fill}" if style.fill else None,
         "align": style.align,
         "valign": "top" if style.wrap else "vcenter",
         "text_wrap": style.wrap,

@@ -1,4 +1,4 @@
-"""What makes a workbook's parts those of an add-in with a ribbon tab."""
+"""Turns a workbook into an add-in that has a CFLP tab on Excel's ribbon."""
 
 from xml.etree import ElementTree
 
@@ -6,11 +6,12 @@ from workbook.buttons import GROUPS
 
 _PART = "customUI/customUI.xml"
 _NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
-_RELATION = "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
+_RELATIONSHIP_TYPE = "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
 
 
 def as_add_in(parts: dict[str, bytes]) -> dict[str, bytes]:
-    link = f'<Relationship Id="ribbon" Type="{_RELATION}" Target="{_PART}"/></Relationships>'
+    """Return a workbook's parts with an add-in's content type, and with the ribbon's part added."""
+    link = f'<Relationship Id="ribbon" Type="{_RELATIONSHIP_TYPE}" Target="{_PART}"/></Relationships>'
     return parts | {
         "[Content_Types].xml": parts["[Content_Types].xml"].replace(b".sheet.macroE", b".addin.macroE"),
         "_rels/.rels": parts["_rels/.rels"].replace(b"</Relationships>", link.encode()),
@@ -19,13 +20,14 @@ def as_add_in(parts: dict[str, bytes]) -> dict[str, bytes]:
 
 
 def _ribbon() -> bytes:
-    add = ElementTree.SubElement
+    """Return the XML of the tab, with a group for each group of buttons."""
+    add_element = ElementTree.SubElement
     root = ElementTree.Element("customUI", xmlns=_NAMESPACE)
-    tab = add(add(add(root, "ribbon"), "tabs"), "tab", id="CflpTab", label="CFLP")
+    tab = add_element(add_element(add_element(root, "ribbon"), "tabs"), "tab", id="CflpTab", label="CFLP")
     for number, (title, buttons) in enumerate(GROUPS.items(), 1):
-        group = add(tab, "group", id=f"CflpGroup{number}", label=title)
+        group = add_element(tab, "group", id=f"CflpGroup{number}", label=title)
         for button in buttons:
-            add(
+            add_element(
                 group,
                 "button",
                 id=button.macro,

@@ -1,4 +1,4 @@
-"""The sample: an invented distribution network over real European cities."""
+"""The sample of CFLP.xlsm: an invented distribution network over real European cities."""
 
 import numpy as np
 
@@ -55,28 +55,32 @@ SCENARIOS: list[tuple[str | float | None, ...]] = [
     ("Dear rents, less space", None, None, 25, -10),
 ]
 COST_PER_KM = 0.11  # For a pallet, by the great circle.
-EARTH_RADIUS = 6371.0
+EARTH_RADIUS_KM = 6371.0
 
 
 def sample() -> Dataset:
-    sites, customers = (np.array([row[1:] for row in table]) for table in (SITES, CUSTOMERS))
-    costs = np.round(sites[:, 4:] + COST_PER_KM * _distances(sites[:, :2], customers[:, :2]), 2)
-    names = [row[0] for row in SITES]
-    problem = Problem(
-        costs, sites[:, 3], customers[:, 2], sites[:, 2], sites=names, customers=[row[0] for row in CUSTOMERS]
-    )
+    """Return the sample. A lane's cost is the site's handling cost plus a rate for its distance."""
+    site_names, *site_columns = zip(*SITES, strict=True)
+    latitudes, longitudes, fixed_costs, capacities, handling = np.array(site_columns, float)
+    site_points = np.column_stack([longitudes, latitudes])
+
+    customer_names, *customer_columns = zip(*CUSTOMERS, strict=True)
+    latitudes, longitudes, demands = np.array(customer_columns, float)
+    customer_points = np.column_stack([longitudes, latitudes])
+
+    costs = np.round(handling[:, None] + COST_PER_KM * _great_circle_km(site_points, customer_points), 2)
     return Dataset(
-        problem,
-        coordinates=Coordinates(sites[:, 1::-1], customers[:, 1::-1], geographic=True),
-        open_today=tuple(map(names.index, OPEN_TODAY)),
+        Problem(costs, capacities, demands, fixed_costs, sites=site_names, customers=customer_names),
+        coordinates=Coordinates(site_points, customer_points, geographic=True),
+        open_today=tuple(map(site_names.index, OPEN_TODAY)),
     )
 
 
-def _distances(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    a, b = np.radians(starts)[:, None], np.radians(ends)[None]
-    half = np.sin((a - b) / 2) ** 2
-    return (
-        2
-        * EARTH_RADIUS
-        * np.arcsin(np.sqrt(half[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * half[..., 1]))
-    )
+def _great_circle_km(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Return the distance from each start to each end, by the haversine formula. Points are (lon, lat)."""
+    start_longitude, start_latitude = np.radians(starts).T[:, :, None]
+    end_longitude, end_latitude = np.radians(ends).T
+    north_south = np.sin((start_latitude - end_latitude) / 2) ** 2
+    east_west = np.sin((start_longitude - end_longitude) / 2) ** 2
+    haversine = north_south + np.cos(start_latitude) * np.cos(end_latitude) * east_west
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))

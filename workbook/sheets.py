@@ -1,4 +1,4 @@
-"""The sheets of CFLP.xlsm and CFLP-network.xlsm."""
+"""Builds the sheets of CFLP.xlsm and CFLP-network.xlsm."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,12 +20,12 @@ from cflp_xl.solvers import METHODS
 from workbook.buttons import GROUPS, HEIGHT, PLACES, START_HEADINGS, TOP_MARGIN, WIDTH
 from workbook.examples import add_examples
 from workbook.network_sample import network_sample
-from workbook.painting import add_page, corners
+from workbook.painting import add_page, zero_based
 from workbook.sample import SCENARIOS, sample
 
 _LAST_STEP = "{}. Click Solve. The plan appears on new sheets, which stay readable without Python."
 _STEPS = (
-    "1. On Inputs, type over the sample: sites down, customers across, and costs per unit between them.",
+    "1. On Inputs, type over the sample: a row per site, a column per customer, and costs per unit.",
     _LAST_STEP.format(2),
     "No sites yet? Delete the sheet Inputs, list Town and Demand on a new sheet, and click Greenfield.",
 )
@@ -37,12 +37,13 @@ _NETWORK_STEPS = (
 _NETWORK_LISTS = ("Plants", "Production", "Depots", "Customers", "Demand")
 _GREENFIELD_SITES = 4
 _SPARE_ROWS = 500  # For sites that are typed below the sample.
+_SPARE_SCENARIOS = 6
 _HINTS = {
-    "Capacity": "Units that the site can ship, or unlimited.",
-    "Status": "Optional. must open, or closed to keep it shut.",
-    "Open today": "Optional. yes for the sites that Today's network should cost.",
+    "Capacity": "The most units that the site can ship. Type unlimited for no limit.",
+    "Status": "Optional. Choose must open to force the site open, or closed to keep it shut.",
+    "Open today": "Optional. Choose yes if the site is open now, for the button Today's network.",
     "Min throughput": "Optional. If the site opens, it ships at least this much.",
-    "Group": "Optional. Give one site's sizes a row each and the same group: at most one is built.",
+    "Group": "Optional. At most one site of a group opens. Use it for alternative sizes of one site.",
     "Latitude": "Optional, for the map. If your places are not the sample's, retype or clear these.",
 }
 _CHOICES = {
@@ -57,41 +58,48 @@ _CHOICES = {
 
 
 def add_sheets(book: Workbook) -> None:
-    _start(book, _STEPS)
-    _inputs(book)
-    _settings(book, settings_page(more=greenfield_settings(_GREENFIELD_SITES)))
-    _finish(book)
+    """Add the sheets of CFLP.xlsm, whose sample has one echelon: sites and customers."""
+    _add_start(book, _STEPS)
+    _add_inputs(book)
+    _add_settings(book, settings_page(more=greenfield_settings(_GREENFIELD_SITES)))
+    _add_common_sheets_and_buttons(book)
 
 
 def add_network_sheets(book: Workbook) -> None:
+    """Add the sheets of CFLP-network.xlsm, whose sample has plants, depots and products."""
     pages = {page.name: page for page in data_pages(network_sample())}
-    _start(book, _NETWORK_STEPS)
+    _add_start(book, _NETWORK_STEPS)
     for name in _NETWORK_LISTS:
-        _list(book, pages[name])
-    _settings(book, pages[SETTINGS])
-    _finish(book)
+        _add_list(book, pages[name])
+    _add_settings(book, pages[SETTINGS])
+    _add_common_sheets_and_buttons(book)
 
 
-def _finish(book: Workbook) -> None:
-    book.set_size(2000, 1200)
-    for add in (_scenarios, _study, add_examples):
-        add(book)
-    for sheet, row, column, offset, button in (place for place in PLACES if place.sheet in book.sheetnames):
+def _add_common_sheets_and_buttons(book: Workbook) -> None:
+    """Add the sheets that both workbooks end with, and then the buttons of every sheet."""
+    book.set_size(width=2000, height=1200)  # Of the window, in pixels.
+    _add_scenarios(book)
+    _add_study(book)
+    add_examples(book)
+    for sheet, row, column, offset, button in PLACES:
+        if sheet not in book.sheetnames:
+            continue
         place = {"x_offset": offset, "y_offset": TOP_MARGIN, "width": WIDTH, "height": HEIGHT}
-        words = {"caption": button.caption, "description": button.help, "macro": button.macro}
-        book.sheetnames[sheet].insert_button(row, column, {**place, **words})
+        labels = {"caption": button.caption, "description": button.help, "macro": button.macro}
+        book.sheetnames[sheet].insert_button(row, column, {**place, **labels})
 
 
-def _start(book: Workbook, steps: Sequence[str]) -> None:
+def _add_start(book: Workbook, steps: Sequence[str]) -> None:
+    """Add the sheet Start: the first `steps`, help beside each button, and the format's number."""
     page = Page("Start", widths={1: 2, 2: 20, 3: 46, 4: 3, 5: 20, 6: 46}, heights={1: 36, 6: 32})
     cells: dict[tuple[int, int], tuple[str | float, Style]] = {
         (1, 2): ("Which sites to open, and who ships to whom", replace(TITLE, size=20)),
         **{(row, 2): (step, Style(size=12)) for row, step in enumerate(steps, 3)},
     }
     for title, (top, left) in START_HEADINGS.items():
-        look = LABEL if title in (PAPER_METHODS, PAPER_STUDY) else HEADER
-        cells[top, left] = title, look
-        page.styles.append((Box(top, left + 1, top, left + 1), look))
+        heading_style = LABEL if title in (PAPER_METHODS, PAPER_STUDY) else HEADER
+        cells[top, left] = title, heading_style
+        page.styles.append((Box(top, left + 1, top, left + 1), heading_style))
         for row, button in enumerate(GROUPS[title], top + 1):
             cells[row, left + 1] = button.help, NOTE
             page.heights[row] = 27
@@ -108,38 +116,42 @@ def _start(book: Workbook, steps: Sequence[str]) -> None:
         page.styles.append((Box(row, column, row, column), style))
     page.names = {"CFLP_Message": Box(6, 2, 6, 2), FORMAT_NAME: Box(footer + 1, 3, footer + 1, 3)}
     page.styles.append((page.names["CFLP_Message"], Style(bold=True, colour="C00000")))
-    # It shows nothing. vba/CflpCalcButtons.bas says what it is for.
+    # This formula shows nothing. It restores the buttons in LibreOffice: see vba/CflpCalcButtons.bas.
     add_page(book, page).write_formula("A2", '=IFERROR(CflpKeepButtons(),"")', None, "")
 
 
-def _inputs(book: Workbook) -> None:
+def _add_inputs(book: Workbook) -> None:
+    """Add the sheet Inputs, with the sample, and with help for typing in its columns."""
     data = sample()
     page = input_page(data.problem, data.coordinates, data.open_today, every_rule=True)
     sheet = add_page(book, page)
     costs = page.names["Costs"]
     for column, label in enumerate(page.rows[HEADER_ROW - 1], 1):
-        _guide(sheet, Box(costs.top, column, costs.bottom + _SPARE_ROWS, column), str(label))
+        _add_entry_help(sheet, Box(costs.top, column, costs.bottom + _SPARE_ROWS, column), str(label))
 
 
-def _list(book: Workbook, page: Page) -> None:
+def _add_list(book: Workbook, page: Page) -> None:
+    """Add one table of the network sample, with drop-downs in its columns Status and Open today."""
     sheet = add_page(book, page)
     for column, label in enumerate(page.rows[HEADER_ROW - 1], 1):
         if label in ("Status", "Open today"):
-            _guide(sheet, Box(HEADER_ROW + 1, column, len(page.rows) + _SPARE_ROWS, column), str(label))
+            _add_entry_help(
+                sheet, Box(HEADER_ROW + 1, column, len(page.rows) + _SPARE_ROWS, column), str(label)
+            )
 
 
-def _settings(book: Workbook, page: Page) -> None:
+def _add_settings(book: Workbook, page: Page) -> None:
     sheet = add_page(book, page)
     for row, (label, *_) in enumerate(page.rows[HEADER_ROW:], HEADER_ROW + 1):
-        _guide(sheet, Box(row, 2, row, 2), str(label))
+        _add_entry_help(sheet, Box(row, 2, row, 2), str(label))
 
 
-def _scenarios(book: Workbook) -> None:
+def _add_scenarios(book: Workbook) -> None:
     headers = ["Scenario", "Demand %", "Transport %", "Fixed cost %", "Capacity %", "Closed sites"]
-    note = "A row is a set of changes: 10 is a tenth more, -10 a tenth less. Put ; between closed sites."
-    page = _titled("Scenarios", note)
+    note = "Each row is one scenario: 10 means 10% more, and -10 means 10% less. Separate closed sites with ;"
+    page = _titled_page("Scenarios", note)
     page.rows += [list(headers), *map(list, SCENARIOS)]
-    last = len(page.rows) + 6
+    last = len(page.rows) + _SPARE_SCENARIOS
     page.styles += [
         (Box(HEADER_ROW, 1, HEADER_ROW, 6), HEADER),
         (Box(HEADER_ROW, 2, HEADER_ROW, 6), replace(HEADER, align="right")),
@@ -150,9 +162,11 @@ def _scenarios(book: Workbook) -> None:
     add_page(book, page)
 
 
-def _study(book: Workbook) -> None:
-    page = _titled(
-        "Study", "What Generate and Experiment do. The experiment below is the paper's full design."
+def _add_study(book: Workbook) -> None:
+    """Add the sheet of settings for Generate and Experiment, section by section."""
+    page = _titled_page(
+        "Study",
+        "Settings for Generate and Experiment. As filled in, Experiment repeats the paper's full design.",
     )
     for section, fields in groupby(FIELDS, lambda field: field.section):
         page.rows.append([section])
@@ -170,17 +184,21 @@ def _study(book: Workbook) -> None:
     add_page(book, page)
 
 
-def _titled(name: str, note: str) -> Page:
+def _titled_page(name: str, note: str) -> Page:
+    """Start a page with its name as the title, and a note below that."""
     styles = [(Box(1, 1, 1, 1), TITLE), (Box(2, 1, 2, 1), NOTE)]
     return Page(name, [[name], [note], []], styles, heights={1: 30}, tab_colour=INPUT_TAB)
 
 
-def _guide(sheet: Worksheet, box: Box, label: str) -> None:
-    """A drop-down and a hint. Neither refuses an entry: the reader knows more words than the list."""
+def _add_entry_help(sheet: Worksheet, box: Box, label: str) -> None:
+    """Give cells the drop-down and the hint that belong to their label, if it has any.
+
+    Neither refuses an entry, since the reader knows more words than the list.
+    """
     options: dict[str, object] = {}
     if label in _HINTS:
         options |= {"validate": "any", "input_title": label, "input_message": _HINTS[label]}
     if label in _CHOICES:
         options |= {"validate": "list", "source": _CHOICES[label], "show_error": False}
     if options:
-        sheet.data_validation(*corners(box), options)
+        sheet.data_validation(*zero_based(box), options)

@@ -1,4 +1,4 @@
-"""xlwings' VBA module, taken from the installed package with its licence, and cut down.
+"""Takes xlwings' VBA module from the installed package, with its licence, and cuts it down.
 
 Every edit states how often it must apply, so that a new xlwings stops the build instead of slipping past.
 """
@@ -7,15 +7,16 @@ import re
 from importlib.metadata import distribution
 from pathlib import Path
 
-# The rest imports formulas, writes settings, or finds settings that come with a workbook. Some of it
-# has two headings under #If, which LibreOffice cannot compile: it then disables every macro, silently.
-_KEPT = (
+# The other procedures import formulas, write settings, or find settings that come with a workbook. Some
+# have two headings under #If, which LibreOffice cannot compile: it then disables every macro, silently.
+_KEPT_PROCEDURES = (
     "RunPython ExecuteMac ExecuteWindows CleanUp XLPyCommand XLPyLoadDLL XLPy GetConfigFilePath GetConfig "
     "GetConfigFromFile WScript FileExists FileExistsOnWindows FileOrFolderExistsOnMac ParentFolder "
     "KillFileOnMac ToMacPath GetMacDir ToPosixPath ShowError ExpandEnvironmentStrings ReadFile SheetExists "
     "CreateGUID CheckConda"
 )
 _NOTICE = "'Cut down and edited for cflp_xl by workbook/xlwings_module.py.\nOption Private Module\n"
+# Each edit is a pattern, its replacement, and how many times it must match.
 _EDITS = [
     # Our own settings file, so that those of a user's xlwings are neither read nor changed.
     (r'(PROJECT_NAME As String = )"myaddin"', r'\1"cflp"', 1),
@@ -43,11 +44,14 @@ _EDITS = [
 
 
 def xlwings_module() -> str:
-    """The add-in's variant, which works on the active workbook, serves the workbook too."""
+    """Return the source of the edited module.
+
+    It starts from the variant for add-ins, which works on the active workbook and so serves a workbook too.
+    """
     path = Path(str(distribution("xlwings").locate_file("xlwings/xlwings_custom_addin.bas")))
     original = path.read_text("cp1252")
     head = original[: original.index("Public Function RunPython")]
-    source = head + "\n".join(_procedure(original, name) for name in _KEPT.split())
+    source = head + "\n".join(_procedure(original, name) for name in _KEPT_PROCEDURES.split())
     for pattern, replacement, expected in _EDITS:
         source, count = re.subn(pattern, replacement, source, flags=re.DOTALL)
         if count != expected:
@@ -55,15 +59,16 @@ def xlwings_module() -> str:
                 f"xlwings' module has changed: {pattern!r} matches {count} times, not {expected}"
             )
     # The module has no Option Explicit, so VBA would take a lost function for an empty variable.
-    dropped = set(re.findall(r"^(?:\w+ )?(?:Sub|Function) (\w+)", original, re.MULTILINE)) - set(
-        _KEPT.split()
-    )
-    if lost := dropped & set(re.findall(r"\w+", re.sub(r"(?m)^ *'.*", "", source))):
+    all_procedures = set(re.findall(r"^(?:\w+ )?(?:Sub|Function) (\w+)", original, re.MULTILINE))
+    dropped = all_procedures - set(_KEPT_PROCEDURES.split())
+    without_comments = re.sub(r"(?m)^ *'.*", "", source)
+    if lost := dropped & set(re.findall(r"\w+", without_comments)):
         raise ValueError(f"xlwings' module has changed: it now needs {', '.join(sorted(lost))}")
     return source
 
 
 def _procedure(source: str, name: str) -> str:
+    """Return the source of one Sub or Function."""
     pattern = rf"^(?:Public |Private )?(Sub|Function) {name}\(.*?^End \1\n"
     (found,) = re.finditer(pattern, source, re.DOTALL | re.MULTILINE)
     return found[0]

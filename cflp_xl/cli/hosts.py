@@ -1,4 +1,7 @@
-"""`cflp new`, `setup`, `doctor` and `refresh`: getting a spreadsheet ready."""
+"""The commands that get a spreadsheet ready: `cflp new`, `setup`, `doctor` and `refresh`.
+
+Each command's function returns the exit code. It imports what it needs itself, to keep `cflp --help` quick.
+"""
 
 import argparse
 from collections.abc import Sequence
@@ -6,13 +9,14 @@ from pathlib import Path
 
 from cflp_xl.cli.common import FAILED, Subparsers, progress, say
 
-_NEXT = """
+_NEXT_STEPS = """
 Next: cflp new plan.xlsm, open that file, and click Solve. Macros must be allowed:
   Excel        click Enable Content (on a Mac, Enable Macros). Restart Excel if it is open now.
   LibreOffice  first set Tools > Options > LibreOffice > Security > Macro Security to Medium."""
 
 
 def register(subparsers: Subparsers) -> None:
+    """Add these four commands to the command line's parser."""
     new = subparsers.add_parser(
         "new",
         help="make a workbook with a sample, buttons and formulas",
@@ -34,11 +38,11 @@ def register(subparsers: Subparsers) -> None:
         description="Point the spreadsheets at this Python, install Excel's add-in, compile the solver "
         "and index the towns. Run it again after moving or upgrading Python.",
     )
-    setup.add_argument("--remove", action="store_true", help="take back all that setup did")
+    setup.add_argument("--remove", action="store_true", help="undo all that setup did")
     setup.set_defaults(run=_setup)
     doctor = subparsers.add_parser(
         "doctor",
-        help="check the set-up, and name the cure for each fault",
+        help="check the set-up, and say how to fix each fault",
         description="Check all that the buttons and formulas depend on. The exit code is 1 after a fault.",
     )
     doctor.add_argument(
@@ -55,6 +59,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _new(arguments: argparse.Namespace) -> int:
+    """Make a workbook from a template."""
     from cflp_xl.excel.setup.templates import copy_workbook, documents_folder, open_in_spreadsheet
 
     name = "CFLP-network.xlsm" if arguments.network else "CFLP.xlsm"
@@ -73,6 +78,7 @@ def _new(arguments: argparse.Namespace) -> int:
 
 
 def _setup(arguments: argparse.Namespace) -> int:
+    """Set the computer up, or with --remove undo that."""
     from cflp_xl.excel.setup import doctor, install
     from cflp_xl.excel.setup.computer import Computer
 
@@ -82,28 +88,28 @@ def _setup(arguments: argparse.Namespace) -> int:
         say("\n".join(f"Removed {path}" for path in removed) or "Nothing was set up, so nothing was removed.")
         return 0
     with progress() as report:
-        pieces = install.set_up(computer, report)
-    say(
-        "\n".join(
-            [f"Spreadsheets now use {computer.python}", *(f"  {p.role}: {p.path}" for p in pieces), _NEXT]
-        )
-    )
-    _show([finding for finding in doctor.obstacles(computer) if finding.cure])
+        setup_files = install.set_up(computer, report)
+    say(f"Spreadsheets now use {computer.python}")
+    for file in setup_files:
+        say(f"  {file.role}: {file.path}")
+    say(_NEXT_STEPS)
+    _print_findings([finding for finding in doctor.windows_obstacles(computer) if finding.cure])
     return 0
 
 
 def _doctor(arguments: argparse.Namespace) -> int:
+    """Check the installation, and any workbook that is named."""
     from cflp_xl.excel.setup import doctor
     from cflp_xl.excel.setup.computer import Computer
 
-    about_file = [doctor.examine_workbook(arguments.file)] if arguments.file else []
+    workbook_findings = [doctor.examine_workbook(arguments.file)] if arguments.file else []
     with progress() as report:
-        findings = [*doctor.examine(Computer.this(), report), *about_file]
-    _show(findings)
+        findings = [*doctor.examine(Computer.this(), report), *workbook_findings]
+    _print_findings(findings)
     return FAILED if any(finding.cure for finding in findings) else 0
 
 
-def _show(findings: Sequence[tuple[str, str, str]]) -> None:
+def _print_findings(findings: Sequence[tuple[str, str, str]]) -> None:
     for subject, detail, cure in findings:
         say(f"{'FAULT' if cure else 'ok':6}{subject}: {detail}")
         if cure:
@@ -111,6 +117,7 @@ def _show(findings: Sequence[tuple[str, str, str]]) -> None:
 
 
 def _refresh(arguments: argparse.Namespace) -> int:
+    """Give a workbook this version's macros."""
     from cflp_xl.excel.setup.refresh import refresh
 
     if refresh(arguments.file):

@@ -14,18 +14,20 @@ from pathlib import Path
 from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import Page, Value
 from cflp_xl.excel.protocol import wire
-from cflp_xl.excel.protocol.drawing import in_first_macros, instead_of_paper
+from cflp_xl.excel.protocol.drawing import hide_chart_data, known_to_format_1
 from cflp_xl.model import InputError
 
+_STDOUT, _STDERR = 1, 2
 
-class _Calc:
-    """A host whose cells come in a request, and whose drawing goes back as a reply."""
+
+class _LibreOffice:
+    """The `Host` for LibreOffice. Its cells come in the request, and drawing is collected as the reply."""
 
     name, how_to_stop = "LibreOffice", "Click Stop"
 
     def __init__(self, request: wire.Request, report: Callable[[str], bool]) -> None:
         self.request, self._report = request, report
-        self.sees_corrections = not request.from_first_macros
+        self.sends_corrections = not request.from_format_1_macros
         self.reply: list[str] = []
 
     def read(self) -> Source:
@@ -34,52 +36,69 @@ class _Calc:
     def report(self, text: str) -> bool:
         return self._report(text)
 
-    def draw_page(self, page: Page, looks: Sequence[str]) -> None:
+    def draw_page(self, page: Page, formatting: Sequence[str]) -> None:
         self.reply.append(wire.record("sheet", page.name))
         if width := max(map(len, page.rows), default=0):
             # Basic splits an empty record into no fields at all, so there are two columns at least.
-            rows = wire.rows([[*page.rows[0], *[None] * (2 - len(page.rows[0]))], *page.rows[1:]])
-            self.reply += [wire.record("cells", len(rows), max(width, 2)), *rows]
-        self.draw([*looks, *(instead_of_paper(page) if self.request.from_first_macros else ())])
+            width = max(width, 2)
+            first_row = [*page.rows[0], *[None] * (width - len(page.rows[0]))]
+            rows = wire.rows([first_row, *page.rows[1:]])
+            self.reply += [wire.record("cells", len(rows), width), *rows]
+        self.draw(formatting)
+        if self.request.from_format_1_macros:
+            self.draw(hide_chart_data(page))
 
     def draw(self, commands: Sequence[str]) -> None:
-        self.reply += filter(in_first_macros, commands) if self.request.from_first_macros else commands
+        if self.request.from_format_1_macros:
+            commands = [command for command in commands if known_to_format_1(command)]
+        self.reply += commands
 
 
 def answer(text: str, report: Callable[[str], bool] = lambda text: False) -> str:
+    """Carry out a request, and return the reply. protocol/wire.py defines the text of both.
+
+    Args:
+        text: The request, from a button or a formula.
+        report: Shows a line of progress, and returns whether the planner has asked to stop.
+    """
     request = wire.Request.parse(text)
     if request.kind == "formula":
-        return wire.message(_tables(request))
+        return wire.message(_formula_answers(request))
     from cflp_xl.excel.click import click
 
-    host = _Calc(request, report)
-    if following := click(host):
-        host.draw([wire.record("then", following)])
+    host = _LibreOffice(request, report)
+    if next_action := click(host):
+        host.draw([wire.record("then", next_action)])
     return wire.message(host.reply)
 
 
-def _tables(request: wire.Request) -> list[str]:
-    """The formula's answer, and that of each one with the same arguments: they then share this solve."""
+def _formula_answers(request: wire.Request) -> list[str]:
+    """Answer the requested formula and all that take the same arguments, so that they share one solve."""
     from cflp_xl.actions.formulas import FUNCTIONS, evaluate
 
     try:
         arguments = request.arguments()
     except InputError as error:
-        return _table(request.name, [[str(error)]])
-    takes = {function.name: [argument.name for argument in function.arguments] for function in FUNCTIONS}
-    names = [name for name in takes if takes[name] == takes.get(request.name)] or [request.name]
-    return [record for name in names for record in _table(name, evaluate(name, arguments))]
+        return _table_records(request.name, [[str(error)]])
+    signatures = {formula.name: [argument.name for argument in formula.arguments] for formula in FUNCTIONS}
+    names = [name for name, signature in signatures.items() if signature == signatures.get(request.name)]
+    if not names:  # `evaluate` will say that the formula is unknown.
+        names = [request.name]
+    return [record for name in names for record in _table_records(name, evaluate(name, arguments))]
 
 
-def _table(name: str, table: list[list[Value]]) -> list[str]:
+def _table_records(name: str, table: list[list[Value]]) -> list[str]:
+    """Return the records that carry one formula's answer."""
     return [wire.record("table", name, len(table), max(map(len, table))), *wire.rows(table, blank="'")]
 
 
 def _through_files(folder: Path) -> None:
+    """Answer the request in `folder`, and keep the file `progress` there up to date meanwhile."""
+
     def report(text: str) -> bool:
         with suppress(OSError):  # On Windows, while LibreOffice is reading it.
             (folder / "progress").write_text(text, "utf-8")
-        with suppress(OSError):
+        with suppress(OSError):  # There is no such file until the planner asks to stop.
             (folder / "stop").unlink()
             return True
         return False
@@ -89,9 +108,11 @@ def _through_files(folder: Path) -> None:
 
 
 def _through_pipes() -> None:
-    with os.fdopen(os.dup(1), "wb") as output:
-        os.dup2(2, 1)  # HiGHS can print stray lines.
-        output.write(answer(sys.stdin.buffer.read().decode("utf-8", "replace")).encode("utf-8", "replace"))
+    """Answer the request on standard input, on standard output."""
+    with os.fdopen(os.dup(_STDOUT), "wb") as output:
+        os.dup2(_STDERR, _STDOUT)  # HiGHS can print stray lines, which must stay out of the reply.
+        request = sys.stdin.buffer.read().decode("utf-8", "replace")
+        output.write(answer(request).encode("utf-8", "replace"))
 
 
 if __name__ == "__main__":

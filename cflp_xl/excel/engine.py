@@ -1,9 +1,9 @@
-"""xlwings, made harmless. Every Python that Excel starts imports it from here, and first if it can.
+"""Imports xlwings, with its harmful side effects switched off. All our code gets xlwings from here.
 
-At exit on Windows, xlwings kills each Excel that has no workbook window, such as Protected View's. On a
-Mac it runs any macro named CleanUp, in every Excel. On import, its paid part asks the calling workbook
-three times for a licence key, and with one it would run code from that workbook's sheets. It also loads
-each package of `_UNWANTED` that is installed, which costs a click seconds, and stops it if one is broken.
+At exit on Windows, xlwings kills each Excel that has no workbook window, such as Protected View's. On a Mac
+it runs any macro named CleanUp, in every Excel. On import, its paid part asks the calling workbook three
+times for a licence key, and with one it would run code from that workbook's sheets. It also loads each
+package of `_UNWANTED` that is installed, which costs a click seconds, and stops it if one is broken.
 """
 
 import atexit
@@ -11,7 +11,7 @@ import sys
 
 _UNWANTED = ("matplotlib", "pandas", "PIL", "plotly", "polars")
 
-# To import a module that is None is an ImportError.
+# A None in sys.modules makes an import of that name fail, so xlwings takes the package for missing.
 _hidden = [name for name in _UNWANTED if name not in sys.modules]
 sys.modules.update(dict.fromkeys(_hidden))  # type: ignore[arg-type]
 sys.modules.setdefault("xlwings.pro", None)  # type: ignore[arg-type]
@@ -26,6 +26,7 @@ finally:
 
 __all__ = ["xw"]
 
+# Cancel what xlwings would do at exit.
 for _name in ("xlwings._xlwindows", "xlwings._xlmac"):
     if _platform := sys.modules.get(_name):
         atexit.unregister(_platform.cleanup)

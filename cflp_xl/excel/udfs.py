@@ -1,4 +1,4 @@
-"""The CFLP_ formulas as xlwings functions, for Excel on Windows: one for each entry of `FUNCTIONS`."""
+"""Offers each CFLP_ formula to Excel on Windows, as a user-defined function (UDF) of xlwings."""
 
 from collections.abc import Callable
 from inspect import Parameter, Signature
@@ -9,64 +9,69 @@ from cflp_xl.excel.engine import xw
 
 # isort: split
 from cflp_xl.actions.formulas import FUNCTIONS, Function, evaluate
+from cflp_xl.cells.address import LAST_COLUMN, LAST_ROW
 from cflp_xl.cells.grid import Grid
 from cflp_xl.cells.page import Box, Value
-from cflp_xl.excel.desktop.ranges import Cells, plain
-from cflp_xl.excel.protocol.live_values import MOST_CELLS, scattered, too_large
+from cflp_xl.excel.desktop.ranges import Cells, to_cell
+from cflp_xl.excel.protocol.live_values import MAX_CELLS, several_ranges_error, too_large_error
 from cflp_xl.model import InputError
-
-_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 
 
 class _AsGrid(xw.conversion.Accessor):
-    """Reads an argument with its address, so that a message can name the faulty cell."""
+    """An xlwings converter that reads an argument with its address, so that a message can name a cell."""
 
     @classmethod
     def reader(cls, options: dict[str, Any]) -> Any:
-        def stage(context: Any) -> None:
+        def convert(context: Any) -> None:
             try:
-                context.value = (
-                    _of_values(context.value) if context.range is None else _of_range(context.range)
-                )
-            except InputError as error:
+                if context.range is None:
+                    context.value = _grid_of_values(context.value)
+                else:
+                    context.value = _grid_of_range(context.range)
+            except InputError as error:  # It is passed as the argument, for the formula to show in its cell.
                 context.value = error
 
-        return xw.conversion.Pipeline().append_stage(stage)
+        return xw.conversion.Pipeline().append_stage(convert)
 
 
-def _of_values(values: Any) -> Grid | None:
+def _grid_of_values(values: Any) -> Grid | None:
+    """Turn an argument that is a constant or an array into a grid. None means that it was left out."""
     if values is None:  # Left out.
         return None
     if not isinstance(values, list | tuple):
         values = [values]
     rows = values if isinstance(values[0], list | tuple) else [values]
-    return Grid("", [[plain(value) for value in row] for row in rows])
+    return Grid("", [[to_cell(value) for value in row] for row in rows])
 
 
-def _of_range(area: xw.Range) -> Grid:
+def _grid_of_range(area: xw.Range) -> Grid:
+    """Read an argument that is a range of cells."""
     if area.api.Areas.Count > 1:
-        raise scattered()
+        raise several_ranges_error()
     height, width = area.shape
-    if height == _SHEET_ROWS or width == _SHEET_COLUMNS:  # Whole columns or rows end where the sheet does.
+    if height == LAST_ROW or width == LAST_COLUMN:  # Whole columns or rows end where the sheet does.
         last = area.sheet.used_range.last_cell
-        height = last.row if height == _SHEET_ROWS else height
-        width = last.column if width == _SHEET_COLUMNS else width
+        height = last.row if height == LAST_ROW else height
+        width = last.column if width == LAST_COLUMN else width
         area = area.resize(height, width)
-    if height * width > MOST_CELLS:
-        raise too_large(area.sheet.name, area.last_cell.row, area.last_cell.column)
+    if height * width > MAX_CELLS:
+        raise too_large_error(area.sheet.name, area.last_cell.row, area.last_cell.column)
     sheet, top, left = area.sheet.name, area.row, area.column
     box = Box(top, left, top + height - 1, left + width - 1)
     return Grid(sheet, Cells(area.sheet.api, sheet).read(box), top, left)
 
 
-def _udf(formula: Function) -> Callable[..., list[list[Value]]]:
+def _make_udf(formula: Function) -> Callable[..., list[list[Value]]]:
+    """Return the xlwings function for one formula."""
+
     def udf(*arguments):  # type: ignore[no-untyped-def]  # xlwings would take a hint for a converter.
-        faults = [argument for argument in arguments if isinstance(argument, InputError)]
-        return [[str(faults[0])]] if faults else evaluate(formula.name, arguments)
+        errors = [argument for argument in arguments if isinstance(argument, InputError)]
+        return [[str(errors[0])]] if errors else evaluate(formula.name, arguments)
 
     # xlwings learns a function's name, help and arguments by looking at it.
     parameters = [
-        Parameter(one.name, Parameter.POSITIONAL_OR_KEYWORD, default=None) for one in formula.arguments
+        Parameter(argument.name, Parameter.POSITIONAL_OR_KEYWORD, default=None)
+        for argument in formula.arguments
     ]
     udf.__name__, udf.__doc__ = formula.name, formula.help
     udf.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
@@ -75,4 +80,5 @@ def _udf(formula: Function) -> Callable[..., list[list[Value]]]:
     return xw.func(udf)
 
 
-globals().update({formula.name: _udf(formula) for formula in FUNCTIONS})
+# xlwings looks each formula up by name in this module.
+globals().update({formula.name: _make_udf(formula) for formula in FUNCTIONS})

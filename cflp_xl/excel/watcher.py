@@ -16,21 +16,23 @@ from pathlib import Path
 from threading import Thread
 from urllib.parse import unquote, urlsplit
 
-_PYTHON = [sys.executable, "-E", "-P", "-m"]
+_PYTHON = [sys.executable, "-E", "-P", "-m"]  # Neither the environment nor the current folder adds modules.
 _PULSE_SECONDS = 0.2
 
 
 def start(url: str) -> None:
-    quiet = subprocess.DEVNULL
+    """Start a watcher in the background, and write the first pulse to show that Python works."""
+    nowhere = subprocess.DEVNULL
     subprocess.Popen(
-        [*_PYTHON, "cflp_xl.excel.watcher", "watch", url], stdin=quiet, stdout=quiet, stderr=quiet
+        [*_PYTHON, "cflp_xl.excel.watcher", "watch", url], stdin=nowhere, stdout=nowhere, stderr=nowhere
     )
-    _pulse(_folder(url), 0)
+    _write_pulse(_folder_from_url(url), beat=0)
 
 
 def watch(url: str) -> None:
-    folder = _folder(url)
-    _pulse(folder, 1)
+    """Run the bridge on the folder at `url`, keep the pulse going until it ends, and then write `done`."""
+    folder = _folder_from_url(url)
+    _write_pulse(folder, beat=1)
     with (folder / "errors").open("wb") as errors:
         command = [*_PYTHON, "cflp_xl.excel.bridge", str(folder)]
         bridge = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=errors)
@@ -43,12 +45,14 @@ def watch(url: str) -> None:
             return
         if not waiting.is_alive():
             break
-        _pulse(folder, beat)
-    (folder / "ending").write_text(_fault(bridge.returncode, folder), "utf-8")
+        _write_pulse(folder, beat)
+    # Written under another name first, so that LibreOffice never reads half of it.
+    (folder / "ending").write_text(_failure_message(bridge.returncode, folder), "utf-8")
     (folder / "ending").replace(folder / "done")
 
 
-def _fault(code: int, folder: Path) -> str:
+def _failure_message(code: int, folder: Path) -> str:
+    """Say why the bridge ended with no reply, given its exit code. Return "" if it did reply."""
     if code == 0 and (folder / "reply").exists():
         return ""
     lines = (folder / "errors").read_text("utf-8", "replace").strip().splitlines()
@@ -56,12 +60,13 @@ def _fault(code: int, folder: Path) -> str:
     return f'Python stopped before it had an answer ({cause}). Run "cflp doctor" in a terminal.'
 
 
-def _pulse(folder: Path, beat: int) -> None:
+def _write_pulse(folder: Path, beat: int) -> None:
     with suppress(OSError):  # On Windows, while LibreOffice is reading it.
         (folder / "pulse").write_text(str(beat))
 
 
-def _folder(url: str) -> Path:
+def _folder_from_url(url: str) -> Path:
+    """Turn a file URL from LibreOffice into a path."""
     path = unquote(urlsplit(url).path)
     return Path(path.lstrip("/") if os.name == "nt" else path)
 

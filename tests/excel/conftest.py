@@ -48,7 +48,7 @@ def start(system, monkeypatch):
     from cflp_xl.excel.setup.install import set_up
 
     def opened(path, add_in=None):
-        installed = next(piece.path for piece in set_up(system.computer) if piece.role == "Add-in")
+        installed = next(file.path for file in set_up(system.computer) if file.role == "Add-in")
         return Excel(system, monkeypatch, path, (add_in or installed) if path.suffix == ".xlsx" else None)
 
     return opened
@@ -65,8 +65,10 @@ def either(request, start, tmp_path):
 def examined(system, monkeypatch):
     """Points the doctor at the imitated computer, which has no Python to start and no native packages."""
     monkeypatch.setattr(Computer, "this", lambda: system.computer)
-    monkeypatch.setattr(doctor, "_trial", lambda _: doctor.Finding("Trial solve", "Tested with the doctor"))
-    monkeypatch.setattr(doctor, "_NATIVE", {})
+    monkeypatch.setattr(
+        doctor, "_trial_solve", lambda _: doctor.Finding("Trial solve", "Tested with the doctor")
+    )
+    monkeypatch.setattr(doctor, "_NATIVE_PACKAGES", {})
 
 
 @pytest.fixture

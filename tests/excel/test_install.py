@@ -35,23 +35,23 @@ def program(path, commands):
 
 
 def faults(computer, monkeypatch):
-    monkeypatch.setattr(doctor, "_NATIVE", {})
-    monkeypatch.setattr(doctor, "_trial", lambda _: doctor.Finding("Trial solve", "Tested apart"))
+    monkeypatch.setattr(doctor, "_NATIVE_PACKAGES", {})
+    monkeypatch.setattr(doctor, "_trial_solve", lambda _: doctor.Finding("Trial solve", "Tested apart"))
     return {finding.subject: finding.cure for finding in doctor.examine(computer) if finding.cure}
 
 
 def test_remove_takes_back_all_that_setup_did(system):
     before = contents(system.folder)
     for _ in range(2):
-        pieces = install.set_up(system.computer)
-    assert {"Settings", "Add-in"} <= {piece.role for piece in pieces if piece.path.is_file()}
+        setup_files = install.set_up(system.computer)
+    assert {"Settings", "Add-in"} <= {file.role for file in setup_files if file.path.is_file()}
     install.remove(system.computer)
     assert contents(system.folder) == before
 
 
 @only_mac
 def test_remove_leaves_what_was_there_before_and_what_came_since(system):
-    (script,) = [piece for piece in system.computer.pieces() if piece.shared]
+    (script,) = [file for file in system.computer.setup_files() if file.shared]
     script.path.parent.mkdir(parents=True)
     script.path.write_bytes(script.content)
     add_in = install.set_up(system.computer)[-1].path
@@ -96,12 +96,12 @@ def test_a_place_that_cannot_be_written_is_named(home, capsys):
 
 
 def test_the_doctor_names_each_missing_or_outdated_file(system, monkeypatch):
-    for piece in install.set_up(system.computer):
+    for file in install.set_up(system.computer):
         assert faults(system.computer, monkeypatch) == {}
-        piece.path.write_text("older")
-        assert faults(system.computer, monkeypatch) == {piece.role: "Run: cflp setup"}
-        piece.path.unlink()
-        assert faults(system.computer, monkeypatch) == {piece.role: "Run: cflp setup"}
+        file.path.write_text("older")
+        assert faults(system.computer, monkeypatch) == {file.role: "Run: cflp setup"}
+        file.path.unlink()
+        assert faults(system.computer, monkeypatch) == {file.role: "Run: cflp setup"}
         install.set_up(system.computer)
 
 
@@ -139,7 +139,7 @@ def test_defenders_rule_against_child_processes_is_named(system, tmp_path, monke
     rules = "3b576869-a4ec-4529-8536-b80a7769e899 D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
     program(tmp_path / "powershell", f"printf '%s\\r\\n' {rules} / {actions}")
     monkeypatch.setenv("PATH", str(tmp_path))
-    finding = doctor.obstacles(system.computer)[-1]
+    finding = doctor.windows_obstacles(system.computer)[-1]
     assert ("child processes" in finding.detail, "cflp solve" in finding.cure) == (blocked, blocked)
 
 

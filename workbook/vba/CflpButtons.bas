@@ -17,9 +17,10 @@ Public Sub CflpStop()
     AskToStop
 End Sub
 
+' Runs when the workbook opens, and says if Python is not set up.
 Public Sub Auto_Open()
     On Error Resume Next
-    If Not InCalc() Then Application.OnTime Now, OwnMacro("CflpOpened")
+    If Not InCalc() Then Application.OnTime Now, QualifiedMacro("CflpOpened")
     ' Whoever opens the add-in, or a workbook that is already solved, may only want to read.
     If IsTheAddIn() Or HasResults() Then Exit Sub
     If SetUpFault() <> "" Then MsgBox SetUpFault(), vbInformation, "CFLP"

@@ -7,8 +7,10 @@ Option Private Module
 #If LibreOffice Then
 Private Const TICK As Long = 25 ' Milliseconds between looks for the reply.
 Private Const TICKS_PER_PULSE As Long = 10
-Private Const MOST_MISSED_PULSES As Long = 40
+Private Const MAX_MISSED_PULSES As Long = 40
 
+' Sends an action to Python and draws the reply, again for any action that must follow it.
+' Returns what went wrong, or "".
 Public Function CalcAction(ByVal action As String) As String
     Dim request As String, records As Variant, last As Variant, fault As String
     Do
@@ -22,6 +24,7 @@ Public Function CalcAction(ByVal action As String) As String
     CalcAction = fault
 End Function
 
+' Returns a value from the settings file, whose lines are "KEY","value".
 Public Function CalcSetting(ByVal key As String) As String
     Dim home As String, entry As Variant, parts As Variant
     home = Environ(IIf(GetPathSeparator() = "\", "USERPROFILE", "HOME"))
@@ -37,7 +40,8 @@ Public Function CalcFileExists(ByVal url As String) As Boolean
     If url <> "" Then CalcFileExists = Files().exists(url)
 End Function
 
-' A formula must block, since LibreOffice is in the middle of a calculation. A button shows progress.
+' Sends a request to Python through a temporary folder, and returns the reply or a "fail" record.
+' A button shows progress meanwhile. A formula must block, since LibreOffice is in the middle of a calculation.
 Public Function CalcExchange(ByVal request As String, ByVal withProgress As Boolean) As String
     Dim folder As String, fault As String
     ' LibreOffice's own temporary folder is the user's alone, and goes when LibreOffice does.
@@ -52,6 +56,7 @@ Public Function CalcExchange(ByVal request As String, ByVal withProgress As Bool
     Files().kill folder
 End Function
 
+' Writes the request into the folder, and runs Python on it. Returns what went wrong, or "".
 Private Function RunIn(ByVal folder As String, ByVal request As String, ByVal withProgress As Boolean) As String
     Dim arguments As String
     On Error GoTo failed
@@ -74,11 +79,12 @@ failed:
     RunIn = "Python could not be started (" & Err.Description & "). " & SET_UP_AGAIN
 End Function
 
+' Waits until Python is done, or its pulse has stopped. Meanwhile it shows progress, and passes on a Stop.
 Private Sub AwaitReply(ByVal folder As String)
     Dim bar As Object, pulse As String, lastPulse As String, ticks As Long, missed As Long
     Set bar = ThisComponent.CurrentController.Frame.createStatusIndicator()
     bar.start "CFLP: working", 0
-    Do Until CalcFileExists(folder & "/done") Or missed > MOST_MISSED_PULSES
+    Do Until CalcFileExists(folder & "/done") Or missed > MAX_MISSED_PULSES
         Wait TICK
         If stopAsked Then WriteText folder & "/stop", "stop"
         stopAsked = False
@@ -97,7 +103,7 @@ Private Function Files() As Object
     Set Files = CreateUnoService("com.sun.star.ucb.SimpleFileAccess")
 End Function
 
-' "" if the file is not there, or is being written.
+' Returns a file's text, or "" if the file is not there or is being written.
 Private Function ReadText(ByVal url As String, ByVal encoding As String) As String
     Dim stream As Object
     On Error GoTo unreadable

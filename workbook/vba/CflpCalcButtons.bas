@@ -4,6 +4,7 @@ Option Explicit
 Option Private Module
 #Const LibreOffice = False
 
+' Asks LibreOffice to call CalcButtons_notify when it is idle, since a formula may not change a sheet.
 Public Function CflpKeepButtons() As String
     CflpKeepButtons = ""
     #If LibreOffice Then
@@ -14,15 +15,18 @@ Public Function CflpKeepButtons() As String
 End Function
 
 #If LibreOffice Then
+' Adds the buttons to each of our sheets that has lost them.
 Public Sub CalcButtons_notify(doc As Object)
-    Dim bare As String, place As Variant, sheetName As Variant, wasModified As Boolean
+    Dim withoutButtons As String, place As Variant, sheetName As Variant, wasModified As Boolean
     On Error GoTo closed
     For Each sheetName In doc.Sheets.ElementNames
-        If Not HasControls(doc.Sheets.getByName(sheetName).DrawPage) Then bare = bare & "/" & sheetName & "/"
+        If Not HasControls(doc.Sheets.getByName(sheetName).DrawPage) Then
+            withoutButtons = withoutButtons & "/" & sheetName & "/"
+        End If
     Next
     wasModified = doc.isModified()
     For Each place In ButtonPlaces()
-        If InStr(bare, "/" & place(0) & "/") > 0 Then AddButton doc, doc.Sheets.getByName(place(0)), place
+        If InStr(withoutButtons, "/" & place(0) & "/") > 0 Then AddButton doc, doc.Sheets.getByName(place(0)), place
     Next
     doc.setModified wasModified
 closed:
@@ -35,7 +39,7 @@ Private Function HasControls(page As Object) As Boolean
     Next
 End Function
 
-' A place is: sheet, row, column, then right, down, width and height in points, caption, macro.
+' Adds one button. A place is: sheet, row, column, then right, down, width and height in points, caption, macro.
 Private Sub AddButton(doc As Object, sheet As Object, place As Variant)
     Dim shape As Object, model As Object, corner As Object, extent As Object, click As Object
     Set corner = sheet.getCellByPosition(place(2), place(1)).Position

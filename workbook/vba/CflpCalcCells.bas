@@ -1,4 +1,4 @@
-' LibreOffice's cells as the bridge's text. A loop over every cell is slow in Basic, so whole rows are
+' Encodes LibreOffice's cells for a request. A loop over every cell is slow in Basic, so whole rows are
 ' joined at once, and only the cells that are not plain numbers are visited.
 Option Explicit
 Option Private Module
@@ -13,6 +13,7 @@ Private Const ERROR_RESULTS As Long = 4
 Private Const DATE_FORMATS As Long = 6
 Private Const LOGICAL_FORMAT As Long = 1024
 
+' Returns the body of a request: the result sheets, the cells of the sheets to read, and the names.
 Public Function CalcBookRecords(doc As Object, ByVal action As String) As String
     Dim sheet As Object, records As String, i As Long
     For i = 0 To doc.Sheets.Count - 1
@@ -27,16 +28,17 @@ Public Function CalcBookRecords(doc As Object, ByVal action As String) As String
         End If
     Next
     If action = "checked" Then
-        records = records & RecordMark() & SelfTestRecords(CalcSeriesDrawn(doc.Sheets.getByName(CHECK_SHEET)), AboutCalc())
+        records = records & RecordMark() & _
+            SelfTestRecords(CalcSeriesDrawn(doc.Sheets.getByName(CHECK_SHEET)), AboutCalc())
     End If
     CalcBookRecords = records & NameRecords(doc.NamedRanges, "")
 End Function
 
 Private Function CalcSeriesDrawn(sheet As Object) As Long
-    Dim planes As Variant, kinds As Variant
+    Dim systems As Variant, kinds As Variant
     If sheet.Charts.Count = 0 Then Exit Function
-    planes = sheet.Charts.getByIndex(0).EmbeddedObject.FirstDiagram.CoordinateSystems
-    kinds = planes(0).ChartTypes
+    systems = sheet.Charts.getByIndex(0).EmbeddedObject.FirstDiagram.CoordinateSystems
+    kinds = systems(0).ChartTypes
     CalcSeriesDrawn = UBound(kinds(0).DataSeries) + 1
 End Function
 
@@ -50,6 +52,7 @@ Private Function AboutCalc() As Variant
     AboutCalc = Array(product.getByName("ooSetupVersionAboutBox"))
 End Function
 
+' Returns a record for each defined name. The scope is a sheet's name, or "" for the workbook.
 Private Function NameRecords(definitions As Object, ByVal scope As String) As String
     Dim label As Variant, area As Object, records As String
     For Each label In definitions.ElementNames
@@ -66,12 +69,14 @@ Private Function NameRecords(definitions As Object, ByVal scope As String) As St
     NameRecords = records
 End Function
 
+' Encodes a range or a whole sheet as a "grid" record and its rows, unless it is too large to send.
 Public Function CalcRangeRecords(whole As Object) As String
     Dim area As Object, place As Object, data As Variant, records() As String, r As Long
     Set area = CalcTrimmed(whole)
     Set place = area.RangeAddress
-    If CDbl(area.Rows.Count) * area.Columns.Count > MOST_CELLS Then
-        CalcRangeRecords = Join(Array("vast", area.Spreadsheet.Name, place.EndRow + 1, place.EndColumn + 1), FieldMark())
+    If CDbl(area.Rows.Count) * area.Columns.Count > MAX_CELLS Then
+        CalcRangeRecords = Join(Array("vast", area.Spreadsheet.Name, place.EndRow + 1, place.EndColumn + 1), _
+            FieldMark())
         Exit Function
     End If
     data = area.getDataArray()
@@ -88,7 +93,7 @@ Public Function CalcRangeRecords(whole As Object) As String
     CalcRangeRecords = Join(records, RecordMark())
 End Function
 
-' A whole sheet, column or row ends at its last filled cell. Any other range keeps its size.
+' Cuts a whole sheet, column or row off at its last filled cell. Any other range keeps its size.
 Private Function CalcTrimmed(whole As Object) As Object
     Dim place As Object, filled As Variant, bottom As Long, rightmost As Long
     Set place = whole.RangeAddress
@@ -103,7 +108,7 @@ Private Function CalcTrimmed(whole As Object) As Object
     Set CalcTrimmed = whole.getCellRangeByPosition(0, 0, rightmost, bottom)
 End Function
 
-' LibreOffice keeps dates, TRUE and FALSE as numbers that only their format tells apart.
+' Marks dates, TRUE and FALSE, which LibreOffice keeps as numbers that only their format tells apart.
 Private Sub TagFormats(data As Variant, area As Object)
     Dim groups As Object, alike As Object, kind As Long, i As Long
     Set groups = area.getUniqueCellFormatRanges()
@@ -115,6 +120,7 @@ Private Sub TagFormats(data As Variant, area As Object)
     Next
 End Sub
 
+' Puts a tag before each value in data whose cell is among those found. The tag says what kind of cell it is.
 Private Sub TagCells(data As Variant, area As Object, found As Object, ByVal tag As String)
     Dim block As Variant, tokens As Variant, firstRow As Long, firstColumn As Long, r As Long, c As Long
     firstRow = area.RangeAddress.StartRow

@@ -1,4 +1,4 @@
-' Draws Python's reply in LibreOffice. cflp_xl/excel/drawing.py lists the commands and their fields.
+' Draws Python's reply in LibreOffice. cflp_xl/excel/protocol/drawing.py lists the commands and their fields.
 Option Explicit
 Option Private Module
 #Const LibreOffice = False
@@ -10,7 +10,7 @@ Private Const MARGIN As Long = 1270
 Private Const LIST_VALIDATION As Long = 6
 Private Const CONTENTS_AND_FORMATS As Long = 895 ' Every com.sun.star.sheet.CellFlags but OBJECTS.
 
-' Returns what went wrong, or "".
+' Draws a whole reply, with calculation switched off meanwhile. Returns what went wrong, or "".
 Public Function CalcDrawAll(doc As Object, records As Variant) As String
     Dim automatic As Boolean, fault As String
     automatic = doc.isAutomaticCalculationEnabled()
@@ -21,45 +21,50 @@ Public Function CalcDrawAll(doc As Object, records As Variant) As String
     CalcDrawAll = fault
 End Function
 
+' Carries out each command in turn, until one fails that the figures depend on. Returns that failure, or "".
 Private Function DrawRecords(doc As Object, records As Variant) As String
-    Dim sheet As Object, f As Variant, at As Long, fault As String, blemish As String, refusal As String
+    Dim sheet As Object, fields As Variant, position As Long
+    Dim fault As String, formattingFault As String, refusal As String
     On Error GoTo failed
-    Do While at <= UBound(records) And fault = ""
-        f = Split(records(at), FieldMark())
-        Select Case f(0)
+    Do While position <= UBound(records) And fault = ""
+        fields = Split(records(position), FieldMark())
+        Select Case fields(0)
         Case "fail"
-            fault = f(1)
+            fault = fields(1)
         Case "tell"
-            Tell f(1)
+            Tell fields(1)
         Case "earlier"
             MarkResultsAsEarlier
         Case "sheet"
-            fault = EmptySheet(doc, f(1))
-            If fault = "" Then Set sheet = doc.Sheets.getByName(f(1))
+            fault = EmptySheet(doc, fields(1))
+            If fault = "" Then Set sheet = doc.Sheets.getByName(fields(1))
         Case "show"
-            doc.CurrentController.setActiveSheet doc.Sheets.getByName(f(1))
+            doc.CurrentController.setActiveSheet doc.Sheets.getByName(fields(1))
         Case "then" ' CalcAction sends it.
         Case "title"
-            Retitle doc.Sheets.getByName(f(1)).getCellByPosition(0, 0), f(2), CalcColour(f(3))
+            Retitle doc.Sheets.getByName(fields(1)).getCellByPosition(0, 0), fields(2), CalcColour(fields(3))
         Case "cells"
-            FillCells sheet, records, at, CLng(f(1)), CLng(f(2))
-            at = at + CLng(f(1))
+            FillCells sheet, records, position, CLng(fields(1)), CLng(fields(2))
+            position = position + CLng(fields(1))
         Case "name"
-            DefineName doc.NamedRanges, f(2), sheet.getCellRangeByName(f(1))
+            DefineName doc.NamedRanges, fields(2), sheet.getCellRangeByName(fields(1))
         Case Else
-            refusal = DrawOn(doc, sheet, f)
-            If blemish = "" Then blemish = refusal
+            refusal = DrawOn(doc, sheet, fields)
+            If formattingFault = "" Then formattingFault = refusal
         End Select
-        at = at + 1
+        position = position + 1
     Loop
-    checkRefusal = blemish
-    If fault = "" And blemish <> "" Then Tell "The figures are complete, but not their looks. " & blemish
+    checkSheetFault = formattingFault
+    If fault = "" And formattingFault <> "" Then
+        Tell "The figures are complete, but some formatting is missing. " & formattingFault
+    End If
     DrawRecords = fault
     Exit Function
 failed:
-    DrawRecords = "LibreOffice could not draw the results (" & f(0) & "): " & Err.Description
+    DrawRecords = "LibreOffice could not draw the results (" & fields(0) & "): " & Err.Description
 End Function
 
+' Empties a sheet, or adds it. Returns why it cannot, or "".
 ' The sheet itself is kept, so that formulas which point at it go on working.
 Private Function EmptySheet(doc As Object, ByVal sheetName As String) As String
     Dim sheet As Object, used As Object, chartName As Variant
@@ -98,25 +103,26 @@ Private Function EmptySheet(doc As Object, ByVal sheetName As String) As String
     sheet.clearContents CONTENTS_AND_FORMATS
 End Function
 
+' Sets the print area, the repeated header row and the scaling.
 ' LibreOffice breaks the pages anew after each setting, so few are made that change nothing.
-Private Sub SetPaper(doc As Object, sheet As Object, f As Variant)
-    If f(1) <> "" Then
-        sheet.setPrintAreas Array(sheet.getCellRangeByName(f(1)).RangeAddress)
+Private Sub SetPaper(doc As Object, sheet As Object, fields As Variant)
+    If fields(PAPER_AREA) <> "" Then
+        sheet.setPrintAreas Array(sheet.getCellRangeByName(fields(PAPER_AREA)).RangeAddress)
     ElseIf UBound(sheet.getPrintAreas()) >= 0 Then
         sheet.setPrintAreas Array(sheet.RangeAddress) ' With no area at all, nothing of it would be printed.
     End If
-    If f(2) = "0" Then
+    If fields(PAPER_HEADER_ROW) = "0" Then
         If sheet.getPrintTitleRows() Then sheet.setPrintTitleRows False
-    ElseIf Not sheet.getPrintTitleRows() Or sheet.getTitleRows().EndRow + 1 <> CLng(f(2)) Then
-        sheet.setTitleRows sheet.getCellRangeByName("A" & f(2)).RangeAddress
+    ElseIf Not sheet.getPrintTitleRows() Or sheet.getTitleRows().EndRow + 1 <> CLng(fields(PAPER_HEADER_ROW)) Then
+        sheet.setTitleRows sheet.getCellRangeByName("A" & fields(PAPER_HEADER_ROW)).RangeAddress
     End If
-    If f(3) <> "" Then FitToPaper doc, sheet, CInt(f(3)), f(4) = "1"
+    If fields(PAPER_LENGTH) <> "" Then FitToPaper doc, sheet, CInt(fields(PAPER_LENGTH)), fields(PAPER_UPRIGHT) = "1"
 End Sub
 
-' One page wide, and so many long. 0 is any number.
+' Makes the sheet one page wide and pageCount pages long, where 0 is any number.
 Private Sub FitToPaper(doc As Object, sheet As Object, ByVal pageCount As Integer, ByVal upright As Boolean)
     Dim paper As Object, across As Long
-    Set paper = OwnPaper(doc, sheet)
+    Set paper = OwnPageStyle(doc, sheet)
     If paper.IsLandscape = upright Then paper.IsLandscape = Not upright
     If (paper.Width > paper.Height) = upright Then
         across = paper.Height
@@ -127,8 +133,8 @@ Private Sub FitToPaper(doc As Object, sheet As Object, ByVal pageCount As Intege
     If paper.ScaleToPagesY <> pageCount Then paper.ScaleToPagesY = pageCount
 End Sub
 
-' A page style that no other sheet shares. An Excel file is opened with one for each sheet, named after it.
-Private Function OwnPaper(doc As Object, sheet As Object) As Object
+' Returns a page style that no other sheet shares. An Excel file opens with one for each sheet, named after it.
+Private Function OwnPageStyle(doc As Object, sheet As Object) As Object
     Dim styles As Object, paper As Object
     Set styles = doc.StyleFamilies.getByName("PageStyles")
     If InStr(sheet.PageStyle, sheet.Name) = 0 Then
@@ -142,64 +148,66 @@ Private Function OwnPaper(doc As Object, sheet As Object) As Object
         End If
         sheet.PageStyle = sheet.Name
     End If
-    Set OwnPaper = styles.getByName(sheet.PageStyle)
+    Set OwnPageStyle = styles.getByName(sheet.PageStyle)
 End Function
 
 Private Sub NumberPages(doc As Object, paper As Object)
     Dim footer As Object, corner As Object
     Set footer = paper.RightPageFooterContent
     Set corner = footer.RightText
-    corner.insertTextContent corner.createTextCursor(), doc.createInstance("com.sun.star.text.TextField.PageNumber"), False
+    corner.insertTextContent corner.createTextCursor(), _
+        doc.createInstance("com.sun.star.text.TextField.PageNumber"), False
     paper.RightPageFooterContent = footer
     paper.FooterIsOn = True
 End Sub
 
+' Writes the rows that follow the record at position into the sheet, from A1.
 ' setFormulaArray reads numbers in English whatever the locale, and all after an apostrophe as text.
-Private Sub FillCells(sheet As Object, records As Variant, ByVal at As Long, ByVal rowCount As Long, _
+Private Sub FillCells(sheet As Object, records As Variant, ByVal position As Long, ByVal rowCount As Long, _
         ByVal columnCount As Long)
     Dim data() As Variant, r As Long
     ReDim data(0 To rowCount - 1)
     For r = 0 To rowCount - 1
-        data(r) = Split(records(at + 1 + r), FieldMark())
+        data(r) = Split(records(position + 1 + r), FieldMark())
     Next
     sheet.getCellRangeByPosition(0, 0, columnCount - 1, rowCount - 1).setFormulaArray data
 End Sub
 
-' Returns what went wrong, or "". A style or a chart that fails does not stop the figures.
-Private Function DrawOn(doc As Object, sheet As Object, f As Variant) As String
+' Carries out a command that formats one sheet. Returns what went wrong, or "".
+Private Function DrawOn(doc As Object, sheet As Object, fields As Variant) As String
     Dim area As Object
     On Error GoTo failed
-    Select Case f(0)
+    Select Case fields(0)
     Case "freeze"
-        Freeze doc.CurrentController, sheet, CLng(f(1)), CLng(f(2))
-        If UBound(f) >= 3 Then
-            If f(3) <> "" Then sheet.TabColor = CalcColour(f(3))
+        Freeze doc.CurrentController, sheet, CLng(fields(1)), CLng(fields(2))
+        If UBound(fields) >= 3 Then
+            If fields(3) <> "" Then sheet.TabColor = CalcColour(fields(3))
         End If
     Case "paper"
-        SetPaper doc, sheet, f
+        SetPaper doc, sheet, fields
     Case "chart"
-        CalcAddChart sheet, f
+        CalcAddChart sheet, fields
     Case "series"
-        CalcAddSeries sheet, f
+        CalcAddSeries sheet, fields
     Case "axes"
-        CalcFinishChart f
+        CalcFinishChart fields
     Case Else
-        Set area = sheet.getCellRangeByName(f(1))
-        If f(0) = "style" Then ApplyStyle doc, area, f
-        If f(0) = "choices" Then AddDropDown area, sheet.getCellRangeByName(f(2))
-        If f(0) = "width" Then area.Columns.Width = (Val(f(2)) + 0.71) * PER_CHARACTER
-        If f(0) = "height" Then area.Rows.Height = Val(f(2)) * PER_POINT
-        If f(0) = "formula" Then area.Formula = Replace(f(2), ",", ";")
+        Set area = sheet.getCellRangeByName(fields(1))
+        If fields(0) = "style" Then ApplyStyle doc, area, fields
+        If fields(0) = "choices" Then AddDropDown area, sheet.getCellRangeByName(fields(2))
+        If fields(0) = "width" Then area.Columns.Width = (Val(fields(2)) + 0.71) * PER_CHARACTER
+        If fields(0) = "height" Then area.Rows.Height = Val(fields(2)) * PER_POINT
+        If fields(0) = "formula" Then area.Formula = Replace(fields(2), ",", ";")
     End Select
     Exit Function
 failed:
     DrawOn = "LibreOffice could not draw the sheet " & sheet.Name & ": " & Err.Description
 End Function
 
-Private Sub Retitle(cell As Object, ByVal words As String, ByVal shade As Long)
+Private Sub Retitle(cell As Object, ByVal words As String, ByVal colourValue As Long)
     On Error Resume Next ' A protected sheet cannot be marked.
     cell.String = words
-    cell.CharColor = shade
+    cell.CharColor = colourValue
 End Sub
 
 Private Sub AddDropDown(area As Object, items As Object)
@@ -212,18 +220,21 @@ Private Sub AddDropDown(area As Object, items As Object)
     area.Validation = rule
 End Sub
 
-Private Sub ApplyStyle(doc As Object, area As Object, f As Variant)
+Private Sub ApplyStyle(doc As Object, area As Object, fields As Variant)
     Dim code As Long, justify As Long
-    code = CalcFormat(doc, f(2))
-    justify = Switch(f(8) = "left", 1, f(8) = "center", 2, f(8) = "right", 3, True, 0)
+    code = CalcFormat(doc, fields(STYLE_FORMAT))
+    ' The numbers are LibreOffice's codes: 1 to 3 for alignment, 2 for italic and for centred, and 150 for bold.
+    justify = Switch(fields(STYLE_ALIGN) = "left", 1, fields(STYLE_ALIGN) = "center", 2, _
+        fields(STYLE_ALIGN) = "right", 3, True, 0)
     area.setPropertyValues _
         Array("CellBackColor", "CharColor", "CharHeight", "CharPosture", "CharWeight", "HoriJustify", _
             "IsTextWrapped", "NumberFormat", "VertJustify"), _
-        Array(CalcColour(f(7)), CalcColour(f(6)), CSng(Val(f(5))), CInt(IIf(f(4) = "1", 2, 0)), _
-            CSng(IIf(f(3) = "1", 150, 100)), justify, f(9) = "1", code, CLng(2))
+        Array(CalcColour(fields(STYLE_FILL)), CalcColour(fields(STYLE_COLOUR)), CSng(Val(fields(STYLE_SIZE))), _
+            CInt(IIf(fields(STYLE_ITALIC) = "1", 2, 0)), _
+            CSng(IIf(fields(STYLE_BOLD) = "1", 150, 100)), justify, fields(STYLE_WRAP) = "1", code, CLng(2))
 End Sub
 
-' Converted, so that numbers are shown with the user's own decimal mark.
+' Returns the key of an English number format, converted to use the user's own decimal mark.
 Public Function CalcFormat(doc As Object, ByVal code As String) As Long
     Dim english As Object
     If code = "General" Then Exit Function
@@ -233,11 +244,13 @@ Public Function CalcFormat(doc As Object, ByVal code As String) As Long
     CalcFormat = doc.NumberFormats.addNewConverted(code, english, CreateUnoStruct("com.sun.star.lang.Locale"))
 End Function
 
+' Turns RRGGBB into LibreOffice's number for that colour, and "" into the automatic colour.
 Public Function CalcColour(ByVal code As String) As Long
     If code = "" Then
         CalcColour = -1
     Else
-        CalcColour = CLng("&H" & Left$(code, 2)) * 65536 + CLng("&H" & Mid$(code, 3, 2)) * 256 + CLng("&H" & Right$(code, 2))
+        CalcColour = CLng("&H" & Left$(code, 2)) * 65536 + CLng("&H" & Mid$(code, 3, 2)) * 256 + CLng("&H" & _
+            Right$(code, 2))
     End If
 End Function
 
@@ -249,6 +262,7 @@ Private Sub DefineName(definitions As Object, ByVal label As String, area As Obj
     End If
 End Sub
 
+' Keeps the first rows and columns in view, and hides the gridlines.
 Private Sub Freeze(view As Object, sheet As Object, ByVal rowCount As Long, ByVal columnCount As Long)
     view.setActiveSheet sheet
     view.freezeAtPosition 0, 0

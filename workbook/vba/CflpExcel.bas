@@ -1,36 +1,36 @@
-' What Python calls back in Excel, for the things that xlwings cannot do alike on Windows and macOS.
-' cflp_xl/excel/drawing.py lists the commands and their fields.
+' Draws result sheets in Excel. Python calls it, since xlwings cannot do these things alike on Windows and macOS.
+' cflp_xl/excel/protocol/drawing.py lists the commands and their fields.
 Option Explicit
 Option Private Module
 
 ' Carries out a batch of commands. Returns "done" and the first style or chart that Excel refused, or
 ' "failed" and what stopped the figures themselves.
 Public Function CflpDraw(ByVal bookName As String, ByVal sheetName As String, ByVal batch As String) As String
-    Dim record As Variant, f As Variant, fault As String, blemish As String
+    Dim record As Variant, fields As Variant, fault As String, formattingFault As String
     For Each record In Split(batch, RecordMark())
         If record = "end" Then
-            CflpDraw = "done" & FieldMark() & blemish
+            CflpDraw = "done" & FieldMark() & formattingFault
             Exit Function
         End If
-        f = Split(record, FieldMark())
-        fault = Obey(Workbooks(bookName), sheetName, f)
-        If fault <> "" And (f(0) = "sheet" Or f(0) = "name") Then
+        fields = Split(record, FieldMark())
+        fault = RunCommandOn(Workbooks(bookName), sheetName, fields)
+        If fault <> "" And (fields(0) = "sheet" Or fields(0) = "name") Then
             CflpDraw = "failed" & FieldMark() & fault
             Exit Function
         End If
-        If blemish = "" Then blemish = fault
-        If sheetName = CHECK_SHEET Then checkRefusal = blemish
+        If formattingFault = "" Then formattingFault = fault
+        If sheetName = CHECK_SHEET Then checkSheetFault = formattingFault
     Next
     CflpDraw = "failed" & FieldMark() & "Excel cut short the results. Save the file, and run: cflp solve FILE"
 End Function
 
-' Returns what went wrong, or "".
-Private Function Obey(book As Workbook, ByVal sheetName As String, f As Variant) As String
+' Carries out one command. Returns what went wrong, or "".
+Private Function RunCommandOn(book As Workbook, ByVal sheetName As String, fields As Variant) As String
     On Error GoTo failed
-    Select Case f(0)
+    Select Case fields(0)
     Case "sheet"
         Application.ScreenUpdating = False
-        Obey = EmptySheet(book, sheetName)
+        RunCommandOn = EmptySheet(book, sheetName)
     Case "earlier"
         book.Activate
         MarkResultsAsEarlier
@@ -38,33 +38,34 @@ Private Function Obey(book As Workbook, ByVal sheetName As String, f As Variant)
         book.Activate
         MarkResults ""
     Case "tell"
-        Tell f(1)
+        Tell fields(1)
     Case "show"
         book.Activate
-        book.Worksheets(f(1)).Activate
+        book.Worksheets(fields(1)).Activate
     Case "title"
-        Retitle book.Worksheets(f(1)).Range("A1"), f(2), Colour(f(3))
+        Retitle book.Worksheets(fields(1)).Range("A1"), fields(2), Colour(fields(3))
     Case Else
         Application.ScreenUpdating = False
-        DrawOn book.Worksheets(sheetName), f
+        DrawOn book.Worksheets(sheetName), fields
     End Select
     Exit Function
 failed:
-    Obey = "Excel could not draw the sheet " & sheetName & " (" & f(0) & "): " & Err.Description
+    RunCommandOn = "Excel could not draw the sheet " & sheetName & " (" & fields(0) & "): " & Err.Description
 End Function
 
-Private Sub Retitle(cell As Range, ByVal words As String, ByVal shade As Long)
+Private Sub Retitle(cell As Range, ByVal words As String, ByVal colourValue As Long)
     On Error Resume Next ' A protected sheet cannot be marked.
     cell.Value = "'" & words
-    cell.Font.Color = shade
+    cell.Font.Color = colourValue
 End Sub
 
+' Empties a sheet, or adds it. Returns why it cannot, or "".
 ' The sheet itself is kept, so that formulas which point at it go on working.
 Private Function EmptySheet(book As Workbook, ByVal sheetName As String) As String
     Dim sheet As Worksheet
     If Not SheetExists(book, sheetName) Then
         If book.ProtectStructure Then
-            EmptySheet = "The workbook is protected, so no sheet can be added. Choose Review > Protect Workbook."
+            EmptySheet = "The workbook is protected, so no sheet can be plotted. Choose Review > Protect Workbook."
             Exit Function
         End If
         book.Worksheets.Add(After:=book.Sheets(book.Sheets.Count), Count:=1).Name = sheetName
@@ -72,7 +73,7 @@ Private Function EmptySheet(book As Workbook, ByVal sheetName As String) As Stri
         NumberPages book.Worksheets(sheetName)
     End If
     Set sheet = book.Worksheets(sheetName)
-    EmptySheet = Obstacle(sheet)
+    EmptySheet = ReasonNotToClear(sheet)
     If EmptySheet <> "" Then Exit Function
     If sheet.Visible <> xlSheetVisible Then sheet.Visible = xlSheetVisible
     If sheet.AutoFilterMode Then sheet.AutoFilterMode = False
@@ -86,16 +87,18 @@ Private Function EmptySheet(book As Workbook, ByVal sheetName As String) As Stri
     Loop
 End Function
 
-' What clearing the sheet would destroy, or Excel would refuse.
-Private Function Obstacle(sheet As Worksheet) As String
+' Returns a message if clearing the sheet would destroy the user's work, or Excel would refuse. Otherwise "".
+Private Function ReasonNotToClear(sheet As Worksheet) As String
     Dim subject As String
     subject = "The sheet " & sheet.Name
     If sheet.ProtectContents Then
-        Obstacle = subject & " is protected. Choose Review > Unprotect Sheet."
+        ReasonNotToClear = subject & " is protected. Choose Review > Unprotect Sheet."
     ElseIf sheet.PivotTables.Count > 0 Then
-        Obstacle = subject & " holds a PivotTable, and this click replaces that sheet. Move it to a sheet of your own."
+        ReasonNotToClear = subject & " holds a PivotTable, and this click replaces that sheet. " & _
+            "Move it to a sheet of your own."
     ElseIf sheet.ListObjects.Count > 0 Then
-        Obstacle = subject & " holds a Table, and this click replaces that sheet. Choose Table Design > Convert to Range."
+        ReasonNotToClear = subject & " holds a Table, and this click replaces that sheet. " & _
+            "Choose Table Design > Convert to Range."
     End If
 End Function
 
@@ -132,61 +135,74 @@ Private Sub NumberPages(sheet As Worksheet)
     sheet.PageSetup.RightFooter = "&P / &N"
 End Sub
 
-Private Sub SetPaper(sheet As Worksheet, f As Variant)
+' Sets the print area, the repeated header row and the scaling, where they differ from what is wanted.
+Private Sub SetPaper(sheet As Worksheet, fields As Variant)
     Dim titleRows As String
     On Error Resume Next ' As above.
-    titleRows = IIf(f(2) = "0", "", "$" & f(2) & ":$" & f(2))
+    titleRows = IIf(fields(PAPER_HEADER_ROW) = "0", "", "$" & fields(PAPER_HEADER_ROW) & ":$" & _
+        fields(PAPER_HEADER_ROW))
     With sheet.PageSetup
-        If Replace(.PrintArea, "$", "") <> f(1) Then .PrintArea = f(1)
+        If Replace(.PrintArea, "$", "") <> fields(PAPER_AREA) Then .PrintArea = fields(PAPER_AREA)
         If .PrintTitleRows <> titleRows Then .PrintTitleRows = titleRows
     End With
-    If f(3) <> "" Then FitToPaper sheet, f(3), f(4)
+    If fields(PAPER_LENGTH) <> "" Then FitToPaper sheet, fields(PAPER_LENGTH), fields(PAPER_UPRIGHT)
 End Sub
 
-Private Sub DrawOn(sheet As Worksheet, f As Variant)
-    Select Case f(0)
+' Carries out a command that formats one sheet.
+Private Sub DrawOn(sheet As Worksheet, fields As Variant)
+    Select Case fields(0)
     Case "style"
-        ApplyStyle sheet.Range(f(1)), f
+        ApplyStyle sheet.Range(fields(1)), fields
     Case "width"
-        sheet.Range(f(1)).EntireColumn.ColumnWidth = Val(f(2))
+        sheet.Range(fields(1)).EntireColumn.ColumnWidth = Val(fields(2))
     Case "height"
-        sheet.Range(f(1)).EntireRow.RowHeight = Val(f(2))
+        sheet.Range(fields(1)).EntireRow.RowHeight = Val(fields(2))
     Case "name"
-        sheet.Parent.Names.Add f(2), "='" & Replace(sheet.Name, "'", "''") & "'!" & sheet.Range(f(1)).Address
+        sheet.Parent.Names.Add fields(2), "='" & Replace(sheet.Name, "'", "''") & "'!" & sheet.Range(fields(1)).Address
     Case "formula"
-        sheet.Range(f(1)).Formula = f(2)
+        sheet.Range(fields(1)).Formula = fields(2)
     Case "freeze"
-        Freeze sheet, CLng(f(1)), CLng(f(2))
-        If UBound(f) >= 3 Then ColourTab sheet, f(3)
+        Freeze sheet, CLng(fields(1)), CLng(fields(2))
+        If UBound(fields) >= 3 Then ColourTab sheet, fields(3)
     Case "paper"
-        SetPaper sheet, f
+        SetPaper sheet, fields
     Case "choices"
-        With sheet.Range(f(1)).Validation
-            .Add xlValidateList, xlValidAlertStop, xlBetween, "=" & sheet.Range(f(2)).Address
+        With sheet.Range(fields(1)).Validation
+            .Add xlValidateList, xlValidAlertStop, xlBetween, "=" & sheet.Range(fields(2)).Address
             .ShowError = False
         End With
     Case "chart"
-        AddChart sheet, f
+        AddChart sheet, fields
     Case "series"
-        AddSeries sheet, f
+        AddSeries sheet, fields
     Case "axes"
-        FinishChart sheet.ChartObjects(sheet.ChartObjects.Count).Chart, f
+        FinishChart sheet.ChartObjects(sheet.ChartObjects.Count).Chart, fields
     End Select
 End Sub
 
-Private Sub ApplyStyle(area As Range, f As Variant)
-    area.NumberFormat = f(2)
-    area.Font.Bold = (f(3) = "1")
-    area.Font.Italic = (f(4) = "1")
-    area.Font.Size = Val(f(5))
-    If f(6) = "" Then area.Font.ColorIndex = xlColorIndexAutomatic Else area.Font.Color = Colour(f(6))
-    If f(7) = "" Then area.Interior.ColorIndex = xlColorIndexNone Else area.Interior.Color = Colour(f(7))
-    area.HorizontalAlignment = Switch(f(8) = "left", xlLeft, f(8) = "center", xlCenter, f(8) = "right", xlRight, _
+Private Sub ApplyStyle(area As Range, fields As Variant)
+    area.NumberFormat = fields(STYLE_FORMAT)
+    area.Font.Bold = (fields(STYLE_BOLD) = "1")
+    area.Font.Italic = (fields(STYLE_ITALIC) = "1")
+    area.Font.Size = Val(fields(STYLE_SIZE))
+    If fields(STYLE_COLOUR) = "" Then
+        area.Font.ColorIndex = xlColorIndexAutomatic
+    Else
+        area.Font.Color = Colour(fields(STYLE_COLOUR))
+    End If
+    If fields(STYLE_FILL) = "" Then
+        area.Interior.ColorIndex = xlColorIndexNone
+    Else
+        area.Interior.Color = Colour(fields(STYLE_FILL))
+    End If
+    area.HorizontalAlignment = Switch(fields(STYLE_ALIGN) = "left", xlLeft, fields(STYLE_ALIGN) = "center", xlCenter, _
+        fields(STYLE_ALIGN) = "right", xlRight, _
         True, xlGeneral)
-    area.WrapText = (f(9) = "1")
+    area.WrapText = (fields(STYLE_WRAP) = "1")
     area.VerticalAlignment = xlCenter
 End Sub
 
+' Turns RRGGBB into Excel's number for that colour.
 Private Function Colour(ByVal code As String) As Long
     Colour = RGB(CLng("&H" & Left$(code, 2)), CLng("&H" & Mid$(code, 3, 2)), CLng("&H" & Right$(code, 2)))
 End Function
@@ -196,6 +212,7 @@ Private Sub ColourTab(sheet As Worksheet, ByVal code As String)
     If code <> "" Then sheet.Tab.Color = Colour(code)
 End Sub
 
+' Keeps the first rows and columns in view, and hides the gridlines. Both need the sheet to be active.
 Private Sub Freeze(sheet As Worksheet, ByVal rowCount As Long, ByVal columnCount As Long)
     sheet.Parent.Activate
     sheet.Activate
@@ -212,113 +229,121 @@ Private Sub Freeze(sheet As Worksheet, ByVal rowCount As Long, ByVal columnCount
     End With
 End Sub
 
-Private Sub AddChart(sheet As Worksheet, f As Variant)
-    Dim corner As Range, drawn As Chart
-    Set corner = sheet.Range(f(1))
-    Set drawn = sheet.ChartObjects.Add(corner.Left, corner.Top, Val(f(2)), Val(f(3))).Chart
-    Do While drawn.SeriesCollection.Count > 0 ' Excel may have guessed some from the selection.
-        drawn.SeriesCollection(1).Delete
+' Adds an empty chart. The commands "series" and "axes" that follow fill it.
+Private Sub AddChart(sheet As Worksheet, fields As Variant)
+    Dim corner As Range, target As Chart
+    Set corner = sheet.Range(fields(CHART_CELL))
+    Set target = sheet.ChartObjects.Add(corner.Left, corner.Top, Val(fields(CHART_WIDTH)), _
+        Val(fields(CHART_HEIGHT))).Chart
+    Do While target.SeriesCollection.Count > 0 ' Excel may have guessed some from the selection.
+        target.SeriesCollection(1).Delete
     Loop
-    Select Case f(4)
+    Select Case fields(CHART_KIND)
     Case "column"
-        drawn.ChartType = IIf(f(5) = "1", xlColumnStacked, xlColumnClustered)
+        target.ChartType = IIf(fields(CHART_STACKED) = "1", xlColumnStacked, xlColumnClustered)
     Case "bar"
-        drawn.ChartType = IIf(f(5) = "1", xlBarStacked, xlBarClustered)
+        target.ChartType = IIf(fields(CHART_STACKED) = "1", xlBarStacked, xlBarClustered)
     Case Else
-        drawn.ChartType = xlXYScatterLines
+        target.ChartType = xlXYScatterLines
     End Select
 End Sub
 
-Private Sub AddSeries(sheet As Worksheet, f As Variant)
-    Dim added As Series, i As Long
-    Set added = sheet.ChartObjects(sheet.ChartObjects.Count).Chart.SeriesCollection.NewSeries
-    added.Name = "=""" & Replace(f(2), """", """""") & """"
-    added.Values = sheet.Range(f(4))
-    added.XValues = sheet.Range(f(3))
-    If f(1) = "scatter" Then
-        StyleScatter added, Colour(f(5)), Val(f(6)), f(7), CLng(f(8))
+' Adds a series to the sheet's newest chart, with any labels of its points.
+Private Sub AddSeries(sheet As Worksheet, fields As Variant)
+    Dim plotted As Series, i As Long
+    Set plotted = sheet.ChartObjects(sheet.ChartObjects.Count).Chart.SeriesCollection.NewSeries
+    plotted.Name = "=""" & Replace(fields(SERIES_NAME), """", """""") & """"
+    plotted.Values = sheet.Range(fields(SERIES_Y))
+    plotted.XValues = sheet.Range(fields(SERIES_X))
+    If fields(SERIES_KIND) = "scatter" Then
+        StyleScatter plotted, Colour(fields(SERIES_COLOUR)), Val(fields(SERIES_LINE_WIDTH)), fields(SERIES_MARKER), _
+            CLng(fields(SERIES_MARKER_SIZE))
     Else
-        added.Format.Fill.ForeColor.RGB = Colour(f(5))
-        added.InvertIfNegative = False
+        plotted.Format.Fill.ForeColor.RGB = Colour(fields(SERIES_COLOUR))
+        plotted.InvertIfNegative = False
     End If
-    If f(9) = "" Then Exit Sub
-    For i = 1 To sheet.Range(f(9)).Cells.Count
-        If sheet.Range(f(9)).Cells(i).Value <> "" Then
-            added.Points(i).HasDataLabel = True
-            With added.Points(i).DataLabel
-                .Text = sheet.Range(f(9)).Cells(i).Value
+    If fields(SERIES_LABELS) = "" Then Exit Sub
+    For i = 1 To sheet.Range(fields(SERIES_LABELS)).Cells.Count
+        If sheet.Range(fields(SERIES_LABELS)).Cells(i).Value <> "" Then
+            plotted.Points(i).HasDataLabel = True
+            With plotted.Points(i).DataLabel
+                .Text = sheet.Range(fields(SERIES_LABELS)).Cells(i).Value
                 .Characters.Font.Size = 9
-                .Characters.Font.Bold = (f(11) = "1")
-                If f(11) = "1" Then .Format.Fill.ForeColor.RGB = vbWhite
-                If f(1) = "scatter" Then .Position = xlLabelPositionAbove
+                .Characters.Font.Bold = (fields(SERIES_BOLD) = "1")
+                If fields(SERIES_BOLD) = "1" Then .Format.Fill.ForeColor.RGB = vbWhite
+                If fields(SERIES_KIND) = "scatter" Then .Position = xlLabelPositionAbove
             End With
         End If
     Next
 End Sub
 
-Private Sub StyleScatter(added As Series, ByVal shade As Long, ByVal lineWidth As Double, _
+Private Sub StyleScatter(plotted As Series, ByVal colourValue As Long, ByVal lineWidth As Double, _
         ByVal marker As String, ByVal markerSize As Long)
     If lineWidth > 0 Then
-        added.Format.Line.Visible = True
-        added.Format.Line.ForeColor.RGB = shade
-        added.Format.Line.Weight = lineWidth
+        plotted.Format.Line.Visible = True
+        plotted.Format.Line.ForeColor.RGB = colourValue
+        plotted.Format.Line.Weight = lineWidth
     Else
-        added.Format.Line.Visible = False
+        plotted.Format.Line.Visible = False
     End If
-    added.MarkerStyle = Switch(marker = "circle", xlMarkerStyleCircle, marker = "square", xlMarkerStyleSquare, _
+    plotted.MarkerStyle = Switch(marker = "circle", xlMarkerStyleCircle, marker = "square", xlMarkerStyleSquare, _
         marker = "diamond", xlMarkerStyleDiamond, True, xlMarkerStyleNone)
     If marker = "" Then Exit Sub
-    added.MarkerSize = markerSize
-    added.MarkerBackgroundColor = shade
-    added.MarkerForegroundColor = shade
+    plotted.MarkerSize = markerSize
+    plotted.MarkerBackgroundColor = colourValue
+    plotted.MarkerForegroundColor = colourValue
 End Sub
 
-' Titles and axes exist only once the chart has a series.
-Private Sub FinishChart(drawn As Chart, f As Variant)
-    drawn.HasTitle = True
-    drawn.ChartTitle.Text = f(2)
-    drawn.ChartTitle.Characters.Font.Size = 13
-    drawn.PlotVisibleOnly = False
-    drawn.DisplayBlanksAs = xlNotPlotted
-    drawn.HasLegend = (f(3) = "1")
-    If f(3) = "1" Then drawn.Legend.Position = xlLegendPositionBottom
-    SetAxis drawn.Axes(xlCategory), f(4), f(5), f(6), f(14), f(17)
-    SetAxis drawn.Axes(xlValue), f(7), f(8), f(9), f(15), f(17)
-    drawn.Axes(xlValue).HasMajorGridlines = (f(10) = "")
-    If f(10) = "" Then drawn.Axes(xlValue).MajorGridlines.Format.Line.ForeColor.RGB = Colour("E3E3E3")
-    If f(1) = "bar" Then drawn.Axes(xlCategory).ReversePlotOrder = True
-    If f(10) = "" Then Exit Sub
-    If f(16) = "0" Then HideAxis drawn.Axes(xlCategory)
-    If f(16) = "0" Then HideAxis drawn.Axes(xlValue)
-    drawn.PlotArea.InsideWidth = Val(f(12))
-    drawn.PlotArea.InsideHeight = Val(f(13))
-    drawn.PlotArea.InsideLeft = Val(f(10))
-    drawn.PlotArea.InsideTop = Val(f(11))
+' Sets a chart's title, legend and axes, which exist only once it has a series.
+' Only a map has a fixed plot area.
+Private Sub FinishChart(target As Chart, fields As Variant)
+    target.HasTitle = True
+    target.ChartTitle.Text = fields(AXES_TITLE)
+    target.ChartTitle.Characters.Font.Size = 13
+    target.PlotVisibleOnly = False
+    target.DisplayBlanksAs = xlNotPlotted
+    target.HasLegend = (fields(AXES_LEGEND) = "1")
+    If fields(AXES_LEGEND) = "1" Then target.Legend.Position = xlLegendPositionBottom
+    SetAxis target.Axes(xlCategory), fields(AXES_X_TITLE), fields(AXES_X_MIN), fields(AXES_X_MAX), _
+        fields(AXES_X_FORMAT), fields(AXES_STEP)
+    SetAxis target.Axes(xlValue), fields(AXES_Y_TITLE), fields(AXES_Y_MIN), fields(AXES_Y_MAX), _
+        fields(AXES_Y_FORMAT), fields(AXES_STEP)
+    target.Axes(xlValue).HasMajorGridlines = (fields(AXES_PLOT_LEFT) = "")
+    If fields(AXES_PLOT_LEFT) = "" Then target.Axes(xlValue).MajorGridlines.Format.Line.ForeColor.RGB = Colour("E3E3E3")
+    If fields(AXES_KIND) = "bar" Then target.Axes(xlCategory).ReversePlotOrder = True
+    If fields(AXES_PLOT_LEFT) = "" Then Exit Sub
+    If fields(AXES_SHOWN) = "0" Then HideAxis target.Axes(xlCategory)
+    If fields(AXES_SHOWN) = "0" Then HideAxis target.Axes(xlValue)
+    target.PlotArea.InsideWidth = Val(fields(AXES_PLOT_WIDTH))
+    target.PlotArea.InsideHeight = Val(fields(AXES_PLOT_HEIGHT))
+    target.PlotArea.InsideLeft = Val(fields(AXES_PLOT_LEFT))
+    target.PlotArea.InsideTop = Val(fields(AXES_PLOT_TOP))
 End Sub
 
-Private Sub SetAxis(side As Axis, ByVal title As String, ByVal least As String, ByVal most As String, _
+Private Sub SetAxis(chartAxis As Axis, ByVal title As String, ByVal minimum As String, ByVal maximum As String, _
         ByVal numberFormat As String, ByVal interval As String)
-    side.HasTitle = (title <> "")
-    If title <> "" Then side.AxisTitle.Text = title
-    FormatMarks side, numberFormat
-    side.TickLabelPosition = xlTickLabelPositionLow
-    If least = "" Then Exit Sub
-    side.MinimumScale = Val(least)
-    side.MaximumScale = Val(most)
-    If interval <> "" Then side.MajorUnit = Val(interval)
-    side.Crosses = xlAxisCrossesMinimum
+    chartAxis.HasTitle = (title <> "")
+    If title <> "" Then chartAxis.AxisTitle.Text = title
+    FormatTickLabels chartAxis, numberFormat
+    chartAxis.TickLabelPosition = xlTickLabelPositionLow
+    If minimum = "" Then Exit Sub
+    chartAxis.MinimumScale = Val(minimum)
+    chartAxis.MaximumScale = Val(maximum)
+    If interval <> "" Then chartAxis.MajorUnit = Val(interval)
+    chartAxis.Crosses = xlAxisCrossesMinimum
 End Sub
 
-' A deleted axis could lose its range.
-Private Sub HideAxis(side As Axis)
-    side.TickLabelPosition = xlTickLabelPositionNone
-    side.MajorTickMark = xlTickMarkNone
-    side.Format.Line.Visible = False
+' Makes an axis invisible. Deleting it could lose its range.
+Private Sub HideAxis(chartAxis As Axis)
+    chartAxis.TickLabelPosition = xlTickLabelPositionNone
+    chartAxis.MajorTickMark = xlTickMarkNone
+    chartAxis.Format.Line.Visible = False
 End Sub
 
-' A chart may take a format only in the user's language. If it takes none, it shows that of the cells.
-Private Sub FormatMarks(side As Axis, ByVal code As String)
+' Sets the number format of an axis. A chart may take a format only in the user's language.
+' If it takes none, it shows that of the cells.
+Private Sub FormatTickLabels(chartAxis As Axis, ByVal code As String)
     On Error Resume Next
     code = Replace(code, ",", Application.International(xlThousandsSeparator))
-    side.TickLabels.NumberFormatLocal = Replace(code, "General", Application.International(xlGeneralFormatName))
+    chartAxis.TickLabels.NumberFormatLocal = Replace(code, "General", Application.International(xlGeneralFormatName))
 End Sub

@@ -1,7 +1,8 @@
-' Tells Python, in one call, what an Excel workbook holds. cflp_xl/excel/wire.py defines the text.
+' Tells Python, in one call, what an Excel workbook holds. cflp_xl/excel/protocol/wire.py defines the text.
 Option Explicit
 Option Private Module
 
+' Returns the body of a request: the workbook's names, its result sheets, and the sheets to read.
 Public Function CflpSurveyBook(ByVal bookName As String, ByVal action As String) As String
     Dim book As Workbook, sheet As Worksheet, entry As Object, records As String
     Set book = Workbooks(bookName)
@@ -22,6 +23,7 @@ Public Function CflpSurveyBook(ByVal bookName As String, ByVal action As String)
     CflpSurveyBook = records & "end"
 End Function
 
+' Returns the record of a defined name, with its range if that is one rectangle of this workbook.
 Private Function NameRecord(entry As Object, ByVal bookName As String) As String
     Dim area As Range, cut As Long
     cut = InStrRev(entry.Name, "!")
@@ -34,31 +36,35 @@ Private Function NameRecord(entry As Object, ByVal bookName As String) As String
 noRange:
 End Function
 
-' Python fetches the cells. But an Apple event drops an error cell or crashes, so from there on they go as text.
+' Returns the record that tells Python which cells of a sheet to fetch.
+' An Apple event drops an error cell or crashes, so on a Mac the rows from the first error on are sent as text.
 Private Function SheetRecords(sheet As Worksheet) As String
-    Dim used As Range, bottom As Long, rightmost As Long, clean As Long, records As String
+    Dim used As Range, bottom As Long, rightmost As Long, fetchedRows As Long, records As String
     Set used = UsedFromA1(sheet)
     bottom = FilledLength(used, True)
     rightmost = FilledLength(used, False)
-    If CDbl(bottom) * rightmost > MOST_CELLS Then
+    If CDbl(bottom) * rightmost > MAX_CELLS Then
         SheetRecords = Join(Array("vast", sheet.Name, bottom, rightmost), FieldMark())
         Exit Function
     End If
-    clean = bottom
-    If OnMac() Then clean = RowsAboveAnError(used.Resize(bottom, rightmost).Value2)
-    records = Join(Array("fetch", sheet.Name, clean, rightmost), FieldMark())
-    If clean < bottom Then
-        records = records & RecordMark() & RangeRecords(sheet.Cells(clean + 1, 1).Resize(bottom - clean, rightmost))
+    fetchedRows = bottom
+    If OnMac() Then fetchedRows = RowsAboveAnError(used.Resize(bottom, rightmost).Value2)
+    records = Join(Array("fetch", sheet.Name, fetchedRows, rightmost), FieldMark())
+    If fetchedRows < bottom Then
+        records = records & RecordMark() & RangeRecords(sheet.Cells(fetchedRows + 1, _
+            1).Resize(bottom - fetchedRows, rightmost))
     End If
     SheetRecords = records
 End Function
 
+' Returns the range from A1 to the end of the sheet's used range.
 Public Function UsedFromA1(sheet As Object) As Object
     Dim used As Object
     Set used = sheet.UsedRange
     Set UsedFromA1 = sheet.Range("A1").Resize(used.Row + used.Rows.Count - 1, used.Column + used.Columns.Count - 1)
 End Function
 
+' Counts the rows before the first one that has an error value.
 Private Function RowsAboveAnError(content As Variant) As Long
     Dim r As Long, c As Long
     If Not IsArray(content) Then
@@ -73,7 +79,8 @@ Private Function RowsAboveAnError(content As Variant) As Long
     Next
 End Function
 
-' UsedRange counts cells that are only formatted, and Find skips filtered rows: so halve, and count.
+' Returns the last row, or the last column, that has a value. It is found by bisection with COUNTA,
+' since UsedRange counts cells that are only formatted, and Find skips filtered rows.
 Private Function FilledLength(used As Range, ByVal downwards As Boolean) As Long
     Dim total As Double, low As Long, high As Long, middle As Long, part As Range
     total = Application.WorksheetFunction.CountA(used)

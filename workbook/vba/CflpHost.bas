@@ -9,20 +9,20 @@ Option Private Module
 Public Const SET_UP_AGAIN As String = "Run ""cflp setup"" in a terminal, then try again."
 Private Const PERMISSION_DENIED As Long = 70
 Private Const AUTOMATION_REFUSED As String = "-1743" ' macOS's number for an Apple event that is not allowed.
-Private Const EARLIER As String = "From an earlier run: "
-Private Const PENDING As String = "Not updated yet: "
 Private Const STOPPING As String = "CFLP: stopping"
 Public stopAsked As Boolean ' In LibreOffice.
-Private busy As Boolean
-Private opened As Boolean
+Private busy As Boolean ' Whether RunAction is running.
+Private opened As Boolean ' Whether CflpOpened has run.
 Private serverFault As String ' Why the formulas' Python did not start on Windows. A click clears it.
 
+' Tells whether this is LibreOffice.
 Public Function InCalc() As Boolean
     #If LibreOffice Then
     InCalc = True
     #End If
 End Function
 
+' Tells whether this is Excel for Mac.
 Public Function OnMac() As Boolean
     #If Mac Then
     OnMac = Not InCalc()
@@ -33,16 +33,18 @@ Public Function IsTheAddIn() As Boolean
     IsTheAddIn = (LCase$(Right$(ThisWorkbook.Name, 5)) = ".xlam")
 End Function
 
-Public Function OwnMacro(ByVal macroName As String) As String
-    OwnMacro = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!" & macroName
+' Returns a macro's name with this workbook's before it, so that Excel runs no other of that name.
+Public Function QualifiedMacro(ByVal macroName As String) As String
+    QualifiedMacro = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!" & macroName
 End Function
 
+' Runs a button's action on the active workbook, and shows any failure. Every button comes here.
 Public Sub RunAction(ByVal action As String)
     Dim fault As String
     serverFault = ""
-    If AtWork() Then
+    If ClickIsRunning() Then
         If ReportedCrashOnMac() Then Exit Sub
-        If Not GivenUp() Then Exit Sub
+        If Not AbandonLastClick() Then Exit Sub
     End If
     If ActiveWorkbook Is Nothing Then
         MsgBox "Open the workbook that holds your data. If it is in Protected View, click Enable Editing.", _
@@ -52,7 +54,7 @@ Public Sub RunAction(ByVal action As String)
     busy = True
     stopAsked = False
     ShowOnStart ""
-    fault = Attempt(action)
+    fault = TryAction(action)
     busy = False
     If fault <> "" Then
         MarkResultsAsEarlier
@@ -60,16 +62,18 @@ Public Sub RunAction(ByVal action As String)
     End If
 End Sub
 
-' In Excel the status bar says so: the add-in and a workbook share it, and on a Mac the macro has ended.
-Private Function AtWork() As Boolean
-    AtWork = busy Or Left$(StatusText(), 4) = "CFLP" Or StatusText() = "Running..."
+' Tells whether an earlier click is still running. In Excel the status bar says so: the add-in and a workbook
+' share it, and on a Mac the macro ends before Python does.
+Private Function ClickIsRunning() As Boolean
+    ClickIsRunning = busy Or Left$(StatusText(), 4) = "CFLP" Or StatusText() = "Running..."
 End Function
 
 Private Function StatusText() As String
     If Not InCalc() Then StatusText = CStr(Application.StatusBar)
 End Function
 
-' On a Mac, a Python that cannot reach Excel leaves the status bar as it was, and its error in xlwings' log.
+' Shows the error of a Python that could not reach Excel for Mac, and returns whether there was one.
+' Such a Python leaves the status bar as it was, and its error only in xlwings' log.
 Private Function ReportedCrashOnMac() As Boolean
     Dim logText As String, cure As String
     If Not OnMac() Then Exit Function
@@ -88,32 +92,34 @@ Private Function ReportedCrashOnMac() As Boolean
     ReportedCrashOnMac = True
 End Function
 
-' A second click offers to stop the first. If that went unheard, Python may be gone, and it offers to start anew.
-Private Function GivenUp() As Boolean
+' Asks what a second click should do, and returns True if a new action is to start.
+' It first offers to stop the running click. If that was ignored, Python may be gone, and it offers to start anew.
+Private Function AbandonLastClick() As Boolean
     If StatusText() = STOPPING And Not busy Then
-        GivenUp = Agreed("The last click has not stopped yet. Start again all the same?")
-    ElseIf Agreed("The last click is still at work. Stop it? A solve keeps its best plan.") Then
+        AbandonLastClick = UserAgrees("The last click has not stopped yet. Start again all the same?")
+    ElseIf UserAgrees("The last click is still running. Stop it? A solve keeps its best plan.") Then
         AskToStop
     End If
 End Function
 
-Private Function Agreed(ByVal question As String) As Boolean
-    Agreed = (MsgBox(question, vbYesNo + vbDefaultButton2, "CFLP") = vbYes)
+Private Function UserAgrees(ByVal question As String) As Boolean
+    UserAgrees = (MsgBox(question, vbYesNo + vbDefaultButton2, "CFLP") = vbYes)
 End Function
 
+' Asks the running click to stop. Python learns of it when it next reports progress.
 Public Sub AskToStop()
-    If Not AtWork() Then Exit Sub
+    If Not ClickIsRunning() Then Exit Sub
     If InCalc() Then stopAsked = True Else Application.StatusBar = STOPPING
 End Sub
 
-' Python calls this in Excel.
+' Shows Python's progress on Excel's status bar. Returns "stop" if the planner has asked for that.
 Public Function CflpProgress(ByVal words As String) As String
     CflpProgress = IIf(StatusText() = STOPPING, "stop", "go on")
     Application.StatusBar = words
 End Function
 
-' Returns what went wrong, if Python could not say so itself.
-Private Function Attempt(ByVal action As String) As String
+' Hands an action to Python. Returns what went wrong if Python could not say so itself, or else "".
+Private Function TryAction(ByVal action As String) As String
     Dim fault As String
     On Error GoTo failed
     fault = SetUpFault()
@@ -126,19 +132,20 @@ Private Function Attempt(ByVal action As String) As String
             fault = ExcelAction(action)
         End If
     End If
-    Attempt = fault
+    TryAction = fault
     Exit Function
 failed:
     If Err.Number = PERMISSION_DENIED And Not InCalc() And Not OnMac() Then
-        Attempt = "Windows would not let Excel start Python. Ask whether Defender's rule ""Block all Office " & _
+        TryAction = "Windows would not let Excel start Python. Ask whether Defender's rule ""Block all Office " & _
             "applications from creating child processes"" is on. Meanwhile, save and close the workbook, " & _
             "and run: cflp solve FILE"
     Else
-        Attempt = "The macro stopped: " & Err.Description
+        TryAction = "The macro stopped: " & Err.Description
     End If
     If Not InCalc() Then Application.StatusBar = False
 End Function
 
+' Starts Python from Excel, through xlwings. Returns what went wrong, or "".
 Private Function ExcelAction(ByVal action As String) As String
     Dim arguments As String, addIn As String
     If Not SafeInCommand(ActiveWorkbook.Name) Or Not SafeInCommand(ThisWorkbook.Name) Then
@@ -160,7 +167,8 @@ Private Function ExcelAction(ByVal action As String) As String
     End If
 End Function
 
-' xlwings puts the workbook's name on a command line as it is, and cuts it at an equals sign.
+' Tells whether xlwings can pass on a workbook's name. It puts the name on a command line as it is, and
+' cuts it at an equals sign.
 Private Function SafeInCommand(ByVal bookName As String) As Boolean
     If OnMac() Then
         SafeInCommand = Not bookName Like "*[=$|`\""]*"
@@ -169,12 +177,13 @@ Private Function SafeInCommand(ByVal bookName As String) As Boolean
     End If
 End Function
 
-' LibreOffice gives 0 for an argument that is skipped between two separators.
+' Tells whether an optional argument was skipped between two separators, for which LibreOffice gives 0.
 Public Function Skipped(argument As Variant) As Boolean
     If Not InCalc() Or IsObject(argument) Then Exit Function
     If VarType(argument) = vbDouble Then Skipped = (argument = 0)
 End Function
 
+' Returns the value of a CFLP_ formula, or a message that says why there is none.
 Public Function Answer(ByVal formulaName As String, arguments As Variant) As Variant
     Dim fault As String
     On Error GoTo failed
@@ -198,8 +207,8 @@ failed:
     End If
 End Function
 
-' On Windows a formula asks xlwings' COM server. If that does not start, xlwings may wait two minutes for it.
-' The failure is remembered, so that Excel does not freeze as long again for every other formula.
+' Returns a formula's value on Windows, from xlwings' COM server. If that does not start, xlwings may wait two
+' minutes for it. The failure is remembered, so that Excel does not freeze again for every other formula.
 Private Function AnswerByServer(ByVal formulaName As String, arguments As Variant) As Variant
     Dim server As Object
     If serverFault = "" Then Set server = StartedServer()
@@ -211,6 +220,7 @@ Private Function AnswerByServer(ByVal formulaName As String, arguments As Varian
     End If
 End Function
 
+' Returns the COM server, and starts it if need be. On failure it sets serverFault instead.
 Private Function StartedServer() As Object
     On Error GoTo failed
     Set StartedServer = XLPy
@@ -223,8 +233,9 @@ failed:
     End If
 End Function
 
-' The function wizard calculates at every key, and disables the toolbars. But Excel may also disable them while it
-' opens a file, so they count only for the cell in hand, and once the macros' own workbook is open.
+' Tells whether the formula is being typed in Excel's function wizard, which calculates at every key.
+' The wizard disables the toolbars. But Excel may also disable them while it opens a file, so they count only
+' for the active cell, and once the macros' own workbook is open.
 Private Function InWizard() As Boolean
     Dim host As Object
     If Not opened Or OnMac() Then Exit Function
@@ -235,7 +246,7 @@ Private Function InWizard() As Boolean
 unknown:
 End Function
 
-' One instruction, or "" if "cflp setup" has pointed this computer at a Python that is still there.
+' Returns what the user must do before Python can be started, or "" if all is set up.
 Public Function SetUpFault() As String
     Dim installed As String
     installed = Setting("XLWINGS_VERSION")
@@ -251,6 +262,7 @@ Public Function SetUpFault() As String
     End If
 End Function
 
+' Returns a value from the settings file that "cflp setup" wrote.
 Private Function Setting(ByVal key As String) As String
     If InCalc() Then
         #If LibreOffice Then
@@ -273,6 +285,7 @@ Private Function PythonIsThere() As Boolean
     End If
 End Function
 
+' Shows a message in a dialog, and leaves it on the sheet Start.
 Public Sub Tell(ByVal message As String)
     ShowOnStart message
     MsgBox message, vbExclamation, "CFLP"
@@ -289,43 +302,8 @@ Private Sub ShowOnStart(ByVal message As String)
     End If
 End Sub
 
-Public Function HasResults() As Boolean
-    Dim sheet As Object
-    For Each sheet In ThisWorkbook.Worksheets
-        If IsResultSheet(sheet.Name) Then HasResults = True
-    Next
-End Function
-
-Public Function IsResultSheet(ByVal sheetName As String) As Boolean
-    IsResultSheet = (Left$(sheetName, 5) = "CFLP ")
-End Function
-
-' Old results stay, for whoever has no Python, but they must not pass for new.
-Public Sub MarkResultsAsEarlier()
-    MarkResults EARLIER
-End Sub
-
-' Puts a mark before each result sheet's title, in place of any PENDING.
-Public Sub MarkResults(ByVal mark As String)
-    Dim sheet As Object, title As Object, words As String
-    On Error Resume Next ' A protected sheet cannot be marked.
-    For Each sheet In ActiveWorkbook.Worksheets
-        If IsResultSheet(sheet.Name) Then
-            Set title = sheet.Range("A1")
-            words = WithoutPending(title.Value)
-            If Left$(words, Len(EARLIER)) <> EARLIER Then words = mark & words
-            If words <> title.Value Then title.Value = words
-            If mark = EARLIER Then title.Font.Color = RGB(192, 0, 0)
-        End If
-    Next
-End Sub
-
-Public Function WithoutPending(ByVal title As String) As String
-    WithoutPending = title
-    If Left$(title, Len(PENDING)) = PENDING Then WithoutPending = Mid$(title, Len(PENDING) + 1)
-End Function
-
-' Excel runs this once it is idle. It describes no formula of a hidden workbook, so the add-in shows for a moment.
+' Gives the formulas their help, once Excel is idle after opening. Excel describes no formula of a hidden
+' workbook, so the add-in is shown for a moment.
 Public Sub CflpOpened()
     Dim wasSaved As Boolean
     opened = True
@@ -344,6 +322,6 @@ Public Sub Describe(ByVal formulaName As String, ByVal purpose As String, argume
     Dim host As Object
     On Error Resume Next
     Set host = Application
-    host.MacroOptions Macro:=OwnMacro(formulaName), Description:=purpose, Category:="CFLP", _
+    host.MacroOptions Macro:=QualifiedMacro(formulaName), Description:=purpose, Category:="CFLP", _
         ArgumentDescriptions:=arguments
 End Sub

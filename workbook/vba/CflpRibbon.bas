@@ -2,5 +2,5 @@
 Option Explicit
 
 Public Sub CflpRibbonClick(control As Object)
-    Application.Run OwnMacro(control.ID)
+    Application.Run QualifiedMacro(control.ID)
 End Sub

@@ -1,13 +1,14 @@
-' The text of requests, and formulas by way of the bridge. cflp_xl/excel/wire.py defines the text.
+' Encodes requests to Python, and answers formulas through the bridge.
+' cflp_xl/excel/protocol/wire.py defines the text.
 Option Explicit
 Option Private Module
 #Const LibreOffice = False
 
 Public Const WIRE_VERSION As String = "2"
 Public Const CHECK_SHEET As String = "CFLP Check"
-Public Const MOST_CELLS As Double = 20000000
-Public checkRefusal As String ' What the program last refused to draw on that sheet.
-Private Const REMEMBERED As Long = 16
+Public Const MAX_CELLS As Double = 20000000
+Public checkSheetFault As String ' What the program last refused to draw on that sheet.
+Private Const CACHED_REPLIES As Long = 16
 ' One reply answers every formula that takes the same arguments, so that they share one solve.
 Private questions(0 To 15) As String
 Private replies(0 To 15) As String
@@ -21,11 +22,12 @@ Public Function RecordMark() As String
     RecordMark = Chr$(30)
 End Function
 
+' Encodes a text cell. The two separators become spaces.
 Public Function TextToken(ByVal content As String) As String
     TextToken = "'" & Replace(Replace(content, Chr$(31), " "), Chr$(30), " ")
 End Function
 
-' Whether an action needs a sheet's cells. Check set-up reads none of the user's.
+' Tells whether an action needs a sheet's cells. Check set-up reads none of the user's sheets.
 Public Function IsSent(ByVal sheetName As String, ByVal action As String, ByVal ownWorkbook As Boolean) As Boolean
     If action = "check" Or action = "checked" Then
         IsSent = (action = "checked" And sheetName = CHECK_SHEET)
@@ -36,30 +38,33 @@ Public Function IsSent(ByVal sheetName As String, ByVal action As String, ByVal 
     End If
 End Function
 
+' Returns the record that tells Python of a result sheet, and of its title and subtitle.
 Public Function ResultRecord(ByVal sheetName As String, ByVal title As String, ByVal subtitle As String) As String
     ResultRecord = Join(Array("result", sheetName, Mid$(TextToken(WithoutPending(title)), 2), _
         Mid$(TextToken(subtitle), 2)), FieldMark())
 End Function
 
+' Returns the records that tell Check set-up how its chart fared, and which program this is.
 Public Function SelfTestRecords(ByVal seriesCount As Long, about As Variant) As String
-    SelfTestRecords = Join(Array("drawn", seriesCount, checkRefusal), FieldMark()) & RecordMark() & _
+    SelfTestRecords = Join(Array("drawn", seriesCount, checkSheetFault), FieldMark()) & RecordMark() & _
         "host" & FieldMark() & Join(about, FieldMark()) & FieldMark() & "a half is " & CStr(0.5)
 End Function
 
+' Returns a formula's value in LibreOffice or on a Mac: from a recent reply, or else from a new Python.
 Public Function AnswerByBridge(ByVal formulaName As String, arguments As Variant) As Variant
     Dim question As String, heading As String, reply As String, i As Long
     For i = LBound(arguments) To UBound(arguments)
         question = question & RecordMark() & ArgumentRecords(arguments(i))
     Next
     heading = RecordMark() & "table" & FieldMark() & formulaName & FieldMark()
-    For i = 0 To REMEMBERED - 1
+    For i = 0 To CACHED_REPLIES - 1
         If questions(i) = question And InStr(replies(i), heading) > 0 Then reply = replies(i)
     Next
     If reply = "" Then
         reply = RecordMark() & Exchange(Join(Array(WIRE_VERSION, "formula", formulaName), FieldMark()) & question)
         questions(nextSlot) = question
         replies(nextSlot) = reply
-        nextSlot = (nextSlot + 1) Mod REMEMBERED
+        nextSlot = (nextSlot + 1) Mod CACHED_REPLIES
     End If
     If InStr(reply, heading) > 0 Then
         AnswerByBridge = TableFrom(Mid$(reply, InStr(reply, heading) + 1))
@@ -68,6 +73,7 @@ Public Function AnswerByBridge(ByVal formulaName As String, arguments As Variant
     End If
 End Function
 
+' Sends a request to Python, waits, and returns the reply.
 Private Function Exchange(ByVal request As String) As String
     If InCalc() Then
         #If LibreOffice Then
@@ -80,6 +86,7 @@ Private Function Exchange(ByVal request As String) As String
     End If
 End Function
 
+' Encodes one argument of a formula: a range, a constant, an array, or nothing.
 Private Function ArgumentRecords(argument As Variant) As String
     Dim area As Object
     If IsObject(argument) Then
@@ -100,7 +107,7 @@ Private Function ArgumentRecords(argument As Variant) As String
     End If
 End Function
 
-' In Excel, whole columns or rows end where the sheet does.
+' Cuts whole columns or rows of Excel off at the end of the used range.
 Private Function Trimmed(area As Object) As Object
     Dim used As Object, rowCount As Long, columnCount As Long
     Set used = UsedFromA1(area.Worksheet)
@@ -109,8 +116,9 @@ Private Function Trimmed(area As Object) As Object
     Set Trimmed = area.Resize(rowCount, columnCount)
 End Function
 
+' Encodes a range of Excel, unless it is too large to send.
 Public Function RangeRecords(area As Object) As String
-    If CDbl(area.Rows.Count) * area.Columns.Count > MOST_CELLS Then
+    If CDbl(area.Rows.Count) * area.Columns.Count > MAX_CELLS Then
         RangeRecords = Join(Array("vast", area.Worksheet.Name, area.Row + area.Rows.Count - 1, _
             area.Column + area.Columns.Count - 1), FieldMark())
     Else
@@ -118,7 +126,8 @@ Public Function RangeRecords(area As Object) As String
     End If
 End Function
 
-' A number that is formatted as a date, and can be none, makes Value fail for the whole range.
+' Returns a range's Value. A number that is formatted as a date, and can be none, makes that fail for the
+' whole range, and the cells are then read one by one.
 Private Function ShownValues(area As Object) As Variant
     Dim found As Variant, r As Long, c As Long
     On Error Resume Next
@@ -135,7 +144,8 @@ Private Function ShownValues(area As Object) As Variant
     ShownValues = found
 End Function
 
-' Excel's Value tells a date from a number, but only Value2 keeps every digit of a currency.
+' Encodes a value or an array as a "grid" record and its rows. It takes both Value (shown), which tells a date
+' from a number, and Value2 (exact), which keeps every digit of a currency.
 Private Function GridRecords(ByVal sheetName As String, ByVal firstRow As Long, ByVal firstColumn As Long, _
         shown As Variant, exact As Variant) As String
     Dim records() As String, tokens() As String, r As Long, c As Long
@@ -163,6 +173,7 @@ Private Function GridRecords(ByVal sheetName As String, ByVal firstRow As Long, 
     GridRecords = Join(records, RecordMark())
 End Function
 
+' Returns 0 for a single value, and 1 or 2 for an array.
 Private Function Dimensions(content As Variant) As Long
     If Not IsArray(content) Then Exit Function
     Dimensions = 1
@@ -188,6 +199,7 @@ Private Function CellToken(shown As Variant, exact As Variant) As String
     End Select
 End Function
 
+' Encodes a number. Str$ gives only 15 digits, so any remainder follows after a space.
 Private Function NumberToken(ByVal number As Double) As String
     Dim digits As String
     digits = Trim$(Str$(number))
@@ -197,11 +209,12 @@ Private Function NumberToken(ByVal number As Double) As String
     NumberToken = digits
 End Function
 
-' The number in "Error 2042", whatever the language of the word.
+' Returns the number in "Error 2042", whatever the language of the word.
 Private Function ErrorNumber(content As Variant) As String
     ErrorNumber = Right$(CStr(content), 4)
 End Function
 
+' Decodes the "table" record at the start of a reply into an array.
 Private Function TableFrom(ByVal reply As String) As Variant
     Dim records As Variant, heading As Variant, tokens As Variant, table() As Variant, r As Long, c As Long
     records = Split(reply, RecordMark())

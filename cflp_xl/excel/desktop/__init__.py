@@ -1,1 +1,1 @@
-"""Talking to Excel itself, on Windows and on a Mac."""
+"""Reads and draws in a running Excel, through COM on Windows and Apple events on a Mac."""

@@ -1,1 +1,1 @@
-"""What passes between a workbook's macros and Python."""
+"""Defines the text that passes between a workbook's macros and Python."""

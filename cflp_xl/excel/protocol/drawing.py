@@ -1,7 +1,8 @@
-"""A page as commands for the macros that draw it: CflpExcel.bas in Excel, CflpCalcDraw.bas in LibreOffice.
+"""Turns a page into commands for the macros that draw it.
 
+Those are CflpExcel.bas in Excel, and CflpCalcDraw.bas in LibreOffice. Each command is a record of wire.py.
 Saved workbooks carry those macros, so a field is never moved, and new ones go last. Sizes are in points.
-The macros of release 1.0 know none of the commands below the gap.
+The macros of format 1 know none of the commands below the gap.
 
     sheet, name                 empty that sheet, or add it; what follows is drawn there
     cells, rows, columns        followed by the rows, from A1 (in Excel, Python writes them)
@@ -28,16 +29,16 @@ The macros of release 1.0 know none of the commands below the gap.
 """
 
 from collections.abc import Iterator
-from itertools import groupby
 
 from cflp_xl.cells.address import cell_name
 from cflp_xl.cells.page import Box, Chart, Page, Style, axis_formats, has_legend
 from cflp_xl.cells.printing import print_setup
+from cflp_xl.cells.runs import equal_runs
 from cflp_xl.excel.protocol.wire import FIELD, record
 from cflp_xl.model.hints import without_hints
 
 _LEAST_HEIGHT = 0.05  # LibreOffice ignores a height of 0.
-_BLANK = '""'  # A number format. The first macros cannot hide an axis, but so they hide its numbers.
+_BLANK_FORMAT = '""'  # The macros of format 1 cannot hide an axis, but this hides its numbers.
 
 
 def dialog(message: str) -> str:
@@ -45,69 +46,69 @@ def dialog(message: str) -> str:
     return record("tell", without_hints(message))
 
 
-def in_first_macros(command: str) -> bool:
+def known_to_format_1(command: str) -> bool:
+    """Tell whether the macros of format 1 can carry out a command."""
     return command.partition(FIELD)[0] not in ("choices", "paper", "title", "then", "end")
 
 
-def instead_of_paper(page: Page) -> list[str]:
-    """The first macros in LibreOffice can set no print area. So rows that only feed a chart are put away."""
-    last = page.printed[0]
-    if not last or not any(series.y.top > last for chart in page.charts for series in chart.series):
+def hide_chart_data(page: Page) -> list[str]:
+    """Return commands that hide the rows which only feed a chart, so that they are not printed.
+
+    This is for the macros of format 1 in LibreOffice, which cannot set a print area.
+    """
+    last_printed = page.printed[0]
+    has_data_below = any(series.y.top > last_printed for chart in page.charts for series in chart.series)
+    if not last_printed or not has_data_below:
         return []
-    rows = Box(last + 1, 1, len(page.rows), max(page.widths))
-    return [_style(rows, Style(colour="FFFFFF")), record("height", _range(rows), _LEAST_HEIGHT)]
+    rows = Box(last_printed + 1, 1, len(page.rows), max(page.widths))
+    return [style_command(rows, Style(colour="FFFFFF")), record("height", _address(rows), _LEAST_HEIGHT)]
 
 
-def looks(page: Page) -> Iterator[str]:
-    """All of a page but its values."""
-    for first, last, width in _runs(page.widths):
-        yield record("width", _range(Box(1, first, 1, last)), width)
-    yield from (_style(box, style) for box, style in page.styles if box.filled)
-    for first, last, height in _runs(page.heights):
-        yield record("height", _range(Box(first, 1, last, 1)), height)
+def formatting_commands(page: Page) -> Iterator[str]:
+    """Yield the commands for all of a page but its values: sizes, styles, names, charts and printing."""
+    for first, last, width in equal_runs(page.widths):
+        yield record("width", _address(Box(1, first, 1, last)), width)
+    yield from (style_command(box, style) for box, style in page.styles if box.filled)
+    for first, last, height in equal_runs(page.heights):
+        yield record("height", _address(Box(first, 1, last, 1)), height)
     for name, box in page.names.items():
-        yield record("name", _range(box), name)
+        yield record("name", _address(box), name)
     for place, items in page.choices:
         if place.filled and items.filled:
-            yield record("choices", _range(place), _range(items))
+            yield record("choices", _address(place), _address(items))
     yield record("freeze", *page.freeze, page.tab_colour)
     for chart in page.charts:
-        yield from _chart(chart, page)
+        yield from _chart_commands(chart, page)
     area, *set_up = print_setup(page)
-    yield record("paper", area and _range(area), *set_up)
+    yield record("paper", _address(area) if area else None, *set_up)
 
 
-def _style(box: Box, style: Style) -> str:
+def style_command(box: Box, style: Style) -> str:
+    """Return the command that gives a box of cells a style."""
     font = style.bold, style.italic, style.size, style.colour
-    return record("style", _range(box), style.number_format, *font, style.fill, style.align, style.wrap)
+    return record("style", _address(box), style.number_format, *font, style.fill, style.align, style.wrap)
 
 
-def _chart(chart: Chart, page: Page) -> Iterator[str]:
+def _chart_commands(chart: Chart, page: Page) -> Iterator[str]:
+    """Yield the commands for one chart: "chart", a "series" for each series, and "axes"."""
     yield record(
         "chart", cell_name(chart.row, chart.column), chart.width, chart.height, chart.kind, chart.stacked
     )
     for series in chart.series:
-        data = series.name, _range(series.x), _range(series.y)
-        look = series.colour, series.line_width, series.marker, series.marker_size
-        labels = series.labels and _range(series.labels)
-        yield record("series", chart.kind, *data, *look, labels, chart.stacked, series.bold)
+        data = series.name, _address(series.x), _address(series.y)
+        appearance = series.colour, series.line_width, series.marker, series.marker_size
+        labels = _address(series.labels) if series.labels else None
+        yield record("series", chart.kind, *data, *appearance, labels, chart.stacked, series.bold)
     x = chart.x_title, *(chart.x_range or (None, None))
     y = chart.y_title, *(chart.y_range or (None, None))
-    plot: list[float | None] = [None] * 4
+    plot: tuple[float | None, ...] = (None, None, None, None)
     if chart.plot_area:
-        plot = [
-            part * whole for part, whole in zip(chart.plot_area, (chart.width, chart.height) * 2, strict=True)
-        ]
-    marks = *(axis_formats(chart, page) if chart.axes else (_BLANK, _BLANK)), chart.axes, chart.step
+        left, top, width, height = chart.plot_area
+        plot = left * chart.width, top * chart.height, width * chart.width, height * chart.height
+    formats = axis_formats(chart, page) if chart.axes else (_BLANK_FORMAT, _BLANK_FORMAT)
+    marks = *formats, chart.axes, chart.step
     yield record("axes", chart.kind, chart.title, has_legend(chart), *x, *y, *plot, *marks)
 
 
-def _runs(sizes: dict[int, float]) -> Iterator[tuple[int, int, float]]:
-    """Neighbouring rows or columns of one size, as (first, last, size)."""
-    for (_, size), run in groupby(enumerate(sorted(sizes)), lambda pair: (pair[1] - pair[0], sizes[pair[1]])):
-        numbers = [number for _, number in run]
-        yield numbers[0], numbers[-1], size
-
-
-def _range(box: Box) -> str:
+def _address(box: Box) -> str:
     return f"{cell_name(box.top, box.left)}:{cell_name(box.bottom, box.right)}"

@@ -1,4 +1,4 @@
-"""What every live host must read alike."""
+"""Limits, error values and defined names, which must be read alike from every running spreadsheet."""
 
 from collections.abc import Iterable
 
@@ -6,7 +6,7 @@ from cflp_xl.cells.address import cell_name
 from cflp_xl.cells.grid import Area, CellError
 from cflp_xl.model import InputError
 
-MOST_CELLS = 20_000_000  # From A1 to the last filled cell of one sheet.
+MAX_CELLS = 20_000_000  # From A1 to the last filled cell of one sheet.
 
 _ERRORS = {
     2000: "#NULL!",
@@ -22,21 +22,27 @@ _ERRORS = {
 
 
 def error_cell(code: int | str) -> CellError:
-    """From Excel's number for an error, or from the text that the cell shows."""
+    """Make an error cell from Excel's number for the error, or from the text that the cell shows."""
     return CellError(code if isinstance(code, str) else _ERRORS.get(code, "#ERROR!"))
 
 
 def workbook_names(definitions: Iterable[tuple[str, str, Area | None]]) -> dict[str, Area | None]:
-    """From (sheet, name, area). A name of the whole workbook has no sheet, and beats a sheet's own."""
-    return {name: area for _, name, area in sorted(definitions, key=lambda entry: not entry[0])}
+    """Return the area of each defined name, given (sheet, name, area) for each definition.
+
+    A name of the whole workbook has the sheet "", and wins over a sheet's own name.
+    """
+    workbook_wide_last = sorted(definitions, key=lambda definition: definition[0] == "")
+    return {name: area for _, name, area in workbook_wide_last}
 
 
-def too_large(sheet: str, bottom: int, right: int) -> InputError:
+def too_large_error(sheet: str, bottom: int, right: int) -> InputError:
+    """Return the error for a sheet that is filled too far to be handed over."""
     return InputError(
         f"{sheet} is filled as far as {cell_name(bottom, right)}, and a spreadsheet can hand over only "
-        f"{MOST_CELLS:,} cells of a sheet. Clear any stray cell, or save the file and run: cflp solve FILE"
+        f"{MAX_CELLS:,} cells of a sheet. Clear any stray cell, or save the file and run: cflp solve FILE"
     )
 
 
-def scattered() -> InputError:
+def several_ranges_error() -> InputError:
+    """Return the error for a formula's argument that is several ranges."""
     return InputError("Give each argument as one rectangle of cells, not several.")

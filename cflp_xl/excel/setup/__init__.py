@@ -1,1 +1,1 @@
-"""Installing the add-in on a computer, checking it, and refreshing a workbook's macros."""
+"""Installs the add-in on a computer, checks the installation, and refreshes a workbook's macros."""

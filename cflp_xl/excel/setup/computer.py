@@ -1,4 +1,4 @@
-"""Where things belong on this computer, and what "cflp setup" puts there."""
+"""Says where things belong on this computer, and which files "cflp setup" puts there."""
 
 import errno
 import os
@@ -28,27 +28,47 @@ exit 1
 
 
 @dataclass(frozen=True)
-class Piece:
-    """A file that set-up writes."""
+class SetupFile:
+    """A file that set-up writes.
+
+    Attributes:
+        role: What it is for, as the doctor names it.
+        path: Where it belongs.
+        content: What it must hold.
+        executable: Whether it is a script to be run.
+        shared: Whether xlwings installs the same file, so that it may be there already and must then stay.
+    """
 
     role: str
     path: Path
     content: bytes
     executable: bool = False
-    shared: bool = False  # Users of xlwings may have it already.
+    shared: bool = False
 
 
 @dataclass(frozen=True)
 class Computer:
-    platform: str  # As `sys.platform`.
+    """The facts about a computer that set-up depends on. Tests make one for each system.
+
+    Attributes:
+        platform: The system, as `sys.platform`.
+        home: The user's home folder.
+        python: The interpreter that the spreadsheets are to start.
+        app_data: The folder %APPDATA%, on Windows.
+        code_page: The encoding in which VBA reads a text file, on Windows.
+        build: The processor that this Python is for, as `sysconfig.get_platform`.
+    """
+
+    platform: str
     home: Path
     python: Path
-    app_data: Path  # On Windows.
-    code_page: str = "mbcs"  # In which VBA reads a text file on Windows.
-    build: str = ""  # Which processor this Python is for, as `sysconfig.get_platform`.
+    app_data: Path
+    code_page: str = "mbcs"
+    build: str = ""
 
     @classmethod
     def this(cls) -> "Computer":
+        """Describe the computer and the Python that are running now."""
         home = Path.home()
         app_data = Path(os.environ.get("APPDATA", home / "AppData" / "Roaming"))
         python = Path(sys.executable).absolute()  # Not resolved: a link is what makes a virtual environment.
@@ -73,15 +93,16 @@ class Computer:
         """Tell whether a failed import points to a missing Visual C++ runtime, which numba needs."""
         return self.platform == "win32" and "DLL load failed" in error_message
 
-    def pieces(self) -> list[Piece]:
+    def setup_files(self) -> list[SetupFile]:
+        """List the files that set-up must write on this computer."""
         if self.platform == "win32":
-            return self._windows_pieces()
+            return self._windows_files()
         if self.platform == "darwin":
-            return self._mac_pieces()
-        return [Piece("Settings", self.settings, self._settings({}, "ascii"))]
+            return self._mac_files()
+        return [SetupFile("Settings", self.settings, self._settings_content({}, "ascii"))]
 
     def dlls(self) -> list[Path | None]:
-        """xlwings' DLLs for 32- and 64-bit Excel, in the two folders where its macros look for them."""
+        """Find xlwings' DLLs for 32-bit and 64-bit Excel where its macros look. A missing one is None."""
         names = [f"xlwings{bits}-{version('xlwings')}.dll" for bits in (32, 64)]
         folders = self.python.parents[:2]
         return [
@@ -89,7 +110,7 @@ class Computer:
         ]
 
     def cure_for_refusal(self, path: Path, error: OSError) -> str:
-        """What to do when one of set-up's files cannot be read, written or deleted."""
+        """Say what to do when one of set-up's files cannot be read, written or deleted."""
         if self.platform == "darwin" and error.errno == errno.EPERM and self.home / "Library" in path.parents:
             return (
                 "macOS guards Excel's folders. Run the command again, and click Allow when Terminal would "
@@ -98,14 +119,16 @@ class Computer:
             )
         return "Close Excel, check that you may write to that folder, and run the command again."
 
-    def _windows_pieces(self) -> list[Piece]:
-        settings = self._settings({"INTERPRETER_WIN": self._narrow_path()}, self.code_page)
+    def _windows_files(self) -> list[SetupFile]:
+        settings = self._settings_content(
+            {"INTERPRETER_WIN": self._python_path_in_code_page()}, self.code_page
+        )
         return [
-            Piece("Settings", self.settings, settings),
+            SetupFile("Settings", self.settings, settings),
             self._add_in(self.app_data / "Microsoft/Excel/XLSTART"),
         ]
 
-    def _mac_pieces(self) -> list[Piece]:
+    def _mac_files(self) -> list[SetupFile]:
         library = self.home / "Library"
         scripts = library / "Application Scripts/com.microsoft.Excel"
         script = f"xlwings-{version('xlwings')}.applescript"
@@ -115,36 +138,39 @@ class Computer:
             raise InputError(
                 f"Excel cannot start Python from {self.home}: the path has a space or an accent."
             )
-        settings = self._settings({"INTERPRETER_MAC": str(launcher)}, "ascii")
-        start = _LAUNCHER.format(python=shlex.quote(str(self.python)))
-        runner = Path(str(distribution("xlwings").locate_file(f"xlwings/{script}")))
+        settings = self._settings_content({"INTERPRETER_MAC": str(launcher)}, "ascii")
+        launcher_text = _LAUNCHER.format(python=shlex.quote(str(self.python)))
+        xlwings_script = Path(str(distribution("xlwings").locate_file(f"xlwings/{script}")))
         return [
-            Piece("Settings", self.settings, settings),
-            Piece("Launcher", launcher, start.encode(), executable=True),
-            Piece("Excel's settings", self.excel_sandbox / "cflp.conf", settings),
-            Piece("AppleScript for buttons", scripts / script, runner.read_bytes(), shared=True),
-            Piece("AppleScript for formulas", scripts / "cflp.applescript", BRIDGE_SCRIPT.encode()),
+            SetupFile("Settings", self.settings, settings),
+            SetupFile("Launcher", launcher, launcher_text.encode(), executable=True),
+            SetupFile("Excel's settings", self.excel_sandbox / "cflp.conf", settings),
+            SetupFile("AppleScript for buttons", scripts / script, xlwings_script.read_bytes(), shared=True),
+            SetupFile("AppleScript for formulas", scripts / "cflp.applescript", BRIDGE_SCRIPT.encode()),
             self._add_in(
                 library / "Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
             ),
         ]
 
-    def _add_in(self, folder: Path) -> Piece:
-        return Piece("Add-in", folder / "CFLP.xlam", template("CFLP.xlam").read_bytes())
+    def _add_in(self, folder: Path) -> SetupFile:
+        return SetupFile("Add-in", folder / "CFLP.xlam", template("CFLP.xlam").read_bytes())
 
-    def _settings(self, for_excel: dict[str, str], encoding: str) -> bytes:
-        """In the form that VBA's `Input #` reads. LibreOffice's entries are ASCII, whatever the encoding."""
+    def _settings_content(self, for_excel: dict[str, str], encoding: str) -> bytes:
+        """Return the settings file, in the form that VBA's `Input #` reads.
+
+        `for_excel` holds the entries that only Excel needs. LibreOffice's are ASCII, whatever the encoding.
+        """
         windowless = self.python.with_name("pythonw.exe")
         settings = {
             "XLWINGS_VERSION": version("xlwings"),
             "BRIDGE_PYTHON": (windowless if windowless.is_file() else self.python).as_uri(),
             **for_excel,
         }
-        ending = "\r\n" if self.platform == "win32" else "\n"
-        return "".join(f'"{key}","{value}"{ending}' for key, value in settings.items()).encode(encoding)
+        line_end = "\r\n" if self.platform == "win32" else "\n"
+        return "".join(f'"{key}","{value}"{line_end}' for key, value in settings.items()).encode(encoding)
 
-    def _narrow_path(self) -> str:
-        """The interpreter's path in letters of the code page: VBA and xlwings' DLL can use no others."""
+    def _python_path_in_code_page(self) -> str:
+        """Return the interpreter's path in letters of the code page. VBA and xlwings can use no others."""
         if self._fits_code_page(str(self.python)):
             return str(self.python)
         if self._fits_code_page(short := _short_path(self.python)):
@@ -160,7 +186,7 @@ class Computer:
 
 
 def _short_path(path: Path) -> str:
-    """Windows' 8.3 form of a path, where it keeps one."""
+    """Return Windows' short 8.3 form of a path, where it keeps one."""
     if sys.platform != "win32":
         return str(path)
     import win32api

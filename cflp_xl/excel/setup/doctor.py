@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 from cflp_xl import __version__
 from cflp_xl.excel.protocol import wire
-from cflp_xl.excel.setup.computer import INSTALL_CPP_RUNTIME, Computer, Piece
+from cflp_xl.excel.setup.computer import INSTALL_CPP_RUNTIME, Computer, SetupFile
 from cflp_xl.model import InputError, Progress, Reporter
 from cflp_xl.model.wording import join_names
 
 XLWINGS = "0.37.8"  # The version whose macros the workbooks carry.
 _SET_UP = "Run: cflp setup"
 _REINSTALL = "Run the install script again, or install in a new virtual environment and run: cflp setup"
-_NATIVE = {"win32": ["pywin32"], "darwin": ["appscript", "psutil"]}  # What xlwings needs there.
-_DEFENDER_RULES = {  # Of its attack surface reduction.
+_NATIVE_PACKAGES = {"win32": ["pywin32"], "darwin": ["appscript", "psutil"]}  # What xlwings needs there.
+_DEFENDER_RULES = {  # Microsoft Defender's rules of attack surface reduction, by their ids.
     "d4f940ab-401b-4efc-aadc-ad5f3c50688a": "Block all Office applications from creating child processes",
     "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": "Block Win32 API calls from Office macros",
 }
 _ENFORCED = ("1", "6")  # Block and warn. The others are off and audit.
-_LIST_RULES = (
+_LIST_DEFENDER_RULES = (
     "$p = Get-MpPreference -ErrorAction Stop; "
     "$p.AttackSurfaceReductionRules_Ids; '/'; $p.AttackSurfaceReductionRules_Actions"
 )
@@ -32,38 +32,52 @@ _ALLOW_AUTOMATION = (
 )
 _LOG_LINES_SHOWN = 4  # An error from an Apple event takes that many.
 _TRIAL_SECONDS = 300  # Time enough to compile.
+# Costs, capacities, demands and fixed costs.
 # Two sites, of which the dearer to open is the cheaper in all: 30 + 4 x 1 against 10 + 4 x 9.
-_TRIAL = [[[9.0], [1.0]], [[5.0], [5.0]], [[4.0]], [[10.0], [30.0]]]
+_TRIAL_ARGUMENTS = [[[9.0], [1.0]], [[5.0], [5.0]], [[4.0]], [[10.0], [30.0]]]
 _TRIAL_COST = 34.0
 
 
 class Finding(NamedTuple):
+    """The result of one check. `cure` says what to do about a fault, and is empty if all is well."""
+
     subject: str
     detail: str
-    cure: str = ""  # Empty if all is well.
+    cure: str = ""
 
 
 def examine(computer: Computer, progress: Reporter | None = None) -> Iterator[Finding]:
+    """Run every check of the installation, and yield the findings.
+
+    Args:
+        computer: The computer to examine.
+        progress: Is told before the trial solve, which can take a minute.
+    """
     yield Finding("Python", f"{sys.version.split()[0]} at {computer.python}, with cflp_xl {__version__}")
-    yield _packages(computer)
-    yield from _guarded("Settings", lambda: [_piece(computer, piece) for piece in computer.pieces()])
-    yield from obstacles(computer)
+    yield _check_packages(computer)
+    yield from _guarded("Settings", lambda: [_check_file(computer, file) for file in computer.setup_files()])
+    yield from windows_obstacles(computer)
     if computer.platform == "darwin":
         yield from _last_click_on_mac(computer)
-    yield from _guarded("Compiled solver", lambda: [_cache()])
+    yield from _guarded("Compiled solver", lambda: [_check_compiled()])
     if progress:
         progress(Progress("Trying a small solve, which first compiles the solver if need be"))
-    yield from _guarded("Trial solve", lambda: [_trial(computer)])
+    yield from _guarded("Trial solve", lambda: [_trial_solve(computer)])
 
 
-def obstacles(computer: Computer) -> list[Finding]:
-    """What can stop Excel on Windows even after a set-up that went well."""
+def windows_obstacles(computer: Computer) -> list[Finding]:
+    """Check what can stop Excel on Windows even after a set-up that went well."""
     if computer.platform != "win32":
         return []
-    return [_dlls(computer), *_guarded("Add-in", lambda: _redirected(computer)), _defender()]
+    return [
+        _check_dlls(computer),
+        *_guarded("Add-in", lambda: _check_redirection(computer)),
+        _check_defender(),
+    ]
 
 
 def examine_workbook(path: Path) -> Finding:
+    """Check that a saved workbook has this version's macros."""
     from cflp_xl.excel.setup.refresh import stale_modules
 
     if stale_modules(path):
@@ -74,6 +88,7 @@ def examine_workbook(path: Path) -> Finding:
 
 
 def _guarded(subject: str, check: Callable[[], list[Finding]]) -> list[Finding]:
+    """Run a check, and turn any error that it raises into a finding about `subject`."""
     try:
         return check()
     except InputError as error:
@@ -82,33 +97,38 @@ def _guarded(subject: str, check: Callable[[], list[Finding]]) -> list[Finding]:
         return [Finding(subject, f"{type(error).__name__}: {error}", _REINSTALL)]
 
 
-def _packages(computer: Computer) -> Finding:
-    native = _NATIVE.get(computer.platform, [])
+def _check_packages(computer: Computer) -> Finding:
+    """Check that the main packages are installed, and that xlwings is the macros' version."""
+    native = _NATIVE_PACKAGES.get(computer.platform, [])
     try:
-        found = {name: version(name) for name in ["xlwings", "numba", "numpy", "scipy", "openpyxl", *native]}
+        versions = {
+            name: version(name) for name in ["xlwings", "numba", "numpy", "scipy", "openpyxl", *native]
+        }
     except PackageNotFoundError as error:
         return Finding("Packages", f"{error.name} is missing", _REINSTALL)
-    if found["xlwings"] != XLWINGS:
+    if versions["xlwings"] != XLWINGS:
         pip = f'"{computer.python}" -m pip install xlwings=={XLWINGS}'
         cure = f"Run the install script again. Or run: {pip}, and then: cflp setup"
-        return Finding("Packages", f"xlwings is {found['xlwings']}, but the macros need {XLWINGS}", cure)
-    return Finding("Packages", ", ".join(f"{name} {number}" for name, number in found.items()))
+        return Finding("Packages", f"xlwings is {versions['xlwings']}, but the macros need {XLWINGS}", cure)
+    return Finding("Packages", ", ".join(f"{name} {number}" for name, number in versions.items()))
 
 
-def _piece(computer: Computer, piece: Piece) -> Finding:
+def _check_file(computer: Computer, file: SetupFile) -> Finding:
+    """Check that one of set-up's files is there, with the right content."""
     try:
-        content = piece.path.read_bytes()
+        content = file.path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
-        return Finding(piece.role, f"{piece.path} is missing", _SET_UP)
+        return Finding(file.role, f"{file.path} is missing", _SET_UP)
     except OSError as error:
-        cure = computer.cure_for_refusal(piece.path, error)
-        return Finding(piece.role, f"{piece.path} cannot be read: {error.strerror}", cure)
-    if content != piece.content:
-        return Finding(piece.role, f"{piece.path} is for another Python or another version", _SET_UP)
-    return Finding(piece.role, str(piece.path))
+        cure = computer.cure_for_refusal(file.path, error)
+        return Finding(file.role, f"{file.path} cannot be read: {error.strerror}", cure)
+    if content != file.content:
+        return Finding(file.role, f"{file.path} is for another Python or another version", _SET_UP)
+    return Finding(file.role, str(file.path))
 
 
-def _dlls(computer: Computer) -> Finding:
+def _check_dlls(computer: Computer) -> Finding:
+    """Check that the DLLs through which formulas reach Python are where the macros look."""
     if all(dlls := computer.dlls()):
         return Finding("DLL for formulas", str(dlls[-1]))
     if computer.build == "win-arm64":
@@ -120,20 +140,24 @@ def _dlls(computer: Computer) -> Finding:
     )
 
 
-def _redirected(computer: Computer) -> list[Finding]:
-    """Windows keeps what the Store's Python writes under AppData in a private copy, which `resolve` shows."""
+def _check_redirection(computer: Computer) -> list[Finding]:
+    """Find files that Excel cannot see, because the Microsoft Store's Python wrote them.
+
+    Windows keeps what that Python writes under AppData in a private copy, which `resolve` shows.
+    """
     cure = "Run install-windows.cmd, which fetches a Python that is not the Microsoft Store's."
     return [
-        Finding(piece.role, f"Windows put it in {piece.path.resolve()}, where Excel does not look", cure)
-        for piece in computer.pieces()
-        if "LocalCache" in piece.path.resolve().parts
+        Finding(file.role, f"Windows put it in {file.path.resolve()}, where Excel does not look", cure)
+        for file in computer.setup_files()
+        if "LocalCache" in file.path.resolve().parts
     ]
 
 
-def _defender() -> Finding:
+def _check_defender() -> Finding:
+    """Ask Microsoft Defender whether one of its rules keeps Excel from starting Python."""
     try:
         answer = subprocess.run(
-            ["powershell", "-NoProfile", "-NonInteractive", "-Command", _LIST_RULES],
+            ["powershell", "-NoProfile", "-NonInteractive", "-Command", _LIST_DEFENDER_RULES],
             stdin=subprocess.DEVNULL,
             capture_output=True,
             check=True,
@@ -172,7 +196,7 @@ def _last_click_on_mac(computer: Computer) -> list[Finding]:
     return [Finding("Last click", f"Python failed before it reached Excel: {error}", cure)]
 
 
-def _cache() -> Finding:
+def _check_compiled() -> Finding:
     from cflp_xl.solvers import is_compiled
 
     if is_compiled():
@@ -180,25 +204,25 @@ def _cache() -> Finding:
     return Finding("Compiled solver", "Not compiled yet, so the first solve is slow", _SET_UP)
 
 
-def _trial(computer: Computer) -> Finding:
-    """In a new Python, started as a spreadsheet starts it."""
+def _trial_solve(computer: Computer) -> Finding:
+    """Solve a small problem in a new Python, started as a spreadsheet starts it."""
     request = [wire.record(wire.VERSION, "formula", "CFLP_COST")]
-    for rows in _TRIAL:
+    for rows in _TRIAL_ARGUMENTS:
         request += [wire.record("grid", "", 1, 1, len(rows)), *wire.rows(rows)]
-    ended = subprocess.run(
+    process = subprocess.run(
         [computer.python, "-E", "-P", "-m", "cflp_xl.excel.bridge"],
         input=wire.message(request).encode(),
         capture_output=True,
         timeout=_TRIAL_SECONDS,
     )
-    reply = ended.stdout.decode().split(wire.RECORD)
+    reply = process.stdout.decode().split(wire.RECORD)
     heading = wire.record("table", "CFLP_COST", 1, 1)
     if heading not in reply:
-        cause = ended.stderr.decode(errors="replace").strip().splitlines() or [
-            f"exit code {ended.returncode}"
-        ]
-        return _failed_trial(computer, f"A new Python gave no answer: {cause[-1]}")
-    if (cost := reply[reply.index(heading) + 1].lstrip("'")) != repr(_TRIAL_COST):
+        error_lines = process.stderr.decode(errors="replace").strip().splitlines()
+        cause = error_lines[-1] if error_lines else f"exit code {process.returncode}"
+        return _failed_trial(computer, f"A new Python gave no answer: {cause}")
+    cost = reply[reply.index(heading) + 1].lstrip("'")
+    if cost != repr(_TRIAL_COST):
         return _failed_trial(computer, f"Gave {cost}, not {_TRIAL_COST:g}")
     return Finding("Trial solve", "Gave the known optimum")
 

@@ -14,31 +14,36 @@ from cflp_xl.model import InputError
 
 
 def stale_modules(path: Path) -> dict[str, str]:
-    """This version's source of each of our modules that the workbook lacks, or has in another form."""
-    theirs = _modules(path)
-    if "CflpHost" not in theirs:
+    """Return the current source of each of our VBA modules that is missing or different in the workbook."""
+    present = _read_modules(path)
+    if "CflpHost" not in present:
         raise InputError(
             f"{path} has no CFLP macros. Run cflp new for a workbook with buttons, or use the add-in."
         )
-    ours = _modules(template("CFLP.xlsm"))
-    return {name: source for name, source in ours.items() if _code(theirs.get(name, "")) != _code(source)}
+    current = _read_modules(template("CFLP.xlsm"))
+    return {
+        name: source
+        for name, source in current.items()
+        if _normalised(present.get(name, "")) != _normalised(source)
+    }
 
 
 def refresh(path: Path) -> bool:
-    """Whether anything had to change."""
+    """Bring the macros of the workbook at `path` up to date. Return whether anything had to change."""
     if not (stale := stale_modules(path)):
         return False
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(shutil.copyfile(path, Path(folder, "copy.xlsm")))
         try:
-            _put(stale, copy)
+            _put_modules(stale, copy)
         except PyOpenVBAError as error:
             raise InputError(f"The macros of {path} cannot be changed: {error}") from None
         replace_file(path, copy.read_bytes(), alternative="refresh a copy of it")
     return True
 
 
-def _put(modules: dict[str, str], path: Path) -> None:
+def _put_modules(modules: dict[str, str], path: Path) -> None:
+    """Replace or add VBA modules in a workbook, given their sources by name."""
     with ExcelFile(path) as book:
         present = set(book.module_names())
         for name, source in modules.items():
@@ -49,7 +54,8 @@ def _put(modules: dict[str, str], path: Path) -> None:
         book.save()
 
 
-def _modules(path: Path) -> dict[str, str]:
+def _read_modules(path: Path) -> dict[str, str]:
+    """Return the source of each standard VBA module of a workbook, by its name."""
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
     try:
@@ -60,8 +66,8 @@ def _modules(path: Path) -> dict[str, str]:
         raise InputError(f"{path} cannot be read as a workbook with macros (.xlsm).") from None
 
 
-def _code(source: str) -> list[str]:
-    """Without what saving may change: Excel respells names in one case, and both programs add attributes."""
+def _normalised(source: str) -> list[str]:
+    """Return VBA source without what saving may change: letter case, spacing and attribute lines."""
     lines = (
         "".join(line.lower().split()) for line in source.splitlines() if not line.startswith("Attribute ")
     )

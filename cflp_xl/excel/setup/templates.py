@@ -1,4 +1,4 @@
-"""The workbooks and the add-in that come with the package."""
+"""Finds the workbooks and the add-in that come with the package, and gives the user a copy."""
 
 import ctypes
 import os
@@ -13,14 +13,19 @@ _MAX_PATH = 260
 
 
 def template(name: str) -> Path:
-    """A file such as CFLP.xlsm: inside an installed package, or in a checkout's workbook folder."""
+    """Return the path of a file such as CFLP.xlsm, in the installed package or in a checkout."""
     here = Path(__file__).parents[1]
     installed = here / "workbooks" / name
     return installed if installed.is_file() else here.parents[1] / "workbook" / name
 
 
 def copy_workbook(path: Path, name: str = "CFLP.xlsm") -> Path:
-    """A fresh copy of `name` at `path`, which gets that ending if it has none. Nothing is overwritten."""
+    """Make a fresh copy of a template, and return its path. Nothing is overwritten.
+
+    Args:
+        path: The new file, which gets the ending .xlsm if it lacks it, or the folder to put it in.
+        name: The template's name.
+    """
     if path.suffix.lower() in {".xlsx", ".xls", ".xlsb", ".xlam", ".ods", ".csv"}:
         raise InputError(
             f'A workbook with buttons must end in .xlsm. Run: cflp new "{path.with_suffix(".xlsm")}"'

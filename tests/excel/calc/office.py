@@ -66,9 +66,9 @@ class Office:
 
     def point_at(self, python):
         """Write the settings that `cflp setup` would, had this Python run it."""
-        for piece in Computer("linux", self.home, Path(python), self.home).pieces():
-            piece.path.parent.mkdir(exist_ok=True)
-            piece.path.write_bytes(piece.content)
+        for file in Computer("linux", self.home, Path(python), self.home).setup_files():
+            file.path.parent.mkdir(exist_ok=True)
+            file.path.write_bytes(file.content)
 
     def await_progress(self, words):
         deadline = time.monotonic() + PATIENCE
