@@ -26,13 +26,13 @@ def sheets(demand="Demand", capacity="Capacity", fixed="Fixed cost", lanes=None,
         ("lanes", "Freight (EUR/truckload)", '"per truckload"'),
         ("lanes", "Cost per 100 kg", '"per 100"'),
         ("lanes", "Cost per day", '"per day"'),
-        ("lanes", "Cost in cents", '"cent"'),
+        ("lanes", "Cost in cents", '"cents"'),
         ("lanes", "Cost (000)", '"000"'),
         ("matrix", "Shipping cost per container", '"per container"'),
         ("matrix", "Cost per customer", '"per customer"'),
-        ("matrix", "Return freight", '"return"'),
-        ("demand", "Peak demand", '"peak"'),
-        ("demand", "Export demand", '"export"'),
+        ("matrix", "Return freight", '"Return"'),
+        ("demand", "Peak demand", '"Peak"'),
+        ("demand", "Export demand", '"Export"'),
         ("demand", "Demand per head", '"per head"'),
         ("capacity", "Capacity per shift", '"per shift"'),
         ("capacity", "Capacity (sq ft)", '"sq" and "ft"'),
@@ -79,3 +79,21 @@ def test_either_cure_ends_the_warning(use_as, times):
     dataset = book.read()
     assert not dataset.warnings
     assert dataset.problem.costs[0, 1] == pytest.approx(2 * (times or 1))
+
+
+@pytest.mark.parametrize(
+    ("header", "named"),
+    [
+        ("West demand %", '"West"'),
+        ("Rail transport %", '"Rail"'),
+        ("Leeds capacity", '"Leeds"'),
+        ("Demand growth (%)", None),
+        ("Change in transport cost", None),
+    ],
+)
+def test_a_scenario_for_a_part_is_not_taken_for_all_in_silence(header, named):
+    dataset = read(**sheets(), Scenarios=f"Scenario | {header}\nBoom | 10")
+    assert len(dataset.scenarios) == 1
+    assert [f"but {named} is not understood" in text for text in dataset.warnings] == (
+        [True] if named else []
+    )

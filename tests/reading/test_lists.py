@@ -128,3 +128,68 @@ def test_a_misspelt_product_that_no_plant_makes_is_named(slip):
 def test_products_that_are_nearly_alike_get_a_warning():
     (warning,) = read(by_product("Bolts"), Sites=SITES, Settings=RATE).warnings
     assert '"Bolts" in Sheet1!B4 and "Bolt" are read as two products' in warning
+
+
+TEA_AND_JAM = "Customer | X | Y | Demand Tea | Demand Jam\nKelby | 1 | 1 | 36 | 4\nLunt | 2 | 2 | 21 | 5"
+
+
+def test_what_the_plants_make_explains_several_columns_of_demand():
+    plants = "Plant | Makes | Capacity | X | Y\nP1 | Tea; Jam | 100 | 0 | 1\nP2 | Jam | 100 | 1 | 0"
+    problem = read(TEA_AND_JAM, Depots=SITES, Plants=plants, Settings=RATE).problem
+    assert problem.products == ("Tea", "Jam")
+    assert problem.demands.tolist() == [[36, 4], [21, 5]]
+
+
+def test_sites_that_make_their_goods_may_have_a_capacity_for_each_product():
+    limits = "Site | Capacity Bolt | Capacity Nut\nArdle | 30 | 40\nBrock | 50 | 60"
+    problem = read(by_product(), Sites=SITES, Limits=limits, Settings=RATE).problem
+    assert problem.plants.product_capacities.tolist() == [[30, 40], [50, 60]]
+
+
+@pytest.mark.parametrize(
+    ("first", "amount", "demands"),
+    [
+        ("Order no", "Quantity", [20, 40]),
+        ("Order no", "Demand", [10, 20]),
+        ("Delivery days", "Volume", [10, 20]),
+    ],
+)
+def test_equal_shipments_add_up_but_a_repeated_demand_does_not(first, amount, demands):
+    rows = [
+        "Ardle | Kelby | 10 | 5",
+        "Ardle | Lunt | 20 | 3",
+        "Brock | Lunt | 20 | 1",
+        "Brock | Kelby | 10 | 2",
+    ]
+    lanes = f"{first} | From | To | {amount} | Cost\n" + "\n".join(
+        f"{7 + at} | {row}" for at, row in enumerate(rows)
+    )
+    dataset = read(lanes, Sites=SITES)
+    assert dataset.problem.demands.tolist() == demands
+    assert any("read as shipments" in text for text in dataset.warnings) == (amount == "Quantity")
+
+
+@pytest.mark.parametrize("zero", ["", "0"])
+def test_numeric_codes_name_the_customers_of_a_list_of_distances(zero):
+    tracts = [f"{zero}60750412.01", f"{zero}60750412.02", f"{zero}60750413.01"]
+    rows = [
+        f"{3 * i + j}.37 | {site} | '{tract}"
+        for i, site in enumerate(("Ardle", "Brock"))
+        for j, tract in enumerate(tracts)
+    ]
+    dataset = read(
+        "distance | name | DestinationName\n" + "\n".join(rows),
+        Sites="Site | Fixed cost\nArdle | 1\nBrock | 2",
+        Customers="Tract | Demand\n" + "\n".join(f"'{tract} | 5" for tract in tracts),
+        Settings=RATE,
+    )
+    assert dataset.problem.customers == tuple(tracts)
+    assert dataset.problem.costs.tolist() == [[0.37, 1.37, 2.37], [3.37, 4.37, 5.37]]
+
+
+def test_a_numbered_name_is_not_taken_for_a_misspelling_of_its_neighbour():
+    lanes = "From | To | Cost\n" + "\n".join(
+        f"Hub_{hub} | {to} | {hub}" for hub in "123" for to in ("Kelby", "Lunt")
+    )
+    message = refusal(lanes, Sites="Site | Fixed cost\nHub_1 | 1\nHub_3 | 2", Customers=CUSTOMERS)
+    assert '"Hub_2": no site has this name. List it with the sites.' in message

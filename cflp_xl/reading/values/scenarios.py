@@ -6,7 +6,6 @@ from math import nan
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import counted
 from cflp_xl.reading.detection.headers import words
-from cflp_xl.reading.detection.settings.find_scenarios import changed_field
 from cflp_xl.reading.lines import PLANT, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables import numbers
@@ -82,7 +81,7 @@ def _columns_by_field(table: Line, header_row: int, has_plants: bool, log: Log) 
     fields: dict[str, int] = {}
     for column in table.columns[1:]:
         header = sheet.at(header_row, column)
-        field = changed_field(header.text)
+        field = words.scenario_field(header.text)
         if words.is_remark(header.text) or "description" in words.words(header.text):
             continue
         echelon = words.echelon(header.text) if has_plants else None

@@ -219,6 +219,8 @@ def look_up(master: Listing, table: Table, key: int) -> tuple[np.ndarray, Labels
         return None
     for alias_column in master.keys[1:]:
         aliases = master.labels(alias_column)
+        if master.repeats and not _go_together(aliases, master.labels()):
+            continue  # In a list of lanes, that column names the lanes' other ends.
         matches = [table_names.known.find(name) for name in aliases.names]
         places = np.array([-1 if place is None else place for place in matches])[aliases.which]
         is_found = places >= 0
@@ -227,6 +229,11 @@ def look_up(master: Listing, table: Table, key: int) -> tuple[np.ndarray, Labels
             rows = [row_of[table_names.known.names[place]] for place in places[is_found]]
             return np.array(rows), master.labels().take(is_found)
     return None
+
+
+def _go_together(aliases: Labels, names: Labels) -> bool:
+    """Whether each alias always stands with the same name."""
+    return len(set(zip(aliases.which.tolist(), names.which.tolist(), strict=True))) == len(aliases.names)
 
 
 def _drop_unrelated(listing: Listing, related: Sequence[Listing]) -> None:

@@ -120,19 +120,11 @@ def resolve_columns(columns: list[Column], products: Names, tables: Sequence[Tab
     if len(columns) < 2:
         return
     (listing, first), (owners, fields) = columns[0], zip(*columns, strict=True)
-    text_above, tags = (
-        f"{listing.title} {listing.table.upper(first.at)}",
-        [product_in_header(*column) for column in columns],
-    )
-    are_products = all(tag in products or words.mentions(f"{text_above} {tag}", PRODUCT) for tag in tags)
-    if not are_products and listing.side != SITE:
-        catalogue = [*products.names, *_catalogued_products(tables)]
-        named = [_product_named_in(owner.table.title(field.at), catalogue) for owner, field in columns]
-        if all(named):
-            tags, are_products = named, True
-    if listing.side != SITE and first.role != FIXED and are_products and len(set(tags)) == len(tags):
-        for column, tag in zip(columns, tags, strict=True):
-            _update_field(column, variant=(PRODUCT, tag))
+    text_above = f"{listing.title} {listing.table.upper(first.at)}"
+    names = _products_of_columns(columns, text_above, products, tables)
+    if first.role != FIXED and len(set(names)) == len(columns):
+        for column, name in zip(columns, names, strict=True):
+            _update_field(column, variant=(PRODUCT, name))
         return
     lines = [replace(owner, fields=[field], defines=False).lines()[0] for owner, field in columns]
     if all(field.overridden for field in fields) or (first.role == HANDLING and len(set(owners)) == 1):
@@ -141,6 +133,20 @@ def resolve_columns(columns: list[Column], products: Names, tables: Sequence[Tab
         return
     for column in columns:
         _update_field(column, is_part=True)
+
+
+def _products_of_columns(
+    columns: list[Column], text_above: str, products: Names, tables: Sequence[Table]
+) -> list[str]:
+    """The product that each column is for, or nothing unless each is for one."""
+    tags = [product_in_header(*column) for column in columns]
+    if columns[0][0].side == SITE:  # Sites seldom differ by product, so the products must be known.
+        return tags if all(tag in products for tag in tags) else []
+    if all(tag in products or words.mentions(f"{text_above} {tag}", PRODUCT) for tag in tags):
+        return tags
+    catalogue = [*products.names, *_catalogued_products(tables)]
+    named = [_product_named_in(owner.table.title(field.at), catalogue) for owner, field in columns]
+    return named if all(named) else []
 
 
 def _catalogued_products(tables: Sequence[Table]) -> list[str]:

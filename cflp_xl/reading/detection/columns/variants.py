@@ -31,7 +31,9 @@ from cflp_xl.reading.lines import (
     DEMAND,
     FIXED,
     HANDLING,
+    MAKES,
     MODE,
+    ORDERS,
     PERIOD,
     PLANT,
     PRODUCT,
@@ -41,7 +43,7 @@ from cflp_xl.reading.lines import (
 )  # fmt: skip
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.labels import SAMPLE, Labels
-from cflp_xl.reading.tables.names import Names
+from cflp_xl.reading.tables.names import Names, split_names
 from cflp_xl.reading.tables.sheet import DATE_OR_BOOLEAN, TEXT
 from cflp_xl.reading.tables.table import Table
 
@@ -68,6 +70,7 @@ def resolve_variants(
     in_titles = [name for table in in_use for name in _products_in_title(table, offered)]
     if len(set(in_titles)) > 1:
         products.extend(in_titles)
+    products.extend(_products_made(lists, offered))
     name_sizes(lists.of(SITE))
     for side, role in _FIELDS_WITH_VARIANTS:
         resolve_columns(rival_columns(lists.of(side), role), products, tables, log)
@@ -137,6 +140,17 @@ def _named_products(lists: Lists, lanes: Sequence[LaneTable], by_row: Sequence[L
     return products
 
 
+def _products_made(lists: Lists, offered: Names) -> list[str]:
+    """Those of the `offered` products that a column such as "Makes" lists."""
+    cells = [
+        text
+        for listing, field in lists.fields
+        if field.role == MAKES and not field.variant
+        for text in listing.table.labels(field.at).names
+    ]
+    return [name for text in cells for name in split_names(text, offered) if name in offered]
+
+
 def _variant_columns(listing: Listing) -> dict[str, int]:
     """The columns of a list that could tell its rows apart, by what they hold."""
     table, taken = listing.table, {*listing.keys[:1], *(field.at for field in listing.fields)}
@@ -155,7 +169,10 @@ def _resolve_rows(listing: Listing, products: Names, period: str | None, log: Lo
     varies = repeats and not all(is_constant_per_name(table, key, column) for column in listing.columns)
     if PRODUCT in kinds:
         _resolve_product_rows(listing, kinds[PRODUCT], products, repeats, varies)
-    if not repeats or (listing.repeats and not varies):
+    if not repeats:
+        return []
+    if listing.repeats and not varies:  # A list of lanes, which gives a customer one number on each lane.
+        _add_up_equal_shipments(listing, log)
         return []
     if listing.side == SITE and SIZE in kinds:
         listing.variants[SIZE] = kinds[SIZE]
@@ -165,6 +182,23 @@ def _resolve_rows(listing: Listing, products: Names, period: str | None, log: Lo
         listing.fields = [field._replace(adds=field.role == DEMAND) for field in listing.fields]
         log.note(f"The rows of each customer in {listing.sheet.address(listing.rows, [key])} are added up.")
     return []
+
+
+def _add_up_equal_shipments(listing: Listing, log: Log) -> None:
+    """Add up a customer's equal quantities, with a warning, if the rows are dated or numbered shipments.
+
+    Under a plain header "Demand", they are its one demand, repeated on each of its lanes.
+    """
+    table = listing.table
+    is_loose = all(field.role == DEMAND and field.rank == words.POSSIBLE for field in listing.fields)
+    transactions = [column for column in table.outer_columns if words.is_transaction_id(table.title(column))]
+    if is_loose and listing.fields and any(len(table.labels(column).names) > 1 for column in transactions):
+        listing.fields = [field._replace(adds=True) for field in listing.fields]
+        line = listing.lines()[-1]
+        log.warn(
+            f"{line.described} is read as shipments, which add up for each customer. Confirm it as "
+            f'"{ORDERS}" {line.correction(ORDERS)}. If each row repeats the whole demand, choose "{DEMAND}".'
+        )
 
 
 def _resolve_product_rows(

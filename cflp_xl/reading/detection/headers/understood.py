@@ -8,10 +8,11 @@ if each of its words is one of these:
 - a unit that suits that role;
 - the name of the one product, size or place that its numbers are for.
 
-The rule is the same for the columns of lists, the columns of lanes, the titles of matrices and the labels of
-settings. It does not apply to a line whose role or scale the planner has given.
+The rule is the same for the columns of lists, the columns of lanes, the titles of matrices, the labels of
+settings and the columns of scenarios. It does not apply where the planner has given the role or the scale.
 """
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -31,6 +32,7 @@ from cflp_xl.reading.lines import (
     LANE_RATE,
     LANE_ROLES,
     PLANT_ROLES,
+    SCENARIOS,
     WHOLE_COST,
     Line,
 )
@@ -46,6 +48,7 @@ _TIME_SPANS, _SCALES = word_set(vocabulary.TIME_SPANS), word_set(vocabulary.SCAL
 _LENGTH_UNITS = word_set("km mile")
 _SIDE_WORDS = words.SITE_WORDS | words.CUSTOMER_WORDS
 _NEUTRAL = word_set(vocabulary.NEUTRAL) | word_set(vocabulary.CURRENCIES) | CURRENCY_CODES | _SIDE_WORDS
+_SCENARIO_WORDS = word_set(vocabulary.SCENARIO_CHANGES) | _NEUTRAL | _TIME_SPANS
 
 
 class _Meaning(NamedTuple):
@@ -100,12 +103,13 @@ def warn_of_unknown_words(lines: Sequence[Line], log: Log, *, whole_demand: bool
     demand_titles = [line.title for line in lines if line.role == DEMAND]
     shared_units = _units_shared_with_demand(lines, demand_titles)
     for line in lines:
+        if line.role == SCENARIOS:
+            _warn_of_scenario_headers(line, log)
         meaning = _MEANINGS.get(WHOLE_COST if whole_demand and line.role == COST else line.role)
         if meaning is None or line.overridden or line.times is not None:
             continue
         if unknown := _unknown_words(line, meaning, shared_units):
-            quoted = join_names((f'"{word}"' for word in unknown), 4)
-            doubt = f"{quoted} {'is' if len(unknown) == 1 else 'are'} not understood"
+            doubt = _not_understood(unknown, line.title)
         elif meaning.dimension in (_QUANTITY, _UNIT_COST) and line.role != DEMAND:
             doubt = _other_measure(line.title, demand_titles)
         else:
@@ -117,6 +121,37 @@ def warn_of_unknown_words(lines: Sequence[Line], log: Log, *, whole_demand: bool
                 f'confirm them as "{line.role}" {line.correction(line.role)}. If not, convert them with '
                 'Times, or set them to "ignore".'
             )
+
+
+def _warn_of_scenario_headers(table: Line, log: Log) -> None:
+    """Warn of a header such as "West demand %", since a scenario changes all demand alike."""
+    assert table.header is not None
+    for column in table.columns[1:]:
+        header = table.sheet.at(table.header.row, column)
+        header_words = words.words(header.text)
+        field = words.scenario_field(header.text)
+        if (
+            field is None
+            or field == "closed"
+            or words.is_remark(header.text)
+            or "description" in header_words
+        ):
+            continue
+        understood = word_set(vocabulary.SCENARIO_FIELDS[field]) | _SCENARIO_WORDS
+        if unknown := [word for word in header_words if word not in understood and not word.isdecimal()]:
+            table.has_warning = True
+            log.warn(
+                f'"{header.text}" in {header.address} is read as a change to all {field.replace("_", " ")}, '
+                f"but {_not_understood(unknown, header.text)}. A scenario cannot change only a part of it. "
+                'If all is meant, shorten the header. If not, begin it with "Note" to leave the column out.'
+            )
+
+
+def _not_understood(unknown: Sequence[str], title: str) -> str:
+    """A clause that names the `unknown` words, as `title` spells them."""
+    spellings = {" ".join(words.words(typed)): typed for typed in re.findall(r"[^\W\d_]+", title)}
+    quoted = join_names((f'"{spellings.get(word, word)}"' for word in unknown), 4)
+    return f"{quoted} {'is' if len(unknown) == 1 else 'are'} not understood"
 
 
 def _units_shared_with_demand(lines: Sequence[Line], demand_titles: Sequence[str]) -> set[str]:

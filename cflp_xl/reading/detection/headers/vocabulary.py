@@ -234,4 +234,15 @@ SHARED_SETTINGS = (
     "capacity", "fixed cost", "min throughput", "shortage cost", "max distance", "must open", "must close",
     "open today",
 )  # fmt: skip
+# The words by which a column of the scenarios changes a field of Scenario. The first that fits wins.
+SCENARIO_FIELDS = {
+    "closed": "closed close closure shut lost lose",
+    "fixed_cost": "fixed rent",
+    "transport": "transport transportation shipping freight fuel lane",
+    "demand": "demand",
+    "capacity": "capacity supply",
+}
+# The other words that such a header may have without a warning.
+SCENARIO_CHANGES = """% change increase growth rise uplift delta adjustment variation difference factor
+    multiplier multiple x cost rate price all total overall volume down up to vs base baseline name"""
 SETTINGS_TITLES = "setting parameter param option rule assumption config configuration constraint"

@@ -76,6 +76,7 @@ _ANSWERS = {
 }
 STATUSES = phrases(vocabulary.STATUSES)
 _WEIGHTY, _IDS = word_set(vocabulary.WEIGHTY), word_set("id number no code date line ref")
+_SCENARIO_FIELDS = {field: word_set(text) for field, text in vocabulary.SCENARIO_FIELDS.items()}
 _CONTENTS = {content: word_set(text) for content, text in vocabulary.CONTENTS.items()}
 
 
@@ -220,6 +221,11 @@ def is_history(text: str) -> bool:
     return not _HISTORY.isdisjoint(words(text))
 
 
+def is_transaction_id(text: str) -> bool:
+    """Whether `text` heads the date or the number of an order or a shipment, as "Invoice no" does."""
+    return is_history(text) and not _IDS.isdisjoint(words(text)[-1:])
+
+
 def is_earlier_result(text: str) -> bool:
     """Whether a title marks what an earlier run gave."""
     return (
@@ -349,6 +355,12 @@ def content(text: str) -> str | None:
 def says_only(text: str, name: str) -> bool:
     """Whether all the significant words of `text` are those of the content `name`."""
     return _CONTENTS[name].issuperset(significant(outside_brackets(text)))
+
+
+def scenario_field(text: str) -> str | None:
+    """The field of Scenario that a column of the scenarios with this header changes, if any."""
+    text_words = words(text)
+    return next((name for name, group in _SCENARIO_FIELDS.items() if not group.isdisjoint(text_words)), None)
 
 
 def distance_unit(text: str) -> str | None:

@@ -10,13 +10,6 @@ from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.lines import CUSTOMER, SCENARIOS, Line
 from cflp_xl.reading.tables.sheet import TEXT, CellRef, Sheet
 
-_FIELDS = {
-    "closed": words.word_set("closed close closure shut lost lose"),
-    "fixed_cost": words.word_set("fixed rent"),
-    "transport": words.word_set("transport transportation shipping freight fuel lane"),
-    "demand": words.word_set("demand"),
-    "capacity": words.word_set("capacity supply"),
-}
 _CORNER = re.compile("sc.nario|name|case")  # A quick first test.
 
 
@@ -51,7 +44,7 @@ def _table_at(corner: CellRef) -> Line | None:
     titles = [sheet.text(corner.row, column) for column in columns]
     if (
         not titles
-        or 2 * sum(changed_field(title) is not None for title in titles) < len(titles)
+        or 2 * sum(words.scenario_field(title) is not None for title in titles) < len(titles)
         or any(words.listed_side(title) == CUSTOMER or words.is_total(title) for title in titles)
     ):
         return None
@@ -67,12 +60,4 @@ def _table_at(corner: CellRef) -> Line | None:
     body = np.array(rows, int)
     return (
         Line(sheet, body, [corner.column, *columns], corner.text, SCENARIOS, header=corner) if rows else None
-    )
-
-
-def changed_field(title: str) -> str | None:
-    """The field of Scenario that a column of this header gives."""
-    text_words = words.words(title)
-    return next(
-        (name for name, field_words in _FIELDS.items() if not field_words.isdisjoint(text_words)), None
     )
