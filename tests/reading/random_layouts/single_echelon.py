@@ -130,6 +130,7 @@ def coordinates(planner):
 
 
 def whole_demand_costs(planner):
+    planner.header["cost"] = planner.choice(["Cost", "Shipping cost", "Freight"])
     tables = [
         planner.site_list(),
         planner.customer_list(),

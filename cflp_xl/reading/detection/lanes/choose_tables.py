@@ -1,4 +1,4 @@
-"""Chooses the costs and the distances among the tables of one leg, and knows an old plan when it sees one."""
+"""Chooses the costs and the distances among the tables of one leg, and recognises old plans."""
 
 from collections.abc import Sequence
 
@@ -10,8 +10,8 @@ from cflp_xl.reading.detection.lists.find_lists import holds_earlier_results
 from cflp_xl.reading.detection.lists.listings import Lists
 from cflp_xl.reading.lines import COST, DEMAND, DISTANCE, LANE_RATE, LANE_ROLES
 
-PLAN, EMPTY = "an old plan", "empty"
-_NO_COSTS, _DOUBTFUL, _BARE, _TITLED = range(4)  # How surely a table holds the costs.
+PLAN, EMPTY = "an old plan", "empty"  # Remarks on tables that are not used.
+_NO_COSTS, _DOUBTFUL, _UNTITLED, _TITLED = range(4)  # How surely a table holds the costs.
 # Words that leave a title such as "Quantity shipped" that of a plan.
 _PLAN_WORDS = words.word_set(
     """plan planned optimal old last previous prior current actual today baseline historic historical
@@ -21,22 +21,27 @@ _PLAN_WORDS = words.word_set(
 
 
 def choose(lanes: Sequence[LaneTable], lists: Lists) -> None:
-    """A table titled as costs comes before a bare one, and what the planner has told before both."""
-    guessed = [one for one in lanes if not one.overridden and not one.remark]
-    overridden = {LANE_ROLES[one.role][1] for one in lanes if one.overridden and one.role}
-    plans = _plans(guessed, lists) if len(lanes) > 1 else []
+    """Give a role to those of one leg's tables that hold its costs and its distances.
+
+    A table titled as costs comes before an untitled one, and a role from the planner before both. Old plans
+    and empty tables get a remark.
+    """
+    guessed = [table for table in lanes if not table.overridden and not table.remark]
+    given = {LANE_ROLES[table.role][1] for table in lanes if table.overridden and table.role}
+    plans = _find_plans(guessed, lists) if len(lanes) > 1 else []
     ranks = {
-        one: _rank(one, one in plans, len(lanes) == 1) for one in _current(guessed, plans, bool(overridden))
+        table: _rank(table, planned=table in plans, alone=len(lanes) == 1)
+        for table in _without_old_reports(guessed, plans, bool(given))
     }
-    best = max([_TITLED if overridden else _DOUBTFUL, *ranks.values()])
-    for one in guessed:
-        if DISTANCE not in overridden and one in ranks and _holds(one, DISTANCE):
-            one.role = one.leg + DISTANCE
-        elif COST not in overridden and ranks.get(one) == best:
-            one.role = one.leg + COST
-        elif one in plans or one not in ranks or _is_titled_as_plan(one):
-            one.remark = PLAN if one.values.any() or one.content == "flow" else EMPTY
-    _add_rates(lanes, list(ranks))
+    best = max([_TITLED if given else _DOUBTFUL, *ranks.values()])
+    for table in guessed:
+        if DISTANCE not in given and table in ranks and _holds(table, DISTANCE):
+            table.role = table.leg + DISTANCE
+        elif COST not in given and ranks.get(table) == best:
+            table.role = table.leg + COST
+        elif table in plans or table not in ranks or _is_titled_as_plan(table):
+            table.remark = PLAN if table.values.any() or table.content == "flow" else EMPTY
+    _choose_lane_rates(lanes, list(ranks))
 
 
 def _is_titled_as_plan(lanes: LaneTable) -> bool:
@@ -51,24 +56,28 @@ def _is_titled_as_plan(lanes: LaneTable) -> bool:
     )
 
 
-def _holds(one: LaneTable, content: str) -> bool:
-    return one.content == content and not words.is_remark(one.title)
+def _holds(table: LaneTable, content: str) -> bool:
+    return table.content == content and not words.is_remark(table.title)
 
 
-def _add_rates(lanes: Sequence[LaneTable], current: Sequence[LaneTable]) -> None:
-    """They count where there are distances and no costs."""
-    if {LANE_ROLES[one.role][1] for one in lanes if one.role} == {DISTANCE}:
-        for one in current:
-            one.role = one.leg + LANE_RATE if _holds(one, "rate") else one.role
+def _choose_lane_rates(lanes: Sequence[LaneTable], current: Sequence[LaneTable]) -> None:
+    """Use the tables of a rate for each lane, if the leg has distances and no costs."""
+    if {LANE_ROLES[table.role][1] for table in lanes if table.role} == {DISTANCE}:
+        for table in current:
+            if _holds(table, "rate"):
+                table.role = table.leg + LANE_RATE
 
 
-def _plans(lanes: Sequence[LaneTable], lists: Lists) -> list[LaneTable]:
-    plans = [one for one in lanes if is_plan(one, lists)]
-    others = [one for one in lanes if one not in plans]
+def _find_plans(lanes: Sequence[LaneTable], lists: Lists) -> list[LaneTable]:
+    """The tables that hold an old plan, or what each of its shipments cost."""
+    plans = [table for table in lanes if is_plan(table, lists)]
+    others = [table for table in lanes if table not in plans]
     if len(others) < 2:
         return plans
-    products = [one for one in others if any(_is_cost_times_flow(one, plan, others) for plan in plans)]
-    return plans + (products or [one for one in others if any(_prices_out(one, plan) for plan in plans)])
+    products = [table for table in others if any(_is_cost_times_flow(table, plan, others) for plan in plans)]
+    return plans + (
+        products or [table for table in others if any(_is_zero_where_plan_is(table, plan) for plan in plans)]
+    )
 
 
 def _is_cost_times_flow(lanes: LaneTable, plan: LaneTable, others: Sequence[LaneTable]) -> bool:
@@ -81,43 +90,60 @@ def _is_cost_times_flow(lanes: LaneTable, plan: LaneTable, others: Sequence[Lane
     )
 
 
-def _current(lanes: Sequence[LaneTable], plans: Sequence[LaneTable], overridden: bool) -> Sequence[LaneTable]:
-    """Without the reports of earlier runs, unless nothing else could price a lane."""
-    shipments = [one for one in lanes if one in plans or one.content == "flow"]
-    spent = {one.table for one in shipments if not one.is_matrix and one.values.all()}  # Only used lanes.
-    current = [one for one in lanes if one.table not in spent and not holds_earlier_results(one.table)]
-    usable = any(one.content in (COST, DISTANCE, None) and one not in plans for one in current)
+def _without_old_reports(
+    lanes: Sequence[LaneTable], plans: Sequence[LaneTable], overridden: bool
+) -> Sequence[LaneTable]:
+    """Leave out the reports of earlier runs, unless nothing else could price a lane."""
+    shipments = [table for table in lanes if table in plans or table.content == "flow"]
+    of_used_lanes = {
+        table.table for table in shipments if not table.is_matrix and table.values.all()
+    }  # Only used lanes.
+    current = [
+        table
+        for table in lanes
+        if table.table not in of_used_lanes and not holds_earlier_results(table.table)
+    ]
+    usable = any(table.content in (COST, DISTANCE, None) and table not in plans for table in current)
     return current if usable or overridden else lanes
 
 
-def _prices_out(one: LaneTable, plan: LaneTable) -> bool:
-    """Whether it holds what each shipment of an old plan cost: it is 0 just where the plan is."""
-    shipped = one.values_from(plan) != 0
-    return one is not plan and 0 < shipped.mean() < 0.75 and np.array_equal(one.values != 0, shipped)
+def _is_zero_where_plan_is(table: LaneTable, plan: LaneTable) -> bool:
+    """Whether the table is 0 just where a sparse plan is, as the cost of each shipment would be."""
+    shipped = table.values_from(plan) != 0
+    return table is not plan and 0 < shipped.mean() < 0.75 and np.array_equal(table.values != 0, shipped)
 
 
-def _rank(one: LaneTable, planned: bool, alone: bool) -> int:
-    content = one.content
-    if content in (DISTANCE, "rate", "other") or words.is_remark(one.title):
+def _rank(table: LaneTable, planned: bool, alone: bool) -> int:
+    """How surely a table holds the costs. It may look like a plan (`planned`), or be the leg's only one."""
+    content = table.content
+    if content in (DISTANCE, "rate", "other") or words.is_remark(table.title):
         return _NO_COSTS
     if content in ("flow", "rule"):  # A long title, such as "Shipment study", may be about the whole sheet.
         return (
-            _DOUBTFUL if alone and not words.says_only(one.title, content) and one.values.any() else _NO_COSTS
+            _DOUBTFUL
+            if alone and not words.says_only(table.title, content) and table.values.any()
+            else _NO_COSTS
         )
-    if planned or (not alone and np.isin(one.values, (0, 1)).all()):
+    if planned or (not alone and np.isin(table.values, (0, 1)).all()):
         return _DOUBTFUL if content else _NO_COSTS
-    return _TITLED if content == COST and "total" not in words.words(one.title) else _BARE
+    return _TITLED if content == COST and "total" not in words.words(table.title) else _UNTITLED
 
 
-def is_plan(one: LaneTable, lists: Lists) -> bool:
-    """Whether it is empty, or shares out each customer, or adds up to the demands."""
-    values = one.values
-    if one.overridden or (one.content == "rule" and values.any()):
+def is_plan(table: LaneTable, lists: Lists) -> bool:
+    """Whether the table looks like a plan: all zeros, or shares that add up to 1, or the demands in sum."""
+    values = table.values
+    if table.overridden or (table.content == "rule" and values.any()):
         return False
-    totals = values.sum(axis=0) if one.is_matrix else np.bincount(one.destinations.which, values[:, 0])
+    totals = values.sum(axis=0) if table.is_matrix else np.bincount(table.destinations.which, values[:, 0])
     if not values.any() or np.allclose(totals, 1):
         return True
-    sent = np.sort(totals[totals > 0])
-    columns = (own.sheet.values[own.rows, field.at] for own, field in lists.fields if field.role == DEMAND)
+    received = np.sort(totals[totals > 0])
+    columns = (
+        listing.sheet.values[listing.rows, field.at]
+        for listing, field in lists.fields
+        if field.role == DEMAND
+    )
     wanted = (np.sort(demands[demands > 0]) for demands in map(np.abs, columns))
-    return any(sent.shape == demands.shape and np.allclose(sent, demands, rtol=1e-3) for demands in wanted)
+    return any(
+        received.shape == demands.shape and np.allclose(received, demands, rtol=1e-3) for demands in wanted
+    )

@@ -1,7 +1,8 @@
-"""Makes lines of the tables of lanes, once it is known which places are sites, customers and plants."""
+"""Turns the tables of lanes into lines of the Reading, and warns of what had to be guessed about them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,18 +24,24 @@ _MOST_COMPARED = 300
 
 
 def lane_lines(lanes: Sequence[LaneTable], sides: dict[str, Names], log: Log) -> list[Line]:
-    """`sides` are the names that the lists have. A side with no list has those of the lanes."""
-    lines = [_unpriced_line(one) for one in lanes if not one.role]
-    for one in [one for one in lanes if one.role]:
-        ends = [sides[side] for side in LEGS[one.leg]]
-        one.line().use()
-        one.assumed = (
-            one.assumed and mostly_among(one.origins.names, one.destinations.known) and not is_symmetric(one)
+    """Make and claim the lines of all tables of lanes.
+
+    `sides` has the listed names of the sites, customers and plants. A side with no list takes the names that
+    the lanes have.
+    """
+    lines = [_unpriced_line(table) for table in lanes if not table.role]
+    for table in [table for table in lanes if table.role]:
+        listed_ends = [sides[side] for side in LEGS[table.leg]]
+        table.line().use()
+        table.orientation_assumed = (
+            table.orientation_assumed
+            and mostly_among(table.origins.names, table.destinations.known)
+            and not is_symmetric(table)
         )
-        lines += _lines(one, ends, log)
-        _check_guess(one, ends, log)
-        _check_names(one, ends, log)
-        warn_of_doubtful_numbers(one, log)
+        lines += _lines_in_use(table, listed_ends, log)
+        _check_guess(table, listed_ends, log)
+        _check_names(table, listed_ends, log)
+        warn_of_doubtful_numbers(table, log)
     return [line.use() for line in lines]
 
 
@@ -48,24 +55,30 @@ def _unpriced_line(lanes: LaneTable) -> Line:
     return line
 
 
-def _lines(one: LaneTable, ends: list[Names], log: Log) -> Iterator[Line]:
-    """That of its numbers, for each direction that they serve, and those of names that no list has."""
-    what, (home, one_way) = LANE_ROLES[one.role][1], _pairs(one)
-    mirrored = one_way and what == DISTANCE
-    if one_way:
-        _say_one_way(one.line(), mirrored, log)
-    for way in (one, one.reversed())[: 1 + mirrored]:
-        if part := _without_spares(way, ends, mirrored):
-            line = part.line()
-            line.mirrored, line.at_home = mirrored, not home and what == DISTANCE
-            line.is_part = one.overridden and what == COST
-            yield line
-            for side, labels, names in zip(LEGS[one.leg], part.ends, ends, strict=True):
-                if not names or (one.assumed and side == SITE):
-                    yield replace(names_line(side, labels, way.table, line), adds=True)
+def _lines_in_use(table: LaneTable, ends: list[Names], log: Log) -> Iterator[Line]:
+    """Yield the line of the table's numbers, and lines for the names of any end that has no list.
+
+    Distances that are given once for each pair of places yield their lines for both directions.
+    """
+    what = LANE_ROLES[table.role][1]
+    pairs = _check_pairs(table)
+    mirrored = pairs.are_one_way and what == DISTANCE
+    if pairs.are_one_way:
+        _report_one_way(table.line(), mirrored, log)
+    for direction in [table, table.reversed()] if mirrored else [table]:
+        part = _without_extra_places(direction, ends, mirrored)
+        if part is None:
+            continue
+        line = part.line()
+        line.mirrored, line.at_home = mirrored, pairs.lack_diagonal and what == DISTANCE
+        line.is_part = table.overridden and what == COST
+        yield line
+        for side, labels, names in zip(LEGS[table.leg], part.ends, ends, strict=True):
+            if not names or (table.orientation_assumed and side == SITE):
+                yield replace(names_line(side, labels, direction.table, line), adds=True)
 
 
-def _say_one_way(line: Line, mirrored: bool, log: Log) -> None:
+def _report_one_way(line: Line, mirrored: bool, log: Log) -> None:
     once = f"{line.described} has each pair of places once, and"
     if mirrored:
         log.note(f"{once} is read for both directions.")
@@ -76,94 +89,106 @@ def _say_one_way(line: Line, mirrored: bool, log: Log) -> None:
         )
 
 
-def _pairs(one: LaneTable) -> tuple[bool, bool]:
-    """Whether a place is ever paired with itself, and whether each pair of places stands just one way."""
-    origins, destinations = one.origins, one.destinations
-    numbered = all(
+class _Pairs(NamedTuple):
+    """What a table with the same places at both ends leaves out."""
+
+    lack_diagonal: bool = False  # No place is paired with itself.
+    are_one_way: bool = False  # Each pair of places stands in one direction only.
+
+
+def _check_pairs(table: LaneTable) -> _Pairs:
+    origins, destinations = table.ends
+    are_numbered = all(
         labels.sheet and labels.sheet.kind(int(labels.rows[0]), labels.column) == NUMBER
-        for labels in (origins, destinations)
+        for labels in table.ends
     )
-    if (
-        one.leg != OUTBOUND
-        or not mostly_among(origins.names, destinations.known)
-        or (numbered and len(origins.names) != len(destinations.names))
-    ):
-        return True, False
+    match_by_chance = are_numbered and len(origins.names) != len(destinations.names)
+    if table.leg != OUTBOUND or match_by_chance or not mostly_among(origins.names, destinations.known):
+        return _Pairs()
     places = Names([*origins.names, *destinations.names])
+    has_number = table.sheet.kinds[block_index(table.rows, table.columns)] == NUMBER
     starts, stops = (
-        np.array([places.find(name) or 0 for name in own.names])[own.which] for own in (origins, destinations)
-    )
-    filled = one.sheet.kinds[block_index(one.rows, one.columns)] == NUMBER
-    starts, stops = (
-        own[filled]
-        for own in np.broadcast_arrays(starts[:, None], stops[None, :] if one.is_matrix else stops[:, None])
+        np.array([places.find(name) or 0 for name in labels.names])[cells[has_number]]
+        for labels, cells in zip(table.ends, table.cell_ends(), strict=True)
     )
     apart = starts != stops
-    keys, back = (a[apart] * len(places) + b[apart] for a, b in ((starts, stops), (stops, starts)))
-    return not apart.all(), len(keys) > 2 and not np.isin(keys, back).any()
+    forward = starts[apart] * len(places) + stops[apart]
+    backward = stops[apart] * len(places) + starts[apart]
+    return _Pairs(bool(apart.all()), len(forward) > 2 and not np.isin(forward, backward).any())
 
 
-def _without_spares(one: LaneTable, ends: list[Names], mirrored: bool) -> LaneTable | None:
-    """A table between all places also has lanes from customers and to sites."""
+def _without_extra_places(table: LaneTable, ends: list[Names], mirrored: bool) -> LaneTable | None:
+    """Drop the lanes from customers and to sites, which a table between all places has too."""
     keep = []
-    for labels, own, other in zip(one.ends, ends, ends[::-1], strict=True):
-        lacking = len(own) and own.count(labels.names) < len(labels.names)
-        complete = lacking and (mirrored or labels.known.count(own.names) == len(own))
-        keep.append(labels.among(own) | ~labels.among(other) if complete else None)
-    return one.part(*keep)
+    for labels, listed, other_side in zip(table.ends, ends, ends[::-1], strict=True):
+        has_unlisted = len(listed) and listed.count(labels.names) < len(labels.names)
+        is_between_all = has_unlisted and (mirrored or labels.known.count(listed.names) == len(listed))
+        keep.append(labels.among(listed) | ~labels.among(other_side) if is_between_all else None)
+    return table.part(*keep)
 
 
-def _check_guess(one: LaneTable, ends: list[Names], log: Log) -> None:
-    line = one.line()
-    if one.assumed:
-        origins = names_line(SITE, one.origins, one.table, line)
+def _check_guess(table: LaneTable, ends: list[Names], log: Log) -> None:
+    """Warn if the table's orientation or its role was a guess, or if it has lanes from customers."""
+    line = table.line()
+    if table.orientation_assumed:
+        origins = names_line(SITE, table.origins, table.table, line)
         log.warn(
             f"{line.described} has the same names on both edges, and differs from its mirror image. "
             f'It is taken to have sites in {line.sheet.turned.line}s. Type "Site" or "Customer" in its '
             f"corner to say what its rows are, or set their names to that {origins.correction(CUSTOMER)}."
         )
-    if not one.overridden and not one.content and not all(map(len, ends)):
+    if not table.overridden and not table.content and not all(map(len, ends)):
         log.warn(
             f"{line.described} is taken for the {line.role}s, though no title says so. "
             f'Confirm it as "{line.role}" {line.correction(line.role)}.'
         )
-    if one.role == COST and not one.overridden and len(ends[0]) and not mostly_among(ends[0].names, ends[1]):
+    if (
+        table.role == COST
+        and not table.overridden
+        and len(ends[0])
+        and not mostly_among(ends[0].names, ends[1])
+    ):
         onward = [
-            name for name in one.origins.names[:_MOST_COMPARED] if name in ends[1] and name not in ends[0]
+            name for name in table.origins.names[:_MOST_COMPARED] if name in ends[1] and name not in ends[0]
         ]
         if onward and len(onward) < len(ends[1]):
             log.warn(
                 f"{line.described} has lanes from {join_names(onward, 3)}. They are left out, since a "
-                "customer passes "
-                f'nothing on. To accept that, confirm it as "{COST}" {line.correction(COST)}.'
+                f'customer passes nothing on. To accept that, confirm it as "{COST}" {line.correction(COST)}.'
             )
 
 
-def _check_names(one: LaneTable, ends: list[Names], log: Log) -> None:
+def _check_names(table: LaneTable, ends: list[Names], log: Log) -> None:
+    """Report a first lane that was taken for the headers, likely misspellings, and a place
+    named as a total.
+    """
     if (
-        not one.is_matrix
-        and one.header
+        not table.is_matrix
+        and table.header
         and all(
-            one.sheet.text(one.header.row, labels.column) in names
-            for labels, names in zip(one.ends, ends, strict=True)
+            table.sheet.text(table.header.row, labels.column) in names
+            for labels, names in zip(table.ends, ends, strict=True)
         )
     ):
-        log.fault(one.header, f"a {one.role} is wanted: a number, or a blank or x to bar the lane")
-    for side, labels, names in zip(LEGS[one.leg], one.ends, ends, strict=True):
-        if not one.is_matrix and (twins := _near_twins(labels)) and labels.column not in one.table.overridden:
-            column = names_line(side, labels, one.table)
+        log.fault(table.header, f"a {table.role} is wanted: a number, or a blank or x to bar the lane")
+    for side, labels, names in zip(LEGS[table.leg], table.ends, ends, strict=True):
+        if (
+            not table.is_matrix
+            and (twins := _near_twins(labels))
+            and labels.column not in table.table.overridden
+        ):
+            column = names_line(side, labels, table.table)
             log.warn(
-                f"The {side}s {join_names(twins)} in {column.address} have nearly the same name, "
-                "and are taken "
-                f'for two. If they are one, spell them alike. If not, confirm the column as "{side}" '
+                f"The {side}s {join_names(twins)} in {column.address} have nearly the same name, and are "
+                f'taken for two. If they are one, spell them alike. If not, confirm the column as "{side}" '
                 f"{column.correction(side)}."
             )
-        for name in [name for name in names.names[-1:] if words.is_total(name)]:
+        if names and words.is_total(name := names.names[-1]):
             log.warn(f'"{name}" is read as a {side}, since it has lanes of its own and is no sum.')
 
 
 def _near_twins(labels: Labels) -> list[str]:
-    """Two names that differ only in punctuation, or by a slip in one that has far fewer lanes."""
+    """Find two names that differ only in punctuation, or by a typing error in one with far fewer lanes."""
     counts = np.bincount(labels.which)
     seen: dict[str, str] = {}
     for name in labels.known.names:

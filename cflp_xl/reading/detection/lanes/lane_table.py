@@ -1,4 +1,4 @@
-"""What a matrix and a list of lanes have in common: numbers, each with the two ends of its lane."""
+"""A matrix or a list of lanes, in one form: a block of numbers, each with the two ends of its lane."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,11 @@ _COMMITMENTS = words.word_set(
 
 @dataclass(eq=False)
 class LaneTable:
-    """`origins` name the rows. `destinations` name the columns of a matrix, or the rows of a list too."""
+    """The cells where `rows` cross `columns` of a table, read as a number for each lane.
+
+    `origins` name the rows. `destinations` name the columns of a matrix, or the rows of a list of lanes,
+    which has one column. `title` says what the numbers are, and stands in the cell `header`.
+    """
 
     table: Table
     rows: Ints
@@ -33,12 +37,12 @@ class LaneTable:
     title: str = ""
     header: CellRef | None = None
     variants: dict[str, Labels] = field(default_factory=dict)  # The product or period of each row.
-    sure: bool = True  # Both ends are names from the lists.
-    assumed: bool = False  # The names fit just as well the other way round.
-    role: str = ""
+    ends_are_listed: bool = True  # Both ends are names from the lists.
+    orientation_assumed: bool = False  # The names fit just as well the other way round.
+    role: str = ""  # Such as "inbound cost". It is "" while the table is not in use.
     leg: str = OUTBOUND
-    overridden: bool = False
-    remark: str = ""
+    overridden: bool = False  # The planner gave the role.
+    remark: str = ""  # Why it is not used.
 
     @property
     def sheet(self) -> Sheet:
@@ -70,7 +74,7 @@ class LaneTable:
 
     @property
     def values(self) -> Floats:
-        """With 0 for all that is no number."""
+        """The numbers, with 0 for every cell that is no number."""
         return np.nan_to_num(self.sheet.values[block_index(self.rows, self.columns)])
 
     def values_from(self, other: "LaneTable") -> Floats:
@@ -92,11 +96,15 @@ class LaneTable:
 
     @property
     def is_free(self) -> bool:
+        """Whether nothing else has claimed more than a quarter of its first cells."""
         used = self.sheet.used[block_index(self.rows[:200], self.columns[:200])]
         return bool(4 * used.sum() <= used.size)
 
     def part(self, origins: Bools | None = None, destinations: Bools | None = None) -> "LaneTable | None":
-        """Only the lanes whose ends are marked, if there are any."""
+        """Return the lanes whose origin and destination are both marked, or None if there are none.
+
+        The masks are by row, and for the destinations of a matrix by column. None marks all.
+        """
         down = np.ones(len(self.rows), bool) if origins is None else origins
         across = np.ones(len(self.destinations.which), bool) if destinations is None else destinations
         if down.all() and across.all():
@@ -123,6 +131,7 @@ class LaneTable:
         return other
 
     def line(self) -> Line:
+        """Make the line of the Reading that stands for these cells."""
         start, end = LEGS[self.leg]
         down, across = {start: self.origins, **self.variants}, {end: self.destinations}
         ends = (down, across) if self.is_matrix else (down | across, {})
@@ -132,13 +141,13 @@ class LaneTable:
 
 
 def _is_margin(text: str) -> bool:
-    """A column may be headed "Fixed cost", but "Variable cost" may be the title of a matrix."""
+    """Whether `text` heads a field beside a matrix. "Variable cost" may be the matrix's own title."""
     return words.field_of(text) not in (None, HANDLING)
 
 
 def title_among(texts: Iterable[str]) -> str:
-    """The first that says what some lanes hold, a short one before a sentence."""
-    telling = [text for text in texts if words.content(text) and not _is_margin(text)]
+    """Return the first of `texts` that says what some lanes hold, a short one before a sentence, or ""."""
+    titles = [text for text in texts if words.content(text) and not _is_margin(text)]
     return min(
-        telling, key=lambda text: len(words.words(text)) > 6 and words.content(text) != "cost", default=""
+        titles, key=lambda text: len(words.words(text)) > 6 and words.content(text) != "cost", default=""
     )

@@ -44,6 +44,7 @@ def _lists_lanes(table: Table, sites: Names, customers: Names) -> bool:
 
 
 def _cause(table: Table) -> str | None:
+    """Say that the list of lanes lacks a column of costs, or that the column is empty, if either is so."""
     sheet = table.sheet
     cost_columns = [at for at in table.outer_columns if words.content(table.title(at)) == COST]
     if not cost_columns:

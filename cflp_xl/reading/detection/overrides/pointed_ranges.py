@@ -14,7 +14,7 @@ from cflp_xl.reading.tables.table import Table
 
 
 class PointedRange(NamedTuple):
-    """A range, and what the user calls it."""
+    """A range that the planner points at. `called` is how messages speak of it, such as "--costs"."""
 
     sheet: Sheet
     rows: list[int]
@@ -51,30 +51,35 @@ class PointedRange(NamedTuple):
         return row
 
     def without_used(self) -> "PointedRange":
-        """Without the rows and columns that another range has claimed."""
+        """Return the range without the rows and columns that another range has claimed."""
         used = self.sheet.used[block_index(self.rows, self.columns)]
         rows, columns = (
-            np.array(own)[~used.all(axis=axis)] for own, axis in ((self.rows, 1), (self.columns, 0))
+            np.array(lines)[~used.all(axis=axis)] for lines, axis in ((self.rows, 1), (self.columns, 0))
         )
         return self._replace(rows=rows.tolist(), columns=columns.tolist())
 
     def table(self, found: Sequence[Table] = ()) -> Table:
-        """One of the tables `found` that holds its rows, or else the filled columns on both sides of it."""
-        sheet, head = self.sheet, [self.header] * (self.header >= 0)
+        """Return the table around the range.
+
+        That is one of those `found` that holds its rows and has names, or else a new one of the filled
+        columns on both sides of it.
+        """
+        sheet, head = self.sheet, [self.header] if self.header >= 0 else []
         filled = np.array(self.rows)[self.kinds.any(axis=1)]
-        for table in found if len(filled) else ():
-            around = table.sheet is sheet and self.columns[0] in table.columns
-            if around and np.isin(filled, table.rows).all() and _is_named(table):
+        for table in found:
+            around = len(filled) > 0 and table.sheet is sheet and self.columns[0] in table.columns
+            if around and np.isin(filled, table.rows).all() and _has_name_column(table):
                 return table
-        live = any_in_columns(sheet.kinds[[*head, *self.rows[:SAMPLE]]])
+        is_filled_column = any_in_columns(sheet.kinds[[*head, *self.rows[:SAMPLE]]])
         left, right = self.columns[0], self.columns[-1] + 1
-        while left > 0 and live[left - 1]:
+        while left > 0 and is_filled_column[left - 1]:
             left -= 1
-        while right < sheet.width and live[right]:
+        while right < sheet.width and is_filled_column[right]:
             right += 1
         return Table(sheet, head, [range(self.rows[0], self.rows[-1] + 1)], range(left, right))
 
     def line(self, role: str) -> Line:
+        """Make a line of the Reading for the range, with no names."""
         view = self if len(self.columns) <= len(self.rows) or len(self.rows) > 1 else self.turned
         above = view.sheet.at(view.rows[0] - 1, view.columns[0])
         header = above if above.kind == TEXT and len(view.columns) == 1 and len(view.rows) > 1 else None
@@ -84,12 +89,12 @@ class PointedRange(NamedTuple):
         )
 
 
-def _is_named(table: Table) -> bool:
+def _has_name_column(table: Table) -> bool:
     return any(could_name(table, at) and table.share(at, TEXT) for at in table.label_columns)
 
 
 def is_template(sheet: Sheet) -> bool:
-    """Whether the sheet is laid out as our own Inputs, which invites typing past the named ranges."""
+    """Whether the sheet is laid out as the workbook's own Inputs, which invites typing past the names."""
     code = sheet.texts.index("Site") if "Site" in sheet.texts else -2
     return any(
         (ref := sheet.at(row, column)).moved(right=1).text == "Fixed cost"
@@ -99,17 +104,18 @@ def is_template(sheet: Sheet) -> bool:
     )
 
 
-def grown(patch: PointedRange, role: str) -> PointedRange:
-    """A named range of our Inputs, with the sites and customers that were typed before or after it."""
-    if not (patch.rows and patch.columns):
-        return patch
+def grown(pointed: PointedRange, role: str) -> PointedRange:
+    """Extend a named range of the Inputs sheet over the sites and customers typed before or after it."""
+    if not (pointed.rows and pointed.columns):
+        return pointed
     if role != DEMAND:
-        patch = _grown(patch)
-    return _grown(patch.turned).turned if role == DEMAND or role in LANE_ROLES else patch
+        pointed = _grown_down(pointed)
+    return _grown_down(pointed.turned).turned if role == DEMAND or role in LANE_ROLES else pointed
 
 
-def _grown(patch: PointedRange) -> PointedRange:
-    sheet = patch.sheet
+def _grown_down(pointed: PointedRange) -> PointedRange:
+    """Extend the range over the entries above and below it, across single empty rows."""
+    sheet = pointed.sheet
     corner = np.argwhere(sheet.codes == sheet.texts.index("Site"))[0]
     header, key = int(corner[0]), int(corner[1])
 
@@ -118,7 +124,7 @@ def _grown(patch: PointedRange) -> PointedRange:
         numbers = (sheet.kinds[row, key + 1 :] == NUMBER).any()
         return bool(name and numbers) and not (words.is_aside(name) or words.is_field(name))
 
-    first, last = patch.rows[0], patch.rows[-1]
+    first, last = pointed.rows[0], pointed.rows[-1]
     while first - 1 > header and is_entry(first - 1):
         first -= 1
     while True:
@@ -132,7 +138,7 @@ def _grown(patch: PointedRange) -> PointedRange:
         ):
             last += 2
         else:
-            return patch._replace(rows=list(range(first, last + 1)))
+            return pointed._replace(rows=list(range(first, last + 1)))
 
 
 def _is_full(sheet: Sheet, row: int, key: int) -> bool:

@@ -1,4 +1,4 @@
-"""What the planner has told the reader: by flags, by workbook names, or on the sheet of the Reading."""
+"""Turns flags and workbook names into pointers: ranges whose role the planner has stated."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +19,11 @@ _ROLES = {words.words(role): role for role in ROLES}
 
 
 class Pointer(NamedTuple):
-    """A range with its role. `called` is how messages speak of it. With `alone`, it has no rival."""
+    """A range with its role. `called` is how messages speak of it.
+
+    With `alone` it rules out every other table for that role, as --costs does. `is_name` marks a workbook
+    name.
+    """
 
     area: Area
     role: str
@@ -29,7 +33,10 @@ class Pointer(NamedTuple):
 
 
 def role_named(text: str, where: str) -> str:
-    """The role that the planner means. One period keeps its name, as in "period 2"."""
+    """Return the role that `text` spells, or raise an InputError that names `where` it was typed.
+
+    A period keeps its name, as in "period 2".
+    """
     first, _, rest = text.strip().partition(" ")
     if first.casefold() == PERIOD and rest.strip():
         return f"{PERIOD} {rest.strip()}"
@@ -43,11 +50,15 @@ def role_named(text: str, where: str) -> str:
 
 
 def named_range(source: Source, name: str) -> Area | None:
+    """The range of a workbook name, in any case, or None."""
     return next((area for other, area in source.names.items() if other.casefold() == name.casefold()), None)
 
 
 def find_pointers(source: Source, options: ReadOptions, log: Log) -> list[Pointer]:
-    """Flags first, then workbook names: of two that share cells, the first holds."""
+    """Collect the pointers of the flags, and then of the workbook's names.
+
+    Of two that share cells, the first holds.
+    """
     pointers = [
         Pointer(_area(text, source, "--use"), role_named(role, f'--use "{text}={role}"'), "--use")
         for text, role in options.use.items()
@@ -71,6 +82,7 @@ def find_pointers(source: Source, options: ReadOptions, log: Log) -> list[Pointe
 
 
 def _area(text: str, source: Source, flag: str) -> Area:
+    """The range that the value of a flag stands for: a workbook name, a whole sheet or an address."""
     area = named_range(source, text.strip()) or whole_sheet(text, source.grids) or parse_area(text)
     if area is None:
         raise InputError(f'{flag} "{text}" is not a range. Write it like Sheet1!B2:I7.')
@@ -78,6 +90,7 @@ def _area(text: str, source: Source, flag: str) -> Area:
 
 
 def whole_sheet(name: str, grids: Sequence[Grid]) -> Area | None:
+    """The range of all cells of the sheet called `name`, or None if there is no such sheet."""
     sheet = sheet_called(name.strip().strip("'!"), grids)
     return Area(sheet, 1, 1, LAST_ROW, LAST_COLUMN) if sheet else None
 
@@ -96,7 +109,10 @@ def sheet_called(name: str, grids: Sequence[Grid]) -> str | None:
 
 
 def on_sheet(area: Area, grids: Sequence[Grid], called: str) -> Area:
-    """`area` with its sheet spelt as the workbook spells it."""
+    """Return `area` with its sheet spelt as the workbook spells it, or raise InputError.
+
+    An area with no sheet is on the only sheet of inputs, if there is just one.
+    """
     filled = [grid.sheet for grid in grids if len(grid.rows) and not grid.is_result]
     if sheet := sheet_called(area.sheet, grids) or (not area.sheet and len(filled) == 1 and filled[0]):
         return area._replace(sheet=sheet)

@@ -1,4 +1,4 @@
-"""Knows the table that `cflp roads` saves by its corner, so that nothing on its sheet is guessed at."""
+"""Recognises the table that `cflp roads` saves, by its corner, so that nothing on its sheet is guessed at."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,16 +16,20 @@ _MOST_ROWS_ABOVE = 20
 
 
 def find_road_tables(sheets: Sequence[Sheet], pointers: Sequence[Pointer], log: Log) -> list[Line]:
-    """A line for each, over the whole of its sheet."""
+    """Return a line for each sheet of saved road distances. It covers the whole sheet."""
     lines = []
     for sheet in sheets:
         if corner := _corner(sheet):
-            overridden = {one.role for one in pointers if one.area.sheet == sheet.name and not one.is_name}
+            given_roles = {
+                pointer.role
+                for pointer in pointers
+                if pointer.area.sheet == sheet.name and not pointer.is_name
+            }
             rows, columns = np.arange(sheet.height), list(range(sheet.width))
             line = Line(
-                sheet, rows, columns, corner.text, IGNORE if IGNORE in overridden else ROADS, header=corner
+                sheet, rows, columns, corner.text, IGNORE if IGNORE in given_roles else ROADS, header=corner
             )
-            if overridden - {IGNORE}:
+            if given_roles - {IGNORE}:
                 log.refuse(f'{line.address} was saved by cflp roads. It takes no role but "{IGNORE}".')
             if line.role == ROADS and corner.text not in CORNERS.values():
                 log.fault(corner, f'"{CORNERS["km"]}" is wanted, or the same with miles')
@@ -34,6 +38,7 @@ def find_road_tables(sheets: Sequence[Sheet], pointers: Sequence[Pointer], log: 
 
 
 def is_road_table(grid: Grid) -> bool:
+    """Whether a sheet holds saved road distances."""
     return _corner(Sheet(replace(grid, rows=grid.rows[:_MOST_ROWS_ABOVE]))) is not None
 
 

@@ -1,4 +1,4 @@
-"""The last sheet of places, with what the planner has typed on it."""
+"""Reads the sheet of places from the last run, with the corrections that the planner has typed on it."""
 
 from cflp_xl.cells.address import cell_name, quoted
 from cflp_xl.cells.grid import Cell, Grid, Source
@@ -8,13 +8,13 @@ from cflp_xl.reading.tables.sheet import cell_text
 
 
 def last_places(source: Source) -> list[Place] | None:
-    """None if there is no such sheet."""
+    """Return the rows of the sheet of places, or None if there is no such sheet."""
     grids = [grid for grid in source.grids if grid.tab == PLACES]
     return [place for grid in grids for place in _rows(grid)] if grids else None
 
 
 def _rows(grid: Grid) -> list[Place]:
-    """Columns are found by their headers, so the planner may add some, and sort the rows."""
+    """Read one sheet. Columns are found by their headers, so the planner may add some, and sort the rows."""
     places = []
     columns: list[int] = []
     for row, cells in enumerate(grid.rows, grid.top):
