@@ -1,1 +1,4 @@
-"""All that a host hands over or draws: grids, areas, addresses and pages."""
+"""The plain data that passes between cflp and a host, which is Excel, LibreOffice or a saved file.
+
+A host hands over `Grid`s of cell values (`grid.py`), and is given `Page`s to draw (`page.py`).
+"""

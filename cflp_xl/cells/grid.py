@@ -1,4 +1,4 @@
-"""What a host hands over: plain values, with the addresses they came from."""
+"""The input that a host hands to cflp: plain cell values, with the addresses that they came from."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -31,17 +31,20 @@ class Area(NamedTuple):
     right: int
 
     def meets(self, other: "Area", down: int = 0, across: int = 0) -> bool:
-        """Whether they share a cell, once this one has grown by so many rows and columns on each side."""
+        """Return whether the areas overlap, once this one has grown by `down` rows and `across` columns."""
         rows = self.top - down <= other.bottom and other.top <= self.bottom + down
         columns = self.left - across <= other.right and other.left <= self.right + across
         return self.sheet == other.sheet and rows and columns
 
     def adjoins(self, other: "Area") -> bool:
+        """Return whether the areas touch along an edge without overlapping."""
         return not self.meets(other) and (self.meets(other, down=1) or self.meets(other, across=1))
 
     def holds(self, other: "Area") -> bool:
+        """Return whether `other` lies wholly inside this area."""
         rows = self.top <= other.top and other.bottom <= self.bottom
-        return self.sheet == other.sheet and rows and self.left <= other.left and other.right <= self.right
+        columns = self.left <= other.left and other.right <= self.right
+        return self.sheet == other.sheet and rows and columns
 
 
 @dataclass(frozen=True)
@@ -52,21 +55,25 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
     top: int = 1
     left: int = 1
-    separator: str = ""  # Between the cells of a text file. A hint to its decimal mark.
+    separator: str = ""  # What parts the cells of a text file, which hints at its decimal mark.
     file: str = ""  # The name of the file that it came from, if any.
 
     @property
     def tab(self) -> str:
-        """Its name within its own file. Among several files, `sheet` is like "[demand.xlsx]Sheet1"."""
+        """The sheet's name within its file. Among several files, `sheet` is like "[demand.xlsx]Sheet1"."""
         return self.sheet.removeprefix(f"[{self.file}]")
 
     @property
     def is_result(self) -> bool:
+        """Whether this is a sheet that cflp wrote. A text file never is, whatever its name."""
         return self.tab.startswith(PREFIX) and not self.separator
 
 
 class BenchmarkInstance(NamedTuple):
-    """A benchmark file's numbers. Costs cover whole demand, and NaN is a capacity left open."""
+    """The numbers of a benchmark file in OR-Library's format.
+
+    Each cost is that of a customer's whole demand. A capacity is NaN where the file leaves it to the user.
+    """
 
     file: str
     costs: Floats
@@ -77,10 +84,10 @@ class BenchmarkInstance(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """A workbook, or a set of text files, as grids and defined names. A broken name maps to None."""
+    """One whole input: a workbook or a set of text files, as grids and defined names."""
 
     grids: Sequence[Grid]
-    names: Mapping[str, Area | None] = field(default_factory=dict)
+    names: Mapping[str, Area | None] = field(default_factory=dict)  # A broken name maps to None.
     notes: tuple[str, ...] = ()  # What was assumed or left out in loading the files.
-    instance: BenchmarkInstance | None = None
+    instance: BenchmarkInstance | None = None  # Takes the place of the grids for a benchmark file.
     warnings: tuple[str, ...] = ()  # What may have gone wrong in loading them.

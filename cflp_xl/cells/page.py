@@ -1,4 +1,6 @@
-"""What a host is given to draw: sheets described once, for Excel, LibreOffice and saved files alike.
+"""The output that cflp hands to a host: whole sheets, described as plain data.
+
+A report describes a sheet once, as a `Page`. Excel, LibreOffice and the writer of files each draw it.
 
 Rows and columns count from 1. A `str` is always text, never a formula, whatever it looks like.
 """
@@ -10,8 +12,9 @@ Value: TypeAlias = float | str | None  # Never NaN or infinite.
 Marker: TypeAlias = Literal["circle", "square", "diamond"]
 
 PREFIX = "CFLP "  # Begins the name of every result sheet.
-READING, PLACES = f"{PREFIX}Reading", f"{PREFIX}Places"
-CORRECTABLE_SHEETS = (READING, PLACES)  # The result sheets that are also read: the planner corrects them.
+READING = f"{PREFIX}Reading"  # Shows how each block of cells was interpreted.
+PLACES = f"{PREFIX}Places"  # Shows the towns that were looked up by name.
+CORRECTABLE_SHEETS = (READING, PLACES)  # Result sheets that are read too, for corrections.
 
 
 class Box(NamedTuple):
@@ -54,7 +57,7 @@ class Series:
     marker: Marker | None = None
     marker_size: int = 7
     labels: Box | None = None  # Text shown above each point.
-    bold: bool = False  # The labels are bold, on white.
+    bold: bool = False  # Whether the labels are bold, on white.
 
 
 @dataclass(frozen=True)
@@ -75,9 +78,9 @@ class Chart:
     y_range: tuple[float, float] | None = None
     # The inner plot area as fractions of the chart (left, top, width, height): keeps a map in proportion.
     plot_area: tuple[float, float, float, float] | None = None
-    legend: bool = True  # One series alone has none.
+    legend: bool = True  # A chart with a single series never has a legend.
     axes: bool = True
-    step: float | None = None  # Between the marks of each axis that has a range.
+    step: float | None = None  # The distance between tick marks, on each axis that has a range.
 
 
 @dataclass
@@ -92,45 +95,57 @@ class Page:
     freeze: tuple[int, int] = (0, 0)  # How many rows and columns stay in view.
     charts: list[Chart] = field(default_factory=list)
     names: dict[str, Box] = field(default_factory=dict)  # Workbook names to define on this page.
-    choices: list[tuple[Box, Box]] = field(default_factory=list)  # Drop-downs: where, and their items.
-    if_present: bool = False  # It only wipes an earlier result: where there is no such sheet, add none.
-    header_row: int = 0  # Repeated in print. Without one, the last frozen row is.
+    choices: list[tuple[Box, Box]] = field(default_factory=list)  # Drop-downs: their cells, their items.
+    # A page with nothing to show is drawn only if its sheet exists, to wipe out an earlier result.
+    if_present: bool = False
+    header_row: int = 0  # The row to repeat on each printed page. If 0, the last frozen row.
     printed: tuple[int, int] = (0, 0)  # The last row and column to print, besides charts. 0 is no limit.
     tab_colour: str | None = None  # RRGGBB. None leaves the sheet's tab as it is.
 
     def values(self, box: Box) -> list[Value]:
-        """The cells of `box`, row by row."""
+        """Return the values of the cells in `box`, row by row, with None for blanks."""
         rows = (self.rows[row] if row < len(self.rows) else [] for row in range(box.top - 1, box.bottom))
         return [row[at] if at < len(row) else None for row in rows for at in range(box.left - 1, box.right)]
 
 
 def has_legend(chart: Chart) -> bool:
+    """Return whether a legend is drawn for `chart`."""
     return chart.legend and len(chart.series) > 1
 
 
 def axis_formats(chart: Chart, page: Page) -> tuple[str, str]:
-    """For x and y: thousands separators where the marks will be whole. Along lying bars, short marks."""
+    """Return the number formats of the x axis and the y axis of a chart on `page`."""
+    x_cells = [series.x for series in chart.series]
+    y_cells = [series.y for series in chart.series]
+    return (
+        _axis_format(page, x_cells, abbreviate=False),
+        _axis_format(page, y_cells, abbreviate=chart.kind == "bar"),  # Horizontal bars leave little room.
+    )
 
-    def of(boxes: list[Box], is_cramped: bool) -> str:
-        numbers = [value for box in boxes for value in page.values(box) if isinstance(value, int | float)]
-        largest = max(map(abs, numbers), default=0)
-        if not 1000 <= largest < 1e15 or 0 < max(numbers) - min(numbers) < 20:
-            return "General"
-        if is_cramped and largest >= 2e4:
-            code = r"#,##0,,\M" if largest >= 2e7 else r"#,##0,\k"
-            return f"{code};-{code};0"
-        return "#,##0"
 
-    xs, ys = [series.x for series in chart.series], [series.y for series in chart.series]
-    return of(xs, False), of(ys, chart.kind == "bar")
+def _axis_format(page: Page, boxes: list[Box], *, abbreviate: bool) -> str:
+    """Return a format with thousands separators if the tick marks will be large whole numbers.
+
+    With `abbreviate`, large marks are written as 50k or 20M.
+    """
+    numbers = [value for box in boxes for value in page.values(box) if isinstance(value, int | float)]
+    largest = max(map(abs, numbers), default=0)
+    if not 1000 <= largest < 1e15:
+        return "General"
+    if 0 < max(numbers) - min(numbers) < 20:  # So narrow a range may get marks with decimals.
+        return "General"
+    if abbreviate and largest >= 2e4:
+        code = r"#,##0,,\M" if largest >= 2e7 else r"#,##0,\k"
+        return f"{code};-{code};0"
+    return "#,##0"
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What an action gives back. The host shows the first of `pages`."""
+    """The result of a button or command, in every form. The host brings the first of `pages` into view."""
 
     pages: list[Page]
     summary: str  # One line, for a status bar.
     text: str = ""  # For a terminal.
     data: dict[str, Any] = field(default_factory=dict)  # For --json.
-    inputs: str = ""  # A digest of what was read. Result sheets made from anything else get a mark.
+    inputs: str = ""  # A digest of the inputs, by which older result sheets are marked as out of date.

@@ -1,5 +1,8 @@
-"""What marks a workbook as ours, for those who write it and those who read it."""
+"""The format version that marks a workbook as one made by cflp."""
 
-# The workbook's format version stands in the cell of this name. Raise it when old readers would misread.
-# The reader of format 1 would pass over plants, service targets and corrections on the Reading.
-FORMAT_NAME, FORMAT = "CFLP_Format", 2
+# The workbook's format version stands in the cell that has this defined name.
+FORMAT_NAME = "CFLP_Format"
+
+# Raise the version whenever an older release would misread a new workbook. For example, the reader of
+# format 1 would ignore plants, service targets and corrections on the Reading sheet.
+FORMAT = 2

@@ -17,7 +17,7 @@ def test_methods_stand_side_by_side():
     page = compare_page(plans(plan()), ["A note."])
     assert row_of(page, "Method 1")[:6] == ["Method 1", 450, 130, 59.37, "feasible", 1]
     assert row_of(page, "auto")[:6] == ["auto", 320, 0, 100, "optimal", 2]
-    assert row_of(page, "Leeds") == ["Leeds", "closed", 50, 50]
+    assert row_of(page, "Leeds") == ["Leeds", "not open", 50, 50]
     assert [page.values(one.y) for one in page.charts[0].series] == [[70, 170, 170], [380, 150, 150]]
     assert "found by Method 2 and auto. It is proven optimal." in words(page)
 

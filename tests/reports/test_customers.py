@@ -63,7 +63,7 @@ def test_results_and_json_have_demand_by_distance():
     solution = plan(problem(distances=DISTANCES))
     results, data = result_pages(solution, (), None, "km")[0], solution_data(solution, (), "km")
     assert [row[9:] for row in results.rows[5:10]] == [
-        ["Distance (km)", "Demand", "Share", "So far"],
+        ["Distance (km)", "Demand", "Share", "Cumulative"],
         ["0 to 100", 70, 70 / 90, 70 / 90],
         ["100 to 200", 0, 0, 70 / 90],
         ["200 to 300", 20, 20 / 90, 1],

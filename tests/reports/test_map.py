@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from cflp_xl.cells.printing import covered, print_setup, size
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.map import map_page
 from cflp_xl.reports.map.layers import MOST_DOTS
+from cflp_xl.reports.map.plans import map_page
 from tests.reports.plans import SCREEN, nearest_plan, network_plan, plan, short_plan, words
 
 SITES, CUSTOMERS = np.array([[0.0, 0], [5, 5], [10, 0]]), np.array([[0.0, 3], [5, 1], [9, -2]])
@@ -71,8 +71,8 @@ def test_plants_are_shown_with_their_lanes():
     assert points["Open plants"] == [(2, 8), (7, 8)]
     ends = [((2, 8), (0, 0)), ((7, 8), (0, 0)), ((7, 8), (10, 0)), ((7, 8), (9, -2))]
     assert segments(points["Lanes from plants"]) == set(map(frozenset, ends))
-    assert "for want of coordinates: Mill and Works" in words(drawn(network_plan())[0])
-    assert "for want" not in words(page)
+    assert "because they have no coordinates: Mill and Works" in words(drawn(network_plan())[0])
+    assert "no coordinates" not in words(page)
 
 
 @settings(max_examples=50)
@@ -179,7 +179,7 @@ def test_a_vast_plan_stays_within_excels_limits():
 def test_a_place_without_coordinates_is_named_and_left_out():
     page, _, points = drawn(plan(), customers=np.array([[0.0, 3], [np.nan, np.nan], [9, -2]]))
     assert sorted(named(points, "Customers")) == [(0, 3), (9, -2)]
-    assert "for want of coordinates: Mid" in words(page)
+    assert "because they have no coordinates: Mid" in words(page)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

@@ -1,1 +1,1 @@
-"""The inputs as sheets: the problem itself, the Reading, places and road distances."""
+"""Writes inputs as sheets: a problem's data, how it was read, the places looked up, and road distances."""

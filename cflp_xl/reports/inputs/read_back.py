@@ -1,6 +1,7 @@
-"""The sheets of a workbook that is made from other files.
+"""Copies inputs from other files into the sheets of a new workbook, and checks the copy.
 
-Its data is read again before it is saved, since a name such as "Total" could make it say something else.
+The new sheets are read back before they are saved, because they could be read differently from the original
+files. A site called "Total", for example, could be taken for a row of totals.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,7 +22,7 @@ from cflp_xl.reports.layout.styles import NOTE, TITLE
 
 
 class Copy(NamedTuple):
-    """Sheets of data, with the Reading and the digest that they have. A `fault` says why there are none."""
+    """The new sheets of data, with their Reading and digest. If there are no sheets, `fault` says why."""
 
     pages: list[Page]
     reading: Reading
@@ -30,34 +31,45 @@ class Copy(NamedTuple):
 
 
 def copy_inputs(dataset: Dataset, fits: Callable[[Page], bool]) -> Copy:
-    """Towns stay towns, unless they would not be looked up again: then their coordinates are written."""
-    found = dataset.reading.places if dataset.reading else None
-    if found and (copy := _copy(dataset, fits, found)).reading.places and not copy.fault:
-        return copy
-    return _copy(dataset, fits, ())
+    """Return a checked copy of `dataset` as sheets. `fits` says whether a page is small enough for a sheet.
+
+    Places that were given by name are written by name, unless they would not be looked up again from the new
+    sheets. Then their coordinates are written.
+    """
+    places = dataset.reading.places if dataset.reading else None
+    if places:
+        by_name = _checked_copy(dataset, fits, places)
+        if by_name.reading.places and not by_name.fault:
+            return by_name
+    return _checked_copy(dataset, fits, places=())
 
 
-def _copy(dataset: Dataset, fits: Callable[[Page], bool], found: Sequence[Place]) -> Copy:
+def _checked_copy(dataset: Dataset, fits: Callable[[Page], bool], places: Sequence[Place]) -> Copy:
+    """Write the sheets, with `places` by name, and keep them only if they read back as `dataset`."""
     warnings = tuple(f"In the original files: {warning}" for warning in dataset.warnings)
-    pages, fault = data_pages(dataset, found), "is too large for a sheet"
+
+    def refused(reason: str) -> Copy:
+        fault = f"The data {reason}, so the workbook holds only the results."
+        return Copy([], Reading(warnings=warnings), dataset.digest, fault)
+
+    pages = data_pages(dataset, places)
     if not dataset.problem.is_plain:
         pages.append(_format_page())
-    if all(map(fits, pages)):
-        try:
-            again = read_back([*pages, places_page(found)] if any(one.use for one in found) else pages)
-        except InputError as error:
-            fault = f"would not be read from its new sheets ({str(error).splitlines()[0]})"
-        else:
-            if not (part := difference(dataset, again)):
-                reading = again.reading or Reading()
-                return Copy(pages, reading._replace(warnings=warnings), again.digest)
-            fault = f"would have other {part} when read from its new sheets"
-    fault = f"The data {fault}, so the workbook holds only the results."
-    return Copy([], Reading(warnings=warnings), dataset.digest, fault)
+    if not all(map(fits, pages)):
+        return refused("is too large for a sheet")
+    has_corrections = any(place.use for place in places)
+    try:
+        copied = read_back([*pages, places_page(places)] if has_corrections else pages)
+    except InputError as error:
+        return refused(f"would not be read from its new sheets ({str(error).splitlines()[0]})")
+    if differing := difference(dataset, copied):
+        return refused(f"would have other {differing} when read from its new sheets")
+    reading = copied.reading or Reading()
+    return Copy(pages, reading._replace(warnings=warnings), copied.digest)
 
 
 def _format_page() -> Page:
-    """It makes an older cflp refuse a problem that it would read only in part."""
+    """Return a Start sheet with the format version, by which a reader can tell that it is too old."""
     rows: list[list[Value]] = [
         ["Start"],
         ["Change the data, and solve again."],
@@ -65,32 +77,39 @@ def _format_page() -> Page:
         ["Workbook format", FORMAT],
     ]
     styles = [(Box(1, 1, 1, 1), TITLE), (Box(2, 1, 4, 2), NOTE)]
-    return Page("Start", rows, styles, {1: 20}, {1: 30}, names={FORMAT_NAME: Box(4, 2, 4, 2)})
+    return Page("Start", rows, styles, widths={1: 20}, heights={1: 30}, names={FORMAT_NAME: Box(4, 2, 4, 2)})
 
 
 def read_back(pages: Sequence[Page]) -> Dataset:
+    """Read `pages` as if they were the sheets of a saved workbook."""
     names = {name: Area(page.name, *box) for page in pages for name, box in page.names.items()}
     return read_tables(Source([Grid(page.name, page.rows) for page in pages], names))
 
 
 def difference(first: Dataset, second: Dataset) -> str | None:
-    """The first thing that a result depends on, and in which the two differ."""
-    theirs = _parts(second)
-    return next((name for name, part in _parts(first).items() if not _alike(part, theirs[name])), None)
+    """Return the name of the first input in which two datasets differ, or None if they would solve alike."""
+    second_parts = _parts(second)
+    for name, part in _parts(first).items():
+        if not _alike(part, second_parts[name]):
+            return name
+    return None
 
 
 def _parts(dataset: Dataset) -> dict[str, Any]:
+    """Return everything that a result depends on, by the name that a message would give it."""
     problem = dataset.problem
-    own = {one.name.replace("_", " "): one.name for one in fields(Problem)} | {"costs": "cost_table"}
+    attributes = {field.name.replace("_", " "): field.name for field in fields(Problem)}
+    attributes["costs"] = "cost_table"  # Reading `costs` would expand a list of lanes into a matrix.
     others = {
         "sites open today": dataset.open_today,
         "plants open today": dataset.plants_today,
         "scenarios": dataset.scenarios,
     }
-    return {name: getattr(problem, key) for name, key in own.items()} | others
+    return {name: getattr(problem, attribute) for name, attribute in attributes.items()} | others
 
 
 def _alike(first: Any, second: Any) -> bool:
+    """Return whether two values are equal up to rounding. A matrix may equal a list of lanes."""
     if first is None or second is None:
         return first is second
     if isinstance(first, Lanes) != isinstance(second, Lanes):
@@ -98,5 +117,5 @@ def _alike(first: Any, second: Any) -> bool:
     if isinstance(first, np.ndarray):
         return first.shape == second.shape and np.allclose(first, second, rtol=1e-12, atol=0)
     if is_dataclass(first):
-        return all(_alike(getattr(first, one.name), getattr(second, one.name)) for one in fields(first))
+        return all(_alike(getattr(first, field.name), getattr(second, field.name)) for field in fields(first))
     return bool(first == second)

@@ -1,4 +1,7 @@
-"""The table that `cflp roads` saves, and what it says. `reading.values.by_road` reads the table again."""
+"""Writes the table of road distances that `cflp roads` saves, and the command's summary.
+
+The table is keyed by coordinates, not by names. `reading/values/costs/road_distances.py` reads it back.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -13,28 +16,33 @@ from cflp_xl.places.globe import Spot
 from cflp_xl.reading.detection.overrides.road_tables import CORNERS
 from cflp_xl.reading.values.geography.distances import KM
 from cflp_xl.reading.values.road_request import RoadRequest
-from cflp_xl.reports.inputs.fields import width
+from cflp_xl.reports.inputs.columns import entry_width
 from cflp_xl.reports.layout.builder import now
 from cflp_xl.reports.layout.styles import ENTRY, HEADER, NOTE, TITLE
 
 SHEET = "Road distances"
 HEADER_ROW, LEFT_COLUMNS = 6, 3
-_MOST_NAMED = 12
+_MOST_LANES_NAMED = 12  # In the warning about lanes without a route.
 
 
 def outcome(request: RoadRequest, kilometres: Sequence[Floats], warnings: Sequence[str]) -> Outcome:
-    """`kilometres` has a matrix for each leg."""
-    lacking = [
+    """Return the sheet of road distances, with a summary and JSON.
+
+    `kilometres` has a matrix of origins by destinations for each of the request's legs. It is infinite where
+    there is no route.
+    """
+    no_route = [
         {"from": request.names[start][i], "to": request.names[stop][j]}
         for (start, stop), table in zip(request.legs, kilometres, strict=True)
         for i, j in np.argwhere(table == np.inf).tolist()
     ]
     warnings = list(warnings)
-    if lacking:
-        named = "; ".join(f"{pair['from']} to {pair['to']}" for pair in lacking[:_MOST_NAMED])
-        more = f"; and {len(lacking) - _MOST_NAMED:,} more" * (len(lacking) > _MOST_NAMED)
+    if no_route:
+        named = "; ".join(f"{pair['from']} to {pair['to']}" for pair in no_route[:_MOST_LANES_NAMED])
+        if len(no_route) > _MOST_LANES_NAMED:
+            named += f"; and {len(no_route) - _MOST_LANES_NAMED:,} more"
         warnings.append(
-            f"There is no route for {counted(len(lacking), 'lane')}: {named}{more}. Each has an x in the "
+            f"There is no route for {counted(len(no_route), 'lane')}: {named}. Each has an x in the "
             "table, and no distance. Where there is a way, such as a ferry, type its length over the x."
         )
     lanes = sum(table.size for table in kilometres)
@@ -42,55 +50,60 @@ def outcome(request: RoadRequest, kilometres: Sequence[Floats], warnings: Sequen
         " to ".join(counted(len(request.names[kind]), kind) for kind in ends) for ends in request.legs
     )
     summary = f"Measured {counted(lanes, 'lane')} by road, in {request.unit}: {legs}."
-    data = {"lanes": lanes, "distance_unit": request.unit, "no_route": lacking, "warnings": warnings}
-    priced = f"The costs in {request.costs} stay as they are. To go by distance, ignore them and give a rate."
-    text = "\n".join(
-        [summary, *[priced] * bool(request.costs), *(f"Warning: {warning}" for warning in warnings)]
-    )
+    data = {"lanes": lanes, "distance_unit": request.unit, "no_route": no_route, "warnings": warnings}
+    lines = [summary]
+    if request.costs:
+        lines.append(
+            f"The costs in {request.costs} stay as they are. To go by distance, ignore them and give a rate."
+        )
+    text = "\n".join([*lines, *(f"Warning: {warning}" for warning in warnings)])
     return Outcome([_page(request, kilometres)], summary, text, data)
 
 
 def fits_a_sheet(request: RoadRequest) -> bool:
-    starts, stops = _ends(request)
-    return LEFT_COLUMNS + len(starts) <= LAST_COLUMN and HEADER_ROW + len(stops) <= LAST_ROW
+    """Return whether a sheet has enough rows and columns for the requested table."""
+    origins, destinations = _origins_and_destinations(request)
+    return LEFT_COLUMNS + len(origins) <= LAST_COLUMN and HEADER_ROW + len(destinations) <= LAST_ROW
 
 
 def _page(request: RoadRequest, kilometres: Sequence[Floats]) -> Page:
-    """A column for each spot where a lane starts, and a row for each where one ends."""
-    starts, stops = _ends(request)
-    columns, rows = ({spot: at for at, spot in enumerate(spots)} for spots in (starts, stops))
+    """Return the sheet, with a column for each origin's location and a row for each destination's."""
+    origins, destinations = _origins_and_destinations(request)
+    columns, rows = ({spot: index for index, spot in enumerate(spots)} for spots in (origins, destinations))
     table = np.full((len(rows), len(columns)), np.nan)
-    for (start, stop), own in zip(request.legs, kilometres, strict=True):
+    for (start, stop), leg_kilometres in zip(request.legs, kilometres, strict=True):
         cells = np.ix_(
             [rows[spot] for spot in request.spots[stop]], [columns[spot] for spot in request.spots[start]]
         )
-        table[cells] = (own.T / KM[request.unit]).round(4)
+        table[cells] = (leg_kilometres.T / KM[request.unit]).round(4)
     body = table.astype(object)
-    body[np.isnan(table)], body[table == np.inf] = None, "x"
+    body[np.isnan(table)] = None  # No lane joins these two.
+    body[table == np.inf] = "x"
     lines: list[list[Value]] = [
         [SHEET],
         [f"From each column to each row. An x is no route. Saved by cflp roads, {now()}."],
         [],
-        [None, None, "Latitude", *(north for north, _ in starts)],
-        [None, None, "Longitude", *(east for _, east in starts)],
-        [CORNERS[request.unit], "Latitude", "Longitude", *starts.values()],
+        [None, None, "Latitude", *(latitude for latitude, _ in origins)],
+        [None, None, "Longitude", *(longitude for _, longitude in origins)],
+        [CORNERS[request.unit], "Latitude", "Longitude", *origins.values()],
     ]
-    for (spot, name), distances in zip(stops.items(), body.tolist(), strict=True):
+    for (spot, name), distances in zip(destinations.items(), body.tolist(), strict=True):
         lines.append([name, *spot, *distances])
     return _styled(Page(SHEET, lines, freeze=(HEADER_ROW, LEFT_COLUMNS), heights={1: 30}))
 
 
-def _ends(request: RoadRequest) -> list[dict[Spot, str]]:
-    return [_named(request, kinds) for kinds in zip(*request.legs, strict=True)]
+def _origins_and_destinations(request: RoadRequest) -> list[dict[Spot, str]]:
+    """Return the named locations at which lanes start, and then those at which they end."""
+    return [_named_locations(request, kinds) for kinds in zip(*request.legs, strict=True)]
 
 
-def _named(request: RoadRequest, kinds: Iterable[str]) -> dict[Spot, str]:
-    """Places that share a spot share their distances."""
+def _named_locations(request: RoadRequest, kinds: Iterable[str]) -> dict[Spot, str]:
+    """Return the locations of these kinds of place. Places with the same coordinates share one."""
     names: dict[Spot, list[str]] = {}
     for kind in dict.fromkeys(kinds):
         for name, spot in zip(request.names[kind], request.spots[kind], strict=True):
             names.setdefault(spot, []).append(name)
-    return {spot: join_names(dict.fromkeys(own), 2) for spot, own in names.items()}
+    return {spot: join_names(dict.fromkeys(sharing), most=2) for spot, sharing in names.items()}
 
 
 def _styled(page: Page) -> Page:
@@ -109,6 +122,6 @@ def _styled(page: Page) -> Page:
             replace(ENTRY, number_format="#,##0.0", align="right"),
         ),
     ]
-    page.widths = {at: width([str(title)], 11) for at, title in enumerate(titles, 1)}
-    page.widths[1] = width([str(row[0]) for row in page.rows[HEADER_ROW - 1 : 1000]], 28)
+    page.widths = {column: entry_width([str(title)], least=11) for column, title in enumerate(titles, 1)}
+    page.widths[1] = entry_width([str(row[0]) for row in page.rows[HEADER_ROW - 1 : 1000]], least=28)
     return page

@@ -1,9 +1,10 @@
-"""A problem laid out as the workbook's `Inputs` and `Settings` sheets, which the reader reads back.
+"""Writes a problem as the workbook's `Inputs` and `Settings` sheets, in a form that the reader reads back.
 
 All that describes a site stands left of the costs, and all that describes a customer above them, so
 that a new site is typed below the last and a new customer after the last.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,14 +14,15 @@ from cflp_xl.cells.page import Box, Page, Style, Value
 from cflp_xl.model import Problem, Rules
 from cflp_xl.model.rules import COST, OBJECTIVES
 from cflp_xl.reading.dataset import Coordinates, Pricing, Tariff
-from cflp_xl.reports.inputs.fields import (
-    Field,
-    customer_fields,
-    finite,
+from cflp_xl.reports.inputs.columns import (
+    InputColumn,
+    customer_columns,
+    entry_width,
+    finite_cells,
     shared_shortage_cost,
-    site_fields,
-    width,
+    site_columns,
 )
+from cflp_xl.reports.layout.formats import finite_or_none
 from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
 
 INPUTS = "Inputs"
@@ -36,28 +38,32 @@ def input_page(
     every_rule: bool = False,
     pricing: Pricing | None = None,
 ) -> Page:
-    """The data, and the rules that concern one site or one customer. `settings_page` holds the others.
+    """Return the Inputs sheet: the cost matrix, and the data and constraints of each site and customer.
 
-    `every_rule` adds a blank column for each site rule that the problem does not use. With `pricing`,
-    whose costs must be a matrix, they are shown as they were given.
+    Args:
+        problem: A problem without plants or products.
+        coordinates: Where the sites and customers are, if that is known.
+        open_today: The indices of the sites that are open today.
+        every_rule: Whether to add a blank column for each site constraint that the problem does not use.
+        pricing: The costs as the planner gave them, to show in place of the problem's. They must be a matrix.
     """
-    columns = site_fields(problem, coordinates, open_today or (), pricing, every_rule)
-    lines = customer_fields(problem, coordinates, pricing)
-    given = pricing.outbound.costs if pricing else problem.costs
-    assert isinstance(given, np.ndarray)
-    each = "of all its demand" if pricing and pricing.whole_demand else "per unit shipped"
-    m, n = problem.shape
-    top, left = HEADER_ROW + len(lines) + 1, len(columns) + 2
-    costs = Box(top, left, top + m - 1, left + n - 1)
+    columns = site_columns(problem, coordinates, open_today or (), pricing, every_rule)
+    customer_rows = customer_columns(problem, coordinates, pricing)
+    matrix = pricing.outbound.costs if pricing else problem.costs
+    assert isinstance(matrix, np.ndarray)
+    cost_basis = "of all its demand" if pricing and pricing.whole_demand else "per unit shipped"
+    site_count, customer_count = problem.shape
+    top, left = HEADER_ROW + len(customer_rows) + 1, len(columns) + 2
+    costs = Box(top, left, top + site_count - 1, left + customer_count - 1)
     page = Page(INPUTS, freeze=(HEADER_ROW, 1))
     page.rows = [
         ["Inputs"],
-        [f"Under each customer is the cost {each} from each site. A blank cost bars that lane."],
+        [f"Under each customer is the cost {cost_basis} from each site. A blank cost bars that lane."],
         [],
         ["Site", *(column.label for column in columns), *problem.customers],
-        *([line.label, *[None] * len(columns), *line.values] for line in lines),
+        *([row.label, *[None] * len(columns), *row.values] for row in customer_rows),
         *(
-            [site, *(column.values[i] for column in columns), *finite(given[i].tolist())]
+            [site, *(column.values[i] for column in columns), *finite_cells(matrix[i].tolist())]
             for i, site in enumerate(problem.sites)
         ),
     ]
@@ -67,10 +73,10 @@ def input_page(
         "Capacities": costs._replace(left=3, right=3),
         "Demands": costs._replace(top=HEADER_ROW + 1, bottom=HEADER_ROW + 1),
     }
-    page.styles = _input_styles(costs, columns, lines)
+    page.styles = _input_styles(costs, columns, customer_rows)
     headers = [*(column.label for column in columns), *problem.customers]
-    page.widths = {number: width([header], 11) for number, header in enumerate(headers, 2)}
-    page.widths[1] = width(problem.sites, 16)
+    page.widths = {number: entry_width([header], least=11) for number, header in enumerate(headers, 2)}
+    page.widths[1] = entry_width(problem.sites, least=16)
     page.heights = {1: 30}
     return page
 
@@ -82,10 +88,21 @@ def settings_page(
     pricing: Pricing | None = None,
     more: Sequence[list[Value]] = (),
 ) -> Page:
-    """The method, the time limit, and all that concerns the whole plan. A blank value is no rule."""
+    """Return the Settings sheet: the method, the time limit, and the constraints on the whole plan.
+
+    A constraint that is not in force has a blank value.
+
+    Args:
+        rules: The constraints.
+        method: The name of the solution method.
+        time_limit: In seconds. It may be infinite.
+        pricing: The rates, the distance unit and the road factor, as the planner gave them.
+        more: Further rows, each with a label, a value and an explanation.
+    """
     rules, pricing = rules or Rules(), pricing or Pricing(Tariff())
-    per = f"per unit per {(pricing.unit or 'km').removesuffix('s')}"
-    (seconds,), (longest,) = finite([time_limit], "unlimited"), finite([pricing.max_distance])
+    rate_unit = f"per unit per {(pricing.unit or 'km').removesuffix('s')}"
+    seconds: Value = time_limit if math.isfinite(time_limit) else "unlimited"
+    longest = finite_or_none(pricing.max_distance)
     factor = None if pricing.road_factor == 1 else pricing.road_factor
     settings: list[list[Value]] = [
         ["Method", method, "auto finds the best plan it can in the time, and proves it where it can."],
@@ -105,7 +122,7 @@ def settings_page(
             "Optional. Cost per unit not delivered. If blank, all demand must be met.",
         ],
         [
-            f"Cost {per}",
+            f"Cost {rate_unit}",
             pricing.outbound.rate,
             "Optional. With coordinates and no costs typed, it prices every lane.",
         ],
@@ -115,7 +132,7 @@ def settings_page(
             "Optional. Road distance over straight-line distance, such as 1.3; 1 if blank.",
         ],
         *_service_settings(rules),
-        *_further_settings(rules, pricing, per),
+        *_occasional_settings(rules, pricing, rate_unit),
         *more,
     ]
     last = HEADER_ROW + len(settings)
@@ -142,15 +159,16 @@ def settings_page(
 
 
 def _service_settings(rules: Rules) -> Iterator[list[Value]]:
-    for turn, (distance, share) in enumerate(rules.service or [(None, None)], 1):
-        number = f" {turn}" if turn > 1 else ""
+    """Yield two rows for each service target, or two blank ones, and the limit on the average distance."""
+    for target, (distance, share) in enumerate(rules.service or [(None, None)], 1):
+        suffix = f" {target}" if target > 1 else ""
         yield [
-            f"Service distance{number}",
+            f"Service distance{suffix}",
             distance,
             "Optional. A delivery over at most this distance is near.",
         ]
         yield [
-            f"Service level{number}",
+            f"Service level{suffix}",
             share,
             "Optional. The least share of demand that is near, such as 90%.",
         ]
@@ -161,20 +179,27 @@ def _service_settings(rules: Rules) -> Iterator[list[Value]]:
     ]
 
 
-def _further_settings(rules: Rules, pricing: Pricing, per: str) -> Iterator[list[Value]]:
-    """Those that have a row only where they are used."""
+def _occasional_settings(rules: Rules, pricing: Pricing, rate_unit: str) -> Iterator[list[Value]]:
+    """Yield the rows of the settings that are listed only where the problem uses them."""
     if pricing.whole_demand:
         yield ["Costs cover whole demand", "yes", "yes: a cost is for all that a customer needs, not a unit."]
     if pricing.inbound and (rate := pricing.inbound.rate) is not None:
-        own = None if rate == pricing.outbound.rate else rate
-        yield [f"Inbound cost {per}", own, "From plants to sites. If blank, the same as to customers."]
+        inbound_rate = None if rate == pricing.outbound.rate else rate
+        yield [
+            f"Inbound cost {rate_unit}",
+            inbound_rate,
+            "From plants to sites. If blank, the same as to customers.",
+        ]
     if pricing.direct and pricing.direct.rate is not None:
-        yield [f"Direct cost {per}", pricing.direct.rate, "From plants straight to customers."]
+        yield [f"Direct cost {rate_unit}", pricing.direct.rate, "From plants straight to customers."]
     if rules.objective != COST or pricing.inbound:
         yield ["Objective", rules.objective, f"One of: {', '.join(OBJECTIVES)}."]
 
 
-def _input_styles(costs: Box, columns: list[Field], lines: list[Field]) -> list[tuple[Box, Style]]:
+def _input_styles(
+    costs: Box, columns: list[InputColumn], customer_rows: list[InputColumn]
+) -> list[tuple[Box, Style]]:
+    """Return the styles of the Inputs sheet, whose cost matrix fills the box `costs`."""
     return [
         (Box(1, 1, 1, 1), TITLE),
         (Box(2, 1, 2, 1), NOTE),
@@ -183,6 +208,12 @@ def _input_styles(costs: Box, columns: list[Field], lines: list[Field]) -> list[
         (Box(HEADER_ROW + 1, 1, costs.top - 1, costs.left - 1), LABEL),
         (costs._replace(left=1, right=1), replace(ENTRY, bold=True)),
         (costs, replace(ENTRY, number_format="#,##0.00")),
-        *((costs._replace(left=at, right=at), field.style) for at, field in enumerate(columns, 2)),
-        *((costs._replace(top=at, bottom=at), field.style) for at, field in enumerate(lines, HEADER_ROW + 1)),
+        *(
+            (costs._replace(left=number, right=number), column.style)
+            for number, column in enumerate(columns, 2)
+        ),
+        *(
+            (costs._replace(top=number, bottom=number), row.style)
+            for number, row in enumerate(customer_rows, HEADER_ROW + 1)
+        ),
     ]

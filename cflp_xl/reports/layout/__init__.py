@@ -1,1 +1,1 @@
-"""The look that all pages share, and tables as plain text."""
+"""The page builder, the styles and number formats that all pages share, and tables as plain text."""

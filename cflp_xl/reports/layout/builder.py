@@ -1,254 +1,293 @@
-"""Lays out a result page from the top down, in the look that all result sheets share."""
+"""Lays out a result page from the top down, in the look that all result sheets share.
+
+For example:
+
+    builder = PageBuilder("CFLP Loads", "Loads", "A subtitle")
+    builder.facts([Fact("Total cost", 320.0, MONEY)])
+    builder.heading("Open sites")
+    builder.table([Column("Site"), Column("Load", COUNT)], [["Leeds", 50], ["Hull", 40]])
+    page, text_for_terminal = builder.page, str(builder)
+"""
 
 import math
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
-from typing import NamedTuple
 
 from cflp_xl.cells.page import Box, Chart, Page, Style, Value
 from cflp_xl.cells.printing import ROW_HEIGHT
 from cflp_xl.model import Problem
 from cflp_xl.model.wording import counted
+from cflp_xl.reports.layout.blocks import Column, Fact, Table
 from cflp_xl.reports.layout.formats import INDENTED
 from cflp_xl.reports.layout.styles import HEADER, HEADING, LABEL, NOTE, PLAIN, SMALL_PRINT, TITLE
 from cflp_xl.reports.layout.text import aligned, shown, two_lines
 from cflp_xl.reports.layout.text_width import column_width, lines_needed
 
-_PALE = "F3F6FB"
-_FIRST_ROW = 4
-_LINE_LENGTH = 105
-_MOST_LINES = 200  # Of a table in a terminal.
-_LONG_TABLE = 25  # Rows, from which a table may run on to the next sheet of paper.
-CHART_ROWS = 20  # What a chart of the usual height covers.
-_LEAST_WIDTH, _MOST_WIDTH = 9, 54
-_SHORT_HEADER, _WORTH_FOLDING = 13, 1.25  # A header that nearly fits is given the width instead.
-_MOST_HEIGHT = 409  # Of a row, in points.
+__all__ = ["FIRST_ROW", "Column", "Fact", "PageBuilder", "Table", "now", "solved_subtitle"]
 
+FIRST_ROW = 4  # Where the first block starts, below the title, the subtitle and a blank row.
 
-class Column(NamedTuple):
-    """A column of a table. One with a number format is set to the right, text included."""
-
-    header: str
-    number_format: str | None = None
-
-
-class Fact(NamedTuple):
-    """A label, its value, and a remark beside them. A `colour` also makes the value bold."""
-
-    label: str
-    value: Value
-    number_format: str = "General"
-    remark: str | None = None
-    colour: str | None = None
-
-
-@dataclass(frozen=True)
-class Table:
-    """Where a table's rows landed, without its header and its total."""
-
-    body: Box
-
-    @property
-    def header_row(self) -> int:
-        return self.body.top - 1
-
-    def column(self, index: int) -> Box:
-        """The cells of one column, counted from 0: what a chart's series points at."""
-        return self.body._replace(left=self.body.left + index, right=self.body.left + index)
+_FACT_FILL = "F3F6FB"
+_LINE_LENGTH = 105  # The characters of ordinary text that fit across a screen.
+_MOST_TERMINAL_ROWS = 200
+_LONG_TABLE_ROWS = 25  # A table with this many rows may run on to a second sheet of paper.
+_CHART_ROWS = 20  # The rows that a chart of the default height covers.
+_LEAST_COLUMN_WIDTH, _MOST_COLUMN_WIDTH = 9, 54
+_LEAST_FOLDED_WIDTH = 13
+_LEAST_FOLDING_GAIN = 1.25  # A header is folded only if on one line it would be this many times as wide.
+_MOST_ROW_HEIGHT = 409  # Excel's limit, in points.
 
 
 class PageBuilder:
-    """Each call adds a block below the last, and widens the columns to hold it. `page` is the result.
+    """Builds a page block by block. Each call adds a block below the last and widens the columns to hold it.
 
-    The title is in A1 and the subtitle in A2, and the first block starts in row 4. With `fold_headers`, long
-    headers take two lines, so that many columns fit a screen. `str` gives the same blocks for a terminal.
+    The result is the attribute `page`, and `str(builder)` gives the same blocks as text for a terminal.
+
+    Args:
+        name: The name of the sheet.
+        title: The text of A1.
+        subtitle: The text of A2.
+        fold_headers: Whether long table headers take two lines, so that many columns fit a screen.
     """
 
     def __init__(self, name: str, title: str, subtitle: str = "", *, fold_headers: bool = False) -> None:
-        self._fold_headers = fold_headers
-        self._blocks: list[Callable[[], str]] = [lambda: f"{title}\n\n"]
         self.page = Page(name, heights={1: 30})
-        self._line([title], TITLE)
-        self._line([subtitle or None], NOTE)
+        self._fold_headers = fold_headers
         self._after_heading = False
+        # The terminal's text is made only if it is asked for, as a table may have a million rows.
+        self._terminal_blocks: list[Callable[[], str]] = [lambda: f"{title}\n\n"]
+        self._add_line(title, TITLE)
+        self._add_line(subtitle or None, NOTE)
+
+    @classmethod
+    def panel(cls) -> "PageBuilder":
+        """Return a builder without a name or a title, for blocks that will go `beside` those of a page."""
+        return cls("", "")
 
     def __str__(self) -> str:
-        return "".join(block() for block in self._blocks).rstrip()
+        return "".join(block() for block in self._terminal_blocks).rstrip()
 
     @property
     def next_column(self) -> int:
-        """The column in which a chart clears all the blocks so far."""
+        """The first column in which a chart stands clear of all the blocks so far."""
         return max(self.page.widths, default=0) + 2
 
     def heading(self, text: str) -> None:
-        self._gap()
-        self._line([text], HEADING)
+        """Add a heading. The next block follows directly under it."""
+        self._start_block()
+        self._add_line(text, HEADING)
         self._after_heading = True
-        self._blocks.append(lambda: f"{text}\n")
+        self._terminal_blocks.append(lambda: f"{text}\n")
 
     def text(self, paragraphs: Iterable[str], style: Style = PLAIN) -> None:
-        """Sentences in column A, broken into lines that fit a screen."""
-        whole, length = list(paragraphs), round(_LINE_LENGTH * PLAIN.size / style.size)
+        """Add `paragraphs` in column A, broken into lines that fit a screen. With none, add nothing."""
+        unbroken = list(paragraphs)
+        line_length = round(_LINE_LENGTH * PLAIN.size / style.size)
         lines = [
             line
-            for paragraph in whole
+            for paragraph in unbroken
             for part in paragraph.splitlines()
-            for line in textwrap.wrap(part, length, subsequent_indent="    ", break_on_hyphens=False)
+            for line in textwrap.wrap(part, line_length, subsequent_indent="    ", break_on_hyphens=False)
         ]
-        if lines:
-            top = self._gap()
-            self.page.rows += [[line] for line in lines]
-            self.page.styles.append((Box(top, 1, len(self.page.rows), 1), style))
-            if style.size < PLAIN.size:
-                self.page.heights |= dict.fromkeys(range(top, top + len(lines)), style.size + 3)
-            self._blocks.append(lambda: "\n".join(whole) + "\n\n")
+        if not lines:
+            return
+        top = self._start_block()
+        self.page.rows += [[line] for line in lines]
+        self.page.styles.append((Box(top, 1, len(self.page.rows), 1), style))
+        if style.size < PLAIN.size:
+            self.page.heights |= dict.fromkeys(range(top, top + len(lines)), style.size + 3)
+        self._terminal_blocks.append(lambda: "\n".join(unbroken) + "\n\n")
 
     def notes(self, notes: Sequence[str]) -> None:
-        """What was read, assumed and ignored, under a heading. Nothing if there are none."""
+        """Add, in small print under a heading, the `notes` on what was read, assumed and ignored, if any."""
         if notes:
             self.heading("Notes")
             self.text(notes, SMALL_PRINT)
 
     def facts(self, facts: Sequence[Fact]) -> None:
-        """Labels in column A, values in B and remarks in C."""
-        top = self._gap()
+        """Add a row for each fact, with its label in column A, its value in B and its remark in C."""
+        top = self._start_block()
         bottom = top + len(facts) - 1
         self.page.styles += [(Box(top, 1, bottom, 1), LABEL), (Box(top, 3, bottom, 3), NOTE)]
         for row, fact in enumerate(facts, top):
-            self.page.rows.append([fact.label, _cell(fact.value), fact.remark and f"  {fact.remark}"])
-            look = Style(fact.number_format, bool(fact.colour), colour=fact.colour, fill=_PALE, align="right")
-            self.page.styles.append((Box(row, 2, row, 2), look))
+            value = _cell_value(fact.value)
+            self.page.rows.append([fact.label, value, f"  {fact.remark}" if fact.remark else None])
+            style = Style(
+                fact.number_format, bold=bool(fact.colour), colour=fact.colour, fill=_FACT_FILL, align="right"
+            )
+            self.style_cell(row, 2, style)
             self._widen(1, [fact.label])
-            self._widen(2, [_cell(fact.value)], fact.number_format)
-        rows = [(fact.label, shown(fact.value, fact.number_format), fact.remark or "") for fact in facts]
-        self._blocks.append(lambda: aligned(rows, range(3)) + "\n\n")
+            self._widen(2, [value], fact.number_format)
+        lines = [(fact.label, shown(fact.value, fact.number_format), fact.remark or "") for fact in facts]
+        self._terminal_blocks.append(lambda: aligned(lines, left=range(3)) + "\n\n")
 
     def table(
-        self,
-        columns: Sequence[Column],
-        rows: Iterable[Sequence[Value]],
-        total: Sequence[Value] | None = None,
-        *,
-        left: int = 1,
+        self, columns: Sequence[Column], rows: Iterable[Sequence[Value]], total: Sequence[Value] | None = None
     ) -> Table:
-        """A header, the rows and perhaps a total. NaN and infinite numbers are left blank."""
-        head = self._gap()
-        lines = [[_cell(value) for value in row] for row in rows]
-        table = Table(Box(head + 1, left, head + len(lines), left + len(columns) - 1))
+        """Add a table, and return where it was placed. NaN and infinite numbers are left blank.
+
+        Args:
+            columns: The header and number format of each column.
+            rows: The values of each row. A row may be shorter than `columns`.
+            total: A last row, which is shown in bold.
+        """
+        header_row = self._start_block()
+        lines = [[_cell_value(value) for value in row] for row in rows]
+        headers = tuple(column.header for column in columns)
+        table = Table(Box(header_row + 1, 1, header_row + len(lines), len(columns)), headers)
         if total is not None:
-            lines.append([_cell(value) for value in total])
-        self._blocks.append(lambda: _printed(columns, lines) + "\n\n")
-        headers: list[Value] = [column.header for column in columns]
-        self.page.rows += [[*[None] * (left - 1), *line] for line in (headers, *lines)]
-        last = len(self.page.rows)
-        self.page.header_row = head if len(lines) >= _LONG_TABLE else 0  # A sheet can repeat only one.
-        for at, column in enumerate(columns):
-            is_set_off = at and columns[at - 1].number_format and not column.number_format
-            look = Style(
-                INDENTED if is_set_off else column.number_format or "General",
-                align="right" if column.number_format else "left",
-            )
-            values = [line[at] if at < len(line) else None for line in lines]
-            self._column(Box(head, left + at, last, left + at), column.header, values, look)
+            lines.append([_cell_value(value) for value in total])
+        self._terminal_blocks.append(lambda: _table_text(columns, lines) + "\n\n")
+        self.page.rows += [list(headers), *map(list, lines)]
+        last_row = len(self.page.rows)
+        # In print, a sheet can repeat only one header, so it is that of its last table.
+        self.page.header_row = header_row if len(lines) >= _LONG_TABLE_ROWS else 0
+        for index, column in enumerate(columns):
+            if column.number_format:
+                style = Style(column.number_format, align="right")
+            else:
+                follows_numbers = index > 0 and columns[index - 1].number_format
+                style = Style(INDENTED if follows_numbers else "General", align="left")
+            values = [line[index] if index < len(line) else None for line in lines]
+            self._format_column(Box(header_row, index + 1, last_row, index + 1), column.header, values, style)
             if total is not None:
-                self.mark(last, left + at, replace(look, bold=True, fill=LABEL.fill))
+                self.style_cell(last_row, index + 1, replace(style, bold=True, fill=LABEL.fill))
         return table
 
+    def table_by_columns(
+        self, columns: Mapping[Column, Iterable[Value]], total: Sequence[Value] | None = None
+    ) -> Table:
+        """Add a table that is given as the values of each column, which suits one with optional columns."""
+        return self.table(list(columns), zip(*columns.values(), strict=True), total)
+
     def beside(self, panel: "PageBuilder", row: int, column: int) -> None:
-        """Copy the blocks of `panel`, without its title, to start at a cell that has none to its right."""
-        page, down, across = self.page, row - _FIRST_ROW, column - 1
-        blocks = panel.page.rows[_FIRST_ROW - 1 :]
-        page.rows += [[] for _ in range(row - 1 + len(blocks) - len(page.rows))]
-        for at, cells in enumerate(blocks, row - 1):
-            page.rows[at] = [*page.rows[at], *[None] * (across - len(page.rows[at])), *cells]
-        page.styles += [
+        """Copy the blocks of `panel` onto this page, from a cell that has nothing to its right."""
+        down, across = row - FIRST_ROW, column - 1
+        for page_row, cells in enumerate(panel.page.rows[FIRST_ROW - 1 :], row):
+            self.append_to_row(page_row, column, cells)
+        self.page.styles += [
             (Box(box.top + down, box.left + across, box.bottom + down, box.right + across), style)
             for box, style in panel.page.styles
-            if box.top >= _FIRST_ROW
+            if box.top >= FIRST_ROW
         ]
-        page.widths |= {at + across: width for at, width in panel.page.widths.items()}
+        self.page.widths |= {number + across: width for number, width in panel.page.widths.items()}
 
-    def mark(self, row: int, column: int, style: Style) -> None:
+    def append_to_row(self, row: int, column: int, values: Sequence[Value]) -> None:
+        """Write `values` across `row` from `column`, which must lie to the right of what the row holds."""
+        self.extend_to(row)
+        cells = self.page.rows[row - 1]
+        blanks = [None] * (column - 1 - len(cells))
+        self.page.rows[row - 1] = [*cells, *blanks, *values]
+
+    def extend_to(self, row: int) -> None:
+        """Add blank rows until the page reaches `row`, so that the next block starts below it."""
+        self.page.rows += [[] for _ in range(row - len(self.page.rows))]
+
+    def style_cell(self, row: int, column: int, style: Style) -> None:
+        """Give one cell a style, in place of any that it had."""
         self.page.styles.append((Box(row, column, row, column), style))
 
     def room_for_chart(self) -> int:
-        """Leave rows empty, and give the first of them."""
-        self.page.rows += [[] for _ in range(CHART_ROWS)]
-        return len(self.page.rows) - CHART_ROWS + 2
+        """Leave enough blank rows for a chart of the default height, and return the row at which it goes."""
+        chart_row = len(self.page.rows) + 2
+        self.extend_to(len(self.page.rows) + _CHART_ROWS)
+        return chart_row
 
     def chart(self, chart: Chart) -> None:
+        """Add a chart. It floats above the cells, and takes no rows."""
         self.page.charts.append(chart)
 
-    def _gap(self) -> int:
-        """Leave a blank row, unless under a heading, and give the number of the next row."""
+    def nothing_to_show(self, reason: str) -> Page:
+        """Return the page with only `reason` on it. It wipes an earlier result, but adds no sheet."""
+        self.text([reason])
+        self.page.if_present = True
+        return self.page
+
+    def _start_block(self) -> int:
+        """Leave a blank row, unless a heading came last, and return the number of the next row."""
         if not self._after_heading:
             self.page.rows.append([])
         self._after_heading = False
         return len(self.page.rows) + 1
 
-    def _line(self, values: list[Value], style: Style) -> None:
-        self.page.rows.append(values)
-        self._style(Box(len(self.page.rows), 1, len(self.page.rows), 1), style)
+    def _add_line(self, text: str | None, style: Style) -> None:
+        self.page.rows.append([text])
+        self.style_cell(len(self.page.rows), 1, style)
 
-    def _style(self, box: Box, style: Style) -> None:
-        if box.top <= box.bottom:
-            self.page.styles.append((box, style))
+    def _format_column(self, box: Box, header: str, values: Sequence[Value], style: Style) -> None:
+        """Size and style one column of a table, whose header is the top cell of `box`.
 
-    def _column(self, box: Box, header: str, values: Sequence[Value], look: Style) -> None:
-        """A table's column, from its header down. What is too long for it wraps, in a higher row."""
-        needed = self._widen(box.left, values, look.number_format)
-        whole = column_width([header]) + (look.number_format == INDENTED)
-        folded = max(self.page.widths[box.left], column_width(two_lines(header)), _SHORT_HEADER)
-        folds = self._fold_headers and whole > _WORTH_FOLDING * folded
-        self._widen(box.left, two_lines(header) if folds else [header], look.number_format)
-        width = self.page.widths[box.left]
-        header_format = INDENTED if look.number_format == INDENTED else "General"
-        header_look = replace(HEADER, number_format=header_format, align=look.align, wrap=whole > width)
-        self.mark(box.top, box.left, header_look)
-        self._style(box._replace(top=box.top + 1), replace(look, wrap=needed > width))
-        for row, text in enumerate([header, *(values if needed > width else ())], box.top):
-            if isinstance(text, str) and column_width([text]) > width:
-                height = min(ROW_HEIGHT * lines_needed(text, width), _MOST_HEIGHT)
-                self.page.heights[row] = max(self.page.heights.get(row, 0), height)
+        Text that is too long for the widest allowed column wraps, and its row is made higher.
+        """
+        column, is_indented = box.left, style.number_format == INDENTED
+        values_width = self._widen(column, values, style.number_format)
+        header_width = column_width([header]) + (1 if is_indented else 0)
+        folded_width = max(self.page.widths[column], column_width(two_lines(header)), _LEAST_FOLDED_WIDTH)
+        folds = self._fold_headers and header_width > _LEAST_FOLDING_GAIN * folded_width
+        self._widen(column, two_lines(header) if folds else [header], style.number_format)
+
+        width = self.page.widths[column]
+        header_format = INDENTED if is_indented else "General"
+        header_style = replace(
+            HEADER, number_format=header_format, align=style.align, wrap=header_width > width
+        )
+        self.style_cell(box.top, column, header_style)
+        body, values_wrap = box._replace(top=box.top + 1), values_width > width
+        if body.filled:
+            self.page.styles.append((body, replace(style, wrap=values_wrap)))
+
+        self._heighten(box.top, header, width)
+        if values_wrap:
+            for row, value in enumerate(values, body.top):
+                self._heighten(row, value, width)
+
+    def _heighten(self, row: int, value: Value, width: float) -> None:
+        """Make `row` high enough for `value` to wrap in a column of this `width`."""
+        if isinstance(value, str) and column_width([value]) > width:
+            height = min(ROW_HEIGHT * lines_needed(value, width), _MOST_ROW_HEIGHT)
+            self.page.heights[row] = max(self.page.heights.get(row, 0), height)
 
     def _widen(self, column: int, values: Sequence[Value], number_format: str = "General") -> int:
-        """Gives the width that the values need, which may be more than a column gets."""
+        """Widen `column` to hold `values`, up to the widest allowed, and return the width that they need."""
         texts = [value for value in values if isinstance(value, str)]
         if numbers := [abs(value) for value in values if isinstance(value, int | float)]:
             texts.append("-" + shown(max(numbers), number_format))
-        needed = column_width(texts) + (number_format == INDENTED)
-        self.page.widths[column] = max(self.page.widths.get(column, _LEAST_WIDTH), min(_MOST_WIDTH, needed))
+        needed = column_width(texts) + (1 if number_format == INDENTED else 0)
+        current = self.page.widths.get(column, _LEAST_COLUMN_WIDTH)
+        self.page.widths[column] = max(current, min(_MOST_COLUMN_WIDTH, needed))
         return needed
 
 
 def now() -> str:
+    """Return the local date and time, for a subtitle."""
     return datetime.now().strftime("%Y-%m-%d %H:%M:%S")
 
 
-def stamp(problem: Problem) -> str:
-    """A subtitle that tells this result from an older one."""
-    m, n = problem.shape
-    return f"{counted(m, 'site')} and {counted(n, 'customer')}, solved {now()}"
+def solved_subtitle(problem: Problem) -> str:
+    """Return a subtitle with the problem's size and the time, which tells this result from an older one."""
+    sites, customers = problem.shape
+    return f"{counted(sites, 'site')} and {counted(customers, 'customer')}, solved {now()}"
 
 
-def _printed(columns: Sequence[Column], rows: Sequence[Sequence[Value]]) -> str:
-    cells = [
-        [shown(row[at] if at < len(row) else None, column.number_format) for at, column in enumerate(columns)]
-        for row in rows[:_MOST_LINES]
-    ]
-    headers = [
-        line for line in zip(*(two_lines(column.header) for column in columns), strict=True) if any(line)
-    ]
-    printed = aligned(
-        [*headers, *cells], [at for at, column in enumerate(columns) if not column.number_format]
-    )
-    more = len(rows) - _MOST_LINES
-    return printed + (f"\nThe result sheets and --json list the other {more:,} rows." if more > 0 else "")
+def _table_text(columns: Sequence[Column], rows: Sequence[Sequence[Value]]) -> str:
+    """Return a table as text for a terminal, with its headers on up to two lines."""
+    header_lines = zip(*(two_lines(column.header) for column in columns), strict=True)
+    lines: list[Sequence[str]] = [line for line in header_lines if any(line)]
+    for row in rows[:_MOST_TERMINAL_ROWS]:
+        padded = [*row, *[None] * (len(columns) - len(row))]
+        lines.append(
+            [shown(value, column.number_format) for value, column in zip(padded, columns, strict=False)]
+        )
+    text = aligned(lines, left=[index for index, column in enumerate(columns) if not column.number_format])
+    if len(rows) > _MOST_TERMINAL_ROWS:
+        text += f"\nThe result sheets and --json list the other {len(rows) - _MOST_TERMINAL_ROWS:,} rows."
+    return text
 
 
-def _cell(value: Value) -> Value:
+def _cell_value(value: Value) -> Value:
+    """Return `value` as a page may hold it: a plain float, never -0.0, and blank for NaN or infinity."""
     if value is None or isinstance(value, str):
         return value
     return float(value) + 0.0 if math.isfinite(value) else None

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from cflp_xl.cells.page import Value
+
 COUNT = "#,##0"
 MONEY = "#,##0.00"
 DISTANCE = "#,##0.0"
@@ -49,3 +51,13 @@ def round_below(value: float) -> float:
     """Return the largest round number (1, 2 or 5 times a power of ten) that is no more than `value`."""
     power = 10.0 ** math.floor(math.log10(value))
     return max(size * power for size in (1, 2, 5) if size == 1 or size * power <= value)
+
+
+def capacity_cell(capacity: float) -> Value:
+    """Return a capacity as a cell shows it: a number, or the word "unlimited"."""
+    return capacity if math.isfinite(capacity) else "unlimited"
+
+
+def finite_or_none(value: float | None) -> float | None:
+    """Return `value`, or None in place of NaN and infinity, which neither a cell nor JSON can hold."""
+    return float(value) if value is not None and math.isfinite(value) else None

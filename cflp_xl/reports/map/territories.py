@@ -1,10 +1,9 @@
-"""Which site each customer belongs to, and a colour for each site that its neighbours do not have."""
+"""Gives each open site's territory a colour that is unlike those of its neighbours."""
 
 import numpy as np
 
-from cflp_xl.model import Solution
-from cflp_xl.model.arrays import Floats, Ints
-from cflp_xl.reports.map.places import Places
+from cflp_xl.model.arrays import Ints
+from cflp_xl.reports.map.scene import Scene
 
 # The first eight differ the most. Grey, black and pure red mean other things on the map.
 PALETTE = (
@@ -12,41 +11,31 @@ PALETTE = (
     *("8C564B", "00B8B8", "F08DB0", "3949AB", "B8A000", "A31F5C", "5FD08A", "FF8F66"),
     *("B39DEB", "4F7A28", "C49A6C", "006D77"),
 )
-NO_SITE = -1
 
 _RGB = np.array([list(bytes.fromhex(colour)) for colour in PALETTE], float)
-_ALIKE = np.exp(-np.linalg.norm(_RGB[:, None] - _RGB, axis=2) / 50)
+_SIMILARITY = np.exp(-np.linalg.norm(_RGB[:, None] - _RGB, axis=2) / 50)  # Of each pair, from 0 to 1.
 
 
-def main_sites(solution: Solution) -> Ints:
-    """The site that ships the most to each customer, or NO_SITE."""
-    used = solution.shipments
-    rising = np.lexsort((used.values, used.customers))
-    served = np.diff(used.starts) > 0
-    sites = np.full(used.shape[1], NO_SITE)
-    sites[served] = used.sites[rising[used.starts[1:][served] - 1]]
-    return sites
+def territory_colours(scene: Scene) -> Ints:
+    """Return, for each place, the index in PALETTE of its colour. Only those of open sites mean anything.
+
+    Each site in turn, the busiest first, takes the colour least like those of the sites near it. No colour is
+    used twice while another is unused.
+    """
+    points = scene.points[scene.open_sites]
+    count = min(len(PALETTE), max(len(points), 8))
+    chosen = np.zeros(len(points), np.int64)
+    for site, point in enumerate(points):
+        earlier = chosen[:site]
+        nearness = np.nan_to_num(1 / (1e-12 + ((points[:site] - point) ** 2).sum(axis=1)))
+        clashes = _SIMILARITY[:count, :count] @ np.bincount(earlier, weights=nearness, minlength=count)
+        is_used = np.bincount(earlier, minlength=count) > 0
+        chosen[site] = np.lexsort((clashes, is_used))[0]
+    colours = np.zeros(len(scene.points), np.int64)
+    colours[scene.open_sites] = chosen
+    return colours
 
 
-def shades(places: Places) -> Ints:
-    """Each open site's place in PALETTE."""
-    found = np.zeros(len(places.solution.open), np.int64)
-    found[places.open_sites] = _unlike_neighbours(places.points[places.open_sites])
-    return found
-
-
-def _unlike_neighbours(spots: Floats) -> Ints:
-    """For each in turn, the colour least like those near it. None is used twice while another is unused."""
-    count = min(len(PALETTE), max(len(spots), 8))
-    chosen = np.zeros(len(spots), np.int64)
-    for at, spot in enumerate(spots):
-        nearness = np.nan_to_num(1 / (1e-12 + ((spots[:at] - spot) ** 2).sum(axis=1)))
-        clashes = _ALIKE[:count, :count] @ np.bincount(chosen[:at], nearness, count)
-        is_used = np.bincount(chosen[:at], minlength=count) > 0
-        chosen[at] = np.lexsort((clashes, is_used))[0]
-    return chosen
-
-
-def paler(colour: str, white: float) -> str:
-    """`colour` mixed with a share of white."""
-    return bytes(round(part + white * (255 - part)) for part in bytes.fromhex(colour)).hex().upper()
+def paler(colour: str, whiteness: float) -> str:
+    """Return `colour` mixed with white. A `whiteness` of 0 leaves it as it is, and 1 gives white."""
+    return bytes(round(part + whiteness * (255 - part)) for part in bytes.fromhex(colour)).hex().upper()

@@ -1,1 +1,1 @@
-"""One plan as sheets, as text and as JSON."""
+"""Reports on one plan: as sheets (start at `results.py`), as text for a terminal, and as data for JSON."""

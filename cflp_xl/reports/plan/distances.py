@@ -1,81 +1,109 @@
-"""How much of the demand is delivered over each band of distance."""
+"""Reports how far a plan's deliveries travel: its service levels, and its demand by band of distance."""
 
 import math
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cflp_xl.cells.page import Value
 from cflp_xl.model import Solution
 from cflp_xl.model.service import is_within
-from cflp_xl.model.wording import number
-from cflp_xl.reports.layout.builder import Column, PageBuilder
-from cflp_xl.reports.layout.formats import SHARE, money_format, quantity_format, round_below
-from cflp_xl.reports.plan.network import DISTANCE
+from cflp_xl.model.wording import number, percent
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder
+from cflp_xl.reports.layout.formats import (
+    DISTANCE,
+    SERVICE_LEVEL,
+    SHARE,
+    quantity_format,
+    round_below,
+    with_unit,
+)
 
 _MOST_BANDS = 6
-_BULK = 0.9  # The bands are sized for this share of the units, so that a few long lanes do not swamp them.
+_BULK_SHARE = (
+    0.9  # The bands are sized for this share of the units, so that a few long lanes do not set them.
+)
 
 
 class Band(NamedTuple):
-    """Deliveries longer than `over` and no longer than `up_to`. The first band includes 0."""
+    """The quantity delivered over more than `over` and at most `up_to`. The first band includes 0."""
 
     over: float
     up_to: float
     quantity: float
 
 
+def distance_facts(solution: Solution, unit: str | None) -> list[Fact]:
+    """Return the level reached at each service distance, and the average and longest distance, if known."""
+    if solution.problem.distances is None:
+        return []
+    rules, service, facts = solution.problem.rules, solution.service, []
+    for distance, target in rules.service:
+        remark = f"Of all demand. The target is {percent(target)}." if target else "Of all demand."
+        facts.append(Fact(within_label(distance, unit), service.within(distance), SERVICE_LEVEL, remark))
+    in_unit = f"In {unit}. " if unit else ""
+    average_remark = f"{in_unit}Over the units delivered."
+    if rules.max_mean_distance is not None:
+        average_remark += f" The limit is {number(rules.max_mean_distance)}."
+    return [
+        *facts,
+        Fact("Average distance", service.mean, DISTANCE, average_remark),
+        Fact("Longest lane", service.longest, DISTANCE, f"{in_unit}To a customer."),
+    ]
+
+
+def within_label(distance: float, unit: str | None) -> str:
+    """Return the label of a service level, such as "Within 300 km"."""
+    return f"Within {number(distance)} {unit or ''}".rstrip()
+
+
 def bands(solution: Solution) -> list[Band]:
-    """Bands of one round width. The last may be wider, and ends at a round figure past the longest lane."""
+    """Divide the deliveries of known length into bands of one round width.
+
+    The last band may be wider than the others, and ends at a round figure past the longest lane.
+    """
     service = solution.service
-    known = service.lengths < np.inf
-    lengths, quantities = service.lengths[known], service.quantities[known]
+    is_known = service.lengths < np.inf
+    lengths, quantities = service.lengths[is_known], service.quantities[is_known]
     if not len(lengths):
         return []
-    bulk = np.quantile(lengths, _BULK, weights=quantities, method="inverted_cdf") or service.longest or 1.0
-    width = round_below(2.5 * bulk / _MOST_BANDS)
-    count = max(math.ceil(service.longest / width * (1 - 1e-12)), 1)
-    edges = [float(f"{step * width:.12g}") for step in (*range(min(count, _MOST_BANDS)), count)]
-    places = sum(~is_within(lengths, edge) for edge in edges[1:-1]) + np.zeros(len(lengths), int)
-    sums = np.bincount(places, quantities, len(edges) - 1).tolist()
-    return [Band(*ends, quantity) for ends, quantity in zip(pairwise(edges), sums, strict=True)]
+    bulk_length = np.quantile(lengths, _BULK_SHARE, weights=quantities, method="inverted_cdf")
+    span = bulk_length or service.longest or 1.0
+    width = round_below(2.5 * span / _MOST_BANDS)  # Rounding down divides by 2.5 at most.
+    widths_to_longest = max(math.ceil(service.longest / width * (1 - 1e-12)), 1)
+    multiples = [*range(min(widths_to_longest, _MOST_BANDS)), widths_to_longest]
+    edges = [float(f"{multiple * width:.12g}") for multiple in multiples]
+    band_of_lane = np.zeros(len(lengths), int)
+    for edge in edges[1:-1]:
+        band_of_lane[~is_within(lengths, edge)] += 1
+    delivered = np.bincount(band_of_lane, weights=quantities, minlength=len(edges) - 1).tolist()
+    return [Band(*ends, quantity) for ends, quantity in zip(pairwise(edges), delivered, strict=True)]
 
 
 def add_bands(builder: PageBuilder, solution: Solution, unit: str | None = None) -> None:
-    """A table whose rows add up to all demand. Nothing, where no distance is known."""
-    if not (found := bands(solution)):
+    """Add a table of demand by distance, whose rows add up to all demand, if any distance is known."""
+    known_bands = bands(solution)
+    if not known_bands:
         return
-    service = solution.service
-    reached = np.cumsum([band.quantity for band in found]) / service.demand
-    rows: list[list[Value]] = [
-        [f"{number(band.over)} to {number(band.up_to)}", band.quantity, band.quantity / service.demand, share]
-        for band, share in zip(found, reached.tolist(), strict=True)
-    ]
-    others = {
+    service, demand = solution.service, solution.service.demand
+    rows: list[list[Value]] = []
+    cumulative = 0.0
+    for band in known_bands:
+        cumulative += band.quantity
+        label = f"{number(band.over)} to {number(band.up_to)}"
+        rows.append([label, band.quantity, band.quantity / demand, cumulative / demand])
+    remainders = {
         "Not known": service.quantities[service.lengths == np.inf].sum(),
         "Not served": solution.unserved.sum(),
     }
-    rows += [[label, units, units / service.demand, None] for label, units in others.items() if units]
-    units = quantity_format([service.demand, *(band.quantity for band in found), *others.values()])
+    rows += [[label, quantity, quantity / demand, None] for label, quantity in remainders.items() if quantity]
+    units = quantity_format([demand, *(band.quantity for band in known_bands), *remainders.values()])
+    columns = [
+        Column(with_unit("Distance", unit)),
+        Column("Demand", units),
+        Column("Share", SHARE),
+        Column("Cumulative", SHARE),
+    ]
     builder.heading("Demand by distance")
-    columns = [Column(with_unit("Distance", unit)), Column("Demand", units), Column("Share", SHARE)]
-    builder.table([*columns, Column("So far", SHARE)], rows, ["Total", service.demand, 1.0, None])
-
-
-def bands_data(solution: Solution, unit: str | None) -> dict[str, Any]:
-    """The keys that JSON gains where distances are known. A share is of all demand."""
-    if solution.problem.distances is None:
-        return {}
-    demand = solution.service.demand
-    found = [{**band._asdict(), "share": band.quantity / demand} for band in bands(solution)]
-    return {"distance_unit": unit, "distance_bands": found}
-
-
-def with_unit(header: str, unit: str | None) -> str:
-    return f"{header} ({unit})" if unit else header
-
-
-def distance_format(solution: Solution) -> str:
-    longest = solution.service.longest
-    return DISTANCE if longest >= 10 else money_format([longest])
+    builder.table(columns, rows, total=["Total", demand, 1.0, None])

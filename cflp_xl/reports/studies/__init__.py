@@ -1,5 +1,5 @@
-"""The what-ifs and the paper's experiment, as pages."""
+"""Reports on the studies: the what-ifs, Greenfield and the paper's experiment.
 
-from cflp_xl.registry import PAGES
-
-__all__ = ["PAGES"]
+Each study has a module whose function `outcome` turns the study's result into sheets, text and JSON. The
+names of the sheets are in `cflp_xl/registry.py`.
+"""

@@ -1,66 +1,75 @@
-"""The experiment's sheets: its tables beside the paper's, and a row for each instance."""
+"""Reports on a rerun of the paper's experiment, with our figures beside the published ones.
 
+Part 1 compares the two heuristics with the optimum on small instances. Part 2 compares them with each other
+on large instances, in groups by problem type and capacity ratio.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypeAlias
 
 from cflp_xl.analysis import published
 from cflp_xl.analysis.experiment import Design, Experiment
 from cflp_xl.analysis.trials import Summary, Trial, summarise
 from cflp_xl.cells.page import Chart, Outcome, Series, Value
 from cflp_xl.model.wording import counted, number
+from cflp_xl.registry import PAGES
 from cflp_xl.reports.layout.builder import Column, PageBuilder, now
-from cflp_xl.reports.layout.formats import COUNT, PERCENT, SECONDS
+from cflp_xl.reports.layout.formats import COUNT, PERCENT
 from cflp_xl.reports.layout.styles import BLUE, GREY, NOTE, ORANGE
-from cflp_xl.reports.studies import PAGES
-from cflp_xl.reports.studies.cases import study
-from cflp_xl.reports.studies.instances import instance_sheet, rating_cell
+from cflp_xl.reports.studies.cases import study_builder
+from cflp_xl.reports.studies.instances import FINE_SECONDS, instances_page
 
 EXPERIMENT, SMALL, LARGE = PAGES["experiment"]
-_PAPER = Design()
+_Groups: TypeAlias = dict[tuple[int, float], Summary]  # Keyed by problem type and capacity ratio.
+_PAPER = Design()  # The default design is the paper's.
 _METHODS = ("Method 1", "Method 2")
 
 
 def outcome(result: Experiment, notes: Sequence[str] = ()) -> Outcome:
-    d = result.design
+    """Return the experiment's three sheets, with the same findings as a summary, as text and as JSON."""
+    design = result.design
     count = len(result.small) + len(result.large)
-    ran = f"{counted(count, 'instance')} from seed {d.seed} in {result.seconds:.1f} s"
-    sheet = study(EXPERIMENT, "The paper's experiment", f"{ran}, run {now()}")
+    ran = f"{counted(count, 'instance')} from seed {design.seed} in {result.seconds:.1f} s"
+    builder = study_builder(EXPERIMENT, "The paper's experiment", f"{ran}, run {now()}")
     groups = {key: summarise(trials) for key, trials in result.groups().items()}
-    small, large = (summarise(trials) if trials else None for trials in (result.small, result.large))
+    small = summarise(result.small) if result.small else None
+    large = summarise(result.large) if result.large else None
     if small:
-        _small_part(sheet, d, small)
+        _add_small_part(builder, design, small)
     if large:
-        _large_part(sheet, d, groups, large)
-        _tests_and_times(sheet, groups, large)
-        if d.optimum_seconds:
-            _against_optima(sheet, d, groups, large)
-    sheet.notes([*_departures(d), *notes])
+        _add_large_part(builder, design, groups, large)
+        _add_tests_and_times(builder, groups, large)
+        if design.optimum_seconds:
+            _add_large_efficiencies(builder, design, groups, large)
+    builder.notes([*_departures(design), *notes])
     pages = [
-        sheet.page,
-        instance_sheet(SMALL, "Small instances", d.small_sites, d.small_customers, result.small),
-        instance_sheet(LARGE, "Large instances", d.large_sites, d.large_customers, result.large),
+        builder.page,
+        instances_page(SMALL, "Small instances", design.small_sites, design.small_customers, result.small),
+        instances_page(LARGE, "Large instances", design.large_sites, design.large_customers, result.large),
     ]
-    differ = sum(part.instances - part.agree for part in (small, large) if part)
+    disagreements = sum(part.instances - part.agree for part in (small, large) if part)
     data = {
         "warnings": [],
-        "design": asdict(d),
-        "small": small and _summary_data(small) | {"trials": list(map(_trial_data, result.small))},
-        "large": large and _summary_data(large) | {"trials": list(map(_trial_data, result.large))},
+        "design": asdict(design),
+        "small": _part_data(small, result.small),
+        "large": _part_data(large, result.large),
         "table": [
-            {"type": kind, "capacity_ratio": ratio, **_summary_data(each)}
-            for (kind, ratio), each in groups.items()
+            {"type": kind, "capacity_ratio": ratio, **_summary_data(summary)}
+            for (kind, ratio), summary in groups.items()
         ],
         "seconds": result.seconds,
     }
-    summary = f"Ran {ran}. The methods differ on {differ or 'none'}."
-    return Outcome(pages, summary, f"{sheet}\n\n{summary}", data)
+    summary = f"Ran {ran}. The methods differ on {disagreements or 'none'}."
+    return Outcome(pages, summary, f"{builder}\n\n{summary}", data)
 
 
-def _small_part(sheet: PageBuilder, d: Design, small: Summary) -> None:
-    sheet.heading(
-        f"Part 1: {counted(small.instances, 'instance')} of {d.small_sites} x {d.small_customers}, "
-        f"Type {d.small_type}, ratio {number(d.small_ratio)}, against the optimum"
+def _add_small_part(builder: PageBuilder, design: Design, small: Summary) -> None:
+    """Add the table of each method's efficiency on the small instances."""
+    builder.heading(
+        f"Part 1: {counted(small.instances, 'instance')} of {design.small_sites} x {design.small_customers}, "
+        f"Type {design.small_type}, ratio {number(design.small_ratio)}, against the optimum"
     )
     rows: list[list[Value]] = [
         [
@@ -68,7 +77,7 @@ def _small_part(sheet: PageBuilder, d: Design, small: Summary) -> None:
             small.instances,
             small.agree,
             rating.optimal,
-            *(rating_cell(value, small) for value in (rating.mean, rating.least)),
+            *(_efficiency_cell(value, small) for value in (rating.mean, rating.least)),
         ]
         for name, rating in zip(_METHODS, small.ratings, strict=True)
     ]
@@ -79,21 +88,30 @@ def _small_part(sheet: PageBuilder, d: Design, small: Summary) -> None:
         published.SMALL_LEAST_EFFICIENCY,
     )
     counts = [Column(header, COUNT) for header in ("Instances", "Methods agree", "Optimal")]
-    sheet.table(
+    builder.table(
         [Column("Method"), *counts, Column("Mean efficiency", PERCENT), Column("Least efficiency", PERCENT)],
         [*rows, ["The paper, both", _PAPER.small_instances, *paper]],
     )
 
 
-def _label(key: tuple[int, float]) -> str:
-    return f"Type {key[0]}, ratio {number(key[1])}"
+def _group_label(key: tuple[int, float]) -> str:
+    problem_type, capacity_ratio = key
+    return f"Type {problem_type}, ratio {number(capacity_ratio)}"
 
 
-def _large_part(
-    sheet: PageBuilder, d: Design, groups: dict[tuple[int, float], Summary], large: Summary
-) -> None:
-    sheet.heading(
-        f"Part 2: {counted(d.large_instances, 'instance')} of {d.large_sites} x {d.large_customers} "
+def _efficiency_cell(efficiency: float | None, summary: Summary) -> Value:
+    """Return an efficiency over some trials: a number if all their optima are proven, or else a bound."""
+    all_proven = summary.proven == summary.instances
+    if efficiency is None or (efficiency <= 0 and not all_proven):
+        return "not known"
+    return efficiency if all_proven else f"at least {math.floor(efficiency * 100) / 100:.2f}%"
+
+
+def _add_large_part(builder: PageBuilder, design: Design, groups: _Groups, large: Summary) -> None:
+    """Add the table and the chart of how often each method wins on the large instances."""
+    builder.heading(
+        f"Part 2: {counted(design.large_instances, 'instance')} "
+        f"of {design.large_sites} x {design.large_customers} "
         "in each row (the paper's Table 2)"
     )
     ours = [
@@ -102,23 +120,25 @@ def _large_part(
         Column("Mean cost ratio", PERCENT),
     ]
     theirs = [
-        Column(f"Paper: {header}", column.number_format)
-        for header, column in zip(("1 better", "2 better", "cost ratio"), ours, strict=True)
+        Column("Paper: 1 better", COUNT),
+        Column("Paper: 2 better", COUNT),
+        Column("Paper: cost ratio", PERCENT),
     ]
 
     def figures(summary: Summary) -> list[Value]:
         return [*summary.wins, summary.mean_ratio, summary.largest_difference]
 
-    printed = [published.TABLE_2.get(key) for key in groups]
-    whole = groups.keys() == published.TABLE_2.keys()
-    wins: list[Value] = [sum(row[at] for row in published.TABLE_2.values()) for at in (0, 1)]
-    table = sheet.table(
+    paper_rows = [published.TABLE_2.get(key) for key in groups]
+    total: list[Value] = ["All", *figures(large)]
+    if groups.keys() == published.TABLE_2.keys():  # Only then are the paper's totals comparable with ours.
+        total += [sum(row[method] for row in published.TABLE_2.values()) for method in (0, 1)]
+    table = builder.table(
         [Column("Instances"), *ours, Column("Largest difference", PERCENT), *theirs],
         (
-            [_label(key), *figures(each), *(row or ())]
-            for (key, each), row in zip(groups.items(), printed, strict=True)
+            [_group_label(key), *figures(summary), *(row or ())]
+            for (key, summary), row in zip(groups.items(), paper_rows, strict=True)
         ),
-        ["All", *figures(large), *(wins if whole else ())],
+        total,
     )
     guide = (
         f"The methods gave the same cost on {large.agree:,} of {large.instances:,}. "
@@ -126,34 +146,42 @@ def _large_part(
         "A difference is a share of the better cost. "
         f"The paper's largest was {published.LARGEST_DIFFERENCE:g}%.",
     )
-    sheet.text(guide, NOTE)
-    looks = [(1, "Method 1 better", BLUE), (2, "Method 2 better", ORANGE)]
-    if any(printed):
-        looks += [(5, "Paper: Method 1 better", GREY), (6, "Paper: Method 2 better", "C9C9C9")]
-    series = tuple(Series(name, table.column(0), table.column(at), colour) for at, name, colour in looks)
-    title = "Instances on which one method is better"
-    sheet.chart(Chart("column", title, series, sheet.room_for_chart(), 1, 620, y_title="Instances"))
-
-
-def _tests_and_times(sheet: PageBuilder, groups: dict[tuple[int, float], Summary], large: Summary) -> None:
-    def figures(each: Summary) -> list[Value]:
-        return [
-            *each.mean_seconds,
-            *each.most_seconds,
-            each.test.t,
-            each.test.p,
-            None,
-            each.test.verdict,
+    builder.text(guide, NOTE)
+    labels = table.column("Instances")
+    series = [
+        Series("Method 1 better", labels, table.column("Method 1 better"), BLUE),
+        Series("Method 2 better", labels, table.column("Method 2 better"), ORANGE),
+    ]
+    if any(paper_rows):
+        series += [
+            Series("Paper: Method 1 better", labels, table.column("Paper: 1 better"), GREY),
+            Series("Paper: Method 2 better", labels, table.column("Paper: 2 better"), "C9C9C9"),
         ]
+    title = "Instances on which one method is better"
+    builder.chart(
+        Chart(
+            "column", title, tuple(series), builder.room_for_chart(), column=1, width=620, y_title="Instances"
+        )
+    )
 
-    sheet.heading("Times in seconds, and the paired t test of equal mean cost")
+
+def _add_tests_and_times(builder: PageBuilder, groups: _Groups, large: Summary) -> None:
+    """Add the table of running times, and of whether the methods' costs differ significantly."""
+
+    def seconds(summary: Summary) -> list[Value]:
+        return [*summary.mean_seconds, *summary.most_seconds]
+
+    def figures(summary: Summary) -> list[Value]:
+        return [*seconds(summary), summary.test.t, summary.test.p, None, summary.test.verdict]
+
+    builder.heading("Times in seconds, and the paired t test of equal mean cost")
     headers = [f"{name} {what}" for what in ("mean", "slowest") for name in _METHODS]
-    times = [Column(header, SECONDS + "0") for header in headers]
+    times = [Column(header, FINE_SECONDS) for header in headers]
     test = [Column("t", "0.000"), Column("p", "0.000"), Column(""), Column("Verdict")]
-    sheet.table(
+    builder.table(
         [Column("Instances"), *times, *test],
-        ([_label(key), *figures(each)] for key, each in groups.items()),
-        ["All", *figures(large)[:4]],
+        ([_group_label(key), *figures(summary)] for key, summary in groups.items()),
+        ["All", *seconds(large)],
     )
     paper = (
         "The paper tested Type 3, and found no significant difference at any ratio.",
@@ -161,59 +189,67 @@ def _tests_and_times(sheet: PageBuilder, groups: dict[tuple[int, float], Summary
             *published.MOST_SECONDS
         ),
     )
-    sheet.text(paper, NOTE)
+    builder.text(paper, NOTE)
 
 
-def _against_optima(
-    sheet: PageBuilder, d: Design, groups: dict[tuple[int, float], Summary], large: Summary
-) -> None:
-    def figures(each: Summary) -> list[Value]:
+def _add_large_efficiencies(builder: PageBuilder, design: Design, groups: _Groups, large: Summary) -> None:
+    """Add the table of each method's efficiency on the large instances, which the paper does not have."""
+
+    def figures(summary: Summary) -> list[Value]:
         ratings = (
-            rating_cell(value, each) for rating in each.ratings for value in (rating.mean, rating.least)
+            _efficiency_cell(value, summary)
+            for rating in summary.ratings
+            for value in (rating.mean, rating.least)
         )
-        return [each.proven, *ratings, each.ratings[1].mean_at_most]
+        return [summary.proven, *ratings, summary.ratings[1].mean_at_most]
 
-    sheet.heading(
-        f"Efficiency on the large instances, with {number(d.optimum_seconds)} s to seek each optimum"
+    builder.heading(
+        f"Efficiency on the large instances, with {number(design.optimum_seconds)} s to seek each optimum"
     )
     columns = [Column(f"{name} {what}", PERCENT) for name in _METHODS for what in ("mean", "least")]
-    sheet.table(
+    builder.table(
         [
             Column("Instances"),
             Column("Optima proven", COUNT),
             *columns,
             Column("Method 2 mean at most", PERCENT),
         ],
-        ([_label(key), *figures(each)] for key, each in groups.items()),
+        ([_group_label(key), *figures(summary)] for key, summary in groups.items()),
         ["All", *figures(large)],
     )
     guide = (
         f"The paper could not measure this. {large.proven:,} of {large.instances:,} optima were proven.",
         'For the others, "at least" is against the lower bound, and "at most" against the best plan found.',
     )
-    sheet.text(guide, NOTE)
+    builder.text(guide, NOTE)
 
 
-def _departures(d: Design) -> list[str]:
-    """The paper's figures stand beside ours whatever the design, so say when they are not alike."""
+def _departures(design: Design) -> list[str]:
+    """Return notes on how this design differs from the paper's, whose figures are shown regardless."""
     notes = ["The paper gives no seeds, so its instances are not these."]
     small = ("small_instances", "small_sites", "small_customers", "small_ratio", "small_type")
     large = ("large_instances", "large_sites", "large_customers")
-    if d.small_instances and any(getattr(d, name) != getattr(_PAPER, name) for name in small):
+    if design.small_instances and any(getattr(design, name) != getattr(_PAPER, name) for name in small):
         notes.append(
             "Part 1 departs from the paper, whose figures are for 30 instances of 15 x 100, Type 1, ratio 4."
         )
-    if d.large_instances and any(getattr(d, name) != getattr(_PAPER, name) for name in large):
+    if design.large_instances and any(getattr(design, name) != getattr(_PAPER, name) for name in large):
         notes.append(
             "Part 2 departs from the paper, whose figures are for 15 instances of 100 x 250 in each row."
         )
     return notes
 
 
+def _part_data(summary: Summary | None, trials: Sequence[Trial]) -> dict[str, Any] | None:
+    if summary is None:
+        return None
+    return _summary_data(summary) | {"trials": [_trial_data(trial) for trial in trials]}
+
+
 def _summary_data(summary: Summary) -> dict[str, Any]:
     return asdict(summary) | {
         "test": summary.test._asdict(),
-        "ratings": [each._asdict() for each in summary.ratings],
+        "ratings": [rating._asdict() for rating in summary.ratings],
     }
 
 

@@ -1,6 +1,6 @@
-"""The sheets of a greenfield study."""
+"""Reports on a greenfield study, which places sites anywhere on the map instead of choosing from a list."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,159 +10,186 @@ from cflp_xl.cells.page import Outcome, Page, Value
 from cflp_xl.model.arrays import totals
 from cflp_xl.model.wording import counted, money, number, percent
 from cflp_xl.reading.dataset import Coordinates
-from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, stamp
-from cflp_xl.reports.layout.formats import COUNT, SHARE, money_format, quantity_format
+from cflp_xl.registry import PAGES
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, solved_subtitle
+from cflp_xl.reports.layout.formats import (
+    COUNT,
+    DEGREES,
+    SERVICE_LEVEL,
+    SHARE,
+    money_format,
+    quantity_format,
+    with_unit,
+)
 from cflp_xl.reports.layout.styles import NOTE
-from cflp_xl.reports.map import map_page
-from cflp_xl.reports.plan.network import LEVEL
-from cflp_xl.reports.studies import PAGES
-from cflp_xl.reports.studies.cases import study
+from cflp_xl.reports.map.plans import map_page
+from cflp_xl.reports.plan.distances import within_label
+from cflp_xl.reports.plan.json_data import service_data
+from cflp_xl.reports.studies.cases import names_at, study_builder
 from cflp_xl.reports.studies.greenfield_inputs import sites_page
 
 GREENFIELD, MAP, CUSTOMERS, _ = PAGES["greenfield"]
-_ANYWHERE = "Each customer has its nearest site. A site may fall on water, or far from a road: check the map."
+_CAUTION = "Each customer has its nearest site. A site may fall on water, or far from a road: check the map."
+_LEAST_SAVING_SHOWN = 5e-5  # A smaller share would read as 0.00%.
 
 
-def outcome(centres: Centres, notes: Sequence[str], spare: int = 0) -> Outcome:
-    """`spare` is how many listed sites were not kept."""
-    question, subtitle = centres.question, stamp(centres.solution.problem)
-    sheet = study(GREENFIELD, "Where the sites should stand", subtitle)
-    sheet.facts(_facts(centres, spare))
-    _sites_table(sheet, centres)
-    sheet.heading("What is proven")
-    sheet.text(_proofs(centres))
-    sheet.text([_ANYWHERE], NOTE)
-    sheet.notes(notes)
-    places = Coordinates(centres.sites.coordinates, question.customers.coordinates, centres.sites.geographic)
+def outcome(centres: Centres, notes: Sequence[str], unkept_count: int = 0) -> Outcome:
+    """Return Greenfield's four sheets, with the same findings as a summary, as text and as JSON.
+
+    Args:
+        centres: The sites that were placed, and the customers of each.
+        notes: What was read, assumed and ignored.
+        unkept_count: How many sites the inputs list that the study did not keep.
+    """
+    question, subtitle = centres.question, solved_subtitle(centres.solution.problem)
+    builder = study_builder(GREENFIELD, "Where the sites should stand", subtitle)
+    builder.facts([_cost_fact(centres), *_site_facts(centres, unkept_count), *_distance_facts(centres)])
+    _add_sites(builder, centres)
+    builder.heading("What is proven")
+    builder.text(_proofs(centres))
+    builder.text([_CAUTION], NOTE)
+    builder.notes(notes)
+    coordinates = Coordinates(
+        centres.sites.coordinates, question.customers.coordinates, centres.sites.geographic
+    )
     pages = [
-        sheet.page,
-        map_page(centres.solution, places, subtitle, MAP, question.unit),
+        builder.page,
+        map_page(centres.solution, coordinates, subtitle, name=MAP, unit=question.unit),
         _customers_page(centres, subtitle),
-        sites_page(centres.sites, len(question.kept)),
+        sites_page(centres.sites, kept=len(question.kept)),
     ]
-    average = _in_unit(f"{centres.solution.service.mean:,.1f}", question.unit)
+    average = f"{centres.solution.service.mean:,.1f} {question.unit or ''}".rstrip()
     sites = counted(len(centres.sites), "site")
     summary = f"{sites}, total cost {money(centres.cost)}, average distance {average}."
-    return Outcome(pages, summary, str(sheet), _data(centres, notes))
+    return Outcome(pages, summary, str(builder), _data(centres, notes))
 
 
-def _in_unit(text: str, unit: str | None) -> str:
-    return f"{text} {unit}" if unit else text
+def _cost_fact(centres: Centres) -> Fact:
+    question = centres.question
+    if question.rate is None:
+        remark = "There is no rate, so it is demand times distance."
+    else:
+        length = (question.unit or "unit of distance").removesuffix("s")
+        remark = f"Transport alone, at {number(question.rate)} per unit per {length}."
+    return Fact("Total cost", centres.cost, money_format([centres.cost]), remark)
 
 
-def _facts(centres: Centres, spare: int) -> list[Fact]:
-    question, service, unit = centres.question, centres.solution.service, centres.question.unit
-    each, lengths = (unit or "unit of distance").removesuffix("s"), money_format([service.longest])
-    priced = "There is no rate, so it is demand times distance."
-    if question.rate is not None:
-        priced = f"Transport alone, at {number(question.rate)} per unit per {each}."
-    count = (
-        "As asked."
-        if question.sites is not None or not question.asks_service
-        else "The fewest found that give the service."
-    )
-    straight = "In a straight line" + (
-        f", times {number(question.road_factor)}" if question.road_factor != 1 else ""
-    )
-    limit = (
-        ""
-        if question.max_mean_distance is None
-        else f" At most {number(question.max_mean_distance)} was asked."
-    )
-    facts = [
-        Fact("Total cost", centres.cost, money_format([centres.cost]), priced),
-        Fact("Sites", len(centres.sites), COUNT, count),
-    ]
-    if kept := len(question.kept) or spare:
-        aside = f'Greenfield sets aside {counted(spare, "listed site")}. "Keep sites" or --keep keeps them.'
-        facts.append(Fact("Of which kept", min(kept, len(question.kept)), COUNT, aside if spare else None))
-    facts += [
-        Fact(
-            "Average distance", service.mean, lengths, f"{f'In {unit}. ' if unit else ''}{straight}.{limit}"
-        ),
-        Fact("Longest distance", service.longest, lengths),
-    ]
-    for distance, share in question.service:
-        asked = f"{percent(share)} was asked." if share else "No service level was asked."
-        facts.append(
-            Fact(
-                _in_unit(f"Within {number(distance)}", unit),
-                service.within(distance),
-                LEVEL,
-                f"Of demand. {asked}",
-            )
-        )
+def _site_facts(centres: Centres, unkept_count: int) -> list[Fact]:
+    """Return how many sites there are and why, and how many of them exist already."""
+    question = centres.question
+    is_count_chosen = question.sites is None and question.asks_service
+    remark = "The fewest found that give the service." if is_count_chosen else "As asked."
+    facts = [Fact("Sites", len(centres.sites), COUNT, remark)]
+    if unkept_count:
+        listed = counted(unkept_count, "listed site")
+        remark = f'Greenfield sets aside {listed}. The setting "Keep sites" keeps them.'
+        facts.append(Fact("Of which kept", len(question.kept), COUNT, remark))
+    elif len(question.kept):
+        facts.append(Fact("Of which kept", len(question.kept), COUNT))
     return facts
 
 
-def _sites_table(sheet: PageBuilder, centres: Centres) -> None:
-    question, sites, figures = centres.question, centres.sites, _figures(centres)
+def _distance_facts(centres: Centres) -> list[Fact]:
+    """Return the average and the longest distance, and the level reached at each service distance."""
+    question, service = centres.question, centres.solution.service
+    remarks = [f"In {question.unit}."] if question.unit else []
+    if question.road_factor == 1:
+        remarks.append("In a straight line.")
+    else:
+        remarks.append(f"In a straight line, times {number(question.road_factor)}.")
+    if question.max_mean_distance is not None:
+        remarks.append(f"At most {number(question.max_mean_distance)} was asked.")
+    lengths = money_format([service.longest])
+    facts = [
+        Fact("Average distance", service.mean, lengths, " ".join(remarks)),
+        Fact("Longest distance", service.longest, lengths),
+    ]
+    for distance, target in question.service:
+        asked = f"{percent(target)} was asked." if target else "No service level was asked."
+        label = within_label(distance, question.unit)
+        facts.append(Fact(label, service.within(distance), SERVICE_LEVEL, f"Of demand. {asked}"))
+    return facts
+
+
+def _add_sites(builder: PageBuilder, centres: Centres) -> None:
+    """Add the table with a row for each site."""
+    question, geographic, sites = centres.question, centres.sites.geographic, _site_data(centres)
+
+    def values(key: str) -> list[Value]:
+        return [site[key] for site in sites]
+
     lengths = money_format([centres.solution.service.longest])
-    columns = [
-        Column("Site"),
-        Column("Nearest town" if sites.geographic else "Nearest customer"),
-        Column("Off by", lengths),
-        Column("Demand", quantity_format(centres.loads)),
-        Column("Share", SHARE),
-        Column("Customers", COUNT),
-        Column("Average distance", lengths),
-        Column("Longest distance", lengths),
-    ]
-    axes = "0.0000" if sites.geographic else money_format(np.ptp(question.customers.coordinates, axis=0))
-    columns += [Column(axis.capitalize(), axes) for axis in _axes(centres)]
-    rows: list[list[Value]] = [
-        [
-            f"{one['name']} (kept)" if one["kept"] else one["name"],
-            one["nearest"],
-            one["nearest_distance"],
-            one["demand"],
-            one["demand"] / question.demands.sum(),
-            *(one[key] for key in ("customers", "mean_distance", "longest_distance", *_axes(centres))),
-        ]
-        for one in figures
-    ]
-    sheet.table(columns, rows)
+    columns: dict[Column, Iterable[Value]] = {
+        Column("Site"): [f"{site['name']} (kept)" if site["kept"] else site["name"] for site in sites],
+        Column("Nearest town" if geographic else "Nearest customer"): values("nearest"),
+        Column("Off by", lengths): values("nearest_distance"),
+        Column("Demand", quantity_format(centres.loads)): centres.loads,
+        Column("Share", SHARE): centres.loads / question.demands.sum(),
+        Column("Customers", COUNT): values("customers"),
+        Column("Average distance", lengths): values("mean_distance"),
+        Column("Longest distance", lengths): values("longest_distance"),
+    }
+    coordinate_format = (
+        DEGREES if geographic else money_format(np.ptp(question.customers.coordinates, axis=0))
+    )
+    for axis in _axes(centres):
+        columns[Column(axis.capitalize(), coordinate_format)] = values(axis)
+    builder.table_by_columns(columns)
 
 
 def _axes(centres: Centres) -> dict[str, int]:
+    """Return the name of each coordinate, in the order shown, with its column in an array of points."""
     return {"latitude": 1, "longitude": 0} if centres.sites.geographic else {"x": 0, "y": 1}
 
 
-def _figures(centres: Centres) -> list[dict[str, Any]]:
-    """Of each site. A customer with no demand is in none of them."""
+def _site_data(centres: Centres) -> list[dict[str, Any]]:
+    """Return the figures of each site, keyed as in JSON. Customers without demand are not counted."""
     question, count = centres.question, len(centres.sites)
-    wanting = question.demands > 0
-    owners, lengths, loads = centres.served_by[wanting], centres.distances[wanting], centres.loads.tolist()
-    carried, longest = totals(owners, lengths * question.demands[wanting], count).tolist(), np.zeros(count)
-    np.maximum.at(longest, owners, lengths)
-    customers = np.bincount(owners, minlength=count).tolist()
+    has_demand = question.demands > 0
+    site_of, distances = centres.served_by[has_demand], centres.distances[has_demand]
+    loads = centres.loads.tolist()
+    weighted_distances = totals(site_of, distances * question.demands[has_demand], count).tolist()
+    longest = np.zeros(count)
+    np.maximum.at(longest, site_of, distances)
+    customer_counts = np.bincount(site_of, minlength=count).tolist()
     return [
         {
             "name": name,
-            **{axis: float(centres.sites.coordinates[at, column]) for axis, column in _axes(centres).items()},
-            "kept": at < len(question.kept),
-            "nearest": centres.landmarks[at].name,
-            "nearest_distance": centres.landmarks[at].distance,
-            "customers": customers[at],
-            "demand": loads[at],
-            "mean_distance": carried[at] / loads[at] if loads[at] else None,
-            "longest_distance": float(longest[at]) if loads[at] else None,
+            **{
+                axis: float(centres.sites.coordinates[site, column])
+                for axis, column in _axes(centres).items()
+            },
+            "kept": site < len(question.kept),
+            "nearest": centres.landmarks[site].name,
+            "nearest_distance": centres.landmarks[site].distance,
+            "customers": customer_counts[site],
+            "demand": loads[site],
+            "mean_distance": weighted_distances[site] / loads[site] if loads[site] else None,
+            "longest_distance": float(longest[site]) if loads[site] else None,
         }
-        for at, name in enumerate(centres.sites.names)
+        for site, name in enumerate(centres.sites.names)
     ]
 
 
 def _proofs(centres: Centres) -> list[str]:
+    """Return sentences on what is proven about the number of sites and about their cost."""
     question, count = centres.question, len(centres.sites)
     if count == len(question.kept):
         return ["The kept sites are all that there are, so nothing was chosen."]
-    asks_count = question.sites is None and question.asks_service and count > max(question.min_sites or 0, 1)
-    said = [_count_proof(centres)] if asks_count and count > len(question.kept) + 1 else []
-    return [*said, _cost_proof(centres), "No proof reaches beyond the candidates, to every point of the map."]
+    sentences = []
+    is_count_chosen = question.sites is None and question.asks_service
+    if is_count_chosen and count > max(question.min_sites or 0, len(question.kept) + 1):
+        sentences.append(_count_proof(centres))
+    return [
+        *sentences,
+        _cost_proof(centres),
+        "No proof reaches beyond the candidates, to every point of the map.",
+    ]
 
 
 def _count_proof(centres: Centres) -> str:
-    if (proof := centres.count_proof) is None:
+    proof = centres.count_proof
+    if proof is None:
         return "It is not proven that fewer sites cannot give the service. More time may find fewer."
     among = f"Among {counted(proof.candidates, 'candidate place')}"
     if centres.is_fewest:
@@ -171,36 +198,37 @@ def _count_proof(centres: Centres) -> str:
 
 
 def _cost_proof(centres: Centres) -> str:
-    if (proof := centres.cost_proof) is None:
+    proof = centres.cost_proof
+    if proof is None:
         return (
             "No cost is proven, as the time ran out or nearby customers were gathered for the exact search."
         )
-    none = f"Among {counted(proof.candidates, 'candidate place')}, no plan with as many sites"
+    claim = f"Among {counted(proof.candidates, 'candidate place')}, no plan with as many sites costs less"
     if not centres.beats_candidates:
-        return f"{none} costs less than {money(max(proof.bound, 0))}. More time may close the gap."
-    saved = 1 - centres.cost / proof.bound if proof.bound else 0.0
-    return f"{none} costs less." + (
-        f" Moving the sites freely saves {saved:.2%} on them." if saved >= 5e-5 else ""
-    )
+        return f"{claim} than {money(max(proof.bound, 0))}. More time may close the gap."
+    saving = 1 - centres.cost / proof.bound if proof.bound else 0.0
+    if saving < _LEAST_SAVING_SHOWN:
+        return f"{claim}."
+    return f"{claim}. Moving the sites freely saves {saving:.2%} on them."
 
 
 def _customers_page(centres: Centres, subtitle: str) -> Page:
-    question, sheet = centres.question, study(CUSTOMERS, "Customers", subtitle)
-    costs = question.demands * centres.distances * (1 if question.rate is None else question.rate)
-    columns = [Column("Customer"), Column("Served by"), Column("Demand", quantity_format(question.demands))]
-    columns.append(
-        Column(
-            f"Distance ({question.unit})" if question.unit else "Distance", money_format(centres.distances)
-        )
-    )
-    columns.append(
-        Column("Demand times distance" if question.rate is None else "Transport cost", money_format(costs))
-    )
-    sites = [centres.sites.names[at] for at in centres.served_by.tolist()]
-    rows = zip(question.customers.names, sites, question.demands, centres.distances, costs, strict=True)
+    question = centres.question
+    cost_header, costs = "Demand times distance", question.demands * centres.distances
+    if question.rate is not None:
+        cost_header, costs = "Transport cost", costs * question.rate
+    columns: dict[Column, Iterable[Value]] = {
+        Column("Customer"): question.customers.names,
+        Column("Served by"): names_at(centres.sites.names, centres.served_by.tolist()),
+        Column("Demand", quantity_format(question.demands)): question.demands,
+        Column(with_unit("Distance", question.unit), money_format(centres.distances)): centres.distances,
+        Column(cost_header, money_format(costs)): costs,
+    }
     total: list[Value] = ["Total", None, question.demands.sum(), centres.solution.service.mean, centres.cost]
-    sheet.page.freeze = (sheet.table(columns, rows, total).header_row, 1)
-    return sheet.page
+    builder = study_builder(CUSTOMERS, "Customers", subtitle)
+    table = builder.table_by_columns(columns, total)
+    builder.page.freeze = (table.header_row, 1)
+    return builder.page
 
 
 def _data(centres: Centres, notes: Sequence[str]) -> dict[str, Any]:
@@ -210,20 +238,17 @@ def _data(centres: Centres, notes: Sequence[str]) -> dict[str, Any]:
     )
     return {
         "cost": centres.cost,
-        "centres": _figures(centres),
+        "centres": _site_data(centres),
         "rate": question.rate,
         "distance_unit": question.unit,
         "mean_distance": service.mean,
         "longest_distance": service.longest,
-        "service": [
-            {"distance": far, "target": share, "share": service.within(far)}
-            for far, share in question.service
-        ],
-        "cost_proof": centres.cost_proof and centres.cost_proof._asdict(),
-        "count_proof": centres.count_proof and centres.count_proof._asdict(),
+        "service": service_data(centres.solution),
+        "cost_proof": centres.cost_proof._asdict() if centres.cost_proof else None,
+        "count_proof": centres.count_proof._asdict() if centres.count_proof else None,
         "customers": [
-            {"customer": name, "site": centres.sites.names[at], "distance": far}
-            for name, at, far in customers
+            {"customer": name, "site": centres.sites.names[site], "distance": distance}
+            for name, site, distance in customers
         ],
         "notes": list(notes),
         "seconds": centres.seconds,

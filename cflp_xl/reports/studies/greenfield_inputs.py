@@ -1,4 +1,4 @@
-"""Greenfield's sites and customers as sheets of inputs, which Solve reads."""
+"""Writes Greenfield's sites and customers as input sheets, so that Solve can take the study further."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,36 +8,43 @@ from cflp_xl.analysis.greenfield.question import Greenfield, Points
 from cflp_xl.cells.page import READING, Page, Value
 from cflp_xl.model import Rules
 from cflp_xl.reading.dataset import GreenfieldDataset, Place, Pricing, Reading, Tariff
-from cflp_xl.reports.inputs.fields import Field, amounts, by_name, place_fields
+from cflp_xl.registry import PAGES
+from cflp_xl.reports.inputs.columns import InputColumn, amount_column, place_columns, with_addresses
 from cflp_xl.reports.inputs.input_sheets import list_page
 from cflp_xl.reports.inputs.reading import reading_page
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, settings_page
-from cflp_xl.reports.studies import PAGES
 
 NEW_SITES = PAGES["greenfield"][-1]
 _SITES = "Sites"
-_TO_USE = f"For Solve, rename this sheet {_SITES}, type in the real costs, and give a rate on Settings."
-_IN_USE = "A row for each site. Type in their costs, and give a rate on Settings."
+_NOTE_AS_RESULT = (
+    f"For Solve, rename this sheet {_SITES}, type in the real costs, and give a rate on Settings."
+)
+_NOTE_AS_INPUT = "A row for each site. Type in their costs, and give a rate on Settings."
 
 
 def sites_page(sites: Points, kept: int) -> Page:
-    """The first so many are `kept`."""
+    """Return the sheet that lists `sites` as inputs. The first `kept` of them exist, and must open."""
     count = len(sites)
-    fields = [amounts("Fixed cost", [0] * count), amounts("Capacity", [inf] * count, infinite="unlimited")]
+    columns = [
+        amount_column("Fixed cost", [0] * count),
+        amount_column("Capacity", [inf] * count, infinite="unlimited"),
+    ]
     if kept:
-        fields.append(Field("Status", ["must open" if at < kept else None for at in range(count)]))
-    fields += place_fields(sites.coordinates, sites.geographic)
-    return replace(list_page(_SITES, _TO_USE, [Field("Site", sites.names)], fields), name=NEW_SITES)
+        columns.append(InputColumn("Status", ["must open" if site < kept else None for site in range(count)]))
+    columns += place_columns(sites.coordinates, sites.geographic)
+    return replace(
+        list_page(_SITES, _NOTE_AS_RESULT, [InputColumn("Site", sites.names)], columns), name=NEW_SITES
+    )
 
 
 def site_rows(results: Sequence[Page]) -> list[list[Value]]:
-    """The list of sites, from its header on."""
+    """Return the header and the rows of the list of sites, which is one of Greenfield's `results`."""
     (page,) = (page for page in results if page.name == NEW_SITES)
     return page.rows[HEADER_ROW - 1 :]
 
 
 def greenfield_settings(sites: int | None) -> list[list[Value]]:
-    """The rows of Settings that only Greenfield reads."""
+    """Return the rows of Settings that only Greenfield reads. `sites` is how many it should place."""
     return [
         [
             "Greenfield sites",
@@ -52,28 +59,32 @@ def greenfield_settings(sites: int | None) -> list[list[Value]]:
     ]
 
 
-def as_workbook(results: Sequence[Page], survey: GreenfieldDataset) -> list[Page]:
-    """The results and the data, for a new workbook in which the sites are already in use."""
+def as_workbook(results: Sequence[Page], dataset: GreenfieldDataset) -> list[Page]:
+    """Return the pages of a new workbook: Greenfield's `results`, and its sites and customers as inputs."""
     pages = [page for page in results if page.name not in (NEW_SITES, READING)]
-    if survey.warnings:
-        pages.append(
-            reading_page(Reading(warnings=tuple(f"In the original files: {one}" for one in survey.warnings)))
-        )
+    if dataset.warnings:
+        warnings = tuple(f"In the original files: {warning}" for warning in dataset.warnings)
+        pages.append(reading_page(Reading(warnings=warnings)))
     (sites,) = (page for page in results if page.name == NEW_SITES)
-    sites = replace(sites, name=_SITES, rows=[sites.rows[0], [_IN_USE], *sites.rows[2:]])
+    sites = replace(sites, name=_SITES, rows=[sites.rows[0], [_NOTE_AS_INPUT], *sites.rows[2:]])
     return [
         *pages,
         sites,
-        _customers_page(survey.question, (survey.reading and survey.reading.places) or ()),
-        _settings_page(survey.question, survey.time_limit),
+        _customers_page(dataset.question, (dataset.reading and dataset.reading.places) or ()),
+        _settings_page(dataset.question, dataset.time_limit),
     ]
 
 
 def _customers_page(question: Greenfield, found: Sequence[Place]) -> Page:
     customers = question.customers
-    fields = [amounts("Demand", question.demands), *place_fields(customers.coordinates, customers.geographic)]
-    fields = by_name(customers.names, fields, found)
-    return list_page("Customers", "A row for each customer.", [Field("Customer", customers.names)], fields)
+    columns = [
+        amount_column("Demand", question.demands),
+        *place_columns(customers.coordinates, customers.geographic),
+    ]
+    columns = with_addresses(customers.names, columns, found)
+    return list_page(
+        "Customers", "A row for each customer.", [InputColumn("Customer", customers.names)], columns
+    )
 
 
 def _settings_page(question: Greenfield, time_limit: float) -> Page:

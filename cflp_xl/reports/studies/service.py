@@ -1,98 +1,132 @@
-"""The sheet of cost against service level."""
+"""Reports on the what-if that finds the least cost for each service level.
 
-from collections.abc import Sequence
+A service level is the share of all demand that is delivered from within the service distance.
+"""
+
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cflp_xl.analysis.what_ifs import Case, ServiceLevels
 from cflp_xl.cells.page import Chart, Outcome, Series, Value
 from cflp_xl.model.wording import money, number, percent
-from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table, stamp
-from cflp_xl.reports.layout.formats import COUNT, PERCENT, SHARE, money_format
+from cflp_xl.registry import PAGES
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table, solved_subtitle
+from cflp_xl.reports.layout.formats import COUNT, PERCENT, SERVICE_LEVEL, SHARE, money_format
 from cflp_xl.reports.layout.styles import NAVY, NOTE
-from cflp_xl.reports.plan.network import LEVEL
-from cflp_xl.reports.studies import PAGES
-from cflp_xl.reports.studies.cases import STATUS, case_data, changes, mark_statuses, proof, study
+from cflp_xl.reports.studies.cases import (
+    STATUS_COLUMN,
+    STATUS_WORDS,
+    case_data,
+    changes_down_rows,
+    proof_fact,
+    study_builder,
+    style_statuses,
+)
 
 (SERVICE,) = PAGES["service"]
 
 
-def outcome(result: ServiceLevels, limit: float, notes: Sequence[str], unit: str | None = None) -> Outcome:
-    problem, cheapest, highest = result.problem, result.cheapest, result.highest
-    within = f"{number(result.distance)} {unit or ''}".strip()
-    rows: list[tuple[Value, Case]] = [("none", cheapest), *result.cases.items(), ("highest", highest)]
-    plans = [(target, case) for target, case in rows if case.cost is not None]
-    sums = money_format(case.cost or 0.0 for _, case in plans)
-    summary = f"The cheapest plan delivers {percent(cheapest.covered or 0)} of demand within {within}."
+def outcome(
+    result: ServiceLevels, time_limit: float, notes: Sequence[str], unit: str | None = None
+) -> Outcome:
+    """Return the Service sheet, with a summary, text and JSON. `unit` is that of distances, if known."""
+    cheapest, highest = result.cheapest, result.highest
+    distance = f"{number(result.distance)} {unit or ''}".strip()
+    summary = f"The cheapest plan delivers {percent(cheapest.covered or 0)} of demand within {distance}."
     facts = [
-        Fact("Service distance", result.distance, remark=unit and f"In {unit}."),
+        Fact("Service distance", result.distance, remark=f"In {unit}." if unit else None),
         Fact(
-            "Cheapest plan", cheapest.covered, LEVEL, f"Of all demand. It costs {money(cheapest.cost or 0)}."
+            "Cheapest plan",
+            cheapest.covered,
+            SERVICE_LEVEL,
+            f"Of all demand. It costs {money(cheapest.cost or 0)}.",
         ),
     ]
     if highest.cost is not None:
-        most = "highest level" if highest.proven else "highest level found"
-        more = money(highest.above(cheapest) or 0)
-        summary += f" The {most}, {percent(highest.covered or 0)}, costs {more} more."
-        facts.append(Fact(most.capitalize(), highest.covered, LEVEL, f"It costs {more} more."))
-    sheet = study(SERVICE, "Cost against service level", stamp(problem))
-    sheet.facts([*facts, proof(result.proven, result.seconds, limit)])
-    chart_row = sheet.room_for_chart()
-    table = _table(sheet, result, plans, sums)
-    series = (Series("Total cost", table.column(1), table.column(2), NAVY, 2.25, "circle"),)
-    title = "Least cost for each service level" + ("" if result.proven else " (partly unproven)")
-    axes: dict[str, Any] = {"x_title": f"% of demand within {within}", "y_title": "Total cost"}
-    axes["x_range"] = _span([100 * (case.covered or 0) for _, case in plans], 1, 100)
-    sheet.chart(Chart("scatter", title, series, chart_row, 1, 560, **axes))
-    sheet.text(["Each row is a new best plan. Between two rows the cost need not follow the line."], NOTE)
-    if failed := [(level, case) for level, case in result.cases.items() if case.cost is None]:
-        sheet.heading("Levels without a plan")
-        sheet.text(f"{percent(level)}: {STATUS[case.status]}. {case.reason}" for level, case in failed)
-    sheet.notes(notes)
+        label = "highest level" if highest.proven else "highest level found"
+        extra_cost = money(highest.above(cheapest) or 0)
+        summary += f" The {label}, {percent(highest.covered or 0)}, costs {extra_cost} more."
+        facts.append(Fact(label.capitalize(), highest.covered, SERVICE_LEVEL, f"It costs {extra_cost} more."))
 
-    def data(case: Case) -> dict[str, Any]:
-        return {"share": case.covered, **case_data(problem, case)}
+    builder = study_builder(SERVICE, "Cost against service level", solved_subtitle(result.problem))
+    builder.facts([*facts, proof_fact(result.proven, result.seconds, time_limit)])
+    chart_row = builder.room_for_chart()
+    by_target: dict[Value, Case] = {"none": cheapest}
+    by_target.update(result.cases.items())
+    by_target["highest"] = highest
+    plans = {target: case for target, case in by_target.items() if case.cost is not None}
+    table = _add_table(builder, result, plans)
+    builder.chart(_chart(result, list(plans.values()), table, distance, chart_row))
+    builder.text(["Each row is a new best plan. Between two rows the cost need not follow the line."], NOTE)
+    if failed := {level: case for level, case in result.cases.items() if case.cost is None}:
+        builder.heading("Levels without a plan")
+        builder.text(
+            f"{percent(level)}: {STATUS_WORDS[case.status]}. {case.reason}" for level, case in failed.items()
+        )
+    builder.notes(notes)
+    return Outcome([builder.page], summary, str(builder), _data(result, notes))
 
-    found = {
+
+def _add_table(builder: PageBuilder, result: ServiceLevels, plans: dict[Value, Case]) -> Table:
+    """Add a row for each of the `plans`, which are keyed by their target."""
+    cases, least_cost = plans.values(), result.cheapest.cost
+    amounts = money_format(case.cost or 0.0 for case in cases)
+    extra_costs = [case.above(result.cheapest) or 0.0 for case in cases]
+    columns: dict[Column, Iterable[Value]] = {
+        Column("Target", SHARE): plans,
+        Column("Reached", PERCENT): [100 * (case.covered or 0) for case in cases],
+        Column("Total cost", amounts): [case.cost for case in cases],
+        Column("Above the cheapest", amounts): extra_costs,
+        Column("As a share", SHARE): [
+            extra / abs(least_cost) if least_cost else None for extra in extra_costs
+        ],
+        Column("Sites open", COUNT): [len(case.open) for case in cases],
+    }
+    if not result.proven:
+        columns[Column("Lower bound", amounts)] = [case.lower_bound for case in cases]
+    columns[STATUS_COLUMN] = [STATUS_WORDS[case.status] for case in cases]
+    columns[Column("Change from the row above")] = [
+        "; ".join(phrases) or "the same sites" for phrases in changes_down_rows(result.problem, cases)
+    ]
+    table = builder.table_by_columns(columns)
+    style_statuses(builder, table.column("Status"))
+    return table
+
+
+def _chart(result: ServiceLevels, cases: Sequence[Case], table: Table, distance: str, row: int) -> Chart:
+    """Return the chart of the total cost against the level reached."""
+    series = Series(
+        "Total cost",
+        table.column("Reached"),
+        table.column("Total cost"),
+        NAVY,
+        line_width=2.25,
+        marker="circle",
+    )
+    levels = [100 * (case.covered or 0) for case in cases]
+    return Chart(
+        "scatter",
+        "Least cost for each service level" + ("" if result.proven else " (partly unproven)"),
+        (series,),
+        row,
+        column=1,
+        width=560,
+        x_title=f"% of demand within {distance}",
+        y_title="Total cost",
+        x_range=(max(0, round(min(levels)) - 1), min(100, round(max(levels)) + 1)),
+    )
+
+
+def _data(result: ServiceLevels, notes: Sequence[str]) -> dict[str, Any]:
+    def level_data(case: Case) -> dict[str, Any]:
+        return {"share": case.covered, **case_data(result.problem, case)}
+
+    return {
         "proven": result.proven,
         "distance": result.distance,
-        "cheapest": data(cheapest),
-        "levels": [{"target": level, **data(case)} for level, case in result.cases.items()],
-        "highest": data(highest),
+        "cheapest": level_data(result.cheapest),
+        "levels": [{"target": level, **level_data(case)} for level, case in result.cases.items()],
+        "highest": level_data(result.highest),
         "notes": list(notes),
         "seconds": result.seconds,
     }
-    return Outcome([sheet.page], summary, str(sheet), found)
-
-
-def _span(values: list[float], margin: float, most: float) -> tuple[float, float]:
-    return max(0, round(min(values)) - margin), min(most, round(max(values)) + margin)
-
-
-def _table(sheet: PageBuilder, result: ServiceLevels, plans: list[tuple[Value, Case]], sums: str) -> Table:
-    cheapest, bounds = result.cheapest, not result.proven
-    columns = [Column("Target", SHARE), Column("Reached", PERCENT), Column("Total cost", sums)]
-    columns += [Column("Above the cheapest", sums), Column("As a share", SHARE), Column("Sites open", COUNT)]
-    columns += [
-        *[Column("Lower bound", sums)] * bounds,
-        Column("Status", "General"),
-        Column("Change from the row above"),
-    ]
-    rows: list[list[Value]] = []
-    before = Case()
-    for target, case in plans:
-        extra = case.above(cheapest) or 0.0
-        figures = [
-            100 * (case.covered or 0),
-            case.cost,
-            extra,
-            extra / abs(cheapest.cost) if cheapest.cost else None,
-            len(case.open),
-        ]
-        steps = "; ".join(changes(result.problem, case, before))
-        rows.append(
-            [target, *figures, *[case.lower_bound] * bounds, STATUS[case.status], steps or "the same sites"]
-        )
-        before = case
-    table = sheet.table(columns, rows)
-    mark_statuses(sheet, table.column(len(columns) - 2))
-    return table
