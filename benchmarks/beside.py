@@ -14,10 +14,12 @@ import subprocess
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.instances import cornuejols, listed, load
+from benchmarks.network import towns
 from benchmarks.solver import AGAINST_PEERS, paper_instances, under_each_rule
 from benchmarks.tables import Rows, show
 from benchmarks.what_ifs import SCENARIOS, TODAY, textbook
@@ -38,8 +40,11 @@ ASKED = {
 }
 c.solve(c.generate(5, 10, 2, 1, 0))
 while job := pickle.load(sys.stdin.buffer):
-    arrays, rules, question, more = job
-    problem = c.Problem(*arrays, rules=c.Rules(**rules))
+    arrays, rules, plants, keywords, question, more = job
+    if plants:
+        c.solve(c.Problem([[1], [2]], [1, 1], [1], [1, 1], plants=c.Plants([[1, 1], [1, 1]], None, [1, 1])))
+        keywords["plants"] = c.Plants(**plants)
+    problem = c.Problem(*arrays, rules=c.Rules(**rules), **keywords)
     started = time.perf_counter()
     answer = ASKED[question](problem, *more)
     seconds = time.perf_counter() - started
@@ -75,6 +80,12 @@ def _other_seeds() -> Iterator[Work]:
             yield Work(f"{m} x {n}, ratio {ratio}", [cornuejols(m, n, ratio, seed) for seed in range(2, 8)])
 
 
+def _networks() -> Iterator[Work]:
+    for region in "eu", "us":
+        for m, n in (30, 200), (100, 1000):
+            yield Work(f"{region}, {m} x {n}, with plants and a target", [towns(region, 0, m, n)])
+
+
 PARTS = {
     "proofs": lambda: _published(AGAINST_PEERS),
     "orlib": lambda: [Work("all 49", [load(name).problem for name in listed("orlib")])],
@@ -84,6 +95,7 @@ PARTS = {
     "rules": lambda: (Work(name, [problem]) for name, problem in under_each_rule().items()),
     "what_ifs": _what_ifs,
     "seeds": _other_seeds,
+    "networks": _networks,
 }
 
 
@@ -100,7 +112,9 @@ def _time_once(worker: "subprocess.Popen[bytes]", work: Work) -> tuple[float, li
     for problem in work.problems:
         arrays = problem.costs, problem.capacities, problem.demands, problem.fixed_costs
         rules = {name: getattr(problem.rules, name) for name in problem.rules.in_force()}
-        _send(worker, (arrays, rules, work.question, work.more))
+        plants = asdict(problem.plants) if problem.plants else None
+        keywords = {"products": problem.products, "distances": problem.distances} if plants else {}
+        _send(worker, (arrays, rules, plants, keywords, work.question, work.more))
         answers.append(pickle.load(worker.stdout))
     return sum(seconds for seconds, _ in answers), [cost for _, cost in answers]
 

@@ -140,7 +140,7 @@ def children(model: SourcingModel, relaxed: Relaxed) -> list[Node]:
 
 
 def _branch_on_site(relaxed: Relaxed) -> list[Node]:
-    """The two children that close and open a fractional site with high earnings. None if no site is free."""
+    """The two children that close and open a fractional site with high earnings. Empty if no site is free."""
     earned = np.where(relaxed.node.decided == FREE, relaxed.earned, 0.0)
     merits = relaxed.fractionality * (earned + (1e-3 * earned.max() or 1))
     site, nodes = int(merits.argmax()), []
