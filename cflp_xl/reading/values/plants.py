@@ -65,7 +65,8 @@ def _who_makes_what(plants: Side, products: Side, lines: Sequence[Line], reader:
     A line says so by a tick under the product, or by the product's name in a cell.
     """
     makes_lines = [line for line in lines if line.role == MAKES and PLANT in line.names]
-    made, is_mentioned = np.zeros((len(plants), len(products)), bool), np.zeros(len(plants), bool)
+    made = np.zeros((len(plants), len(products)), bool)
+    is_mentioned = np.zeros(len(plants), bool)
     for line in makes_lines:
         for row, plant in enumerate(plants.places(line.names[PLANT]).tolist()):
             ref, is_mentioned[plant] = line.ref(row), True

@@ -91,7 +91,8 @@ def _marked_sites_and_plants(
 
     A setting that lists sites may also name a plant, if no site has that name.
     """
-    found, site_count = sites.marked(rule, sites.reader, plants.names.names if plants else ()), len(sites)
+    found = sites.marked(rule, sites.reader, plants.names.names if plants else ())
+    site_count = len(sites)
     marked_plants = {
         *(plants.marked(rule, sites.reader) if plants else ()),
         *(index - site_count for index in found if index >= site_count),

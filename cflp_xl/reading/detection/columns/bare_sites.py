@@ -38,7 +38,7 @@ def find_bare_sites(
     if lists.of(SITE).defining or not customers:
         return
     origins, customer_names = names_in_lanes(lanes, SITE), lists.names(CUSTOMER)
-    taken = {found.table for found in lanes} | {listing.table for listing in lists}
+    taken = {lane_table.table for lane_table in lanes} | {listing.table for listing in lists}
     offers = (_as_sites(table, located, customer_names) for table in tables if table not in taken)
     found = [
         listing for listing in offers if listing and _agrees_with_lanes(listing, origins, customer_names)
@@ -62,29 +62,22 @@ def _agrees_with_lanes(listing: Listing, origins: Names, customer_names: Names) 
 
 def _add_marked_sites(customers: Listing, lists: Lists) -> None:
     """Add the sites that a list of customers marks: by a yes under "Candidate", or by their kind."""
-    table, sheet = customers.table, customers.sheet
+    table, sheet, keys = customers.table, customers.sheet, list(customers.keys)
     sites = next(iter(lists.on(table).of(SITE)), None)
-    column = next(
-        (
-            column
-            for column in table.outer_columns
-            if column != customers.keys[0] and _marks_candidates(table, column)
-        ),
-        None,
-    )
-    if column is None:
+    marking = [
+        column for column in table.outer_columns if column != keys[0] and _marks_candidates(table, column)
+    ]
+    if not marking:
         if sites is None and (kinds := find_kinds(table, lists)) and len(rows := rows_of_side(kinds, SITE)):
-            lists.append(Listing(table, SITE, list(customers.keys), rows=rows))
+            lists.append(Listing(table, SITE, keys, rows=rows))
         return
     if sites is None:
-        lists.append(
-            sites := Listing(table, SITE, list(customers.keys), rows=table.rows, repeats=customers.repeats)
-        )
-    marks = table.labels(column)
+        sites = Listing(table, SITE, keys, rows=table.rows, repeats=customers.repeats)
+        lists.append(sites)
+    column = marking[0]
+    marks, (_, title) = table.labels(column), heading_of(table, column)
     sites.rows = np.intersect1d(sites.rows, marks.rows[marks.where(words.yes_or_no)])
-    sites.add(
-        ListColumn(CANDIDATE, column, heading_of(table, column)[1], overridden=column in table.overridden)
-    )
+    sites.add(ListColumn(CANDIDATE, column, title, overridden=column in table.overridden))
     sheet.use(table.rows, sites.columns)
     has_demand = sheet.kinds[block_index(customers.rows, customers.columns)].any(axis=1)
     customers.rows = customers.rows[has_demand | ~np.isin(customers.rows, sites.rows)]
@@ -114,10 +107,8 @@ def _as_sites(table: Table, located: Sequence[Table], customer_names: Names) -> 
         or any(is_taken(table, column) for column in table.columns[:3])
     ):
         return None
-    keys, has_locations = (
-        ranked_name_columns(table, SITE, table.columns.stop),
-        table in located or has_address(table),
-    )
+    keys = ranked_name_columns(table, SITE, table.columns.stop)
+    has_locations = table in located or has_address(table)
     columns = [field.at for field in optional_fields(table)]
     if (
         not keys

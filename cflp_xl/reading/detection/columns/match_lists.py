@@ -124,22 +124,25 @@ def _split_by_echelon(listing: Listing, lists: Lists, lane_names: dict[str, Name
 
 def _plant_rows(listing: Listing, lists: Lists, lane_names: dict[str, Names]) -> Bools:
     """Marks the rows that are plants: by the lanes, or else by a column of kinds, or else by the heading."""
-    labels, says_plant = listing.labels(), words.echelon(listing.heading) == PLANT
+    labels = listing.labels()
+    is_headed_as_plants = words.echelon(listing.heading) == PLANT
     is_plant, is_site = labels.among(lane_names[PLANT]), labels.among(lane_names[SITE])
     if (is_plant & ~is_site).any() and (is_site & ~is_plant).any():
         return is_plant & ~is_site
-    if is_plant.any():
-        return np.full(len(is_plant), is_plant.sum() + says_plant > is_site.sum())
+    if is_plant.any():  # The whole list goes with the majority, and its heading breaks a tie.
+        lead = int(is_plant.sum()) - int(is_site.sum())
+        return np.full(len(is_plant), lead > 0 or (lead == 0 and is_headed_as_plants))
     if (kinds := find_kinds(listing.table, lists)) and {*map(words.echelon, kinds.names)} >= {PLANT, SITE}:
         of_plant_kind = kinds.where(lambda name: words.echelon(name) == PLANT)
         return np.isin(listing.rows, kinds.rows[of_plant_kind]) & ~is_site
+    # A list headed "Plant" holds the sites, unless there is another list, of sites, for its plants to feed.
     other_headings = (
         other.heading for other in lists.of(SITE).keyed if not overlap(labels.names, other.labels().known)
     )
     has_sites_to_feed = any(
         words.echelon(title) != PLANT and words.side_in(title) == SITE for title in other_headings
     )
-    return np.full(len(is_site), says_plant and has_sites_to_feed and not is_site.any())
+    return np.full(len(is_site), is_headed_as_plants and has_sites_to_feed and not is_site.any())
 
 
 def _choose_name_column(listing: Listing, lane_names: Names) -> None:
@@ -261,37 +264,38 @@ def _add_doubtful_rows(
     listing: Listing, lane_names: Names, other_sides: Lists, located: Sequence[Table]
 ) -> None:
     """Add each doubtful row that the lanes name or, where there are no lanes, that has a location."""
-    sheet, sure = listing.sheet, listing.labels()
+    table, sheet, sure = listing.table, listing.sheet, listing.labels()
     unlisted_names = [name for name in lane_names.names if name not in sure.known][:SAMPLE]
-    axes = [column for column in listing.table.outer_columns if words.is_axis(listing.table.title(column))]
-    repeats, elsewhere = (
-        listing.repeats or sure.repeats,
-        [table for table in located if table is not listing.table],
-    )
+    axes = [column for column in table.outer_columns if words.is_axis(table.title(column))]
+    may_repeat = listing.repeats or sure.repeats
+    located_elsewhere = [other for other in located if other is not table]
 
-    def belongs(row: int) -> bool:
-        name = sheet.text(row, listing.keys[0])
-        if not sheet.kinds[row, listing.columns].any():
-            if name in sure.known or any(name in other.labels().known for other in other_sides):
-                return False
-            return (
-                name in lane_names
-                if lane_names
-                else _is_placed(listing, row, axes, has_numbers=False)
-                or (not axes and _is_within_list(listing, row))
-            )
-        if (sheet.used[row, listing.columns].any() and not listing.overridden) or (
-            name in sure.known and not repeats
-        ):
+    def empty_row_belongs(row: int, name: str) -> bool:
+        if name in sure.known or any(name in other.labels().known for other in other_sides):
             return False
         if lane_names:
-            return name in lane_names or bool(
-                likely_name(name, unlisted_names, 0.75) and not words.is_total(name)
-            )
-        return _is_placed(listing, row, axes, has_numbers=True) or _is_located(name, elsewhere)
+            return name in lane_names
+        return _is_placed(listing, row, axes, has_numbers=False) or (
+            not axes and _is_within_list(listing, row)
+        )
 
-    kept = np.array(list(filter(belongs, listing.doubtful.tolist())), int)
-    listing.rows = np.sort(np.concatenate([listing.rows, kept]))
+    def filled_row_belongs(row: int, name: str) -> bool:
+        is_claimed = sheet.used[row, listing.columns].any() and not listing.overridden
+        if is_claimed or (name in sure.known and not may_repeat):
+            return False
+        if not lane_names:
+            return _is_placed(listing, row, axes, has_numbers=True) or _is_located(name, located_elsewhere)
+        # A misspelt name is kept too, so that it is reported.
+        return name in lane_names or bool(
+            likely_name(name, unlisted_names, 0.75) and not words.is_total(name)
+        )
+
+    kept = []
+    for row in listing.doubtful.tolist():
+        belongs = filled_row_belongs if sheet.kinds[row, listing.columns].any() else empty_row_belongs
+        if belongs(row, sheet.text(row, listing.keys[0])):
+            kept.append(row)
+    listing.rows = np.sort(np.concatenate([listing.rows, np.array(kept, int)]))
     sheet.use(listing.rows, listing.columns)
 
 

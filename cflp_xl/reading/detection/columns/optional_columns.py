@@ -125,7 +125,8 @@ def _as_further_columns(
     table: Table, side: str, fields: list[ListColumn], lists: Lists, lanes: Sequence[LaneTable]
 ) -> Listing | None:
     """The table as a list that adds `fields` to the places of `side`, or None if it does not name them."""
-    names, has_own_list = lists.names(side) or names_in_lanes(lanes, side), bool(lists.on(table).defining)
+    names = lists.names(side) or names_in_lanes(lanes, side)
+    has_own_list = bool(lists.on(table).defining)
     keys = [column for column in free_keys(table, fields) if table.is_worded(column) or not has_own_list]
     if not names or not keys:
         return None

@@ -153,7 +153,8 @@ def _products_made(lists: Lists, offered: Names) -> list[str]:
 
 def _variant_columns(listing: Listing) -> dict[str, int]:
     """The columns of a list that could tell its rows apart, by what they hold."""
-    table, taken = listing.table, {*listing.keys[:1], *(field.at for field in listing.fields)}
+    table = listing.table
+    taken = {*listing.keys[:1], *(field.at for field in listing.fields)}
     return {
         kind: column
         for column in reversed(table.outer_columns)

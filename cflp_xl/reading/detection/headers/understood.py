@@ -40,7 +40,10 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.numbers import CURRENCY_CODES
 
 # What the numbers of a role measure.
-_QUANTITY, _LUMP_SUM, _UNIT_COST, _LENGTH = "quantity", "lump sum", "cost per unit", "length"
+_QUANTITY = "quantity"
+_LUMP_SUM = "lump sum"
+_UNIT_COST = "cost per unit"
+_LENGTH = "length"
 
 _MEASURES = words.phrases(vocabulary.MEASURES)
 _MEASURE_WORDS = frozenset(word for phrase in _MEASURES for word in phrase) | word_set("unit item piece")

@@ -38,11 +38,9 @@ class Heading(NamedTuple):
     tag: Words  # The words that could name a size: "Capacity (large)".
 
 
-SITE_WORDS, CUSTOMER_WORDS, NAME_WORDS = (
-    word_set(vocabulary.SITES),
-    word_set(vocabulary.CUSTOMERS),
-    word_set(vocabulary.NAMES),
-)
+SITE_WORDS = word_set(vocabulary.SITES)
+CUSTOMER_WORDS = word_set(vocabulary.CUSTOMERS)
+NAME_WORDS = word_set(vocabulary.NAMES)
 UNITS = word_set(vocabulary.UNITS) | CURRENCY_CODES
 FILLER = UNITS | SITE_WORDS | CUSTOMER_WORDS | word_set(vocabulary.FILLER)
 _PHRASES = [
@@ -55,11 +53,9 @@ _BY_FIRST_WORD: dict[str, list[int]] = {}  # Indices into _PHRASES.
 for _index, (_phrase, *_) in enumerate(_PHRASES):
     _BY_FIRST_WORD.setdefault(_phrase[0], []).append(_index)
 _WORDS_OF = {field: word_set(text) for field, text in vocabulary.FIELDS.items()}
-_RESULTS, _TOTALS, _REMARKS = (
-    word_set(vocabulary.RESULTS),
-    word_set(vocabulary.TOTALS),
-    word_set(vocabulary.REMARKS),
-)
+_RESULTS = word_set(vocabulary.RESULTS)
+_TOTALS = word_set(vocabulary.TOTALS)
+_REMARKS = word_set(vocabulary.REMARKS)
 _DETAILS, _FIRM, _LIMITS, _LIMITED = map(
     word_set, (vocabulary.DETAILS, vocabulary.FIRM, vocabulary.LIMITS, vocabulary.LIMITED)
 )
@@ -151,15 +147,13 @@ def is_id(text: str, side: str) -> bool:
 
 
 def side_named(text_words: Words) -> str | None:
-    """Whichever of SITE and CUSTOMER is mentioned first."""
-    return next(
-        (
-            SITE if mentioned in SITE_WORDS else CUSTOMER
-            for mentioned in text_words
-            if mentioned in SITE_WORDS | CUSTOMER_WORDS
-        ),
-        None,
-    )
+    """Whichever of SITE and CUSTOMER is mentioned first, if any."""
+    for word in text_words:
+        if word in SITE_WORDS:
+            return SITE
+        if word in CUSTOMER_WORDS:
+            return CUSTOMER
+    return None
 
 
 def side_in(text: str) -> str | None:

@@ -62,7 +62,8 @@ def could_name(table: Table, column: int) -> bool:
     if (overridden := table.overridden.get(column)) and overridden not in ADDRESS:
         return overridden in (SITE, CUSTOMER, PLANT)
     is_text = table.share(column, TEXT, MARK) >= 0.5
-    variant, is_corner = words.variant(title), table.sheet.flipped and column == table.columns[0]
+    variant = words.variant(title)
+    is_corner = table.sheet.flipped and column == table.columns[0]
     if variant and not side_by_header(table, column) and not (is_corner and variant != SIZE):
         return False
     if is_text:
@@ -207,10 +208,8 @@ def is_constant_per_name(table: Table, key: int, column: int) -> bool:
     if column >= table.sheet.width:
         return True
     filled = table.sheet.kinds[table.rows, column] == NUMBER
-    which, values = (
-        table.labels(key).filled_down().which[filled],
-        table.sheet.values[table.rows[filled], column],
-    )
+    which = table.labels(key).filled_down().which[filled]
+    values = table.sheet.values[table.rows[filled], column]
     value_of_name = np.zeros(which.max(initial=0) + 1)
     value_of_name[which] = values
     return bool((value_of_name[which] == values).all())

@@ -30,6 +30,12 @@ _HEADERS = words.word_set("value name item key description") | _TITLES
 _COMMON = {"method", "site count", "distance unit", "cost basis", "decimal mark", "time limit"}
 _COMMON |= {"must close", "open today", "objective", "period"}
 _MOST_SETTINGS = 50  # In one table.
+_RATE_OF_LEG = {
+    "inbound": "inbound rate",
+    "trunk": "inbound rate",
+    "direct": "direct rate",
+    "outbound": "rate",
+}
 _SERVICE = ("service distance", "service level")
 _NAME_LISTS = {"must open", "must close", "open today", "keep sites"}
 
@@ -48,26 +54,44 @@ LABELS = [name.capitalize() for name in (*vocabulary.SETTINGS, *vocabulary.SHARE
 @lru_cache(maxsize=1 << 18)
 def setting_named(text: str) -> str | None:
     """The setting that the label `text` stands for, if any."""
-    label_words, all_words = words.outside_brackets(text), words.words(text)
+    label_words = words.outside_brackets(text)
     if not label_words or len(label_words) > 10 or words.is_remark(text):
         return None
-    if name := _PHRASES.get(_normalised(label_words)):
-        if name != "site count":
-            return (
-                name
-                if _normalised(label_words) not in (("max",), ("at", "most")) or "open" in label_words
-                else None
-            )
-        if {"to", "open"} <= {*label_words}:  # "Sites open" alone is often a Solver model's result.
+    if _normalised(label_words) in _PHRASES:
+        return _setting_by_phrase(label_words)
+    if rate := _rate_named(text):
+        return rate
+    field = words.field_of(text)
+    return field if field in vocabulary.SHARED_SETTINGS else None
+
+
+def _setting_by_phrase(label_words: words.Words) -> str | None:
+    """The setting of a label that is in the vocabulary, unless it is too bare to be sure of."""
+    phrase, present = _normalised(label_words), set(label_words)
+    name = _PHRASES[phrase]
+    if name == "site count":
+        if {"to", "open"} <= present:  # "Sites open" alone is often a Solver model's result.
             return "exact sites"
-        return name if {"number", "no", "count", "open"} & {*label_words} else None
-    priced = {"cost", "rate", "price", "tariff", "freight"} & {*label_words} or re.search("[$€£]", text)
-    if priced and words.distance_unit(text) and _RATE_WORDS.issuperset(words.significant(all_words)):
+        return name if {"number", "no", "count", "open"} & present else None
+    if phrase in (("max",), ("at", "most")) and "open" not in present:
+        return None
+    return name
+
+
+def _rate_named(text: str) -> str | None:
+    """The rate that a label such as "Cost per unit per km" or "Inbound freight rate" stands for, if any."""
+    label_words = words.outside_brackets(text)
+    is_priced = {"cost", "rate", "price", "tariff", "freight"} & {*label_words} or re.search("[$€£]", text)
+    if (
+        is_priced
+        and words.distance_unit(text)
+        and _RATE_WORDS.issuperset(words.significant(words.words(text)))
+    ):
         return "rate"
-    leg = next((word for word in label_words if word in ("inbound", "trunk", "direct", "outbound")), None)
+    leg = next((word for word in label_words if word in _RATE_OF_LEG), None)
     if leg and setting_named(re.sub(leg, "", text, flags=re.IGNORECASE).strip(" _-")) == "rate":
-        return {"outbound": "rate", "direct": "direct rate"}.get(leg, "inbound rate")
-    return field if (field := words.field_of(text)) in vocabulary.SHARED_SETTINGS else None
+        return _RATE_OF_LEG[leg]
+    return None
 
 
 def setting(role: str, label: CellRef | None, value: CellRef) -> Line:

@@ -72,7 +72,8 @@ class FieldValues:
         width = 1 + len(variants or ())
         names = [*side.names.names, f"each {side.kind}"] if self.lines else []
         self._merged = MergedLines(pieces, lambda key: names[key // width], reader.log, quiet=side.has_twins)
-        all_values, all_cells = np.full((len(side) + 1, width), nan), np.full((len(side) + 1, width), -1)
+        all_values = np.full((len(side) + 1, width), nan)
+        all_cells = np.full((len(side) + 1, width), -1)
         all_values.flat[self._merged.keys] = self._merged.values
         all_cells.flat[self._merged.keys] = self._merged.cells
         is_given = all_cells[:-1] >= 0

@@ -77,7 +77,8 @@ class Settings:
         """
         ref, times = line.first, line.times or 1
         if ref.kind == TEXT and (match := _WITH_UNIT.fullmatch(ref.text)):
-            parsed, factor = numbers.parse(match[1]), _UNITS.get(line.role, {}).get(words.words(match[2])[0])
+            parsed = numbers.parse(match[1])
+            factor = _UNITS.get(line.role, {}).get(words.words(match[2])[0])
             if parsed and factor and parsed.mark != numbers.EITHER and parsed.value >= 0:
                 return parsed.value * factor * times
         if ref.kind == TEXT and line.overridden and (match := _WITH_REMARK.fullmatch(ref.text)):
