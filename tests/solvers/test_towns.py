@@ -51,7 +51,7 @@ def test_a_search_that_starts_poorly_and_never_looks_for_plans_still_ends_at_the
 
 
 def _unchanged(arguments):
-    return search.Result(next(each for each in arguments if isinstance(each, search.Best)))
+    return search.Result(next(each for each in arguments if isinstance(each, search.Incumbent)))
 
 
 @settings(max_examples=80)
