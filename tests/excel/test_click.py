@@ -51,6 +51,7 @@ def corrected(excel, data):
     return excel.sheet(READING).Range(role)
 
 
+@pytest.mark.slow
 @only_mac  # There the macros choose the sheets to send.
 def test_the_add_in_obeys_corrections_on_the_places(either, planners_file, home):
     lend_index(home)
@@ -62,10 +63,12 @@ def test_the_add_in_obeys_corrections_on_the_places(either, planners_file, home)
     correct_place(lambda: excel.run("CflpSolve"), excel.rows, put)
 
 
+@pytest.mark.slow
 def test_the_add_in_writes_the_reading_when_it_fails_and_obeys_corrections(either, planners_file):
     assert corrected(either(planners_file(UNCLEAR)), DATA).Value == "capacity"
 
 
+@pytest.mark.slow
 def test_the_workbook_writes_the_reading_when_it_fails_and_obeys_corrections(start, workbook):
     excel = start(workbook)
     excel.sheet("Inputs").Range("A4:AH17").ClearContents()
@@ -134,6 +137,7 @@ def test_corrections_that_released_libreoffice_macros_cannot_send_are_left_alone
     assert wire.record("sheet", name) not in reply
 
 
+@pytest.mark.slow
 def test_a_click_on_the_sample_calls_excel_100_times_at_most(start, workbook, system):
     excel = start(workbook)
     excel.click("Solve")
@@ -156,6 +160,7 @@ def slow(start, planners_file):
     return start(planners_file([*cases.SLOW, [], ["Settings"], ["Method", "exhaustive"], ["Time limit", 60]]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("macro", ["CflpStop", "CflpSolve"])
 def test_stop_or_a_second_click_keeps_the_best_plan(slow, macro):
     slow.app.answer_dialogs(6)
@@ -168,6 +173,7 @@ def test_stop_or_a_second_click_keeps_the_best_plan(slow, macro):
     assert (len(slow.messages), slow.app.application.status_bar) == (macro == "CflpSolve", False)
 
 
+@pytest.mark.slow
 @only_windows
 def test_escape_stops_a_solve_only_while_this_excel_is_in_front(slow, system):
     engine, front = system.xlwings.engine, iter([OTHER_PID, OUR_PID])

@@ -49,6 +49,7 @@ def test_a_tab_gets_its_colour_live_and_in_a_saved_file(start, planners_file, mo
     assert openpyxl.load_workbook(path)[RESULTS].sheet_properties.tabColor.rgb == "FF102030"
 
 
+@pytest.mark.slow
 def test_every_button_shows_its_sheet(start, workbook, examined):
     excel = start(workbook)
     for row, (label, *_) in enumerate(excel.rows("Study"), 1):
@@ -69,6 +70,7 @@ def test_progress_is_on_the_status_bar_and_then_cleared(start, workbook):
     assert excel.app.application.vba_get("ScreenUpdating") is True
 
 
+@pytest.mark.slow
 @only_windows
 def test_a_site_typed_below_and_a_customer_typed_after_are_included(start, workbook):
     excel = start(workbook)
@@ -81,6 +83,7 @@ def test_a_site_typed_below_and_a_customer_typed_after_are_included(start, workb
     assert "Oslo" in cells(excel.rows("CFLP Flows"))
 
 
+@pytest.mark.slow
 @only_windows
 def test_the_rule_columns_settings_and_scenarios_are_obeyed(start, workbook):
     excel = start(workbook)
@@ -147,6 +150,7 @@ def test_names_stay_text(start, planners_file):
     assert set(cases.NAMES) <= set(cells(excel.rows("CFLP Flows")))
 
 
+@pytest.mark.slow
 def test_generate_asks_first(start, workbook):
     excel = start(workbook)
     before = excel.rows("Inputs")
@@ -172,6 +176,7 @@ def test_before_set_up_there_is_one_instruction(system, workbook, monkeypatch):
     assert (excel.messages, system.commands) == ([message], [])
 
 
+@pytest.mark.slow
 def test_when_python_crashes_old_results_do_not_pass_for_new(start, workbook, system):
     excel = start(workbook)
     excel.click("Solve (Method 1)")

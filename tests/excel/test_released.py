@@ -39,6 +39,7 @@ def test_the_old_add_in_calculates(system, monkeypatch, planners_file):
     assert answer == [[pytest.approx(cases.SMALL_COST)]]
 
 
+@pytest.mark.slow
 def test_check_set_up_says_to_refresh_and_then_the_click_is_quick(start, workbook, system, examined):
     excel = start(workbook)
     excel.click("Check set-up")

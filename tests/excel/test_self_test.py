@@ -17,7 +17,7 @@ def checked(excel):
     """Each line's result, and the report."""
     excel.run("CflpCheck")
     rows = excel.rows(CHECK)
-    at = next(at for at, row in enumerate(rows) if str(row[0]).startswith("Report"))
+    at = next(at for at, row in enumerate(rows) if str(row[0]).startswith("To report a bug"))
     return {row[0]: row[1] for row in rows[5 : at - 1]}, words(rows[at + 1 :])
 
 
@@ -38,15 +38,15 @@ def test_each_fault_of_a_host_is_found_and_no_folder_is_named(
     start, planners_file, examined, system, monkeypatch
 ):
     excel = start(planners_file(cases.SMALL))
-    plain = ranges.plain
-    monkeypatch.setattr(ranges, "_typed", lambda value: "" if value is None else value)
+    to_cell = ranges.to_cell
+    monkeypatch.setattr(ranges, "_as_typed", lambda value: "" if value is None else value)
     monkeypatch.setattr(ranges, "date", type("Never", (), {}))
     monkeypatch.setattr(
-        ranges, "plain", lambda v: round(v * 2.0, 4) if isinstance(v, int | float) else plain(v)
+        ranges, "to_cell", lambda v: round(v * 2.0, 4) if isinstance(v, int | float) else to_cell(v)
     )
     monkeypatch.setitem(charts._NEEDS, "format", "never")
     monkeypatch.setattr(
-        doctor, "_cache", lambda: doctor.Finding("Cache", r"C:\Users\Zoë B\x.nbi is gone", "?")
+        doctor, "_check_compiled", lambda: doctor.Finding("Cache", r"C:\Users\Zoë B\x.nbi is gone", "?")
     )
     results, report = checked(excel)
     assert {results[name] for name in cases.SELF_TESTS} == {"Fault"}

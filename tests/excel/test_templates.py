@@ -46,6 +46,7 @@ def git_url(_):
     return f"git+{PROJECT.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_an_installed_package_brings_the_workbook_and_the_add_in(tmp_path, source):
     site = tmp_path / "site"

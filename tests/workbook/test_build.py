@@ -39,6 +39,7 @@ def test_the_committed_file_is_not_stale(name):
     assert changed == [], "Run: python -m workbook"
 
 
+@pytest.mark.slow
 def test_two_builds_give_the_same_bytes():
     assert build.workbook() == build.workbook()
 
@@ -48,6 +49,7 @@ def test_the_workbook_follows_the_open_xml_schemas(name):
     assert faults(template(name)) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("platform", PLATFORMS)
 def test_the_vba_compiles(platform):
     # The add-in has every module that the workbook has.
@@ -55,6 +57,7 @@ def test_the_vba_compiles(platform):
     assert errors(template("CFLP.xlam"), PLATFORMS[platform]) == []
 
 
+@pytest.mark.slow
 def test_the_static_check_finds_a_planted_slip(tmp_path):
     path = tmp_path / "slip.xlsm"
     with ExcelFile(template("CFLP.xlsm")) as book:

@@ -160,8 +160,7 @@ Public Sub CalcFinishChart(fields As Variant)
 End Sub
 
 Private Sub SetAxisScale(chartAxis As Object, ByVal minimum As String, ByVal maximum As String, _
-        ByVal numberFormat As String, _
-        ByVal interval As String)
+        ByVal numberFormat As String, ByVal interval As String)
     chartAxis.LinkNumberFormatToSource = False
     chartAxis.NumberFormat = CalcFormat(ThisComponent, numberFormat)
     chartAxis.CharHeight = 9

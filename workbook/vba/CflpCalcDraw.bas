@@ -249,8 +249,8 @@ Public Function CalcColour(ByVal code As String) As Long
     If code = "" Then
         CalcColour = -1
     Else
-        CalcColour = CLng("&H" & Left$(code, 2)) * 65536 + CLng("&H" & Mid$(code, 3, 2)) * 256 + CLng("&H" & _
-            Right$(code, 2))
+        CalcColour = CLng("&H" & Left$(code, 2)) * 65536 + CLng("&H" & Mid$(code, 3, 2)) * 256 _
+            + CLng("&H" & Right$(code, 2))
     End If
 End Function
 

@@ -65,7 +65,7 @@ Private Function EmptySheet(book As Workbook, ByVal sheetName As String) As Stri
     Dim sheet As Worksheet
     If Not SheetExists(book, sheetName) Then
         If book.ProtectStructure Then
-            EmptySheet = "The workbook is protected, so no sheet can be plotted. Choose Review > Protect Workbook."
+            EmptySheet = "The workbook is protected, so no sheet can be added. Choose Review > Protect Workbook."
             Exit Function
         End If
         book.Worksheets.Add(After:=book.Sheets(book.Sheets.Count), Count:=1).Name = sheetName
@@ -139,8 +139,7 @@ End Sub
 Private Sub SetPaper(sheet As Worksheet, fields As Variant)
     Dim titleRows As String
     On Error Resume Next ' As above.
-    titleRows = IIf(fields(PAPER_HEADER_ROW) = "0", "", "$" & fields(PAPER_HEADER_ROW) & ":$" & _
-        fields(PAPER_HEADER_ROW))
+    If fields(PAPER_HEADER_ROW) <> "0" Then titleRows = "$" & fields(PAPER_HEADER_ROW) & ":$" & fields(PAPER_HEADER_ROW)
     With sheet.PageSetup
         If Replace(.PrintArea, "$", "") <> fields(PAPER_AREA) Then .PrintArea = fields(PAPER_AREA)
         If .PrintTitleRows <> titleRows Then .PrintTitleRows = titleRows
@@ -196,8 +195,7 @@ Private Sub ApplyStyle(area As Range, fields As Variant)
         area.Interior.Color = Colour(fields(STYLE_FILL))
     End If
     area.HorizontalAlignment = Switch(fields(STYLE_ALIGN) = "left", xlLeft, fields(STYLE_ALIGN) = "center", xlCenter, _
-        fields(STYLE_ALIGN) = "right", xlRight, _
-        True, xlGeneral)
+        fields(STYLE_ALIGN) = "right", xlRight, True, xlGeneral)
     area.WrapText = (fields(STYLE_WRAP) = "1")
     area.VerticalAlignment = xlCenter
 End Sub
