@@ -11,9 +11,9 @@ from cflp_xl.model.wording import join_names
 from cflp_xl.reading.detection.apply_corrections import CorrectedGuess
 from cflp_xl.reading.detection.headers import unsupported
 from cflp_xl.reading.detection.lanes.missing_costs import explain_missing_costs
-from cflp_xl.reading.lines import ONLY, TRY_GREENFIELD, has_only_customers
+from cflp_xl.reading.lines import IGNORE, ONLY, TRY_GREENFIELD, WHOLE_SHEET, Line, has_only_customers
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.tables.sheet import ERROR, Sheet
+from cflp_xl.reading.tables.sheet import ERROR, NUMBER, Sheet, block_index
 
 _NARROW_IT_DOWN = (
     "If there are workings or old results beside the inputs, type the range of the inputs in a spare row of "
@@ -36,6 +36,7 @@ def failure_message(
         source: The whole input.
         needs_sites: False for a greenfield study, which needs neither sites nor costs.
     """
+    sheets = _without_ignored(sheets, found.lines)
     lines = _causes_and_faults(faults, found, sheets, source)
     if needs_sites and (no_costs := explain_missing_costs(found.lines, sheets)):
         # The request for a rate would only mislead a planner who meant to give costs.
@@ -43,6 +44,25 @@ def failure_message(
     if needs_sites and has_only_customers(found.lines):
         return [TRY_GREENFIELD, *lines]
     return lines
+
+
+def _without_ignored(sheets: Sequence[Sheet], lines: Sequence[Line]) -> list[Sheet]:
+    """The sheets without the cells that are ignored or set aside, so that those are blamed for nothing."""
+    left_out = [line for line in lines if line.role == IGNORE or line.title == WHOLE_SHEET]
+    remaining = []
+    for sheet in sheets:
+        kept = np.ones(sheet.kinds.shape, bool)
+        for line in left_out:
+            if line.sheet.name == sheet.name:
+                rows, columns = sheet.inside(line.area)
+                kept[block_index(rows, columns)] = False
+                if line.header:
+                    kept[line.header.upright.row, line.header.upright.column] = False
+        if kept.all():
+            remaining.append(sheet)
+        elif (sheet.kinds[kept] == NUMBER).any():  # Titles alone do not keep an ignored sheet in.
+            remaining.append(sheet.keeping(kept))
+    return remaining
 
 
 def _causes_and_faults(

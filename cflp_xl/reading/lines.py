@@ -104,6 +104,9 @@ class Line:
         at_home: A place is at distance 0 from itself, though that lane is not listed.
         remark: Why it is not used, or how it is. The Reading shows it after the role.
         has_warning: A warning or a stop speaks of it, and the Reading marks it.
+        mentions: For an unused line, one name of each side that stands in or beside it, apart from `names`.
+        table_title: For an unused line, the title of the whole table that it stands in.
+        is_unread_text: It is unused, and stands for text, ticks or TRUE and FALSE that may matter.
     """
 
     sheet: Sheet
@@ -123,6 +126,9 @@ class Line:
     at_home: bool = False
     remark: str = ""
     has_warning: bool = False
+    mentions: dict[str, str] = field(default_factory=dict)
+    table_title: str = ""
+    is_unread_text: bool = False
 
     @cached_property
     def area(self) -> Area:

@@ -1,25 +1,30 @@
-"""The kinds of input that were met in public files, as ../shared/field has them, from the command line."""
+"""The inputs of ../shared/field and ../shared/misreads, solved from the command line.
 
-import csv
+`field` has the kinds of input that were met in public files, and `misreads` those that a release got wrong.
+Each row of a folder's expected.csv says in `must` what is asked:
+
+- solve: the cost is right, and `mention`, if any, is in the result.
+- flag: the cost is right, or else a stop or a warning says `mention`.
+- refuse: the exit code is 2, and the message says `mention`.
+"""
+
 import json
 import shutil
 
 import pytest
 
 from cflp_xl.cli import main
-from tests.conftest import SHARED
+from tests.reading.shared_inputs import expected_rows
 
-EXPECTED = SHARED / "field" / "expected.csv"
-ROWS = list(csv.DictReader(EXPECTED.read_text("utf-8").splitlines())) if EXPECTED.exists() else [{}]
+ROWS = [*expected_rows("field"), *expected_rows("misreads")] or [{}]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row.get("input", "absent"))
 def test_an_input_is_right_or_says_what_is_in_doubt(row, shared, capfd, tmp_path):
-    flags = row["flags"].split("|") if row["flags"] else []
-    path = shared / "field" / row["input"]
+    path = row["path"]
     if path.is_file():  # A workbook is solved in place.
         path = shutil.copyfile(path, tmp_path / path.name)
-    code = main(["solve", str(path), "--json", *flags])
+    code = main(["solve", str(path), "--json", *row["flags"]])
     out, err = capfd.readouterr()
     if row["must"] == "refuse" or (row["must"] == "flag" and code):
         assert code == 2

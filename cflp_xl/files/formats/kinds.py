@@ -151,7 +151,7 @@ def _zipped_kind(path: Path, name: str) -> Kind:
                     manifest = stream.read(1 << 20)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, ValueError):
         raise InputError(f"{name} is truncated or damaged: its end is missing. {RESTORE}") from None
     if b"encryption-data" in manifest:
         raise locked(name)

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import sys
-from collections import Counter
 from itertools import islice
 
 from cflp_xl.cells.grid import Cell, CellError, Grid
@@ -12,6 +11,8 @@ from cflp_xl.cells.limits import check_cells
 from cflp_xl.model import InputError
 
 _SEPARATORS = "\t;|,"
+_LINES_SAMPLED = 200
+_NUMBER = re.compile(r" *-?\d+(?:[.,]\d+)? *")
 ERROR = re.compile(r"#[A-ZÀ-Ü¡¿][A-ZÀ-Ü/_0]*[!?]|#N/[AD]|#NV|#{3,}|Err:\d{3}")
 _AS_TEXT = re.compile(r'="([^"]*)"')  # How exporters keep the zeros of 007.
 
@@ -48,12 +49,38 @@ def _cell(text: str) -> Cell:
 
 
 def _separator(text: str) -> str:
-    """The one that parts most lines. Commas come last, since they also stand inside numbers and notes."""
-    lines = [
-        line
-        for line in islice(io.StringIO(re.sub(r'"[^"]*"', "", text[:1_000_000]), newline=None), 200)
-        if line.strip()
-    ]
-    counts = Counter({mark: sum(mark in line for line in lines) for mark in _SEPARATORS})
-    most = max(counts.values())
-    return next((mark for mark in _SEPARATORS if counts[mark] and 5 * counts[mark] >= 3 * most), ",")
+    """The mark that parts the cells: the first of `_SEPARATORS` that is in most lines, and not within cells.
+
+    Commas come last, since they also stand inside numbers and notes.
+    """
+    unquoted = io.StringIO(re.sub(r'"[^"]*"', "", text[:1_000_000]), newline=None)
+    lines = [line.rstrip("\n") for line in islice(unquoted, _LINES_SAMPLED) if line.strip()]
+    counts = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS}
+    common = [mark for mark, count in counts.items() if count and count >= 0.6 * max(counts.values())]
+    for position, mark in enumerate(common):
+        if not any(_lies_within_cells(mark, rival, lines) for rival in common[position + 1 :]):
+            return mark
+    return ","
+
+
+def _lies_within_cells(mark: str, rival: str, lines: list[str]) -> bool:
+    """Whether `rival` parts the cells and `mark` is just text, as the semicolon is in `Leeds,70,Tea; Jam`.
+
+    The rival must part every line that has the mark, and be more than a decimal comma. The true separator
+    is then the one that parts the header like the other lines, or else that leaves more cells that are
+    numbers, or else that no space follows.
+    """
+    marked = [line for line in lines if mark in line]
+    outside_numbers = re.compile(rf"(?<!\d){re.escape(rival)}|{re.escape(rival)}(?!\d)")
+    if not all(rival in line for line in marked) or not any(map(outside_numbers.search, marked)):
+        return False
+    by_mark, by_rival = (
+        sum(bool(_NUMBER.fullmatch(cell)) for line in marked for cell in line.split(separator))
+        for separator in (mark, rival)
+    )
+    widths = {line.count(rival) for line in marked}
+    has_header = len(widths) == 1 and mark not in lines[0] and lines[0].count(rival) in widths
+    reads_as_prose = all(f"{mark} " in line and f"{rival} " not in line for line in marked)
+    if has_header and not any(f"{rival} " in line for line in (lines[0], *marked)):
+        return True
+    return by_rival > by_mark or (by_rival == by_mark and reads_as_prose)

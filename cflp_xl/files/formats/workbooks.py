@@ -24,6 +24,7 @@ _DAMAGE = (
     struct.error,
     ExpatError,
     EOFError,
+    OSError,
     LookupError,
     ValueError,
     NotImplementedError,
@@ -88,6 +89,8 @@ def damage_explained(name: str, *faults: type[BaseException]) -> Iterator[None]:
     except InputError:
         raise
     except caught as error:
+        if isinstance(error, OSError) and error.filename:
+            raise  # The file could not be opened. Without a name, a damaged offset made a seek fail.
         raise InputError(
             f"{name} is damaged ({str(error)[:100] or 'its parts do not agree'}). "
             f"Open it in Excel or LibreOffice to repair it. {RESTORE}"

@@ -38,8 +38,11 @@ from cflp_xl.reading.detection.overrides.whole_sheets import (
 )
 from cflp_xl.reading.detection.settings.find_scenarios import find_scenarios
 from cflp_xl.reading.detection.settings.find_settings import find_settings
+from cflp_xl.reading.detection.unrelated_sheets import unrelated_sheets
+from cflp_xl.reading.detection.unused_data.our_places import OurPlaces
 from cflp_xl.reading.detection.unused_data.ragged_lines import check_text_lines
 from cflp_xl.reading.detection.unused_data.unread_blocks import check_bare_headers, find_unread_numbers
+from cflp_xl.reading.detection.unused_data.unread_text import find_unread_text
 from cflp_xl.reading.lines import (
     ALL_PERIODS,
     FIELDS,
@@ -86,13 +89,15 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     lists = Lists([*overrides.lists, *find_net_supplies(tables)])
     find_lists(tables, lists, given, [pointer.role for pointer in pointers if pointer.alone])
     lists.sort(key=lambda listing: _reading_order(listing, sheets))
-    lanes = _find_lanes(tables, lists, overrides, log)
+    lanes = _find_lanes(sheets, tables, lists, overrides, log)
 
     listed = {side: lists.names(side) for side in FIELDS}
     names = {side: listed[side] or names_in_lanes(lanes, side) for side in FIELDS}
     add_plant_amounts(tables, lists, pointers, names)
+    unrelated = unrelated_sheets(sheets, lists, _names_in(lanes))
+    related = [table for table in tables if table.sheet.name not in unrelated]
     find_production(tables, lists, names, offered_products(lists, lanes), log)
-    refuse_further_legs(tables, lanes, lists, log)
+    refuse_further_legs(related, lanes, lists, log)
     add_optional_columns(tables, lists, lanes)
     lists.use()  # Claimed first, so that none of their cells is taken for a setting.
     settings = find_settings(sheets)
@@ -107,6 +112,8 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
     overrides.check_read(lines, log)
     leftovers = find_unread_numbers(sheets, tables, lists, names | {PRODUCT: find_products(lists, lanes)})
     lines += address_lines(tables, lists, names, leftovers) + leftovers
+    with_text = [sheet for sheet in sheets if sheet.name not in unrelated]
+    lines += find_unread_text(with_text, tables, lists, lines, OurPlaces(names, lists))
     return Guess(lines + whole_sheets, overrides.patches, log, find_rival_sheets(lines))
 
 
@@ -129,7 +136,9 @@ def _reading_order(listing: Listing, sheets: Sequence[Sheet]) -> tuple[int, int,
     return sheets.index(listing.sheet.upright), area.top, area.left
 
 
-def _find_lanes(tables: Sequence[Table], lists: Lists, overrides: Overrides, log: Log) -> list[LaneTable]:
+def _find_lanes(
+    sheets: Sequence[Sheet], tables: Sequence[Table], lists: Lists, overrides: Overrides, log: Log
+) -> list[LaneTable]:
     """Find the tables of lanes, and settle by them which lists are of sites, customers and plants."""
     lanes: list[LaneTable] = []
     counts = Counter(role for _, role in overrides.lanes)
@@ -137,13 +146,21 @@ def _find_lanes(tables: Sequence[Table], lists: Lists, overrides: Overrides, log
     for block, role in outbound_first:
         lanes.append(fit_lane_range(block, role, lists, tables, log, lanes, alone=counts[role] == 1))
     located = list(filter(is_located, tables))
-    lanes = find_legs(tables, lists, lanes, len(located) > 1)
+    unrelated = unrelated_sheets(sheets, lists, _names_in(lanes))
+    lanes = find_legs(
+        [table for table in tables if table.sheet.name not in unrelated], lists, lanes, len(located) > 1
+    )
     on_the_map = [table for table in tables if table in located or has_address(table)]
     match_lists_to_lanes(lists, lanes, on_the_map, log)
     if not any(table.role for table in lanes):
         name_namesakes(lists)
     find_bare_sites(tables, lists, lanes, located, log)
     return lanes
+
+
+def _names_in(lanes: Sequence[LaneTable]) -> list[str]:
+    """The names at both ends of the lanes. Some may be of places that no list has."""
+    return [name for table in lanes for labels in table.ends for name in labels.names]
 
 
 def _is_claimed(table: Table, lines: Sequence[Line]) -> bool:

@@ -31,7 +31,7 @@ TOWNS = [
 
 
 def saved(path, names, encoding):
-    path.write_bytes("".join(f"{name},7\r\n" for name in ["Site", *names.split_names()]).encode(encoding))
+    path.write_bytes("".join(f"{name},7\r\n" for name in ["Site", *names.split()]).encode(encoding))
     return path
 
 

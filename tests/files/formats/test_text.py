@@ -3,6 +3,7 @@ import io
 
 import pytest
 
+from cflp_xl.files.formats.text import read_table
 from cflp_xl.files.read import read_dataset
 from cflp_xl.model import InputError
 from tests.reading.typed import BLOCK, assert_usual, grid
@@ -82,3 +83,22 @@ def test_a_row_cut_short_does_not_bar_its_last_lanes(tmp_path):
     block = "Site,Capacity,North,South\nDemand,,1,2\nLeeds,5,1,2\nLyon,6,3"
     with pytest.raises(InputError, match="cut short"):
         read(tmp_path, block)
+
+
+@pytest.mark.parametrize(
+    ("content", "last_row"),
+    [
+        ("Plant,Capacity,Makes\nAsh,70,Tea; Jam\nElm,70,Tea; Oil", ("Elm", "70", "Tea; Oil")),
+        ("Plant,Makes\nAsh,Tea;Jam\nElm,Tea;Oil", ("Elm", "Tea;Oil")),
+        ("Plant,Makes\nAsh,1;2;3\nElm,2;3", ("Elm", "2;3")),
+        ("Plant,Limit,Makes (a; b)\nAsh,70,Tea; Jam", ("Ash", "70", "Tea; Jam")),
+        ("Must open,Ash; Elm", ("Must open", "Ash; Elm")),
+        ("Plant,Makes\nAsh,Tea|Jam\nElm,Tea|Oil", ("Elm", "Tea|Oil")),
+        ("Plant|Makes\nAsh|Tea; Jam\nElm|Tea; Oil", ("Elm", "Tea; Oil")),
+        ("Plant;Makes\nAsh;Tea, Jam\nElm;Tea, Oil", ("Elm", "Tea, Oil")),
+        ("Costs, per unit\nAsh;1,5\nElm;2,5", ("Elm", "2,5")),
+        ("Demand, 2027\nCity, State;Demand\nAustin, TX;5", ("Austin, TX", "5")),
+    ],
+)
+def test_another_separator_may_stand_inside_cells(content, last_row):
+    assert read_table("a.csv", content).rows[-1] == last_row

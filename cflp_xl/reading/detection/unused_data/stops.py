@@ -7,8 +7,22 @@ import numpy as np
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.detection.headers import unsupported, words
 from cflp_xl.reading.detection.settings.find_settings import misspelt_setting, setting_named
+from cflp_xl.reading.detection.unused_data.harmless import holds_only_0_and_1
 from cflp_xl.reading.detection.unused_data.warnings import is_cost_per_unit, unit_cost_advice
-from cflp_xl.reading.lines import CAPACITY, CUSTOMER, DISTANCE, FIELDS, LANE_ROLES, SITE, Line
+from cflp_xl.reading.lines import (
+    CAPACITY,
+    COST,
+    CUSTOMER,
+    DISTANCE,
+    FIELDS,
+    IGNORE,
+    INBOUND,
+    LANE_ROLES,
+    LEGS,
+    OUTBOUND,
+    SITE,
+    Line,
+)
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.names import likely_name
 from cflp_xl.reading.tables.sheet import BLANK, TEXT
@@ -16,6 +30,7 @@ from cflp_xl.reading.tables.sheet import BLANK, TEXT
 # How like a known header or setting a misspelling of it is, from 0 to 1.
 _LIKENESS_OF_HEADERS, _LIKENESS_OF_SETTINGS = 0.85, 0.8
 _MOST_CELLS_SEARCHED = 1000
+_SUMMARIES = words.word_set("summary overview dashboard board kpi recap scorecard presentation slide chart")
 _MOST_WORDS_IN_A_HEADER = 5
 
 
@@ -26,9 +41,12 @@ class Stops:
         self._used, self._missing = used, missing
         self._messages: list[str] = []
         self._could_be_missing: list[Line] = []  # One message names all of these.
+        self._unused_costs: dict[str, list[Line]] = {}  # By the role that they would have.
 
     def check(self, line: Line) -> bool:
         """Whether an unused line stops the run. If so, the reason is kept for `report`."""
+        if self._is_on_a_summary(line):
+            return False
         sides = line.sides
         if len(sides) == 2:
             message = self._for_lanes(line)
@@ -44,7 +62,30 @@ class Stops:
             return False
         return True
 
+    def check_costs(self, line: Line) -> bool:
+        """Whether an unused line holds the costs of a leg that has none in use. If so, it stops the run.
+
+        Without the stop, that leg would be priced by distance, as if no costs had been given.
+        """
+        is_headed_by_place = not line.title or line.title in line.mentions.values()
+        title = line.table_title if is_headed_by_place else line.title
+        if words.content(title) != COST or words.mentions_total(title) or unsupported.in_header(title):
+            return False
+        priced = {LANE_ROLES[other.role] for other in self._used if other.role in LANE_ROLES}
+        for leg in (OUTBOUND, INBOUND):
+            if {*LEGS[leg]} == {*line.sides, *line.mentions} and (leg, COST) not in priced:
+                self._unused_costs.setdefault(leg + COST, []).append(line)
+                return True
+        return False
+
     def report(self, log: Log) -> None:
+        for role, costs in self._unused_costs.items():
+            log.refuse(
+                f"Costs of lanes stand in {join_names((line.described for line in costs), 3)}, but could "
+                "not be read, and no other costs are given. Check that they are numbers, and that the "
+                f'names beside them are spelt as in the lists. Or set them to "{role}" '
+                f'{costs[0].correction(role)}. To solve without them, set them to "ignore".'
+            )
         for message in self._messages:
             log.refuse(message)
         if lines := self._could_be_missing:
@@ -54,6 +95,13 @@ class Stops:
                 f"No {' or '.join(self._missing)} was found, and {headers} could hold it. If so, set it to "
                 f'{roles} {lines[0].correction(self._missing[0])}. Set what is no input to "ignore".'
             )
+
+    def _is_on_a_summary(self, line: Line) -> bool:
+        """Whether a line is on a sheet that the planner keeps for readers, and from which nothing is read."""
+        is_summary = any(not _SUMMARIES.isdisjoint(words.words(text)) for text in line.sheet.captions[:1])
+        return is_summary and not any(
+            other.sheet.name == line.sheet.name for other in self._used if other.role != IGNORE
+        )
 
     def _for_lanes(self, line: Line) -> str | None:
         """The reason to stop, if any, at a matrix or at a column in a list of lanes."""
@@ -74,7 +122,9 @@ class Stops:
         is_among_settings = line.has_warning
         if not is_among_settings:
             heading = words.heading(title)
-            return _lacks_names(line, heading.field) if heading and heading.field in self._missing else None
+            if heading and heading.field in self._missing and not holds_only_0_and_1(line):
+                return _lacks_names(line, heading.field)
+            return None
         if setting_named(title):
             return None
         if match := misspelt_setting(title, _LIKENESS_OF_SETTINGS):
@@ -90,7 +140,7 @@ class Stops:
             cure = f'If you mean "{match.capitalize()}", set it to that {line.correction(match)}'
             return f"{line.headed} is not understood. {cure}."
         is_capacity = heading and heading.field == CAPACITY and heading.rank > words.POSSIBLE
-        if is_capacity and side == SITE and CAPACITY not in self._missing:
+        if is_capacity and side == SITE and CAPACITY not in self._missing and not holds_only_0_and_1(line):
             return f'{_unsupported(line, unsupported.SECOND_CAPACITY)} To use this one, set it to "capacity".'
         for cell in map(line.ref, range(min(line.size, _MOST_CELLS_SEARCHED))):
             if words.is_open_or_close_rule(cell.text):
@@ -104,7 +154,7 @@ class Stops:
     def _could_hold_missing_role(self, line: Line) -> bool:
         """Whether a column beside the sites could be their capacities or fixed costs, which they lack."""
         title = line.title
-        if not self._missing or line.sides != [SITE] or line.first.kind == TEXT:
+        if not self._missing or line.sides != [SITE] or line.first.kind == TEXT or holds_only_0_and_1(line):
             return False
         if words.is_detail(title) or is_cost_per_unit(title) or unsupported.in_header(title):
             return False

@@ -12,10 +12,16 @@ from cflp_xl.reading.detection.unused_data.harmless import is_harmless
 from cflp_xl.reading.detection.unused_data.scale_warnings import check_units
 from cflp_xl.reading.detection.unused_data.stops import Stops
 from cflp_xl.reading.detection.unused_data.unread_blocks import PAST_THE_END
-from cflp_xl.reading.detection.unused_data.warnings import check_own_supply, deserves_warning, warn_of_unused
-from cflp_xl.reading.lines import CAPACITY, COST, FIXED, PLANT, PLANT_ROLES, Line
+from cflp_xl.reading.detection.unused_data.warnings import (
+    check_own_supply,
+    deserves_warning,
+    warn_of_second_problem,
+    warn_of_unused,
+)
+from cflp_xl.reading.lines import CAPACITY, COST, DEMAND, FIXED, PLANT, PLANT_ROLES, Line
 from cflp_xl.reading.log import Log
 
+_AMOUNTS = {CAPACITY, FIXED, DEMAND}
 _CHARGES = words.word_set("per fee rate toll tax duty surcharge factor multiplier")
 
 
@@ -33,19 +39,29 @@ def judge(lines: Sequence[Line], pointed: Sequence[PointedRange], given: Sequenc
     sites_lack = [role for role in (CAPACITY, FIXED) if role not in roles and role not in given]
     plants_lack = [role for role in (CAPACITY, FIXED) if PLANT in roles and PLANT_ROLES[role] not in roles]
     stops = Stops(used, sites_lack)
-    to_warn_of = []
+    to_warn_of, second_inputs = [], []
     for line in lines:
         if line.role:
             continue
-        if _is_explained(line) or not _is_ours(line, sites_lack + plants_lack) or is_harmless(line, lines):
+        is_ours = _is_ours(line, sites_lack + plants_lack)
+        is_second_input = not is_ours and line.size > 1 and words.field_of(line.title) in roles & _AMOUNTS
+        if (
+            not (is_ours or is_second_input or line.mentions)
+            or _is_explained(line)
+            or is_harmless(line, lines)
+        ):
             line.has_warning = False
-        elif stops.check(line):
+        elif stops.check_costs(line) or (is_ours and stops.check(line)):
             line.has_warning = True
+        elif is_second_input:
+            line.has_warning = True
+            second_inputs.append(line)
         else:
             line.has_warning = deserves_warning(line, pointed)
             if line.has_warning:
                 to_warn_of.append(line)
     stops.report(log)
+    warn_of_second_problem(second_inputs, used, log)
     warn_of_unused(to_warn_of, pointed, log)
     check_units(used, log)
     check_own_supply(used, log)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.detection.headers import unsupported, words
 from cflp_xl.reading.detection.overrides.pointed_ranges import PointedRange
+from cflp_xl.reading.detection.unused_data.harmless import holds_only_0_and_1, is_decision_header
 from cflp_xl.reading.detection.unused_data.unread_blocks import PAST_THE_END
 from cflp_xl.reading.lines import CAPACITY, COST, HANDLING, PLANT, PLANT_ROLES, SITE, Line
 from cflp_xl.reading.log import Log
@@ -17,7 +18,9 @@ _MOST_WARNINGS = 5  # Further lines share one warning.
 def deserves_warning(line: Line, pointed: Sequence[PointedRange]) -> bool:
     """Whether an unused line of ours could matter, to judge by its header and where it stands."""
     title = line.title
-    if line.remark == PAST_THE_END:
+    if line.remark == PAST_THE_END or line.is_unread_text:
+        return True
+    if (line.names or line.mentions) and _holds_flags(line):
         return True
     if line.first.kind == TEXT and not line.names:  # An unknown setting, whose value is a word.
         value = line.first.text
@@ -32,9 +35,34 @@ def deserves_warning(line: Line, pointed: Sequence[PointedRange]) -> bool:
     return is_count_among_settings or not words.is_detail(title)
 
 
+def _holds_flags(line: Line) -> bool:
+    """Whether a headed column holds 1 for yes and 0 for no, and is no result. Then it may be a rule."""
+    is_result = is_decision_header(line.title) or words.is_aside(line.title) or words.content(line.title)
+    if not line.title or is_result or len(line.columns) > 1 or not holds_only_0_and_1(line):
+        return False
+    return not words.listed_side(line.title) and bool((line.values == 0).any())
+
+
+def warn_of_second_problem(lines: Sequence[Line], used: Sequence[Line], log: Log) -> None:
+    """Warn, sheet by sheet, of unused `lines` that are headed as an input which is read from elsewhere.
+
+    They are left when the inputs are pointed at, as the names in our own workbook do.
+    """
+    for sheet in dict.fromkeys(line.sheet.name for line in lines):
+        unread = [line for line in lines if line.sheet.name == sheet]
+        roles = {words.field_of(line.title) for line in unread}
+        sources = dict.fromkeys(line.address for line in used if line.role in roles)
+        log.warn(
+            f"Not used: {join_names((line.described for line in unread), 3)}. The problem that is solved has "
+            f"those inputs in {join_names(sources, 3)}. To solve another problem, type it over this one, or "
+            f'put it in a workbook of its own. To end this warning, choose "ignore" '
+            f"{unread[0].correction('ignore')}."
+        )
+
+
 def warn_of_unused(lines: Sequence[Line], pointed: Sequence[PointedRange], log: Log) -> None:
     """Give each of `lines` its warning. Those that stand beside our names come first."""
-    lines = sorted(lines, key=lambda line: not line.names)
+    lines = sorted(lines, key=lambda line: not (line.names or line.mentions))
     for line in lines[:_MOST_WARNINGS]:
         log.warn(_warning(line, pointed))
     if others := lines[_MOST_WARNINGS:]:
@@ -52,6 +80,9 @@ def _warning(line: Line, pointed: Sequence[PointedRange]) -> str:
     if line.remark == PAST_THE_END:
         return f"{line.described} stands under a list, but has no lanes or coordinates, and is left out."
     cure = unit_cost_advice(line) or f"If it belongs in the plan, say what it is {line.correction()}"
+    if line.mentions and not line.names and not line.header:
+        places = join_names(f'the {side} "{name}"' for side, name in line.mentions.items())
+        return f'{line.described} mentions {places}, but is not used. {cure}. "ignore" ends this warning.'
     return f'{line.described} is not used. {cure}. "ignore" ends this warning.'
 
 
