@@ -28,6 +28,7 @@ def test_the_optimum_is_that_of_enumeration(seed):
     assert_proves(problem, enumerated_optimum(problem))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(SEEDS)
 def test_mixed_rules_on_sites_give_the_optimum_of_an_independent_model(seed):
@@ -35,6 +36,7 @@ def test_mixed_rules_on_sites_give_the_optimum_of_an_independent_model(seed):
     assert_proves(problem, modelled_optimum(problem))
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(SEEDS)
 def test_single_sourcing_and_throughput_give_the_optimum_of_an_independent_model(seed):
@@ -42,6 +44,7 @@ def test_single_sourcing_and_throughput_give_the_optimum_of_an_independent_model
     assert_proves(problem, modelled_optimum(problem), ("auto", "milp"))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(SEEDS, st.sampled_from([1e-3, 1, 1e7]), st.sampled_from([1e-3, 1, 1e7]))
 def test_units_of_money_and_quantity_do_not_matter(seed, money, quantity):
@@ -85,6 +88,7 @@ def test_a_search_with_real_branching_agrees_with_enumeration(seed, ruled):
     assert_proves(problem, optimum, ["auto"])
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(SEEDS)
 def test_few_sites_with_short_lanes_agree_with_an_independent_model(seed):
@@ -94,6 +98,7 @@ def test_few_sites_with_short_lanes_agree_with_an_independent_model(seed):
     assert_proves(problem, modelled_optimum(problem), ["auto"])
 
 
+@pytest.mark.slow
 def test_published_optima_are_proven(shared):
     names = [*listed("orlib"), *listed("klose"), "i300_1", "i300_11", "type1-cr2", "type2-cr4"]
     for name in names:

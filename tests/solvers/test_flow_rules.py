@@ -98,6 +98,7 @@ RULES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", RULES)
 def test_a_proven_plan_is_the_same_on_any_number_of_threads(rules):
     first, *others = (solve(twins(rules), time_limit=60 * threads, threads=threads) for threads in (1, 2, 5))
@@ -107,6 +108,7 @@ def test_a_proven_plan_is_the_same_on_any_number_of_threads(rules):
         assert np.array_equal(other.flows, first.flows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", RULES)
 def test_stopped_at_any_moment_the_bound_is_true(rules):
     problem, plans = twins(rules), []

@@ -37,6 +37,7 @@ def literal_move(problem, flows, method):
     return best if gain(*best) > 1e-8 else None
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(SEEDS, st.sampled_from(["method1", "method2"]))
 def test_each_move_is_the_one_a_literal_reading_makes(seed, method):

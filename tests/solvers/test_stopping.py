@@ -32,6 +32,7 @@ def test_every_method_has_a_plan_at_once(method, limit):
     assert plan.method == method
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [Rules(single_source=True), Rules(min_throughput=[60.0] * 100)])
 def test_rules_that_need_highs_still_get_a_plan_from_a_limit_too_short_for_it(rules):
     plan = solve(generate(100, 250, 4, 2, 0).replace(rules=rules), time_limit=3)

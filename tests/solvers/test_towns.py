@@ -162,6 +162,7 @@ def test_published_medians_are_proven(shared, name):
     assert_proves(known.problem, known.cost, ["auto"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["mixed", "p-median-capacitated"])
 def test_a_city_that_fills_several_sites_does_not_stall_the_tree(shared, kind):
     job = Job(dict(towns.kinds("FR", 150, 1200, 15, 2))[f"FR-150x1200-{kind}"], Clock(np.inf))

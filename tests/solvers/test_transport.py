@@ -26,6 +26,7 @@ def test_transport_agrees_with_linprog(seed):
         assert (plan.status, plan.lower_bound) == ("feasible", None)
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(SEEDS)
 def test_warm_starts_reach_the_optimum_with_dual_prices_that_prove_it(seed):
@@ -46,6 +47,7 @@ def test_warm_starts_reach_the_optimum_with_dual_prices_that_prove_it(seed):
             )
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(SEEDS)
 def test_warm_starts_keep_minimums_with_dual_prices_that_prove_it(seed):

@@ -16,7 +16,15 @@ def assert_best(problem, find):
     return plan
 
 
-@pytest.mark.parametrize(("method", "seeds"), [("auto", range(80)), ("milp", range(200, 225))])
+@pytest.mark.parametrize(
+    ("method", "seeds"),
+    [
+        ("auto", range(15)),
+        ("milp", range(200, 206)),
+        pytest.param("auto", range(15, 80), marks=pytest.mark.slow),
+        pytest.param("milp", range(206, 225), marks=pytest.mark.slow),
+    ],
+)
 def test_any_mix_has_the_optimum_of_an_independent_model(method, seeds):
     for seed in seeds:
         problem = random_network(seed)
