@@ -1,0 +1,179 @@
+"""A supply network, stated in the standard tables."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from cflp_xl.model.errors import InputError
+from cflp_xl.model.network import schema
+from cflp_xl.model.network.change import Change
+from cflp_xl.model.network.expansion.completeness import check_completeness
+from cflp_xl.model.network.expansion.context import Context
+from cflp_xl.model.network.expansion.data import NetworkData, expand
+from cflp_xl.model.network.faults import Faults
+from cflp_xl.model.network.schema import TableSchema
+from cflp_xl.model.network.settings import Settings, make_settings
+from cflp_xl.model.network.table import Table, make_table
+from cflp_xl.model.wording import counted
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Network:
+    """A supply network with any number of echelons, products and periods. It is immutable.
+
+    Each table is a list of dicts, a dict of columns or a DataFrame, with the headers of the standard
+    tables. Letter case, spaces and underscores in a header do not matter.
+
+        Network(
+            facilities=[{"Facility": "Leeds", "Fixed cost": 100}, {"Facility": "York", "Fixed cost": 80}],
+            production=[{"Unit cost": 2}],
+            lanes=[{"From": "Facilities", "To": "Customers", "Unit cost": 1}],
+            demand={"Customer": ["Hull", "Ripon"], "Demand": [30, 20]},
+        )
+
+    Args:
+        facilities: The suppliers, plants, hubs and depots. It is required.
+        lanes: Where goods may travel, and at what cost. It is required.
+        production: What each facility can make or buy. It is required unless there is initial stock.
+        demand: What each customer needs. It is required unless there are shipments.
+        periods, products, customers: The lists of names. By default, they are those in `demand`.
+        bill_of_materials, inventory, units, constraints, step_costs, scenarios, shipments: The other tables.
+        settings: A dict such as `{"Objective": "profit", "Discount rate": 0.08}`.
+        changes: Changes to the values, such as a scenario makes, applied in order.
+        faults: What a reader has already found, to be reported together with what is found here.
+
+    Attributes:
+        data: The tables with their groups and blanks expanded, and the changes applied.
+        warnings: What is allowed, but is probably not what was meant.
+        notes: What was done to the data, such as leaving out returns.
+
+    Raises:
+        InputError: With every fault of the tables, each with its cell and the cure.
+    """
+
+    periods: Table
+    products: Table
+    customers: Table
+    facilities: Table
+    demand: Table
+    production: Table
+    bill_of_materials: Table
+    lanes: Table
+    inventory: Table
+    units: Table
+    constraints: Table
+    step_costs: Table
+    scenarios: Table
+    shipments: Table
+    settings: Settings
+    changes: tuple[Change, ...]
+    data: NetworkData = field(init=False)
+    warnings: tuple[str, ...] = field(init=False)
+    notes: tuple[str, ...] = field(init=False)
+
+    def __init__(
+        self,
+        *,
+        facilities: Any = None,
+        lanes: Any = None,
+        production: Any = None,
+        demand: Any = None,
+        periods: Any = None,
+        products: Any = None,
+        customers: Any = None,
+        bill_of_materials: Any = None,
+        inventory: Any = None,
+        units: Any = None,
+        constraints: Any = None,
+        step_costs: Any = None,
+        scenarios: Any = None,
+        shipments: Any = None,
+        settings: Any = None,
+        changes: Iterable[Change] = (),
+        faults: Faults | None = None,
+    ) -> None:
+        arguments = dict(locals())
+        faults = faults or Faults()
+        tables = {table: make_table(table, arguments[table.argument], faults) for table in schema.TABLES}
+        context = Context(tables, make_settings(settings, faults), tuple(changes), faults)
+        _require_tables(context)
+        try:
+            data = expand(context)
+        except InputError as too_large:
+            faults.add(str(too_large))
+        else:
+            check_completeness(context, data)
+            _require_changes_applied(context)
+        faults.raise_any()
+        values: dict[str, Any] = {table.argument: tables[table] for table in schema.TABLES}
+        values |= {"settings": context.settings, "changes": context.changes, "data": data}
+        values |= {"warnings": tuple(faults.warnings), "notes": tuple(faults.notes)}
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def tables(self) -> dict[TableSchema, Table]:
+        """The tables that have rows, in the schema's order."""
+        return {
+            table: getattr(self, table.argument)
+            for table in schema.TABLES
+            if len(getattr(self, table.argument))
+        }
+
+    def replace(self, **arguments: Any) -> "Network":
+        """A validated copy with some arguments replaced."""
+        current: dict[str, Any] = {table.argument: rows for table, rows in self.tables.items()}
+        return Network(**current | {"settings": self.settings, "changes": self.changes} | arguments)
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "Network":
+        """A copy with some settings changed, such as `{"Objective": "profit"}`."""
+        return self.replace(settings=self.settings.replace(settings))
+
+    def with_changes(self, *changes: Change) -> "Network":
+        """A copy with more changes, which apply after those that it has."""
+        return self.replace(changes=(*self.changes, *changes))
+
+    def __repr__(self) -> str:
+        names = self.data.names
+        facilities = "1 facility" if len(names.facilities) == 1 else f"{len(names.facilities):,} facilities"
+        counts = {"customer": names.customers, "product": names.products, "period": names.periods}
+        return f"Network({facilities}, {', '.join(counted(len(of), noun) for noun, of in counts.items())})"
+
+
+def _require_tables(context: Context) -> None:
+    """Stop at once if a needed table is missing, since every name in the others would then be a fault."""
+    tables, faults = context.tables, context.faults
+    stand_ins = {
+        schema.DEMAND: len(tables[schema.SHIPMENTS]) > 0,
+        schema.PRODUCTION: bool(tables[schema.INVENTORY].filled("Initial stock").any()),
+    }
+    missing = [
+        table for table in tables if table.required and not len(tables[table]) and not stand_ins.get(table)
+    ]
+    for table in missing:
+        faults.add(f"The table {table.name} is missing or empty. {table.help} Add it, with at least one row.")
+    for names, table in (
+        (context.names.facilities, schema.FACILITIES),
+        (context.names.customers, schema.DEMAND),
+    ):
+        if not len(names) and table not in missing:
+            missing.append(table)
+            faults.add(f"{table.name} names no {names.noun}. Type a name in its column {names.noun.title()}.")
+    if missing:
+        faults.raise_any()
+    if not tables[schema.DEMAND].filled("Demand").any() and not stand_ins[schema.DEMAND]:
+        faults.add(
+            "Demand gives no quantity. Add the column Demand to it, and type what each customer needs."
+        )
+
+
+def _require_changes_applied(context: Context) -> None:
+    """A change to a column that is not expanded, such as a key or an address, must not vanish."""
+    applied = {change for records in context.sources.changed.values() for change, _ in records}
+    if not context.faults.messages:
+        for change in context.changes:
+            if change not in applied:
+                context.faults.add(
+                    f"{change.source} asks to change {change.column} in {change.table}, which cannot be "
+                    "changed. Choose a column of costs, quantities, limits or Status."
+                )
