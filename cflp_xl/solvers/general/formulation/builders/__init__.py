@@ -1,0 +1,28 @@
+"""One builder for each feature of the standard tables. Its docstring has its equations.
+
+The symbols are those of `formulation.variables`. All money is multiplied by its period's discount.
+"""
+
+from cflp_xl.solvers.general.formulation.builders import cuts, demand, facilities, goods, lanes, rules
+
+BUILDERS = (
+    facilities.one_size,
+    facilities.status,
+    facilities.changes,
+    facilities.fixed_costs,
+    facilities.opening_costs,
+    facilities.closing_costs,
+    facilities.throughput,
+    goods.balance,
+    goods.production,
+    goods.setups,
+    goods.inventory,
+    demand.demand,
+    demand.single_sourcing,
+    lanes.tariffs,
+    lanes.lane_totals,
+    rules.carbon_price,
+    rules.constraints,
+    rules.step_costs,
+    cuts.enough_capacity,
+)

@@ -1,0 +1,133 @@
+"""Builders for the table Lanes."""
+
+import numpy as np
+
+from cflp_xl.model.arrays import Floats, Ints, totals
+from cflp_xl.model.network.expansion.resolver import compact
+from cflp_xl.solvers.general.formulation.builders.facilities import only_if_open
+from cflp_xl.solvers.general.formulation.program import Source, Term, Tier, among, only
+from cflp_xl.solvers.general.formulation.variables import Variables
+
+
+def tariffs(model: Variables) -> None:
+    """Each unit shipped is paid for in the period of its departure, in the lane's Unit.
+
+    cost: (Unit cost + Rate x Distance) x amount x x[a]
+    """
+    lanes, arcs = model.data.lanes, model.arcs
+    tariff = compact(lanes.unit_cost) + compact(lanes.rate) * np.nan_to_num(compact(lanes.distance))
+    model.program.add_cost(model.flow, arcs.at(tariff) * arcs.amounts(model.data) * model.discount[arcs.period])
+
+
+def lane_totals(model: Variables) -> None:
+    """The totals of a lane hold in each period, for the sum X of amount x x[a] over the products of their row.
+
+    Min flow <= X <= Max flow
+    Min if used x used <= X, and each x[a] = 0 unless the binary used is 1
+    X <= Load size x loads, where loads is whole under Whole loads, and otherwise X / Load size
+    cost: Fixed cost x used + max(Min charge, Cost per load + Rate per load x Distance) x loads
+    """
+    given = model.data.lanes.totals
+    columns = given.fixed_cost, given.min_flow, given.min_if_used, given.cost_per_load, given.rate_per_load
+    applies = np.isfinite(compact(given.max_flow))
+    for column in (*columns, given.min_charge):
+        applies = applies | (compact(column) > 0)
+    if not applies.any():
+        return
+    applies = np.broadcast_to(applies, given.max_flow.shape)
+    for product_set in np.flatnonzero(applies.any(axis=(0, 2))).tolist():
+        sums = _LaneSums(model, product_set, applies[:, product_set])
+        sums.add_limits(sums.add_use())
+        sums.add_loads()
+
+
+class _LaneSums:
+    """The sums of flow for one set of products: one for each lane and period that has a total."""
+
+    def __init__(self, model: Variables, product_set: int, applies: np.ndarray) -> None:
+        self.model, self.given, self.product_set = model, model.data.lanes.totals, product_set
+        self.lane, self.period = np.nonzero(applies)
+        self.index = self.lane, np.full(len(self.lane), product_set), self.period
+        self.keys = [
+            *model.lane_keys(self.lane),
+            (self.given.set_names, self.index[1]),
+            (model.data.names.periods.names, self.period),
+        ]
+        arcs = model.arcs
+        inside = applies[arcs.lane, arcs.period] & self.given.set_products[product_set][arcs.product]
+        arcs = arcs.take(inside)
+        self.sum_of_flow = (np.cumsum(applies) - 1).reshape(applies.shape)[arcs.lane, arcs.period]
+        self.flow, self.amounts = model.flow[inside], arcs.amounts(model.data)
+        self.most = totals(self.sum_of_flow, self.amounts * arcs.upper, len(self.lane))
+        if model.tight:
+            self.most = np.minimum(self.most, self.given.max_flow[self.index])
+
+    def _sums(self, chosen: np.ndarray) -> Term:
+        return among(chosen, self.sum_of_flow, self.flow, self.amounts)
+
+    def _source(self, header: str, chosen: np.ndarray) -> Source:
+        return Source("Lanes", header, tuple(part[chosen] for part in self.index))
+
+    def add_use(self) -> Ints:
+        """Add the binaries that say whether a lane is used. Returns each sum's column, or -1 if it has none."""
+        model, program = self.model, self.model.program
+        fixed_cost, least = self.given.fixed_cost[self.index], self.given.min_if_used[self.index]
+        needed = ((fixed_cost > 0) | (least > 0)) & (np.bincount(self.sum_of_flow, minlength=len(least)) > 0)
+        used = np.full(len(needed), -1)
+        used[needed] = program.variables("use_lane", only(self.keys, needed), tier=Tier.DESIGN)
+        program.add_cost(used[needed], (fixed_cost * model.discount[self.period])[needed])
+        switched = needed[self.sum_of_flow]
+        program.link(self.flow[switched], used[self.sum_of_flow[switched]])
+        origin = model.data.lanes.origin[self.lane[needed]]
+        only_if_open(model, "use_only_if_open", only(self.keys, needed), used[needed], origin, self.period[needed])
+        has_least = needed & (least > 0)
+        program.rows(
+            "ship_min_if_used",
+            only(self.keys, has_least),
+            self._sums(has_least),
+            (np.arange(has_least.sum()), used[has_least], -least[has_least]),
+            lower=0,
+            source=self._source("Min if used", has_least),
+        )
+        return used
+
+    def add_limits(self, used: Ints) -> None:
+        """Add the rows for Min flow and Max flow."""
+        program = self.model.program
+        least, most = self.given.min_flow[self.index], self.given.max_flow[self.index]
+        program.rows(
+            "min_flow",
+            only(self.keys, least > 0),
+            self._sums(least > 0),
+            lower=least[least > 0],
+            source=self._source("Min flow", least > 0),
+        )
+        limited = most <= self.most
+        switched = used[limited] >= 0
+        program.rows(
+            "max_flow",
+            only(self.keys, limited),
+            self._sums(limited),
+            (np.flatnonzero(switched), used[limited][switched], -most[limited][switched]),
+            upper=np.where(switched, 0.0, most[limited]),
+            source=self._source("Max flow", limited),
+        )
+
+    def add_loads(self) -> None:
+        """Add the cost of loads, which is linear unless they are whole."""
+        program, size = self.model.program, self.given.load_size[self.index]
+        charge = self._charge_per_load() * self.model.discount[self.period]
+        whole = (charge > 0) & self.given.whole_loads[self.index]
+        pro_rata = ((charge > 0) & ~whole)[self.sum_of_flow]
+        per_unit = (charge[self.sum_of_flow] * self.amounts)[pro_rata] / size[self.sum_of_flow[pro_rata]]
+        program.add_cost(self.flow[pro_rata], per_unit)
+        keys = only(self.keys, whole)
+        loads = program.variables("loads", keys, np.ceil(self.most[whole] / size[whole]), Tier.DETAIL)
+        program.add_cost(loads, charge[whole])
+        program.rows("whole_loads", keys, self._sums(whole), (np.arange(len(loads)), loads, -size[whole]), upper=0)
+
+    def _charge_per_load(self) -> Floats:
+        distances = np.nan_to_num(self.model.data.lanes.distance[self.lane, :, self.period])
+        distance = distances[:, self.given.set_products[self.product_set]].max(axis=1, initial=0)
+        by_tariff = self.given.cost_per_load[self.index] + self.given.rate_per_load[self.index] * distance
+        return np.maximum(self.given.min_charge[self.index], by_tariff)
