@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from cflp_xl.model import Rules as Rules
     from cflp_xl.model import Solution as Solution
     from cflp_xl.model import efficiency as efficiency
+    from cflp_xl.model.network import Network as Network
+    from cflp_xl.model.network import Plan as Plan
     from cflp_xl.model.scenario import Scenario as Scenario
     from cflp_xl.solvers import solve as solve
     from cflp_xl.solvers import transport as transport
@@ -45,7 +47,9 @@ _HOMES = {
     "Interrupted": "model",
     "Lanes": "model",
     "Move": "model",
+    "Network": "model.network",
     "NoPlanError": "model",
+    "Plan": "model.network",
     "Plants": "model",
     "Points": "analysis.greenfield.question",
     "Problem": "model",

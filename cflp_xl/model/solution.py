@@ -386,8 +386,8 @@ class Solution:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve. `solution` is the best plan found until then."""
+    """Ctrl-C stopped a solve. `solution` is the best plan found until then: a `Solution` or a `Plan`."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Any) -> None:
         super().__init__()
         self.solution = solution

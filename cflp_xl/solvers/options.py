@@ -28,6 +28,7 @@ class SolveOptions:
     threads: int = 1
     start: Sequence[int] | None = None  # Open sites to try first.
     good_enough: float = -float("inf")  # The method auto ends once it has a plan that costs no more.
+    gap: float = 0.0  # The search ends once its plan is proven to be within this share of the best.
 
 
 def check_method(name: object) -> str:
@@ -44,6 +45,15 @@ def check_time_limit(value: Any) -> float:
         return float("inf")
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
         raise InputError(f"The time limit must be a number of seconds above 0, not {value!r}.")
+    return float(value)
+
+
+def check_gap(value: Any) -> float:
+    """Return the optimality gap at which to end a search, as a share. None asks for a proof."""
+    if value is None:
+        return 0.0
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"The gap must be a share from 0 to 1, such as 0.01, not {value!r}.")
     return float(value)
 
 

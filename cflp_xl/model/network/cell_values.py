@@ -66,7 +66,8 @@ def _parse_choices(column: Column, texts: Texts, cell_name: Callable[[int], str]
         if not word:
             options = join_names(column.choices).replace(" and ", " or ")
             faults.add(
-                f'{cell_name(row)} holds "{texts[row]}". For {column.header}, type {options}, or leave it blank.',
+                f'{cell_name(row)} holds "{texts[row]}". For {column.header}, type {options}, or leave it '
+                "blank.",
                 sort=column,
             )
         texts[row] = word

@@ -123,7 +123,8 @@ class Network:
     def replace(self, **arguments: Any) -> "Network":
         """A validated copy with some arguments replaced."""
         current: dict[str, Any] = {table.argument: rows for table, rows in self.tables.items()}
-        return Network(**current | {"settings": self.settings, "changes": self.changes} | arguments)
+        current |= {"settings": self.settings, "changes": self.changes}
+        return Network(**current | arguments)
 
     def with_settings(self, settings: Mapping[str, Any]) -> "Network":
         """A copy with some settings changed, such as `{"Objective": "profit"}`."""

@@ -97,7 +97,7 @@ class Table:
 
 
 def make_table(schema: TableSchema, given: Any, faults: Faults) -> Table:
-    """Validate a list of dicts, a dict of columns, a DataFrame or a reader's cells. Blank rows are left out."""
+    """Validate a list of dicts, a dict of columns, a DataFrame or a reader's cells, without blank rows."""
     if isinstance(given, Table):
         return given
     if not isinstance(given, SourceColumns):
@@ -125,8 +125,8 @@ def make_table(schema: TableSchema, given: Any, faults: Faults) -> Table:
         if column.required:
             for row in np.flatnonzero(~table.filled(column.header)).tolist():
                 faults.add(
-                    f"{table.cell(row, column.header)} needs a value for {column.header}. Type one, or delete "
-                    "the row.",
+                    f"{table.cell(row, column.header)} needs a value for {column.header}. Type one, or "
+                    "delete the row.",
                     sort=column,
                 )
     return table

@@ -101,7 +101,7 @@ def joint_axis(
     positions = np.searchsorted(existing, flat)
     found = np.append(existing, -1)[positions] == flat
     counts = np.bincount(rows[found], minlength=len(table))
-    parts = {}
+    parts: dict[str, tuple[NameList, Ints]] = {}
     for axis, indices in zip(axes, np.unravel_index(existing, shape), strict=True):
         parts |= {key: (names, own[indices]) for key, (names, own) in axis.parts.items()}
     specificity = np.hstack([axis.specificity for axis in axes])

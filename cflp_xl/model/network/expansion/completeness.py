@@ -42,13 +42,9 @@ def _check_customers_are_reached(context: Context, data: NetworkData) -> None:
         cell = data.sources.cell("Demand", "Demand", customer, product, period) or "Shipments"
         problem = f"carries {names.products[product]} to" if reached[customer].any() else "reaches"
         cure = "Add a row to Lanes, with a Unit cost or a Rate."
-        if (
-            count < MOST_OF_ONE_SORT
-            and not reached[customer].any()
-            and not len(context.tables[schema.CUSTOMERS])
-        ):
-            if match := likely_match(name, served_customers):
-                cure += f' Or is it a misspelling of "{match}"?'
+        may_be_misspelt = not reached[customer].any() and not len(context.tables[schema.CUSTOMERS])
+        if may_be_misspelt and count < MOST_OF_ONE_SORT and (match := likely_match(name, served_customers)):
+            cure += f' Or is it a misspelling of "{match}"?'
         context.faults.add(f"No lane {problem} {name}, whose demand is in {cell}. {cure}", sort="unreached")
     left_short = np.flatnonzero(stranded.any(axis=(1, 2)) & ~must_be_served.any(axis=(1, 2)))
     if len(left_short):
@@ -68,7 +64,10 @@ def _check_distances(context: Context, data: NetworkData, useful: Bools) -> None
         if lacking.any():
             index = np.unravel_index(lacking.argmax(), lacking.shape)
             _report_distances(
-                context, data, data.sources.cell("Lanes", header, *index), lacking.any(axis=(1, 2))
+                context,
+                data,
+                data.sources.cell("Lanes", header, *index),
+                np.count_nonzero(lacking, axis=(1, 2)) > 0,
             )
     by_load = unknown.any(axis=(1, 2))[:, None, None] & (lanes.totals.rate_per_load != 0)
     if by_load.any():
@@ -113,8 +112,9 @@ def _check_load_sizes(context: Context, data: NetworkData) -> None:
         lacking = no_size & (compact(charge) > 0)
         if lacking.any() and len(data.lanes):
             context.faults.add(
-                f"{data.sources.cell('Lanes', header, *np.argwhere(lacking)[0])} gives a {header}, but the lane "
-                "has no Load size. Type how much one load holds, above 0, in a row with the same Product."
+                f"{data.sources.cell('Lanes', header, *np.argwhere(lacking)[0])} gives a {header}, but the "
+                "lane has no Load size. Type how much one load holds, above 0, in a row with the same "
+                "Product."
             )
 
 
@@ -158,9 +158,9 @@ def _products_measured(data: NetworkData, rule: Constraint | StepCost, useful: B
         products = np.zeros(len(data.names.products), bool)
         products[data.processes.product[facilities[data.processes.facility]]] = True
     elif scope.measure == "stock":
-        products = data.inventory.allowed[facilities].any(axis=(0, 2))
+        products = np.count_nonzero(data.inventory.allowed[facilities], axis=(0, 2)) > 0
     else:
-        products = useful[_lanes_in_scope(data, rule)].any(axis=0)
+        products = np.count_nonzero(useful[_lanes_in_scope(data, rule)], axis=0) > 0
     return products & (scope.products.part != OUTSIDE)
 
 
@@ -168,8 +168,8 @@ def _check_objective(context: Context, data: NetworkData) -> None:
     has_distance = any(np.isfinite(rule.scope.within_distance) for rule in data.constraints)
     if data.settings.objective == "most covered" and not has_distance:
         context.faults.add(
-            f"{data.settings.cell('Objective')} asks for the most covered, which needs a distance. Add a row to "
-            "Constraints with the Measure served, a Within distance, and a Min of 0."
+            f"{data.settings.cell('Objective')} asks for the most covered, which needs a distance. Add a "
+            "row to Constraints with the Measure served, a Within distance, and a Min of 0."
         )
 
 

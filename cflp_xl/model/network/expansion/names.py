@@ -1,7 +1,7 @@
 """The lists of names in a network, and what a key cell selects from one."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, SupportsIndex
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class NameList:
     def __len__(self) -> int:
         return len(self.names)
 
-    def __getitem__(self, index: int) -> str:
+    def __getitem__(self, index: SupportsIndex) -> str:
         return self.names[index]
 
     def find(self, text: str) -> Selection | None:

@@ -26,7 +26,7 @@ class Sources:
     rows: dict[tuple[str, str], tuple[Table, Ints]] = field(default_factory=dict)
     changed: dict[tuple[str, str], list[tuple[Change, Bools]]] = field(default_factory=dict)
 
-    def cell(self, table_name: str, header: str, *index: int) -> str | None:
+    def cell(self, table_name: str, header: str, *index: Any) -> str | None:
         """The cell that gave the value at `index` of a column's array, or None if it is a default."""
         for change, elements in reversed(self.changed.get((table_name, header), [])):
             if elements[index]:
@@ -198,8 +198,8 @@ class Resolver:
         outside = values[(values < column.lowest) | (values > column.highest)]
         if len(outside):
             self.faults.add(
-                f"{change.source} would make a {change.column} of {number(outside[0])}, which is not allowed. "
-                "Make the change smaller."
+                f"{change.source} would make a {change.column} of {number(outside[0])}, which is not "
+                "allowed. Make the change smaller."
             )
 
 

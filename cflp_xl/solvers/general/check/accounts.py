@@ -40,7 +40,9 @@ def keep_accounts(data: NetworkData, decisions: Decisions) -> Accounts:
         if constraint.penalty:
             outside = np.fmax(np.fmax(constraint.minimum - values, values - constraint.maximum), 0.0)
             outside[outside <= 1e-12 * np.abs(values)] = 0.0
-            costs["penalty_cost"] += totals(constraint.scope.paying_periods(), constraint.penalty * outside, period_count)
+            costs["penalty_cost"] += totals(
+                constraint.scope.paying_periods(), constraint.penalty * outside, period_count
+            )
     step_costs = tuple(
         np.array([_cost_of_steps(step_cost, total) for total in measure(activity, step_cost.scope).tolist()])
         for step_cost in data.step_costs
@@ -51,7 +53,9 @@ def keep_accounts(data: NetworkData, decisions: Decisions) -> Accounts:
         costs={kind: costs[kind] for kind in COST_KINDS},
         revenue=(data.demand.price * (data.demand.quantity - shortfalls)).sum(axis=(0, 1)),
         co2=co2,
-        discount=np.array([1 / (1 + data.settings.discount_rate) ** period for period in range(period_count)]),
+        discount=np.array(
+            [1 / (1 + data.settings.discount_rate) ** period for period in range(period_count)]
+        ),
         freight=freight,
         lane_fixed_costs=lane_fixed_costs,
         shortfalls=shortfalls,
@@ -63,7 +67,9 @@ def keep_accounts(data: NetworkData, decisions: Decisions) -> Accounts:
 def _shipment_costs(activity: Activity) -> tuple[Floats, Floats]:
     """Each shipment's freight, with its share of the loads, and its share of its lane's fixed costs."""
     lanes, given, at = activity.data.lanes, activity.data.lanes.totals, activity.at_shipments
-    freight = (lanes.unit_cost[at] + lanes.rate[at] * np.nan_to_num(activity.distance)) * activity.in_lane_unit
+    freight = (
+        lanes.unit_cost[at] + lanes.rate[at] * np.nan_to_num(activity.distance)
+    ) * activity.in_lane_unit
     fixed_costs = np.zeros(len(freight))
     for index, shipments in activity.shipments_of_totals.items():
         lane, product_set, period = index
@@ -74,7 +80,9 @@ def _shipment_costs(activity: Activity) -> tuple[Floats, Floats]:
             if given.whole_loads[index]:
                 loads = math.ceil(loads * (1 - TOLERANCE))
             distance = np.nan_to_num(lanes.distance[lane, given.set_products[product_set], period]).max()
-            charge = max(given.min_charge[index], given.cost_per_load[index] + given.rate_per_load[index] * distance)
+            charge = max(
+                given.min_charge[index], given.cost_per_load[index] + given.rate_per_load[index] * distance
+            )
             freight[shipments] += loads * charge * counted / counted.sum()
     return freight, fixed_costs
 

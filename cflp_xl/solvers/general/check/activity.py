@@ -89,6 +89,8 @@ class Activity:
         for column in (given.fixed_cost, given.min_flow, given.min_if_used):
             matters |= column[index] > 0
         grouped = defaultdict(list)
-        for lane, set_index, period, member in zip(*(part[matters].tolist() for part in (*index, shipment)), strict=True):
+        for lane, set_index, period, member in zip(
+            *(part[matters].tolist() for part in (*index, shipment)), strict=True
+        ):
             grouped[lane, set_index, period].append(member)
         return dict(grouped)

@@ -11,7 +11,9 @@ from cflp_xl.model.network import Decisions, NetworkData
 def circle_warnings(data: NetworkData, decisions: Decisions) -> list[str]:
     """A warning about the first circle that a product travels within one period, if there is any."""
     names, lanes, shipments = data.names, data.lanes, decisions.shipments
-    sources: defaultdict[tuple[int, int], defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    sources: defaultdict[tuple[int, int], defaultdict[int, list[int]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     for shipment in np.flatnonzero(lanes.destination[shipments.lane] < len(names.facilities)).tolist():
         lane = shipments.lane[shipment]
         graph = sources[int(shipments.product[shipment]), int(shipments.period[shipment])]
@@ -24,7 +26,8 @@ def circle_warnings(data: NetworkData, decisions: Decisions) -> list[str]:
             of_product = f" ({names.products[product]})" if names.products[product] else ""
             when = f" in {names.periods[period]}" if names.periods[period] else ""
             return [
-                f"Goods{of_product} travel in a circle{when}, from {route}. A plan does this to meet a minimum or "
-                "to reach a discount. If that is not meant, lower the minimum, or close one of these lanes."
+                f"Goods{of_product} travel in a circle{when}, from {route}. A plan does this to meet a "
+                "minimum or to reach a discount. If that is not meant, lower the minimum, or close one of "
+                "these lanes."
             ]
     return []

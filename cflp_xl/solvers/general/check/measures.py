@@ -22,12 +22,16 @@ def measure(activity: Activity, scope: Scope) -> Floats:
         held = decisions.stock[facility, product, period] * amounts[facility, product]
         return _add_up(scope, held, origins=facility, products=product, periods=period)
     if scope.measure in ("open", "opening cost"):
-        values = decisions.open if scope.measure == "open" else activity.opening_costs
+        values = decisions.open.astype(float) if scope.measure == "open" else activity.opening_costs
         option, period = np.nonzero(values)
         return _add_up(scope, values[option, period], origins=data.options.facility[option], periods=period)
     if scope.measure == "co2":
         shipping = _of_shipments(activity, scope, activity.shipment_co2)
-        return shipping if scope.names_lanes else shipping + _of_processes(activity, scope, activity.production_co2)
+        return (
+            shipping
+            if scope.names_lanes
+            else shipping + _of_processes(activity, scope, activity.production_co2)
+        )
     if scope.measure == "lanes":
         return _pairs_in_use(activity, scope)
     if scope.measure == "served":
@@ -40,7 +44,9 @@ def measure(activity: Activity, scope: Scope) -> Floats:
 def _total_of_entries(scope: Scope, count: int, **indices: Ints) -> Ints:
     """The total to which each entry belongs, or OUTSIDE. `indices` are named for the scope's splits."""
     total, outside = np.zeros(count, np.int64), np.zeros(count, bool)
-    for name, size in zip(("origins", "destinations", "modes", "products", "periods"), scope.shape, strict=True):
+    for name, size in zip(
+        ("origins", "destinations", "modes", "products", "periods"), scope.shape, strict=True
+    ):
         total *= size
         if name in indices:
             part = getattr(scope, name).part[indices[name]]
@@ -74,7 +80,11 @@ def _of_shipments(activity: Activity, scope: Scope, values: Floats, *, by_arriva
 def _of_processes(activity: Activity, scope: Scope, values: Floats) -> Floats:
     processes = activity.data.processes
     process, period = np.nonzero(values)
-    indices = {"origins": processes.facility[process], "products": processes.product[process], "periods": period}
+    indices = {
+        "origins": processes.facility[process],
+        "products": processes.product[process],
+        "periods": period,
+    }
     return _add_up(scope, values[process, period], **indices)
 
 

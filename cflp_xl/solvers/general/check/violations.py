@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from cflp_xl.model.arrays import Bools, Floats
+from cflp_xl.model.arrays import Floats
 from cflp_xl.model.network import Accounts, Decisions, NetworkData
 from cflp_xl.model.wording import number
 from cflp_xl.solvers.general.check.activity import TOLERANCE, Activity
@@ -39,7 +40,7 @@ class _Inspector:
         self.data, self.decisions, self.names = activity.data, activity.decisions, activity.data.names
         self._noise = 1e-10 * max(activity.quantity.max(initial=0), self.data.demand.quantity.max(initial=0))
 
-    def _exceeds(self, values: Floats, limits: Floats) -> Bools:
+    def _exceeds(self, values: Floats | float, limits: Floats | float) -> Any:
         return values - limits > TOLERANCE * np.maximum(np.abs(values), np.abs(limits)) + self._noise
 
     def _when(self, period: int) -> str:
@@ -59,7 +60,9 @@ class _Inspector:
             if (is_open[sizes].sum(axis=0) > 1).any():
                 yield f"{name} is open in two sizes at once."
             forced = options.must_open[sizes]
-            for period in np.flatnonzero(forced.any(axis=0) & ~(forced & is_open[sizes]).any(axis=0)).tolist():
+            for period in np.flatnonzero(
+                forced.any(axis=0) & ~(forced & is_open[sizes]).any(axis=0)
+            ).tolist():
                 yield f"{name} is not open{self._when(period)}, though its Status is open."
             for period in np.flatnonzero((options.must_close[sizes] & is_open[sizes]).any(axis=0)).tolist():
                 yield f"{name} is open{self._when(period)}, though its Status is closed."
@@ -76,12 +79,21 @@ class _Inspector:
         np.add.at(busy, self.data.processes.facility, self.decisions.production)
         for facility, period in np.argwhere((busy > 0) & ~activity.facility_open).tolist():
             yield f"{self.names.facilities[facility]} handles goods{self._when(period)}, though it is closed."
-        shipped, held = activity.in_option_unit(activity.departures), activity.in_option_unit(self.decisions.stock)
+        shipped, held = (
+            activity.in_option_unit(activity.departures),
+            activity.in_option_unit(self.decisions.stock),
+        )
         minimum = options.min_throughput * self.decisions.open
         for header, verb, values, limits, broken in (
             ("Capacity", "ships", shipped, options.capacity, self._exceeds(shipped, options.capacity)),
             ("Min throughput", "ships", shipped, minimum, self._exceeds(minimum, shipped)),
-            ("Storage capacity", "holds", held, options.storage_capacity, self._exceeds(held, options.storage_capacity)),
+            (
+                "Storage capacity",
+                "holds",
+                held,
+                options.storage_capacity,
+                self._exceeds(held, options.storage_capacity),
+            ),
         ):
             for option, period in np.argwhere(broken).tolist():
                 limit = self._limit("Facilities", header, limits[option, period], option, period)
@@ -100,8 +112,9 @@ class _Inspector:
         unequal = self._exceeds(incoming, outgoing) | self._exceeds(outgoing, incoming)
         for facility, product, period in np.argwhere(unequal).tolist():
             yield (
-                f"{self.names.facilities[facility]} gets {self._goods(incoming[facility, product, period], product)}"
-                f"{self._when(period)}, but ships, uses or keeps {number(outgoing[facility, product, period])}."
+                f"{self.names.facilities[facility]} gets "
+                f"{self._goods(incoming[facility, product, period], product)}{self._when(period)}, but "
+                f"ships, uses or keeps {number(outgoing[facility, product, period])}."
             )
         if min(stock.min(initial=0), made.min(initial=0), self.activity.quantity.min(initial=0)) < 0:
             yield "A quantity is negative."
@@ -120,7 +133,8 @@ class _Inspector:
             ("Min if used", processes.min_if_used, (made > 0) & self._exceeds(processes.min_if_used, made)),
         ):
             for index in np.argwhere(broken).tolist():
-                yield f"{making(*index)}, against {self._limit('Production', header, limits[*index], *index)}."
+                limit = self._limit("Production", header, limits[*index], *index)
+                yield f"{making(*index)}, against {limit}."
 
     def stock(self) -> Iterator[str]:
         inventory, stock = self.data.inventory, self.decisions.stock
@@ -137,7 +151,8 @@ class _Inspector:
             ("Min stock", minimum, self._exceeds(minimum, stock)),
         ):
             for index in np.argwhere(broken).tolist():
-                yield f"{holding(*index)}, against {self._limit('Inventory', header, limits[*index], *index)}."
+                limit = self._limit("Inventory", header, limits[*index], *index)
+                yield f"{holding(*index)}, against {limit}."
 
     def lanes(self) -> Iterator[str]:
         lanes, given, activity = self.data.lanes, self.data.lanes.totals, self.activity
@@ -149,16 +164,27 @@ class _Inspector:
         too_late = activity.arrival >= self.data.shape[2]
         for shipment in np.flatnonzero(~lanes.carries[activity.at_shipments] | too_late).tolist():
             goods = self._goods(activity.quantity[shipment], activity.product[shipment])
-            reason = "which would arrive after the last period" if too_late[shipment] else "which Lanes does not allow"
+            reason = (
+                "which would arrive after the last period"
+                if too_late[shipment]
+                else "which Lanes does not allow"
+            )
             yield f"{carrying(activity.lane[shipment], goods, activity.period[shipment])}, {reason}."
         sums = dict.fromkeys(map(tuple, np.argwhere(given.min_flow > 0).tolist()), 0.0)
-        sums |= {index: activity.in_lane_unit[members].sum() for index, members in activity.shipments_of_totals.items()}
+        sums |= {
+            index: activity.in_lane_unit[members].sum()
+            for index, members in activity.shipments_of_totals.items()
+        }
         for index, total in sums.items():
             is_used = index in activity.shipments_of_totals
             for header, limit, broken in (
                 ("Max flow", given.max_flow[index], self._exceeds(total, given.max_flow[index])),
                 ("Min flow", given.min_flow[index], self._exceeds(given.min_flow[index], total)),
-                ("Min if used", given.min_if_used[index], is_used and self._exceeds(given.min_if_used[index], total)),
+                (
+                    "Min if used",
+                    given.min_if_used[index],
+                    is_used and self._exceeds(given.min_if_used[index], total),
+                ),
             ):
                 if broken:
                     against = self._limit("Lanes", header, limit, *index)
@@ -170,8 +196,9 @@ class _Inspector:
         wrong = self._exceeds(delivered, demand.quantity) | self._exceeds(least, delivered)
         for customer, product, period in np.argwhere(wrong).tolist():
             yield (
-                f"{self.names.customers[customer]} gets {self._goods(delivered[customer, product, period], product)}"
-                f"{self._when(period)}, against a demand of {number(demand.quantity[customer, product, period])}."
+                f"{self.names.customers[customer]} gets "
+                f"{self._goods(delivered[customer, product, period], product)}{self._when(period)}, against "
+                f"a demand of {number(demand.quantity[customer, product, period])}."
             )
 
     def single_sourcing(self) -> Iterator[str]:
@@ -186,7 +213,8 @@ class _Inspector:
         in_part = self._exceeds(self.data.demand.quantity, activity.delivered).any(axis=1)
         for (customer, period), origins in sources.items():
             if len(origins) > 1 or in_part[customer, period]:
-                yield f"{self.names.customers[customer]} is not served whole from one facility{self._when(period)}."
+                name = self.names.customers[customer]
+                yield f"{name} is not served whole from one facility{self._when(period)}."
 
     def rules(self) -> Iterator[str]:
         for constraint, values in zip(self.data.constraints, self.accounts.measures, strict=True):
@@ -205,4 +233,4 @@ class _Inspector:
                 )
         for step_cost in self.data.step_costs:
             if self._exceeds(measure(self.activity, step_cost.scope), step_cost.up_to[-1]).any():
-                yield f"The step cost {step_cost.name} goes beyond its last step, {number(step_cost.up_to[-1])}."
+                yield f"{step_cost.name} goes beyond its last step, {number(step_cost.up_to[-1])}."

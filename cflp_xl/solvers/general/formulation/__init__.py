@@ -56,7 +56,9 @@ class Formulation:
         codes, shipment_of_flow = np.unique(codes, return_inverse=True)
         period, lane, product = np.unravel_index(codes, shape)
         quantity = np.bincount(shipment_of_flow, values[variables.flow[used]], len(codes)).astype(float)
-        return Decisions(values[variables.open] > 0.5, Shipments(lane, product, period, quantity), production, held)
+        return Decisions(
+            values[variables.open] > 0.5, Shipments(lane, product, period, quantity), production, held
+        )
 
     def shadow_prices(self, row_duals: Floats) -> tuple[Floats, ...]:
         """For each constraint and each of its totals, how the objective changes as its limit rises by one.
@@ -72,5 +74,7 @@ class Formulation:
             price = np.zeros(int(np.prod(constraint.scope.shape)))
             for block in blocks:
                 price += duals[block.span]
-            prices.append(price * np.nan if constraint.scope.measure in _MEASURES_WITHOUT_PRICES else price + 0.0)
+            prices.append(
+                price * np.nan if constraint.scope.measure in _MEASURES_WITHOUT_PRICES else price + 0.0
+            )
         return tuple(prices)

@@ -1,28 +1,31 @@
 """The arcs of the network in time, and an upper bound on every quantity."""
 
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cflp_xl.model.arrays import Floats, Ints, totals
+from cflp_xl.model.arrays import Floats, totals
 from cflp_xl.model.network import NetworkData
 from cflp_xl.model.network.expansion.resolver import compact
 from cflp_xl.solvers.general.formulation.volumes import product_volumes
+
+Indices: TypeAlias = NDArray[np.int32]  # Half the usual size, since there may be millions of arcs.
 
 _TIGHTENING_ROUNDS = 3  # Each carries the limits one echelon further, both upstream and downstream.
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """Each way to ship: one product on one lane, departing in one period. Each array has an entry for each."""
+    """The ways to ship: one product on one lane, departing in one period. Arrays have an entry for each."""
 
-    lane: Ints
-    product: Ints
-    period: Ints
-    arrival: Ints  # The period in which it arrives.
-    origin: Ints
-    destination: Ints  # A place.
+    lane: Indices
+    product: Indices
+    period: Indices
+    arrival: Indices  # The period in which it arrives.
+    origin: Indices
+    destination: Indices  # A place.
     upper: Floats
 
     def __len__(self) -> int:
@@ -93,9 +96,10 @@ def _within_limits(data: NetworkData, bounds: Bounds) -> Bounds:
     options, arcs, lane_totals = data.options, bounds.arcs, data.lanes.totals
     amounts = data.units.amounts[options.unit, options.facility[:, None]].transpose(0, 2, 1)
     may_open = ~options.must_close[:, None, :]
-    throughput = may_open * np.minimum(bounds.throughput, _most(options.capacity[:, None, :], amounts))
+    throughput = np.minimum(bounds.throughput, _most(options.capacity[:, None, :], amounts))
     stock = np.minimum(bounds.stock, data.inventory.max_stock[options.facility])
-    stock = may_open * np.minimum(stock, _most(options.storage_capacity[:, None, :], amounts))
+    stock = np.minimum(stock, _most(options.storage_capacity[:, None, :], amounts))
+    throughput, stock = np.where(may_open, throughput, 0.0), np.where(may_open, stock, 0.0)
     if np.isfinite(compact(lane_totals.max_flow)).any():
         max_flow = np.full(data.lanes.carries.shape, np.inf)
         for product_set, products in enumerate(lane_totals.set_products):

@@ -28,7 +28,7 @@ class SwitchedModel:
     """
 
     linear: LinearModel
-    switch: Ints
+    switch: np.ndarray
     link_required: np.ndarray
     tier: np.ndarray
 
@@ -59,7 +59,10 @@ class Scaling:
 def link_rows(columns: Ints, switches: Ints, upper: Floats) -> Constraints:
     """The rows x - (the upper bound of x) x switch <= 0."""
     count = len(columns)
-    entries = np.append(np.ones(count), -upper[columns]), (np.tile(np.arange(count), 2), np.append(columns, switches))
+    entries = (
+        np.append(np.ones(count), -upper[columns]),
+        (np.tile(np.arange(count), 2), np.append(columns, switches)),
+    )
     return Constraints(csc_array(entries, (count, len(upper))), np.full(count, -np.inf), np.zeros(count))
 
 
@@ -70,7 +73,7 @@ def stacked(first: Constraints, second: Constraints) -> Constraints:
 
 
 def assemble(program: Program) -> SwitchedModel:
-    """The program in the planner's units. A variable keeps its last link, and its earlier ones become rows."""
+    """The program in the planner's units. A variable keeps its last link, and earlier ones become rows."""
     count = program.column_count
     upper, tier = np.concatenate(program.uppers), np.concatenate(program.tiers)
     objective = np.zeros(count)
@@ -82,11 +85,15 @@ def assemble(program: Program) -> SwitchedModel:
         if len(displaced):
             rows = np.arange(len(displaced))
             keys = [([str(column + 1) for column in displaced.tolist()], rows)]
-            program.rows("link", keys, (rows, displaced, 1), (rows, switch[displaced], -upper[displaced]), upper=0)
+            program.rows(
+                "link", keys, (rows, displaced, 1), (rows, switch[displaced], -upper[displaced]), upper=0
+            )
         switch[link.columns], required[link.columns] = link.switches, link.required
     constraints = program.constraints.build(count)
     constraints.matrix.eliminate_zeros()
-    linear = LinearModel(objective, constraints, np.zeros(count), upper, tier != Tier.CONTINUOUS, program.constant_cost)
+    linear = LinearModel(
+        objective, constraints, np.zeros(count), upper, tier != Tier.CONTINUOUS, program.constant_cost
+    )
     return SwitchedModel(linear, switch, required, tier)
 
 

@@ -12,7 +12,7 @@ from cflp_xl.model.arrays import Ints
 from cflp_xl.solvers.highs.model import ConstraintBuilder
 
 # Says what each member of a block is about: for each key, a list of names and each member's index in it.
-Keys: TypeAlias = Sequence[tuple[Sequence[str], Ints]]
+Keys: TypeAlias = Sequence[tuple[Sequence[str], np.ndarray]]
 Term: TypeAlias = tuple[ArrayLike, ArrayLike, ArrayLike]  # Rows within a block, columns and coefficients.
 
 
@@ -32,7 +32,7 @@ class Source(NamedTuple):
 
     table: str
     header: str
-    index: tuple[Ints, ...]
+    elements: tuple[Ints, ...]
 
 
 @dataclass(frozen=True)

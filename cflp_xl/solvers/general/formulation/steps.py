@@ -48,9 +48,16 @@ def level_costs(data: NetworkData) -> Ints:
     for index, step_cost in enumerate(data.step_costs):
         scope = step_cost.scope
         facilities, periods = scope.origins.part != OUTSIDE, scope.periods.part != OUTSIDE
-        on_whole_throughput = scope.measure == "flow" and not scope.names_lanes and not scope.products.part.any()
+        on_whole_throughput = (
+            scope.measure == "flow" and not scope.names_lanes and not scope.products.part.any()
+        )
         on_each = facilities.sum() == len(scope.origins.labels) and periods.sum() == len(scope.periods.labels)
         covered = facilities[:, None] & periods
-        if on_whole_throughput and on_each and not is_convex(step_cost) and (chosen[covered] == NO_STEP).all():
+        if (
+            on_whole_throughput
+            and on_each
+            and not is_convex(step_cost)
+            and (chosen[covered] == NO_STEP).all()
+        ):
             chosen[covered] = index
     return chosen

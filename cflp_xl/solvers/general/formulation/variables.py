@@ -99,7 +99,9 @@ class Variables:
 
     def _add_open(self) -> Ints:
         options, period_count = self.data.options, self.data.shape[2]
-        never_changes = np.array([changes == "never" for changes in self.data.options.changes])[options.facility]
+        never_changes = np.array([changes == "never" for changes in self.data.options.changes])[
+            options.facility
+        ]
         has_own_column = ~never_changes[:, None] | (np.arange(period_count) == 0)
         option, period = np.nonzero(has_own_column)
         columns = self.program.variables("open", self.option_keys(option, period), tier=Tier.DESIGN)
@@ -153,7 +155,9 @@ class Variables:
 
     def _add_stock(self, bounds: Bounds) -> Quantities:
         data = self.data
-        needed = data.inventory.min_stock[data.options.facility] > 0  # Its row must stand even if it cannot hold.
+        needed = (
+            data.inventory.min_stock[data.options.facility] > 0
+        )  # Its row must stand even if it cannot hold.
         option, product, period = np.nonzero((bounds.stock > 0) | needed)
         keys = [*self.option_keys(option, period), (data.names.products.names, product)]
         upper = bounds.stock[option, product, period]
@@ -173,7 +177,7 @@ class Variables:
         state = throughput.owner[self.flow_outlet].astype(np.int32)
         names, states = data.names, self.states
         state_names = [" ".join(filter(None, labels)) for labels in _size_and_level(states.keys)]
-        keys = [
+        keys: Keys = [
             (names.facilities.names, arcs.origin),
             (state_names, state),
             (names.places.names, arcs.destination),
@@ -192,7 +196,7 @@ def _size_and_level(state_keys: Keys) -> list[tuple[str, str]]:
 
 
 def repeated(counts: Ints) -> tuple[Ints, Ints]:
-    """Each index as often as `counts` says, with the number of the repeat: [2, 1] gives [0, 0, 1], [0, 1, 0]."""
+    """Each index as often as `counts` says, and which repeat it is: [2, 1] gives [0, 0, 1] and [0, 1, 0]."""
     parent = np.repeat(np.arange(len(counts)), counts)
     return parent, np.arange(len(parent)) - (np.cumsum(counts) - counts)[parent]
 

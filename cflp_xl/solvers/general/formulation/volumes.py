@@ -84,8 +84,12 @@ def _thresholds(data: NetworkData) -> Floats:
     minimum = np.maximum(compact(lanes.totals.min_flow), compact(lanes.totals.min_if_used))
     if minimum.any():
         minimum = np.broadcast_to(minimum, lanes.totals.min_flow.shape)
-        lane, product_set, period = np.nonzero((minimum > 0) & (lanes.destination < facility_count)[:, None, None])
-        amounts = data.units.amounts[lanes.unit[lane, :, period], lanes.origin[lane, None], np.arange(product_count)]
+        lane, product_set, period = np.nonzero(
+            (minimum > 0) & (lanes.destination < facility_count)[:, None, None]
+        )
+        amounts = data.units.amounts[
+            lanes.unit[lane, :, period], lanes.origin[lane, None], np.arange(product_count)
+        ]
         amounts = amounts * lanes.totals.set_products[product_set]
         total += _quantity_for(minimum[lane, product_set, period, None], amounts).sum(axis=0)
 

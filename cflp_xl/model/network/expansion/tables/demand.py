@@ -43,7 +43,8 @@ def expand_history(context: Context) -> History:
         axis = context.axis(table, header)
         for row in np.flatnonzero(axis.counts > 1).tolist():
             context.faults.add(
-                f"{table.cell(row, header)} stands for several names, but a shipment has one {header}. Type it.",
+                f"{table.cell(row, header)} stands for several names, but a shipment has one {header}. Type "
+                "it.",
                 sort=("Shipments", header),
             )
         valid &= axis.counts == 1
@@ -91,7 +92,7 @@ def _delivered_per_period(context: Context, history: History) -> Floats | None:
         return None
     names = context.names
     totals = np.zeros((len(names.places), len(names.products), 1))
-    np.add.at(totals, (history.destination, history.product, 0), history.quantity)
+    np.add.at(totals[:, :, 0], (history.destination, history.product), history.quantity)
     delivered = totals[len(names.facilities) :] / context.settings.history_covers
     return np.where(delivered > 0, delivered, np.nan)
 

@@ -114,8 +114,9 @@ def _check_sizes(context: Context, options: Options) -> None:
         blank = [option for option in sizes.tolist() if not names.sizes[options.size[option]]]
         if blank and np.isinf(options.capacity[blank]).all() and np.isfinite(options.capacity[sizes]).any():
             context.faults.warn(
-                f"A row of Facilities with a blank Size covers {names.facilities[facility]}, which has sizes. A "
-                "blank is a size of its own, here with no limit on capacity. To give a value to all sizes, "
+                f"A row of Facilities with a blank Size covers {names.facilities[facility]}, which has "
+                "sizes. A blank is a size of its own, here with no limit on capacity. To give a value to "
+                "all sizes, "
                 "repeat the row for each."
             )
 

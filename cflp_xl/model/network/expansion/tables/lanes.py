@@ -9,9 +9,9 @@ from cflp_xl.model.network import schema
 from cflp_xl.model.network.change import Change
 from cflp_xl.model.network.expansion.axes import Axis, check_size, joint_axis, key_axis
 from cflp_xl.model.network.expansion.context import Context
-from cflp_xl.model.network.expansion.tables.locations import Locations
 from cflp_xl.model.network.expansion.names import NAME, Labels, NameList
 from cflp_xl.model.network.expansion.resolver import NO_ROW, Resolver, compact
+from cflp_xl.model.network.expansion.tables.locations import Locations
 from cflp_xl.model.network.expansion.tables.units import Units, resolve_unit
 from cflp_xl.model.network.table import Table
 from cflp_xl.model.wording import counted, join_names
@@ -111,7 +111,7 @@ class _ProductSets(Labels):
 
     def mask(self, text: str) -> Bools:
         """Which sets lie within the products that a change names."""
-        return ~(self.members & ~self._products.mask(text)).any(axis=1)
+        return np.count_nonzero(self.members & ~self._products.mask(text), axis=1) == 0
 
 
 class _TotalsResolver(Resolver):
@@ -180,8 +180,8 @@ def _report_rows_without_lanes(context: Context, table: Table, axis: Axis, ends:
     about_modes = " A blank Mode is a mode of its own, and does not mean all modes." if has_modes else ""
     for row in np.flatnonzero(idle & ~harmless & ~closes).tolist():
         context.faults.add(
-            f"{table.cell(row, 'From')} is about a lane that has no cost. Type a Unit cost or a Rate for it (0 "
-            f"if it is free), or set its Status to closed.{about_modes}",
+            f"{table.cell(row, 'From')} is about a lane that has no cost. Type a Unit cost or a Rate for it "
+            f"(0 if it is free), or set its Status to closed.{about_modes}",
             sort="lane without a cost",
         )
     doubtful = np.flatnonzero(idle & ((harmless & ~closes) | (closes & has_modes))).tolist()

@@ -84,7 +84,7 @@ def expand_components(context: Context, processes: Processes) -> Components:
 def _components_first(context: Context, uses: dict[tuple[int, int], int]) -> tuple[int, ...]:
     """The products, each after its components. `uses` has a line for each product and component."""
     products = context.names.products
-    sorter: TopologicalSorter[int] = TopologicalSorter({product: () for product in range(len(products))})
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(products)), ()))
     for product, component in uses:
         sorter.add(product, component)
     try:
@@ -115,6 +115,6 @@ def _warn_of_unmatched_recipes(
             listed, made = (names.recipes[index] or "blank" for index in (recipe, made_from_nothing[product]))
             context.faults.warn(
                 f"{context.sources.cell('Bill of materials', 'Quantity', lines[0])} gives components of "
-                f"{names.products[product]} for the Recipe {listed}, but Production has the Recipe {made}, so it "
-                "is made without any. Use the same Recipe in both tables."
+                f"{names.products[product]} for the Recipe {listed}, but Production has the Recipe {made}, "
+                "so it is made without any. Use the same Recipe in both tables."
             )

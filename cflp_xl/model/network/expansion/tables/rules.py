@@ -115,8 +115,8 @@ def _fault_of_limits(table: Table, row: int, cells: dict, measure: str) -> str |
     for header in ("Min", "Max"):
         if measure == "served" and 1 < cells.get(header, 0) < math.inf:
             return (
-                f"{table.cell(row, header)} holds {number(cells[header])}, but served is a share. Type a number "
-                "from 0 to 1, such as 0.9 or 90%."
+                f"{table.cell(row, header)} holds {number(cells[header])}, but served is a share. Type a "
+                "number from 0 to 1, such as 0.9 or 90%."
             )
     return None
 
@@ -155,15 +155,16 @@ def expand_step_costs(context: Context, units: Units) -> tuple[StepCost, ...]:
 
 def _shared_cells(context: Context, table: Table, rows: list[int], all_cells: list[dict]) -> dict[str, str]:
     """The cells on which all the steps of one cost must agree."""
-    shared = {}
+    shared: dict[str, str] = {}
     for header in ("Measure", *_SCOPE_HEADERS, "Unit", "Kind"):
         filling = [row for row in rows if header in all_cells[row]]
         for row in filling:
             shared.setdefault(header, all_cells[row][header])
             if all_cells[row][header].casefold() != shared[header].casefold():
                 context.faults.add(
-                    f"{table.cell(filling[0], header)} and {table.cell(row, header)} differ, but are steps of one "
-                    f"cost, {table['Name'][row]}. Make them the same, or give each cost a Name of its own.",
+                    f"{table.cell(filling[0], header)} and {table.cell(row, header)} differ, but are steps "
+                    f"of one cost, {table['Name'][row]}. Make them the same, or give each cost a Name of "
+                    "its own.",
                     sort="steps",
                 )
     return shared
@@ -175,8 +176,8 @@ def _scope(context: Context, table: Table, row: int, cells: dict, unit: int) -> 
     for header in ("To", "Mode", "Product", "Unit", "Within distance"):
         if header in cells and header not in schema.MEASURE_SCOPES[measure]:
             context.faults.add(
-                f"{table.cell(row, header)} gives a {header}, which the measure {measure} does not have. Clear "
-                "it, or choose another Measure.",
+                f"{table.cell(row, header)} gives a {header}, which the measure {measure} does not have. "
+                "Clear it, or choose another Measure.",
                 sort="scope",
             )
 

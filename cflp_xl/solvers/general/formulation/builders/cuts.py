@@ -32,7 +32,14 @@ def enough_capacity(model: Variables) -> None:
             periods = np.arange(period + 1) if goods_can_wait else np.array([period])
             to_make = need[product, periods].sum() - data.inventory.initial_stock[:, product].sum()
             most = can_make[data.options.facility, product][:, periods]
-            _cover(model, "make", f"{data.names.products[product]} {data.names.periods[period]}", most, periods, to_make)
+            _cover(
+                model,
+                "make",
+                f"{data.names.products[product]} {data.names.periods[period]}",
+                most,
+                periods,
+                to_make,
+            )
 
     if has_lead_times:
         return
@@ -45,7 +52,14 @@ def enough_capacity(model: Variables) -> None:
     can_deliver = np.minimum(can_deliver, np.where(options.unit == 0, options.capacity, np.inf))
     for period in range(period_count):
         periods = np.array([period])
-        _cover(model, "deliver", data.names.periods[period], can_deliver[:, periods], periods, need[:, period].sum())
+        _cover(
+            model,
+            "deliver",
+            data.names.periods[period],
+            can_deliver[:, periods],
+            periods,
+            need[:, period].sum(),
+        )
 
 
 def _cover(model: Variables, verb: str, label: str, most: Floats, periods: np.ndarray, need: float) -> None:

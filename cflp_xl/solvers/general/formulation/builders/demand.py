@@ -65,7 +65,11 @@ def single_sourcing(model: Variables) -> None:
     choices, choice_of_arc = np.unique(order_of_arc * facility_count + arcs.origin, return_inverse=True)
     order, facility = np.divmod(choices, facility_count)  # An order is a customer's demand in one period.
     customer, period = np.divmod(order, period_count)
-    keys = [(names.facilities.names, facility), (names.customers.names, customer), (names.periods.names, period)]
+    keys = [
+        (names.facilities.names, facility),
+        (names.customers.names, customer),
+        (names.periods.names, period),
+    ]
     source = program.variables("source", keys, tier=Tier.DETAIL)
     _, first, order_row = np.unique(order, return_index=True, return_inverse=True)
     program.rows("one_source", only(keys[1:], first), (order_row, source, 1), upper=1)

@@ -20,7 +20,9 @@ def one_size(model: Variables) -> None:
     facility_count, _, period_count = model.data.shape
     has_sizes = np.bincount(model.data.options.facility, minlength=facility_count) > 1
     facility, period = np.nonzero(has_sizes[:, None] & np.ones(period_count, bool))
-    model.program.rows("one_size", _facility_keys(model, facility, period), model.is_open(facility, period), upper=1)
+    model.program.rows(
+        "one_size", _facility_keys(model, facility, period), model.is_open(facility, period), upper=1
+    )
 
 
 def status(model: Variables) -> None:
@@ -31,7 +33,9 @@ def status(model: Variables) -> None:
     """
     options, period_count = model.data.options, model.data.shape[2]
     option, period = np.nonzero(options.must_open)
-    _, first, row = np.unique(options.facility[option] * period_count + period, return_index=True, return_inverse=True)
+    _, first, row = np.unique(
+        options.facility[option] * period_count + period, return_index=True, return_inverse=True
+    )
     model.program.rows(
         "must_open",
         _facility_keys(model, options.facility[option[first]], period[first]),
@@ -99,7 +103,9 @@ def opening_terms(model: Variables) -> tuple[Ints, Ints, Ints, np.ndarray]:
     keys = model.option_keys(option[is_free], period[is_free])
     opens = program.variables("opens", keys, scale=1.0)
     row = np.arange(len(opens))
-    program.rows("opens_if_new", keys, (row, opens, 1), (row, now[is_free], -1), (row, before[is_free], 1), lower=0)
+    program.rows(
+        "opens_if_new", keys, (row, opens, 1), (row, now[is_free], -1), (row, before[is_free], 1), lower=0
+    )
     program.rows("opens_only_if_open", keys, (row, opens, 1), (row, now[is_free], -1), upper=0)
     program.rows("opens_only_if_new", keys, (row, opens, 1), (row, before[is_free], 1), upper=1)
     by_own_y = is_first | stays_open
@@ -144,7 +150,7 @@ def closing_costs(model: Variables) -> None:
 
 
 def throughput(model: Variables) -> None:
-    """Throughput is all that departs. It has a capacity, a minimum and a handling cost, in the facility's Unit.
+    """Throughput is all that departs. It has a capacity, a minimum and a handling cost, in its own Unit.
 
     w[s,k] = sum of x[a] over the arcs that leave in state s with product k
     sum over k of amount x w[s,k] <= Capacity x z[s]
@@ -157,7 +163,12 @@ def throughput(model: Variables) -> None:
     amounts = data.units.amounts[options.unit[option, through.period], through.facility, through.product]
     outlets = np.arange(len(through.columns))
     program.rows(
-        "departures", through.keys, (model.flow_outlet, model.flow, 1), (outlets, through.columns, -1), lower=0, upper=0
+        "departures",
+        through.keys,
+        (model.flow_outlet, model.flow, 1),
+        (outlets, through.columns, -1),
+        lower=0,
+        upper=0,
     )
     handling = options.handling_cost[option, through.period] * amounts
     program.add_cost(through.columns, handling * model.discount[through.period])
@@ -187,7 +198,9 @@ def throughput(model: Variables) -> None:
     )
 
 
-def only_if_open(model: Variables, name: str, keys: Keys, switches: Ints, facility: Ints, period: Ints) -> None:
-    """Tighten the relaxation with `switch` <= open[f,t], for binaries that are of no use at a closed facility."""
+def only_if_open(
+    model: Variables, name: str, keys: Keys, switches: Ints, facility: Ints, period: Ints
+) -> None:
+    """Tighten the relaxation with `switch` <= open[f,t], for binaries of no use at a closed facility."""
     rows = np.arange(len(switches))
     model.program.rows(name, keys, (rows, switches, 1), model.is_open(facility, period, -1.0), upper=0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cflp_xl.model.arrays import Ints
+from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.solvers.general.formulation.builders.facilities import only_if_open
 from cflp_xl.solvers.general.formulation.program import Source, Tier, among, only
 from cflp_xl.solvers.general.formulation.variables import Variables, members_of
@@ -13,19 +13,19 @@ def balance(model: Variables) -> None:
 
     earlier stock + production + arrivals = throughput + use as a component + closing stock
 
-    The earlier stock of the first period is the Initial stock. Goods arrive Lead time periods after they depart.
+    The first period's earlier stock is the Initial stock. Goods arrive Lead time periods after they depart.
     """
     data, made, stock, through = model.data, model.production, model.stock, model.throughput
     facility_count, _, period_count = data.shape
 
-    def node(facility: Ints, product: Ints, period: Ints) -> Ints:
+    def node(facility: np.ndarray, product: np.ndarray, period: np.ndarray) -> Ints:
         return np.ravel_multi_index((facility, product, period), data.shape)
 
     is_transfer = model.arcs.destination < facility_count
     arrivals = model.arcs.take(is_transfer)
     user, line = members_of(data.components.process, made.owner)
     carried = stock.period + 1 < period_count
-    terms = [
+    terms: list[tuple[Ints, Ints, Floats | float]] = [
         (node(stock.facility, stock.product, stock.period)[carried] + 1, stock.columns[carried], 1.0),
         (node(made.facility, made.product, made.period), made.columns, 1.0),
         (node(arrivals.destination, arrivals.product, arrivals.arrival), model.flow[is_transfer], 1.0),

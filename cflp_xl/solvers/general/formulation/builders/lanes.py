@@ -16,11 +16,13 @@ def tariffs(model: Variables) -> None:
     """
     lanes, arcs = model.data.lanes, model.arcs
     tariff = compact(lanes.unit_cost) + compact(lanes.rate) * np.nan_to_num(compact(lanes.distance))
-    model.program.add_cost(model.flow, arcs.at(tariff) * arcs.amounts(model.data) * model.discount[arcs.period])
+    model.program.add_cost(
+        model.flow, arcs.at(tariff) * arcs.amounts(model.data) * model.discount[arcs.period]
+    )
 
 
 def lane_totals(model: Variables) -> None:
-    """The totals of a lane hold in each period, for the sum X of amount x x[a] over the products of their row.
+    """A lane's totals hold in each period, for the sum X of amount x x[a] over the products of their row.
 
     Min flow <= X <= Max flow
     Min if used x used <= X, and each x[a] = 0 unless the binary used is 1
@@ -69,7 +71,7 @@ class _LaneSums:
         return Source("Lanes", header, tuple(part[chosen] for part in self.index))
 
     def add_use(self) -> Ints:
-        """Add the binaries that say whether a lane is used. Returns each sum's column, or -1 if it has none."""
+        """Add the binaries that say whether a lane is used. Returns each sum's column, or -1 for none."""
         model, program = self.model, self.model.program
         fixed_cost, least = self.given.fixed_cost[self.index], self.given.min_if_used[self.index]
         needed = ((fixed_cost > 0) | (least > 0)) & (np.bincount(self.sum_of_flow, minlength=len(least)) > 0)
@@ -79,7 +81,9 @@ class _LaneSums:
         switched = needed[self.sum_of_flow]
         program.link(self.flow[switched], used[self.sum_of_flow[switched]])
         origin = model.data.lanes.origin[self.lane[needed]]
-        only_if_open(model, "use_only_if_open", only(self.keys, needed), used[needed], origin, self.period[needed])
+        only_if_open(
+            model, "use_only_if_open", only(self.keys, needed), used[needed], origin, self.period[needed]
+        )
         has_least = needed & (least > 0)
         program.rows(
             "ship_min_if_used",
@@ -124,7 +128,9 @@ class _LaneSums:
         keys = only(self.keys, whole)
         loads = program.variables("loads", keys, np.ceil(self.most[whole] / size[whole]), Tier.DETAIL)
         program.add_cost(loads, charge[whole])
-        program.rows("whole_loads", keys, self._sums(whole), (np.arange(len(loads)), loads, -size[whole]), upper=0)
+        program.rows(
+            "whole_loads", keys, self._sums(whole), (np.arange(len(loads)), loads, -size[whole]), upper=0
+        )
 
     def _charge_per_load(self) -> Floats:
         distances = np.nan_to_num(self.model.data.lanes.distance[self.lane, :, self.period])

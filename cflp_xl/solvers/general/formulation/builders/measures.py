@@ -44,15 +44,17 @@ def scope_keys(scope: Scope, name: str) -> Keys:
     return [((name,), np.zeros(parts.shape[1], np.int64)), *labels]
 
 
-def _totals_of(scope: Scope, *indices: Ints | None) -> tuple[Bools, Ints]:
+def _totals_of(scope: Scope, *indices: np.ndarray | None) -> tuple[Bools, Ints]:
     """Which entries lie in a scope, and the total of each that does.
 
     `indices` are the entries' origin, destination, mode, product and period, with None where they have none.
     """
-    parts = [0 if index is None else split.part[index] for split, index in zip(scope.splits, indices, strict=True)]
+    parts = [
+        0 if index is None else split.part[index] for split, index in zip(scope.splits, indices, strict=True)
+    ]
     inside = np.all(np.broadcast_arrays(*(np.not_equal(part, OUTSIDE) for part in parts)), axis=0)
     kept = [part if isinstance(part, int) else part[inside] for part in parts]
-    return inside, np.ravel_multi_index(kept, scope.shape)  # type: ignore[return-value]
+    return inside, np.ravel_multi_index(kept, scope.shape)
 
 
 def _arcs_within(model: Variables, scope: Scope, *, by_arrival: bool = False) -> tuple[Arcs, Ints, Ints]:
@@ -62,11 +64,15 @@ def _arcs_within(model: Variables, scope: Scope, *, by_arrival: bool = False) ->
     candidates = np.flatnonzero(lane_inside[model.arcs.lane])
     arcs = model.arcs.take(candidates)
     period = arcs.arrival if by_arrival else arcs.period
-    inside, total = _totals_of(scope, arcs.origin, arcs.destination, lanes.mode[arcs.lane], arcs.product, period)
+    inside, total = _totals_of(
+        scope, arcs.origin, arcs.destination, lanes.mode[arcs.lane], arcs.product, period
+    )
     return arcs.take(inside), model.flow[candidates[inside]], total
 
 
-def _quantities(model: Variables, scope: Scope, block: Quantities, weights: Floats | None = None) -> Expression:
+def _quantities(
+    model: Variables, scope: Scope, block: Quantities, weights: Floats | None = None
+) -> Expression:
     """Quantities at facilities, counted in the scope's unit or else by `weights`."""
     inside, total = _totals_of(scope, block.facility, None, None, block.product, block.period)
     if weights is None:
@@ -79,7 +85,9 @@ def flow(model: Variables, scope: Scope) -> Expression:
     if not scope.names_lanes:
         return _quantities(model, scope, model.throughput)
     arcs, columns, total = _arcs_within(model, scope)
-    return Expression(total, columns, model.data.units.amounts[scope.unit, arcs.origin, arcs.product], arcs.upper)
+    return Expression(
+        total, columns, model.data.units.amounts[scope.unit, arcs.origin, arcs.product], arcs.upper
+    )
 
 
 def production(model: Variables, scope: Scope) -> Expression:
@@ -114,7 +122,11 @@ def lanes_in_use(model: Variables, scope: Scope) -> Expression:
     pairs = np.column_stack([total, arcs.origin, arcs.destination, arcs.period])
     pairs, pair_of_arc = np.unique(pairs, axis=0, return_inverse=True)
     total, origin, destination, period = pairs.T
-    keys = [(names.facilities.names, origin), (names.places.names, destination), (names.periods.names, period)]
+    keys = [
+        (names.facilities.names, origin),
+        (names.places.names, destination),
+        (names.periods.names, period),
+    ]
     used = model.program.variables("use_pair", keys, tier=Tier.DETAIL)
     model.program.link(columns, used[pair_of_arc.ravel()])
     only_if_open(model, "pair_only_if_open", keys, used, origin, period)
@@ -126,9 +138,13 @@ def demand_within(model: Variables, scope: Scope) -> Floats:
     data = model.data
     customer, product, period = np.nonzero(data.demand.quantity)
     inside, total = _totals_of(scope, None, customer + data.shape[0], None, product, period)
-    amounts = data.units.amounts[scope.unit].max(axis=0)[product] * data.demand.quantity[customer, product, period]
+    amounts = (
+        data.units.amounts[scope.unit].max(axis=0)[product] * data.demand.quantity[customer, product, period]
+    )
     by_total = totals(total, amounts[inside], int(np.prod(scope.shape))).reshape(scope.shape)
-    return np.broadcast_to(by_total[:1, :, :1], scope.shape).ravel()  # It is the same from any origin or mode.
+    return np.broadcast_to(
+        by_total[:1, :, :1], scope.shape
+    ).ravel()  # It is the same from any origin or mode.
 
 
 def served(model: Variables, scope: Scope) -> Expression:
@@ -162,8 +178,12 @@ def co2(model: Variables, scope: Scope) -> Expression:
         return shipping
     made = model.production
     making = _quantities(model, scope, made, model.data.processes.co2[made.owner, made.period])
-    total, columns, coefficients, upper = map(np.append, shipping[:4], making[:4])
-    return Expression(total, columns, coefficients, upper)
+    return Expression(
+        np.append(shipping.total, making.total),
+        np.append(shipping.columns, making.columns),
+        np.append(shipping.coefficients, making.coefficients),
+        np.append(shipping.upper, making.upper),
+    )
 
 
 MEASURES: dict[str, Callable[[Variables, Scope], Expression]] = {

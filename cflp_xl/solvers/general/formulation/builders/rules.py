@@ -38,13 +38,17 @@ def constraints(model: Variables) -> None:
             if np.isinf(limit):
                 continue
             if expression is None:
-                blocks.append(_limit(model, constraint, header, measures.distance_beyond(model, scope, limit), 0))
+                blocks.append(
+                    _limit(model, constraint, header, measures.distance_beyond(model, scope, limit), 0)
+                )
             else:
                 blocks.append(_limit(model, constraint, header, expression, limit))
         model.constraint_rows.append(blocks)
 
 
-def _limit(model: Variables, constraint: Constraint, header: str, expression: Expression, limit: float) -> Block:
+def _limit(
+    model: Variables, constraint: Constraint, header: str, expression: Expression, limit: float
+) -> Block:
     """Add the rows for a constraint's Min or its Max."""
     scope, program = constraint.scope, model.program
     keys = scope_keys(scope, constraint.name)
@@ -130,7 +134,9 @@ def _curve(model: Variables, step_cost: StepCost) -> None:
     program.add_cost(part, pieces.slope[step] * discount)
     last_row = np.full(count, step_cost.rows[-1])
     source = Source("Step costs", "Up to", (last_row,)) if np.isfinite(pieces.end[-1]) else None
-    program.rows("step_total", total_keys, expression.term, (total, part, -1), lower=0, upper=0, source=source)
+    program.rows(
+        "step_total", total_keys, expression.term, (total, part, -1), lower=0, upper=0, source=source
+    )
     if is_convex(step_cost):
         return
     reached = program.variables("step", keys, tier=Tier.DESIGN)

@@ -1,0 +1,113 @@
+"""Solves a network with the general engine: formulate, search, check."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cflp_xl.model import InfeasibleError, InputError, Interrupted, NoPlanError
+from cflp_xl.model.arrays import Floats
+from cflp_xl.model.network import Network, Plan
+from cflp_xl.model.wording import percent
+from cflp_xl.solvers.clock import Clock
+from cflp_xl.solvers.finishing import INTERRUPTED_NOTE, out_of_time_error
+from cflp_xl.solvers.general import search
+from cflp_xl.solvers.general.finishing import checked_plan
+from cflp_xl.solvers.general.formulation import Formulation
+from cflp_xl.solvers.general.objectives import Minimiser, best_level
+from cflp_xl.solvers.general.search.limits import Limits
+from cflp_xl.solvers.general.search.with_highs import solve_with_highs
+from cflp_xl.solvers.highs.model import Result, Status
+from cflp_xl.solvers.memory import require_memory
+from cflp_xl.solvers.options import SolveOptions
+
+ENGINE_NAME = "general"
+_BYTES_PER_FLOW = 400
+
+
+class _Searched(NamedTuple):
+    formulation: Formulation
+    result: Result
+    level_is_proven: bool = True  # For an objective other than money.
+
+
+def solve_general(network: Network, options: SolveOptions, start: Plan | None = None) -> Plan:
+    """The best plan that the general engine finds. It tries the open facilities of `start` first."""
+    if options.method not in ("auto", "milp"):
+        raise InputError(
+            f"The method {options.method} is for simpler problems than this network. Use the method auto."
+        )
+    flow_count = int(np.count_nonzero(network.data.lanes.carries))
+    require_memory(_BYTES_PER_FLOW * flow_count, f"{flow_count:,} possible flows")
+    minimise = search.minimise if options.method == "auto" else solve_with_highs
+    clock = Clock(options.time_limit, options.progress, options.threads)
+    formulation, result, level_is_proven = clock.watch(
+        lambda: _search(network, minimise, clock, options.gap, start)
+    )
+    if result.values is None:
+        raise _error_without_plan(result, clock)
+
+    scale = formulation.scaling.cost
+    bound = result.bound * scale if level_is_proven and np.isfinite(result.bound) else None
+    plan = checked_plan(
+        network, formulation.decisions(result.values), ENGINE_NAME, result.objective * scale, bound
+    )
+    prices = None if result.row_duals is None else formulation.shadow_prices(result.row_duals)
+    notes = (*plan.notes, *_why_it_ended(plan, options, clock, level_is_proven))
+    plan = plan.replace(shadow_prices=prices, seconds=clock.seconds, notes=notes)
+    if clock.interrupted:
+        raise Interrupted(plan)
+    return plan
+
+
+def _search(network: Network, minimise: Minimiser, clock: Clock, gap: float, start: Plan | None) -> _Searched:
+    formulation = Formulation(network.data)
+    limits = Limits(clock, gap, cost_scale=formulation.scaling.cost)
+    if network.settings.objective in ("cost", "profit"):
+        return _Searched(
+            formulation, minimise(formulation.model, limits, _starting_values(formulation, start))
+        )
+    level = best_level(formulation, minimise, limits)
+    if level.found.values is None:
+        return _Searched(formulation, level.found)
+    result = minimise(level.model, limits, level.found.values)
+    if result.values is None:  # The plan that reached the level stands.
+        cost = float(level.model.linear.objective @ level.found.values)
+        result = Result(Status.STOPPED, level.found.values, cost, result.bound)
+    return _Searched(formulation, result, level.is_proven)
+
+
+def _starting_values(formulation: Formulation, start: Plan | None) -> Floats | None:
+    """The open facilities of an earlier plan, if it is for the same facilities and periods."""
+    columns = formulation.variables.open
+    if start is None or start.decisions.open.shape != columns.shape:
+        return None
+    values = np.full(len(formulation.model.linear.objective), np.nan)
+    values[columns] = start.decisions.open
+    return values
+
+
+def _error_without_plan(result: Result, clock: Clock) -> BaseException:
+    if clock.interrupted:
+        return KeyboardInterrupt()
+    if result.status is Status.INFEASIBLE:
+        return InfeasibleError("No plan can meet all the demand within the limits of the tables.")
+    if result.status is Status.STOPPED:
+        return out_of_time_error()
+    return NoPlanError(
+        "The solver met numerical trouble, and found no plan. Look for a cost or a quantity that is a "
+        "billion times the others, and leave such a limit blank or close such a lane instead."
+    )
+
+
+def _why_it_ended(plan: Plan, options: SolveOptions, clock: Clock, level_is_proven: bool) -> list[str]:
+    """A note on why the search ended, unless it proved the plan optimal."""
+    if clock.interrupted:
+        return [INTERRUPTED_NOTE]
+    if not level_is_proven:
+        objective = plan.network.settings.objective
+        return [f'The time ran out before "{objective}" was proven. Allow more time to be sure of it.']
+    if plan.status == "optimal":
+        return []
+    if plan.gap is not None and plan.gap <= options.gap:
+        return [f"The search ended when the plan was proven to be within {percent(options.gap)} of the best."]
+    return ["The time ran out before the plan was proven optimal. A higher Time limit may find a better one."]
