@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from cflp_xl.model import Move, Rules, Solution
+from cflp_xl.reports.plan.json_data import solution_data
 from cflp_xl.reports.plan.results import PAGES, result_pages
-from tests.reports.plans import plan, problem, row_of, short_plan, words
+from cflp_xl.reports.plan.text import solution_text
+from tests.reports.plans import network_plan, plan, problem, row_of, short_plan, words
 
 
 def pages(solution, notes=()):
@@ -103,3 +105,21 @@ def test_a_plan_with_no_open_site_has_no_empty_chart():
 def test_an_open_site_without_capacity_has_no_utilisation():
     forced = replace(plan(problem(capacities=[50, 0, 40])), open=np.ones(3, bool))
     assert row_of(pages(forced)["Results"], "York")[2:5] == [0, 0, None]
+
+
+def test_handling_is_shown_apart_from_transport_and_stays_in_the_fixed_cell():
+    solution = plan(problem(included_handling=[0.5, 0, 1]))  # Leeds handles 50 units for 25, Hull 40 for 40.
+    made = pages(solution)
+    remark = "  Of which transport 85.00 and handling 65.00."
+    assert made["Results"].rows[5][:3] == ["Transport and handling", 150, remark]
+    assert row_of(made["Results"], "Leeds")[5:9] == [100, 25, 45, 170]
+    assert [row[-1] for row in made["Flows"].rows[4:]] == [15, 10, 20, 20, 65]
+    data = solution_data(solution, ())
+    assert (data["transport_cost"], data["handling_cost"]) == (150, 65)
+    assert "Handling 65.00" in " ".join(solution_text(solution, ()).split())
+
+
+def test_production_is_not_called_transport():
+    label, _, remark = pages(network_plan())["Results"].rows[5][:3]
+    assert label == "Transport and production"
+    assert remark.endswith("and production 310.00.")  # 20 x 1 at the Mill; 20 x 2 and 50 x 5 at the Works.

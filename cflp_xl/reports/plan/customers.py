@@ -14,7 +14,7 @@ from cflp_xl.model.wording import join_names, money
 from cflp_xl.reports.layout.builder import Column, PageBuilder
 from cflp_xl.reports.layout.formats import SHARE, distance_format, money_format, quantity_format, with_unit
 from cflp_xl.reports.layout.styles import NOTE
-from cflp_xl.reports.plan.costs import shortage_prices
+from cflp_xl.reports.plan.costs import shortage_prices, variable_cost_label
 
 CUSTOMERS = f"{PREFIX}Customers"
 
@@ -115,7 +115,7 @@ def customers_page(solution: Solution, subtitle: str, unit: str | None = None) -
         distance = Column(with_unit("Distance", unit), distance_format(solution.service.longest))
         figures[distance] = np.append(served.distance, average)
     figures |= {
-        Column("Transport cost", amounts): variable,
+        Column(variable_cost_label(problem), amounts): variable,
         Column("Share of fixed cost", amounts): fixed,
         Column("Cost to serve", amounts): costs,
         Column("Per unit", money_format(unit_costs.tolist())): unit_costs,
@@ -194,7 +194,7 @@ def _suppliers_cell(quantities: dict[str, float]) -> str | None:
 def _remarks(solution: Solution, served: CostToServe) -> list[str]:
     remarks = ["A fixed cost is shared out by the units shipped. Losing a customer would not save its share."]
     if solution.problem.plants:
-        remarks.append("Transport includes production and supply, at each site's average for the product.")
+        remarks.append("Production and inbound transport are charged at each site's average for the product.")
     if solution.problem.distances is not None:
         remarks.append("A distance is the average over the units delivered.")
     if not math.isclose(served.fixed.sum(), solution.fixed_cost, rel_tol=1e-9):

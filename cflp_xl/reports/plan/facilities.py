@@ -10,6 +10,7 @@ from cflp_xl.model import Solution
 from cflp_xl.model.arrays import Bools, Floats, Ints, totals
 from cflp_xl.reports.layout.builder import Column, PageBuilder, Table
 from cflp_xl.reports.layout.formats import COUNT, SHARE, capacity_cell, money_format, quantity_format
+from cflp_xl.reports.plan.costs import has_handling
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,9 @@ class Facilities:
 def facilities_of(solution: Solution) -> list[Facilities]:
     """Return the plan's sites, and then its plants if the problem has any."""
     problem, shipments = solution.problem, solution.shipments
+    site_costs = {"Transport cost": solution.site_transport_costs - solution.site_handling_costs}
+    if has_handling(problem):
+        site_costs = {"Handling": solution.site_handling_costs, **site_costs}
     sites = Facilities(
         kind="site",
         names=problem.sites,
@@ -47,7 +51,7 @@ def facilities_of(solution: Solution) -> list[Facilities]:
         capacities=problem.capacities,
         loads=solution.loads,
         fixed_costs=problem.fixed_costs,
-        variable_costs={"Transport cost": solution.site_transport_costs},
+        variable_costs=site_costs,
         serves="Customers",
         served_counts=np.bincount(shipments.sites, minlength=len(problem.sites)),
         served_in_all=int(np.count_nonzero(np.diff(shipments.starts))),

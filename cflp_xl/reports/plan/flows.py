@@ -11,7 +11,7 @@ from cflp_xl.model import Solution
 from cflp_xl.model.arrays import Ints
 from cflp_xl.reports.layout.builder import FIRST_ROW, Column, PageBuilder
 from cflp_xl.reports.layout.formats import SHARE, distance_format, money_format, quantity_format, with_unit
-from cflp_xl.reports.plan.costs import shortage_prices
+from cflp_xl.reports.plan.costs import has_handling, outbound_handling, shortage_prices
 
 FLOWS = f"{PREFIX}Flows"
 INBOUND = f"{PREFIX}Inbound"
@@ -68,8 +68,21 @@ def flows_page(solution: Solution, subtitle: str, unit: str | None) -> Page:
     if problem.distances is not None:
         distance = Column(with_unit("Distance", unit), distance_format(solution.service.longest))
         columns[distance] = problem.distances_at(used.origins, used.ends).tolist()
-    cost = solution.cost_parts["outbound_cost"]
-    table = builder.table_by_columns(columns, total=["Total", None, used.quantities.sum(), None, None, cost])
+    total: list[Value] = [
+        "Total",
+        None,
+        used.quantities.sum(),
+        None,
+        None,
+        solution.cost_parts["outbound_cost"],
+    ]
+    if has_handling(problem):
+        total += [None] * (len(columns) - len(total))
+        total.append(solution.handling_cost)
+        columns[Column("Handling within the cost", money_format(used.costs))] = outbound_handling(
+            solution
+        ).tolist()
+    table = builder.table_by_columns(columns, total)
     builder.page.freeze = (table.header_row, 0)
     return builder.page
 

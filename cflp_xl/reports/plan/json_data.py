@@ -30,6 +30,7 @@ def solution_data(solution: Solution, notes: Sequence[str], unit: str | None = N
         "cost": solution.cost,
         "fixed_cost": solution.fixed_cost,
         "transport_cost": solution.transport_cost,
+        "handling_cost": solution.handling_cost,  # It is also part of transport_cost.
         "shortage_cost": solution.shortage_cost,
         "lower_bound": finite_or_none(solution.lower_bound),
         "efficiency": finite_or_none(solution.efficiency),

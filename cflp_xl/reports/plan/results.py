@@ -19,7 +19,14 @@ from cflp_xl.reports.layout.builder import FIRST_ROW, Column, Fact, PageBuilder,
 from cflp_xl.reports.layout.formats import COUNT, PERCENT, SECONDS, money_format, quantity_format, round_below
 from cflp_xl.reports.layout.styles import AMBER, GREEN, NAVY, RED
 from cflp_xl.reports.map.plans import map_page
-from cflp_xl.reports.plan.costs import MOST_CHART_HEIGHT, add_cost_breakdown, add_product_costs, cost_chart
+from cflp_xl.reports.plan.costs import (
+    MOST_CHART_HEIGHT,
+    add_cost_breakdown,
+    add_product_costs,
+    cost_chart,
+    variable_cost_label,
+    variable_cost_parts,
+)
 from cflp_xl.reports.plan.customers import customers_page
 from cflp_xl.reports.plan.distances import add_bands, distance_facts
 from cflp_xl.reports.plan.facilities import Facilities, add_open_facilities, facilities_of
@@ -102,9 +109,8 @@ def _results_page(solution: Solution, subtitle: str, notes: Sequence[str], unit:
     builder.page.header_row = site_table.header_row if site_table and not has_several_tables else 0
 
     panel = PageBuilder.panel()
+    add_cost_breakdown(panel, solution)
     add_bands(panel, solution, unit)
-    if problem.plants:
-        add_cost_breakdown(panel, solution)
     column = max(builder.next_column, _FIRST_PANEL_COLUMN)
     builder.page.widths[column - 1] = 2
     builder.beside(panel, _PANEL_ROW, column)
@@ -120,16 +126,13 @@ def _fixed_facts(solution: Solution) -> list[Fact]:
     unserved, has_plants = float(solution.unserved.sum()), solution.problem.plants is not None
     total_remark = f"Includes a shortage cost of {money(solution.shortage_cost)}." if unserved else None
     status_colour = GREEN if solution.status == "optimal" else AMBER
+    variable_parts = variable_cost_parts(solution)
+    variable_remark = f"Of which {variable_parts}." if variable_parts else None
     gap_remark = f"100% less the optimality gap, which is {gap_text(solution)}."
     facts = [
         Fact("Total cost", solution.cost, amounts, total_remark, colour=NAVY),
         Fact("Fixed cost", solution.fixed_cost, amounts, "Of sites and plants." if has_plants else None),
-        Fact(
-            "Transport cost",
-            solution.transport_cost,
-            amounts,
-            "Every leg, and production." if has_plants else None,
-        ),
+        Fact(variable_cost_label(solution.problem), solution.transport_cost, amounts, variable_remark),
         Fact("Status", solution.status, remark=status_remark(solution), colour=status_colour),
         Fact("Efficiency", efficiency_cell(solution), PERCENT, gap_remark),
         Fact("Lower bound", solution.lower_bound, amounts, bound_remark(solution)),

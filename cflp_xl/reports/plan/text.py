@@ -22,8 +22,7 @@ _MOST_ROWS = 50  # A longer table is left to the sheets and to JSON.
 def solution_text(solution: Solution, notes: Sequence[str], unit: str | None = None) -> str:
     """Return what `cflp solve` prints: the totals, the open facilities, the flows and the `notes`."""
     breakdowns = PageBuilder.panel()
-    if solution.problem.plants:
-        add_cost_breakdown(breakdowns, solution)
+    add_cost_breakdown(breakdowns, solution)
     if solution.problem.products:
         add_product_costs(breakdowns, solution)
     add_bands(breakdowns, solution, unit)

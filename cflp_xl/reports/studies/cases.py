@@ -122,7 +122,7 @@ def case_figure(case: Case, attribute: str) -> Value:
 
 def case_data(problem: Problem, case: Case) -> dict[str, Any]:
     """Return a case as an object for JSON."""
-    figures = ("cost", "fixed_cost", "transport_cost", "shortage_cost", "unserved")
+    figures = ("cost", "fixed_cost", "transport_cost", "handling_cost", "shortage_cost", "unserved")
     data: dict[str, Any] = {
         "status": case.status,
         **{attribute: case_figure(case, attribute) for attribute in figures},
