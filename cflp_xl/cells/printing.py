@@ -11,7 +11,7 @@ from cflp_xl.cells.page import Box, Page
 
 ROW_HEIGHT = 15.0  # Excel's, in points.
 
-_LOWEST_ROW_HEIGHT = 12.8  # LibreOffice's rows can be this low, so that a chart covers more of them.
+LOWEST_ROW_HEIGHT = 12.8  # LibreOffice's rows can be this low, so that a chart covers more of them.
 _DEFAULT_COLUMN_WIDTH = 8.43  # In characters.
 _PAPER_LONG_SIDE, _PAPER_SHORT_SIDE = 710.0, 500.0  # What fits on both A4 and Letter, in points.
 _LEAST_LEGIBLE_SCALE = 0.6
@@ -52,7 +52,7 @@ def covered(page: Page) -> Box:
     right = page.printed[1] or max(page.widths, default=1)
     for chart in page.charts:
         last_row = _last_covered(
-            chart.row, chart.height, lambda row: page.heights.get(row, _LOWEST_ROW_HEIGHT)
+            chart.row, chart.height, lambda row: page.heights.get(row, LOWEST_ROW_HEIGHT)
         )
         last_column = _last_covered(chart.column, chart.width, lambda column: column_points(page, column))
         bottom, right = max(bottom, last_row), max(right, last_column)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cflp_xl.cells.page import Box
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.reports.layout.builder import Column, PageBuilder
 from cflp_xl.reports.layout.formats import INDENTED, MONEY, money_format, quantity_format
 from tests.reports.plans import words
@@ -69,3 +70,9 @@ def test_only_a_header_much_wider_than_its_figures_takes_two_lines():
     builder.table([Column("Chosen below a fixed cost of", MONEY)], [[1]])
     assert builder.page.heights == {1: 30, 7: 30}
     assert 14 <= builder.page.widths[1] <= 18
+
+
+def test_a_hint_about_the_command_line_is_for_the_terminal_only():
+    builder = PageBuilder("CFLP Test", "Title")
+    builder.text([f"Type yes in B3{command_line_hint('--open')}."])
+    assert (words(builder.page), "--open" in str(builder)) == ("Title Type yes in B3.", True)

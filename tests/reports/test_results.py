@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cflp_xl.cells.printing import covered, size
 from cflp_xl.model import Move, Rules, Solution
 from cflp_xl.reports.plan.json_data import solution_data
 from cflp_xl.reports.plan.results import PAGES, result_pages
@@ -28,7 +29,7 @@ def test_totals_and_open_sites():
     assert row_of(page, "Leeds") == ["Leeds", 2, 50, 50, 1, 100, 70, 170]
     assert row_of(page, "Hull") == ["Hull", 2, 40, "unlimited", None, 70, 80, 150]
     assert row_of(page, "Total") == ["Total", 3, 90, "unlimited", None, 170, 150, 320]
-    assert words(page).endswith("Closed: York. Notes 2 lanes are barred.")
+    assert words(page).endswith("Not opened: York. Notes 2 lanes are barred.")
 
 
 def test_the_chart_shows_the_open_sites_costs():
@@ -123,3 +124,19 @@ def test_production_is_not_called_transport():
     label, _, remark = pages(network_plan())["Results"].rows[5][:3]
     assert label == "Transport and production"
     assert remark.endswith("and production 310.00.")  # 20 x 1 at the Mill; 20 x 2 and 50 x 5 at the Works.
+
+
+def test_only_a_site_that_is_open_today_is_said_to_close():
+    page = result_pages(short_plan(), (), None, sites_today=[0, 2])[0]
+    assert "Open today, but closed in this plan: Hull. Not opened: York." in words(page)
+    assert page.rows[2] == ["The plan uses 1 of 3 sites (Leeds)."]
+
+
+@pytest.mark.parametrize("letters", [5, 25, 60])
+def test_results_with_plants_fit_the_screen_however_long_the_names(letters):
+    solution = network_plan()
+    names = [name * letters for name in "abc"]
+    renamed = solution.problem.replace(sites=names, fixed_costs=[1e8, 1e8, 1e8])
+    page = pages(solution.replace(problem=renamed))["Results"]
+    assert size(page, covered(page))[0] <= SCREEN[0]
+    assert "Cost by kind" in words(page)

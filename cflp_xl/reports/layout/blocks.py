@@ -1,7 +1,7 @@
 """The pieces from which a `PageBuilder` makes a page: facts, and the columns of tables."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from cflp_xl.cells.page import Box, Value
 
@@ -14,6 +14,7 @@ class Fact(NamedTuple):
     number_format: str = "General"
     remark: str | None = None
     colour: str | None = None  # A coloured value is also bold.
+    emphasis: Literal["major", "normal", "minor"] = "normal"  # Large, ordinary, or small and grey.
 
 
 class Column(NamedTuple):

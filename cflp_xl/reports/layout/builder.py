@@ -18,6 +18,7 @@ from datetime import datetime
 from cflp_xl.cells.page import Box, Chart, Page, Style, Value
 from cflp_xl.cells.printing import ROW_HEIGHT
 from cflp_xl.model import Problem
+from cflp_xl.model.hints import without_hints
 from cflp_xl.model.wording import counted
 from cflp_xl.reports.layout.blocks import Column, Fact, Table
 from cflp_xl.reports.layout.formats import INDENTED
@@ -30,6 +31,7 @@ __all__ = ["FIRST_ROW", "Column", "Fact", "PageBuilder", "Table", "now", "solved
 FIRST_ROW = 4  # Where the first block starts, below the title, the subtitle and a blank row.
 
 _FACT_FILL = "F3F6FB"
+_MAJOR_SIZE = 14  # The font size of a major fact.
 _LINE_LENGTH = 105  # The characters of ordinary text that fit across a screen.
 _MOST_TERMINAL_ROWS = 200
 _LONG_TABLE_ROWS = 25  # A table with this many rows may run on to a second sheet of paper.
@@ -74,6 +76,12 @@ class PageBuilder:
         """The first column in which a chart stands clear of all the blocks so far."""
         return max(self.page.widths, default=0) + 2
 
+    def headline(self, text: str) -> None:
+        """Put the main finding in A3, the row between the subtitle and the first block. Call it last."""
+        self.page.rows[FIRST_ROW - 2] = [text]
+        self.page.heights[FIRST_ROW - 1] = 21
+        self.style_cell(FIRST_ROW - 1, 1, HEADING)
+
     def heading(self, text: str) -> None:
         """Add a heading. The next block follows directly under it."""
         self._start_block()
@@ -82,13 +90,16 @@ class PageBuilder:
         self._terminal_blocks.append(lambda: f"{text}\n")
 
     def text(self, paragraphs: Iterable[str], style: Style = PLAIN) -> None:
-        """Add `paragraphs` in column A, broken into lines that fit a screen. With none, add nothing."""
+        """Add `paragraphs` in column A, broken into lines that fit a screen. With none, add nothing.
+
+        Hints about the command line are kept for the terminal, and left off the sheet.
+        """
         unbroken = list(paragraphs)
         line_length = round(_LINE_LENGTH * PLAIN.size / style.size)
         lines = [
             line
             for paragraph in unbroken
-            for part in paragraph.splitlines()
+            for part in without_hints(paragraph).splitlines()
             for line in textwrap.wrap(part, line_length, subsequent_indent="    ", break_on_hyphens=False)
         ]
         if not lines:
@@ -119,7 +130,14 @@ class PageBuilder:
             )
             self.style_cell(row, 2, style)
             self._widen(1, [fact.label])
-            self._widen(2, [value], fact.number_format)
+            width = self._widen(2, [value], fact.number_format)
+            if fact.emphasis == "major":
+                self.style_cell(row, 2, replace(style, size=_MAJOR_SIZE))
+                self.page.widths[2] = max(self.page.widths[2], math.ceil(width * _MAJOR_SIZE / PLAIN.size))
+                self.page.heights[row] = _MAJOR_SIZE + 7
+            elif fact.emphasis == "minor":
+                self.page.styles.append((Box(row, 1, row, 3), SMALL_PRINT))
+                self.style_cell(row, 2, replace(SMALL_PRINT, number_format=fact.number_format, align="right"))
         lines = [(fact.label, shown(fact.value, fact.number_format), fact.remark or "") for fact in facts]
         self._terminal_blocks.append(lambda: aligned(lines, left=range(3)) + "\n\n")
 

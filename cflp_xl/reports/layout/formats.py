@@ -30,6 +30,12 @@ def money_format(values: Iterable[float]) -> str:
     return "0." + "0" * decimals
 
 
+def rounded_money_format(values: Iterable[float]) -> str:
+    """Return a format without decimals if some of `values` reach 100,000, and otherwise `money_format`'s."""
+    finite = [abs(value) for value in values if math.isfinite(value)]
+    return COUNT if 1e5 <= max(finite, default=0.0) < 1e18 else money_format(finite)
+
+
 def quantity_format(values: Iterable[float]) -> str:
     """Return a format without decimals if all `values` are whole, and otherwise that of `money_format`."""
     finite = [value for value in values if math.isfinite(value)]

@@ -9,7 +9,7 @@ from cflp_xl.model import Problem, Solution
 from cflp_xl.model.arrays import Floats, totals
 from cflp_xl.model.wording import join_names, money
 from cflp_xl.reports.layout.builder import Column, PageBuilder, Table
-from cflp_xl.reports.layout.formats import SHARE, money_format, quantity_format
+from cflp_xl.reports.layout.formats import SHARE, money_format, quantity_format, rounded_money_format
 from cflp_xl.reports.layout.styles import BLUE, GREEN, ORANGE, RED
 
 # The label of each part of the cost, by its key in JSON.
@@ -116,7 +116,7 @@ def add_cost_breakdown(builder: PageBuilder, solution: Solution) -> None:
     costs = {label: cost for label, cost in labelled_costs(solution).items() if cost}
     builder.heading("Cost by kind")
     builder.table(
-        [Column("Kind"), Column("Cost", money_format(costs.values())), Column("Share", SHARE)],
+        [Column("Kind"), Column("Cost", rounded_money_format(costs.values())), Column("Share", SHARE)],
         ([label, cost, cost / solution.cost if solution.cost > 0 else None] for label, cost in costs.items()),
         total=["Total", solution.cost, None],
     )
@@ -128,14 +128,16 @@ def add_product_costs(builder: PageBuilder, solution: Solution) -> None:
     parts["outbound_cost"] = parts["outbound_cost"] - parts["handling_cost"]
     costs = {_LABELS[key]: values for key, values in parts.items() if values.any() or key == "outbound_cost"}
     delivered, by_product = solution.received.sum(axis=0), np.column_stack(list(costs.values()))
-    amounts = money_format([*by_product.flat, *by_product.sum(axis=1)])
+    amounts = rounded_money_format([*by_product.flat, *by_product.sum(axis=1)])
 
     def row(name: str, units: float, parts: Floats) -> list[Value]:
         return [name, units, *parts, parts.sum(), parts.sum() / units if units else None]
 
     builder.heading("Cost by product, without fixed costs")
     columns = [Column("Product"), Column("Delivered", quantity_format(delivered))]
-    columns += [Column(header, amounts) for header in (*costs, "Cost", "Per unit")]
+    columns += [Column(header, amounts) for header in (*costs, "Cost")]
+    unit_costs = by_product.sum(axis=1)[delivered > 0] / delivered[delivered > 0]
+    columns.append(Column("Per unit", money_format(unit_costs)))
     rows = map(row, solution.problem.products or (), delivered, by_product)
     builder.table(columns, rows, total=row("Total", delivered.sum(), by_product.sum(axis=0)))
 

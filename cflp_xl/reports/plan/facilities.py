@@ -1,6 +1,7 @@
 """Reports on the facilities of a plan. Sites and plants are two kinds of facility, shown in the same way."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from cflp_xl.cells.page import Value
 from cflp_xl.model import Solution
 from cflp_xl.model.arrays import Bools, Floats, Ints, totals
 from cflp_xl.reports.layout.builder import Column, PageBuilder, Table
-from cflp_xl.reports.layout.formats import COUNT, SHARE, capacity_cell, money_format, quantity_format
+from cflp_xl.reports.layout.formats import COUNT, SHARE, capacity_cell, quantity_format, rounded_money_format
 from cflp_xl.reports.plan.costs import has_handling
 
 
@@ -20,6 +21,7 @@ class Facilities:
     kind: str  # "site" or "plant".
     names: tuple[str, ...]
     is_open: Bools
+    is_open_today: Bools  # All false if the inputs do not say.
     capacities: Floats
     loads: Floats  # The units that each ships.
     fixed_costs: Floats
@@ -33,13 +35,28 @@ class Facilities:
         """Every kind of cost, by its header."""
         return {"Fixed cost": self.fixed_costs, **self.variable_costs}
 
+    @property
+    def closing(self) -> Bools:
+        """Which facilities are open today, but not in the plan."""
+        return self.is_open_today & ~self.is_open
+
+    @property
+    def not_opened(self) -> Bools:
+        """Which facilities are candidates that the plan does not choose."""
+        return ~self.is_open_today & ~self.is_open
+
     def names_of(self, chosen: Bools) -> list[str]:
         """Return the names of the facilities for which `chosen` is true."""
         return [self.names[index] for index in np.flatnonzero(chosen)]
 
 
-def facilities_of(solution: Solution) -> list[Facilities]:
-    """Return the plan's sites, and then its plants if the problem has any."""
+def facilities_of(
+    solution: Solution, sites_today: Sequence[int] = (), plants_today: Sequence[int] = ()
+) -> list[Facilities]:
+    """Return the plan's sites, and then its plants if the problem has any.
+
+    `sites_today` and `plants_today` are the indices of those that are open today.
+    """
     problem, shipments = solution.problem, solution.shipments
     site_costs = {"Transport cost": solution.site_transport_costs - solution.site_handling_costs}
     if has_handling(problem):
@@ -48,6 +65,7 @@ def facilities_of(solution: Solution) -> list[Facilities]:
         kind="site",
         names=problem.sites,
         is_open=solution.open,
+        is_open_today=np.isin(np.arange(len(problem.sites)), sites_today),
         capacities=problem.capacities,
         loads=solution.loads,
         fixed_costs=problem.fixed_costs,
@@ -64,6 +82,7 @@ def facilities_of(solution: Solution) -> list[Facilities]:
         kind="plant",
         names=problem.plant_names,
         is_open=solution.supplied.open,
+        is_open_today=np.isin(np.arange(count), plants_today),
         capacities=problem.plants.capacities,
         loads=solution.made.sum(axis=1),
         fixed_costs=problem.plants.fixed_costs,
@@ -89,7 +108,7 @@ def add_open_facilities(builder: PageBuilder, facilities: Facilities) -> Table |
         return None
     loads, capacities = facilities.loads[is_open], facilities.capacities[is_open]
     costs = np.column_stack(list(facilities.costs.values()))[is_open]
-    units, amounts = quantity_format([*loads, *capacities]), money_format(costs.flat)
+    units, amounts = quantity_format([*loads, *capacities]), rounded_money_format(costs.flat)
     title = facilities.kind.capitalize()
     columns = [
         Column(title),

@@ -11,13 +11,14 @@ import numpy as np
 
 from cflp_xl import registry
 from cflp_xl.cells.page import PREFIX, Chart, Page
+from cflp_xl.cells.printing import LOWEST_ROW_HEIGHT, column_points
 from cflp_xl.model import Solution
 from cflp_xl.model.rules import COST
 from cflp_xl.model.wording import counted, join_names, money
 from cflp_xl.reading.dataset import Coordinates
 from cflp_xl.reports.layout.builder import FIRST_ROW, Column, Fact, PageBuilder, Table, solved_subtitle
 from cflp_xl.reports.layout.formats import COUNT, PERCENT, SECONDS, money_format, quantity_format, round_below
-from cflp_xl.reports.layout.styles import AMBER, GREEN, NAVY, RED
+from cflp_xl.reports.layout.styles import AMBER, GREEN, NAVY, RED, SMALL_PRINT
 from cflp_xl.reports.map.plans import map_page
 from cflp_xl.reports.plan.costs import (
     MOST_CHART_HEIGHT,
@@ -48,10 +49,18 @@ _MOST_NAMED = 50  # This many unused facilities are named in a sentence. More al
 _PANEL_ROW = FIRST_ROW + 1  # A warning may run along the row above.
 _FIRST_PANEL_COLUMN = 10  # The remarks beside the totals run on through the columns before it.
 _CHART_WIDTH = 280  # In points.
+_SCREEN_WIDTH = 1080  # The points of a sheet that a screen of 1536 pixels shows.
+_MOST_HEADLINE_LETTERS = 100  # The headline names the open facilities only if their names are this short.
 
 
 def result_pages(
-    solution: Solution, notes: Sequence[str], coordinates: Coordinates | None, unit: str | None = None
+    solution: Solution,
+    notes: Sequence[str],
+    coordinates: Coordinates | None,
+    unit: str | None = None,
+    *,
+    sites_today: Sequence[int] | None = None,
+    plants_today: Sequence[int] | None = None,
 ) -> list[Page]:
     """Return a page for each name in PAGES. Those with nothing to show only wipe what an earlier solve left.
 
@@ -60,10 +69,13 @@ def result_pages(
         notes: What was read, assumed and ignored, for the foot of Results.
         coordinates: Where the places are. Without them there is no map.
         unit: The unit of the distances, if it is known.
+        sites_today: The indices of the sites that are open today, so that those that close can be named.
+        plants_today: Likewise for plants.
     """
     subtitle = solved_subtitle(solution.problem)
+    kinds = facilities_of(solution, sites_today or (), plants_today or ())
     return [
-        _results_page(solution, subtitle, notes, unit),
+        _results_page(solution, kinds, subtitle, notes, unit),
         map_page(solution, coordinates, subtitle, unit=unit),
         customers_page(solution, subtitle, unit),
         flows_page(solution, subtitle, unit),
@@ -87,11 +99,14 @@ def network_facts(solution: Solution, unit: str | None = None) -> list[Fact]:
     return facts + distance_facts(solution, unit)
 
 
-def _results_page(solution: Solution, subtitle: str, notes: Sequence[str], unit: str | None) -> Page:
-    """Return Results: the totals and the open facilities, with small tables and a chart to their right."""
-    problem, kinds = solution.problem, facilities_of(solution)
+def _results_page(
+    solution: Solution, kinds: Sequence[Facilities], subtitle: str, notes: Sequence[str], unit: str | None
+) -> Page:
+    """Return Results: the totals and the open facilities, with breakdowns and a chart."""
+    problem = solution.problem
     has_several_tables = bool(problem.plants or problem.products)
     builder = PageBuilder(RESULTS, "Results", subtitle, fold_headers=has_several_tables)
+    builder.style_cell(2, 1, SMALL_PRINT)
     builder.facts(_fixed_facts(solution))
     if facts := network_facts(solution, unit):
         builder.heading("The network")  # Its row also keeps these figures out of the fixed cell B14.
@@ -99,25 +114,68 @@ def _results_page(solution: Solution, subtitle: str, notes: Sequence[str], unit:
     tables = []
     for facilities in kinds:
         tables.append(add_open_facilities(builder, facilities))
-        if unused := facilities.names_of(~facilities.is_open):
-            builder.text([f"Closed: {join_names(unused, _MOST_NAMED)}."])
+        builder.text(_unused_sentences(facilities))
     if problem.products:
         add_product_costs(builder, solution)
+
+    # The breakdowns and the chart stand to the right if they fit the screen there, and otherwise below.
+    site_table, panel = tables[0], PageBuilder.panel()
+    _add_breakdowns(panel, solution, unit)
+    panel_column = max(builder.next_column, _FIRST_PANEL_COLUMN)
+    builder.page.widths[panel_column - 1] = 2
+    is_beside = _fits_screen(builder.page, panel.page, panel_column)
+    if not is_beside:
+        _add_breakdowns(builder, solution, unit)
+    if site_table and is_beside:
+        row_below_panel = _PANEL_ROW + len(panel.page.rows) - 2
+        builder.chart(_site_chart(kinds[0], site_table, row_below_panel, panel_column))
+    elif site_table:
+        chart = _site_chart(kinds[0], site_table, len(builder.page.rows) + 2, column=1)
+        builder.chart(replace(chart, width=2 * _CHART_WIDTH))
+        builder.extend_to(chart.row + math.ceil(chart.height / LOWEST_ROW_HEIGHT))
     builder.notes(notes)
     _add_long_lists(builder, kinds)
-    site_table = tables[0]
-    builder.page.header_row = site_table.header_row if site_table and not has_several_tables else 0
-
-    panel = PageBuilder.panel()
-    add_cost_breakdown(panel, solution)
-    add_bands(panel, solution, unit)
-    column = max(builder.next_column, _FIRST_PANEL_COLUMN)
-    builder.page.widths[column - 1] = 2
-    builder.beside(panel, _PANEL_ROW, column)
-    if site_table:
-        row_below_panel = _PANEL_ROW + len(panel.page.rows) - 2
-        builder.chart(_site_chart(kinds[0], site_table, row_below_panel, column))
+    if is_beside:
+        builder.beside(panel, _PANEL_ROW, panel_column)
+    builder.headline(_headline(kinds))
+    builder.page.header_row = (
+        site_table.header_row if site_table and is_beside and not has_several_tables else 0
+    )
     return builder.page
+
+
+def _headline(kinds: Sequence[Facilities]) -> str:
+    """Sum up the plan, as in "The plan uses 2 of 3 sites (Leeds and Hull) and 1 of 2 plants"."""
+    phrases = []
+    for facilities in kinds:
+        names = facilities.names_of(facilities.is_open)
+        phrase = f"{len(names):,} of {counted(len(facilities.names), facilities.kind)}"
+        if 0 < len(", ".join(names)) <= _MOST_HEADLINE_LETTERS / len(kinds):
+            phrase += f" ({join_names(names)})"
+        phrases.append(phrase)
+    return f"The plan uses {' and '.join(phrases)}."
+
+
+def _unused_sentences(facilities: Facilities) -> list[str]:
+    """Name the facilities that close, and apart from them the candidates that are not chosen."""
+    sentences = []
+    if closing := facilities.names_of(facilities.closing):
+        sentences.append(f"Open today, but closed in this plan: {join_names(closing, most=len(closing))}.")
+    if not_opened := facilities.names_of(facilities.not_opened):
+        sentences.append(f"Not opened: {join_names(not_opened, _MOST_NAMED)}.")
+    return sentences
+
+
+def _add_breakdowns(builder: PageBuilder, solution: Solution, unit: str | None) -> None:
+    add_cost_breakdown(builder, solution)
+    add_bands(builder, solution, unit)
+
+
+def _fits_screen(page: Page, panel: Page, panel_column: int) -> bool:
+    """Return whether `panel` and the chart would be wholly on the screen if they started at `panel_column`."""
+    left = sum(column_points(page, column) for column in range(1, panel_column))
+    panel_width = sum(column_points(panel, column) for column in panel.widths)
+    return left + max(panel_width, _CHART_WIDTH) <= _SCREEN_WIDTH
 
 
 def _fixed_facts(solution: Solution) -> list[Fact]:
@@ -130,15 +188,20 @@ def _fixed_facts(solution: Solution) -> list[Fact]:
     variable_remark = f"Of which {variable_parts}." if variable_parts else None
     gap_remark = f"100% less the optimality gap, which is {gap_text(solution)}."
     facts = [
-        Fact("Total cost", solution.cost, amounts, total_remark, colour=NAVY),
+        Fact("Total cost", solution.cost, amounts, total_remark, colour=NAVY, emphasis="major"),
         Fact("Fixed cost", solution.fixed_cost, amounts, "Of sites and plants." if has_plants else None),
         Fact(variable_cost_label(solution.problem), solution.transport_cost, amounts, variable_remark),
         Fact("Status", solution.status, remark=status_remark(solution), colour=status_colour),
-        Fact("Efficiency", efficiency_cell(solution), PERCENT, gap_remark),
-        Fact("Lower bound", solution.lower_bound, amounts, bound_remark(solution)),
+        Fact("Efficiency", efficiency_cell(solution), PERCENT, gap_remark, emphasis="minor"),
+        Fact("Lower bound", solution.lower_bound, amounts, bound_remark(solution), emphasis="minor"),
         Fact("Sites open", len(solution.open_sites), COUNT, f"Out of {len(solution.open):,}."),
-        Fact("Method", method_name(solution.method), remark=METHOD_REMARKS.get(solution.method)),
-        Fact("Seconds", solution.seconds, SECONDS),
+        Fact(
+            "Method",
+            method_name(solution.method),
+            remark=METHOD_REMARKS.get(solution.method),
+            emphasis="minor",
+        ),
+        Fact("Seconds", solution.seconds, SECONDS, emphasis="minor"),
     ]
     if "shortage_costs" in solution.problem.rules.in_force():
         facts.append(Fact("Shortage cost", solution.shortage_cost, amounts))
@@ -155,10 +218,12 @@ def _add_long_lists(builder: PageBuilder, kinds: Sequence[Facilities]) -> None:
     """Add tables of the unused facilities that were too many to name in a sentence. They are not printed."""
     last_printed_row = len(builder.page.rows)
     for facilities in kinds:
-        unused = facilities.names_of(~facilities.is_open)
+        unused = facilities.names_of(facilities.not_opened)
         if len(unused) > _MOST_NAMED:
             builder.page.printed = last_printed_row, 0
-            builder.table([Column(f"Closed {facilities.kind}s")], ([name] for name in unused))
+            builder.table(
+                [Column(f"{facilities.kind.capitalize()}s not opened")], ([name] for name in unused)
+            )
 
 
 def _site_chart(sites: Facilities, table: Table, row: int, column: int) -> Chart:

@@ -97,7 +97,7 @@ def _add_reversals(
         builder.heading(f"Open {facilities.kind}s: what losing each would cost")
         extra_cost, break_even = "Extra cost if lost", "Kept up to a fixed cost of"
     else:
-        builder.heading(f"Closed {facilities.kind}s: what opening each would cost")
+        builder.heading(f"Unused {facilities.kind}s: what opening each would cost")
         extra_cost, break_even = "Extra cost if forced open", "Chosen below a fixed cost of"
     amounts, opened = money_format([plan.cost]), OpenFacilities.of(Case.of(plan))
     columns: dict[Column, Iterable[Value]] = {
