@@ -1,3 +1,4 @@
+import colorsys
 import math
 from itertools import combinations, pairwise
 
@@ -9,7 +10,9 @@ from hypothesis import strategies as st
 from cflp_xl.cells.printing import covered, print_setup, size
 from cflp_xl.reading.dataset import Coordinates
 from cflp_xl.reports.map.layers import MOST_DOTS
+from cflp_xl.reports.map.page import draw_map
 from cflp_xl.reports.map.plans import map_page
+from cflp_xl.reports.map.scene import CUSTOMER, SITE, Flows, Places
 from tests.reports.plans import SCREEN, nearest_plan, network_plan, plan, short_plan, words
 
 SITES, CUSTOMERS = np.array([[0.0, 0], [5, 5], [10, 0]]), np.array([[0.0, 3], [5, 1], [9, -2]])
@@ -21,7 +24,12 @@ def drawn(solution, sites=SITES, customers=CUSTOMERS, geographic=False, plants=N
 
 
 def points_of(page, chart):
-    return {one.name: list(zip(page.values(one.x), page.values(one.y), strict=True)) for one in chart.series}
+    """The points of each series, with all sizes of dot together."""
+    points = {}
+    for series in dict.fromkeys(chart.series):
+        own = zip(page.values(series.x), page.values(series.y), strict=True)
+        points.setdefault(series.name.partition(" (")[0], []).extend(own)
+    return points
 
 
 def named(points, start):
@@ -46,7 +54,7 @@ def on_paper(chart, point):
 
 def test_it_shows_open_and_closed_sites_customers_and_only_the_lanes_in_use():
     _, chart, points = drawn(plan())
-    assert (points["Open sites"], points["Closed sites"]) == ([(0, 0), (10, 0)], [(5, 5)])
+    assert (points["Open sites"], points["Sites not opened"]) == ([(0, 0), (10, 0)], [(5, 5)])
     assert sorted(named(points, "Customers")) == [(0, 3), (5, 1), (9, -2)]
     assert (0, 3) in points["Customers of Leeds"]
     assert (9, -2) in points["Customers of Hull"]
@@ -168,7 +176,9 @@ def test_a_few_far_places_go_to_a_second_small_map():
 
 def test_a_vast_plan_stays_within_excels_limits():
     sites, customers = scattered(300, 3 * MOST_DOTS, (-120, 30), (-75, 48))
-    page, chart, points = drawn(nearest_plan(sites, customers, every=1), sites, customers, geographic=True)
+    solution = nearest_plan(sites, customers, every=1)
+    varied = solution.problem.replace(demands=np.resize([1, 3, 10, 30, 100], len(customers)))
+    page, chart, points = drawn(solution.replace(problem=varied), sites, customers, geographic=True)
     assert len(chart.series) <= 255
     assert max(map(len, points.values())) <= 32_000
     assert MOST_DOTS / 3 < len(named(points, "Customers")) <= MOST_DOTS
@@ -191,3 +201,46 @@ def test_any_places_on_the_globe_are_all_in_view_on_one_screen(spots):
     low, high = np.transpose([chart.x_range, chart.y_range])
     assert (len(shown), ((low <= shown) & (shown <= high)).all()) == (5, True)
     assert (np.array(size(page, covered(page))) <= SCREEN).all()
+
+
+@pytest.mark.parametrize("count", [2, 4, 6])
+def test_a_few_territories_all_have_different_hues(count):
+    sites, customers = scattered(count, 100)
+    _, chart, _ = drawn(nearest_plan(sites, customers, every=1), sites, customers)
+    colours = {series.colour for series in chart.series if series.name.startswith("Customers")}
+    hues = [360 * colorsys.rgb_to_hsv(*bytes.fromhex(colour))[0] for colour in colours]
+    assert len(hues) == count
+    assert all(30 < abs(first - second) < 330 for first, second in combinations(hues, 2))
+
+
+def test_a_site_that_closes_is_named_even_on_a_crowded_map():
+    sites, customers = scattered(9, 300)
+    coordinates = Coordinates(sites, customers, geographic=False)
+    page = map_page(nearest_plan(sites, customers), coordinates, "", sites_today=[0, 1])
+    labels = {
+        name for series in page.charts[0].series if series.labels for name in page.values(series.labels)
+    }
+    assert labels == {"Site 1", "Site 4", "Site 7", "Closes: Site 2"}
+
+
+def test_plain_places_and_flows_are_drawn_with_larger_dots_for_more_demand():
+    places = Places(
+        names=("Village", "North", "City", "South", "Town"),
+        kinds=np.array([CUSTOMER, SITE, CUSTOMER, SITE, CUSTOMER]),
+        points=np.array([[0.0, 0], [1, 5], [2, 2], [3, -5], [4, 0]]),
+        geographic=False,
+        is_open=np.array([False, True, False, True, False]),
+        demands=np.array([10.0, 0, 1000, 0, 300]),
+        unserved=np.zeros(5),
+    )
+    # North sends the City two products, together more than South does. It supplies South too.
+    flows = Flows(
+        np.array([1, 1, 1, 3, 3, 1]), np.array([0, 2, 2, 2, 4, 3]), np.array([10.0, 300, 300, 400, 300, 700])
+    )
+    page = draw_map("Map", "", places, flows)
+    points = points_of(page, page.charts[0])
+    assert (points["Customers of North"], points["Supply lanes"]) == ([(2, 2), (0, 0)], [(1, 5), (3, -5)])
+    dots = [series for series in page.charts[0].series if series.name.startswith("Customers")]
+    sizes = {page.values(series.x)[0]: series.marker_size for series in dots}
+    assert sizes[0] < sizes[4] < sizes[2]
+    assert "Dots grow with demand, at 100, 200 and 500." in words(page)

@@ -31,9 +31,9 @@ def key_panel(scene: Scene, colours: Ints, views: Sequence[View], rows: int) -> 
             panel.style_cell(len(page.rows), _SYMBOL_COLUMN, Style(colour=colour, align="center"))
         return len(page.rows)
 
-    keyed = {layer.name: layer for view in views for layer in reversed(view.layers) if layer.in_key}
-    for layer in keyed.values():
-        add_row(layer.name, symbol=_SYMBOLS[layer.marker], colour=layer.colour)
+    keyed = {layer.key_label: layer for view in views for layer in reversed(view.layers) if layer.key_label}
+    for label, layer in keyed.items():
+        add_row(label, symbol=_SYMBOLS[layer.marker], colour=layer.colour)
 
     sites, names = scene.open_sites, scene.places.names
     free_rows = rows - len(keyed) - 2  # A blank row and a header come before the territories.

@@ -8,12 +8,12 @@ import numpy as np
 
 from cflp_xl.cells.page import Page, Series, Value
 from cflp_xl.cells.printing import ROW_HEIGHT, column_points
-from cflp_xl.model.wording import join_names
+from cflp_xl.model.wording import join_names, number
 from cflp_xl.reports.layout.builder import Column, PageBuilder, Table
 from cflp_xl.reports.layout.formats import DEGREES
 from cflp_xl.reports.layout.styles import NOTE
 from cflp_xl.reports.map.key import key_panel
-from cflp_xl.reports.map.layers import MOST_DOTS, MOST_LANES, Layer
+from cflp_xl.reports.map.layers import MOST_DOTS, MOST_LANES, Layer, demand_thresholds
 from cflp_xl.reports.map.scene import Flows, Places, Scene
 from cflp_xl.reports.map.territories import territory_colours
 from cflp_xl.reports.map.views import View, axis_names, views
@@ -72,6 +72,8 @@ def _remarks(scene: Scene, main: View) -> list[str]:
     remarks = []
     if missing := [scene.places.names[place] for place in np.flatnonzero(~scene.shown)]:
         remarks.append(f"Not drawn, because they have no coordinates: {join_names(missing, most=5)}.")
+    if thresholds := demand_thresholds(scene):
+        remarks.append(f"Dots grow with demand, at {join_names(map(number, reversed(thresholds)))}.")
     if (scene.supplier_counts > 1).any():
         remarks.append("A customer with several sites has its main site's colour.")
     if max(len(scene.delivery_lanes), len(scene.supply_lanes)) > MOST_LANES:

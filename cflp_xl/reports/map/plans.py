@@ -1,5 +1,8 @@
 """Draws the map of a `Solution`, by turning it into the plain places and flows that the map takes."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from cflp_xl.cells.page import PREFIX, Page
@@ -18,11 +21,20 @@ def map_page(
     *,
     name: str = MAP,
     unit: str | None = None,
+    sites_today: Sequence[int] = (),
+    plants_today: Sequence[int] = (),
 ) -> Page:
-    """Return the sheet `name` with the map of a plan. `unit` is that of the scale bar."""
+    """Return the sheet `name` with the map of a plan. `unit` is that of the scale bar.
+
+    Of the facilities at `sites_today` and `plants_today`, those that the plan closes are marked.
+    """
     if coordinates is None:
         return empty_map(name, subtitle)
-    return draw_map(name, subtitle, _places(solution, coordinates), _flows(solution), unit)
+    places = _places(solution, coordinates)
+    first_plant = sum(solution.problem.shape)
+    today = [*sites_today, *(first_plant + plant for plant in plants_today)]
+    places = replace(places, closing=np.isin(np.arange(len(places.names)), today) & ~places.is_open)
+    return draw_map(name, subtitle, places, _flows(solution), unit)
 
 
 def _places(solution: Solution, coordinates: Coordinates) -> Places:

@@ -25,6 +25,7 @@ class Places:
     is_open: Bools  # False for customers.
     demands: Floats  # 0 for facilities.
     unserved: Floats  # The part of the demand that is not delivered.
+    closing: Bools | None = None  # The facilities that were open before, and no longer are.
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ import numpy as np
 from cflp_xl.model.arrays import Ints
 from cflp_xl.reports.map.scene import Scene
 
-# The first eight differ the most. Grey, black and pure red mean other things on the map.
+# The first six are of different hues, and a map with few sites uses only the first few.
+# Grey, black and pure red mean other things on the map.
 PALETTE = (
-    *("0072B2", "E69F00", "009E73", "CC5FA0", "56B4E9", "D55E00", "7B4FC9", "8AB800"),
-    *("8C564B", "00B8B8", "F08DB0", "3949AB", "B8A000", "A31F5C", "5FD08A", "FF8F66"),
+    *("0072B2", "E69F00", "009E73", "CC5FA0", "8C564B", "7B4FC9", "8AB800", "D55E00"),
+    *("56B4E9", "00B8B8", "F08DB0", "3949AB", "B8A000", "A31F5C", "5FD08A", "FF8F66"),
     *("B39DEB", "4F7A28", "C49A6C", "006D77"),
 )
 
@@ -23,7 +24,7 @@ def territory_colours(scene: Scene) -> Ints:
     used twice while another is unused.
     """
     points = scene.points[scene.open_sites]
-    count = min(len(PALETTE), max(len(points), 8))
+    count = min(len(PALETTE), len(points))
     chosen = np.zeros(len(points), np.int64)
     for site, point in enumerate(points):
         earlier = chosen[:site]

@@ -118,8 +118,9 @@ def _network_layers(scene: Scene, colours: Ints, frame: Frame) -> list[Layer]:
     customers = _not_empty(customer_layers(scene, colours, frame))
     facilities = _not_empty(facility_layers(scene))
     named = [layer for layer in facilities if layer.bold]
+    named += [layer for layer in facilities if layer.always_named and not layer.bold]
     if scene.is_small:
-        named += [*customers, *(layer for layer in facilities if not layer.bold)]
+        named += [*customers, *(layer for layer in facilities if not layer.always_named)]
     return [*lanes, *customers, *name_layers(named, frame), *facilities]
 
 

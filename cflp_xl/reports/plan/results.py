@@ -73,10 +73,13 @@ def result_pages(
         plants_today: Likewise for plants.
     """
     subtitle = solved_subtitle(solution.problem)
-    kinds = facilities_of(solution, sites_today or (), plants_today or ())
+    sites_today, plants_today = sites_today or (), plants_today or ()
+    kinds = facilities_of(solution, sites_today, plants_today)
     return [
         _results_page(solution, kinds, subtitle, notes, unit),
-        map_page(solution, coordinates, subtitle, unit=unit),
+        map_page(
+            solution, coordinates, subtitle, unit=unit, sites_today=sites_today, plants_today=plants_today
+        ),
         customers_page(solution, subtitle, unit),
         flows_page(solution, subtitle, unit),
         inbound_page(solution, subtitle),
