@@ -124,10 +124,12 @@ def axis_formats(chart: Chart, page: Page) -> tuple[str, str]:
 
 
 def _axis_format(page: Page, boxes: list[Box], *, abbreviate: bool) -> str:
-    """Return a format with thousands separators if the tick marks will be large whole numbers.
+    """Return a format in percent if the cells have one, or with separators if the marks will be large.
 
     With `abbreviate`, large marks are written as 50k or 20M.
     """
+    if boxes and _is_share(page, boxes[0]):
+        return "0.0%"
     numbers = [value for box in boxes for value in page.values(box) if isinstance(value, int | float)]
     largest = max(map(abs, numbers), default=0)
     if not 1000 <= largest < 1e15:
@@ -138,6 +140,14 @@ def _axis_format(page: Page, boxes: list[Box], *, abbreviate: bool) -> str:
         code = r"#,##0,,\M" if largest >= 2e7 else r"#,##0,\k"
         return f"{code};-{code};0"
     return "#,##0"
+
+
+def _is_share(page: Page, box: Box) -> bool:
+    """Return whether the first cell of `box` is a fraction that is shown in percent."""
+    for styled, style in reversed(page.styles):
+        if styled.top <= box.top <= styled.bottom and styled.left <= box.left <= styled.right:
+            return style.number_format.endswith("%")
+    return False
 
 
 @dataclass(frozen=True)

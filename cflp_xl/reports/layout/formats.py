@@ -1,7 +1,7 @@
 """Number formats for cells, in Excel's en-US codes, and how to choose one that suits some values."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from cflp_xl.cells.page import Value
 
@@ -67,3 +67,14 @@ def capacity_cell(capacity: float) -> Value:
 def finite_or_none(value: float | None) -> float | None:
     """Return `value`, or None in place of NaN and infinity, which neither a cell nor JSON can hold."""
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def padded_range(values: Sequence[float], least_span: float) -> tuple[float, float]:
+    """Return round limits for an axis that just holds `values`. It goes below 0 only if they do.
+
+    Values that differ by less than `least_span` get an axis as if they differed by that much.
+    """
+    low, high = min(values), max(values)
+    step = round_below(max(high - low, least_span) / 3)
+    first, last = (math.ceil(low / step) - 1) * step, (math.floor(high / step) + 1) * step
+    return max(first, 0.0) if low >= 0 else first, last

@@ -11,7 +11,7 @@ from cflp_xl.cells.page import Chart, Outcome, Series, Value
 from cflp_xl.model.wording import money, number, percent
 from cflp_xl.registry import PAGES
 from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table, solved_subtitle
-from cflp_xl.reports.layout.formats import COUNT, PERCENT, SERVICE_LEVEL, SHARE, money_format
+from cflp_xl.reports.layout.formats import COUNT, SERVICE_LEVEL, SHARE, money_format, padded_range
 from cflp_xl.reports.layout.styles import NAVY, NOTE
 from cflp_xl.reports.studies.cases import (
     STATUS_COLUMN,
@@ -74,7 +74,7 @@ def _add_table(builder: PageBuilder, result: ServiceLevels, plans: dict[Value, C
     extra_costs = [case.above(result.cheapest) or 0.0 for case in cases]
     columns: dict[Column, Iterable[Value]] = {
         Column("Target", SHARE): plans,
-        Column("Reached", PERCENT): [100 * (case.covered or 0) for case in cases],
+        Column("Reached", SERVICE_LEVEL): [case.covered or 0 for case in cases],
         Column("Total cost", amounts): [case.cost for case in cases],
         Column("Above the cheapest", amounts): extra_costs,
         Column("As a share", SHARE): [
@@ -94,7 +94,7 @@ def _add_table(builder: PageBuilder, result: ServiceLevels, plans: dict[Value, C
 
 
 def _chart(result: ServiceLevels, cases: Sequence[Case], table: Table, distance: str, row: int) -> Chart:
-    """Return the chart of the total cost against the level reached."""
+    """Return the chart of the total cost against the level reached. Its axes span just the plans."""
     series = Series(
         "Total cost",
         table.column("Reached"),
@@ -103,7 +103,8 @@ def _chart(result: ServiceLevels, cases: Sequence[Case], table: Table, distance:
         line_width=2.25,
         marker="circle",
     )
-    levels = [100 * (case.covered or 0) for case in cases]
+    lowest, highest = padded_range([100 * (case.covered or 0) for case in cases], least_span=2)
+    costs = [case.cost or 0.0 for case in cases]
     return Chart(
         "scatter",
         "Least cost for each service level" + ("" if result.proven else " (partly unproven)"),
@@ -111,9 +112,10 @@ def _chart(result: ServiceLevels, cases: Sequence[Case], table: Table, distance:
         row,
         column=1,
         width=560,
-        x_title=f"% of demand within {distance}",
+        x_title=f"Share of demand within {distance}",
         y_title="Total cost",
-        x_range=(max(0, round(min(levels)) - 1), min(100, round(max(levels)) + 1)),
+        x_range=(lowest / 100, min(highest, 100) / 100),
+        y_range=padded_range(costs, least_span=0.01 * max(map(abs, costs)) or 1),
     )
 
 
