@@ -43,7 +43,8 @@ def outcome(centres: Centres, notes: Sequence[str], unkept_count: int = 0) -> Ou
     """
     question, subtitle = centres.question, solved_subtitle(centres.solution.problem)
     builder = study_builder(GREENFIELD, "Where the sites should stand", subtitle)
-    builder.facts([_cost_fact(centres), *_site_facts(centres, unkept_count), *_distance_facts(centres)])
+    cost = _cost_fact(centres)
+    builder.facts([cost, *_site_facts(centres, unkept_count), *_distance_facts(centres)])
     _add_sites(builder, centres)
     builder.heading("What is proven")
     builder.text(_proofs(centres))
@@ -52,26 +53,39 @@ def outcome(centres: Centres, notes: Sequence[str], unkept_count: int = 0) -> Ou
     coordinates = Coordinates(
         centres.sites.coordinates, question.customers.coordinates, centres.sites.geographic
     )
+    renamed = centres.solution.replace(problem=centres.solution.problem.replace(sites=_site_names(centres)))
     pages = [
         builder.page,
-        map_page(centres.solution, coordinates, subtitle, name=MAP, unit=question.unit),
+        map_page(renamed, coordinates, subtitle, name=MAP, unit=question.unit),
         _customers_page(centres, subtitle),
         sites_page(centres.sites, kept=len(question.kept)),
     ]
     average = f"{centres.solution.service.mean:,.1f} {question.unit or ''}".rstrip()
     sites = counted(len(centres.sites), "site")
-    summary = f"{sites}, total cost {money(centres.cost)}, average distance {average}."
+    summary = f"{sites}, {cost.label.lower()} {money(centres.cost)}, average distance {average}."
     return Outcome(pages, summary, str(builder), _data(centres, notes))
 
 
 def _cost_fact(centres: Centres) -> Fact:
+    """Return the figure that was minimised. Without a rate it is not a cost, and is not called one."""
     question = centres.question
+    length = (question.unit or "unit of distance").removesuffix("s")
     if question.rate is None:
-        remark = "There is no rate, so it is demand times distance."
+        label = "Demand times distance"
+        remark = f"This is not money. For a cost, give a cost per unit per {length} on Settings."
     else:
-        length = (question.unit or "unit of distance").removesuffix("s")
-        remark = f"Transport alone, at {number(question.rate)} per unit per {length}."
-    return Fact("Total cost", centres.cost, money_format([centres.cost]), remark)
+        label, remark = "Total cost", f"Transport alone, at {number(question.rate)} per unit per {length}."
+    return Fact(label, centres.cost, money_format([centres.cost]), remark)
+
+
+def _site_names(centres: Centres) -> list[str]:
+    """Return the sites' names for display. A site named after a town gets its region, or else its country."""
+    names = list(centres.sites.names)
+    if centres.sites.geographic:
+        for site in range(len(centres.question.kept), len(names)):
+            _, *region_and_country = centres.landmarks[site].name.rsplit(", ", maxsplit=2)
+            names[site] = ", ".join([names[site], *region_and_country[:1]])
+    return names
 
 
 def _site_facts(centres: Centres, unkept_count: int) -> list[Fact]:
@@ -120,7 +134,10 @@ def _add_sites(builder: PageBuilder, centres: Centres) -> None:
 
     lengths = money_format([centres.solution.service.longest])
     columns: dict[Column, Iterable[Value]] = {
-        Column("Site"): [f"{site['name']} (kept)" if site["kept"] else site["name"] for site in sites],
+        Column("Site"): [
+            f"{name} (kept)" if site["kept"] else name
+            for name, site in zip(_site_names(centres), sites, strict=True)
+        ],
         Column("Nearest town" if geographic else "Nearest customer"): values("nearest"),
         Column("Off by", lengths): values("nearest_distance"),
         Column("Demand", quantity_format(centres.loads)): centres.loads,
@@ -203,7 +220,8 @@ def _cost_proof(centres: Centres) -> str:
         return (
             "No cost is proven, as the time ran out or nearby customers were gathered for the exact search."
         )
-    claim = f"Among {counted(proof.candidates, 'candidate place')}, no plan with as many sites costs less"
+    is_better = "has less demand times distance" if centres.question.rate is None else "costs less"
+    claim = f"Among {counted(proof.candidates, 'candidate place')}, no plan with as many sites {is_better}"
     if not centres.beats_candidates:
         return f"{claim} than {money(max(proof.bound, 0))}. More time may close the gap."
     saving = 1 - centres.cost / proof.bound if proof.bound else 0.0
@@ -219,7 +237,7 @@ def _customers_page(centres: Centres, subtitle: str) -> Page:
         cost_header, costs = "Transport cost", costs * question.rate
     columns: dict[Column, Iterable[Value]] = {
         Column("Customer"): question.customers.names,
-        Column("Served by"): names_at(centres.sites.names, centres.served_by.tolist()),
+        Column("Served by"): names_at(_site_names(centres), centres.served_by.tolist()),
         Column("Demand", quantity_format(question.demands)): question.demands,
         Column(with_unit("Distance", question.unit), money_format(centres.distances)): centres.distances,
         Column(cost_header, money_format(costs)): costs,
