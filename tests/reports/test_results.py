@@ -5,6 +5,7 @@ import pytest
 
 from cflp_xl.cells.printing import covered, size
 from cflp_xl.model import Move, Rules, Solution
+from cflp_xl.reports.layout.styles import PLAN_TAB
 from cflp_xl.reports.plan.json_data import solution_data
 from cflp_xl.reports.plan.results import PAGES, result_pages
 from cflp_xl.reports.plan.text import solution_text
@@ -140,3 +141,9 @@ def test_results_with_plants_fit_the_screen_however_long_the_names(letters):
     page = pages(solution.replace(problem=renamed))["Results"]
     assert size(page, covered(page))[0] <= SCREEN[0]
     assert "Cost by kind" in words(page)
+
+
+def test_moves_get_a_sheet_only_if_there_are_any_and_the_plans_tabs_share_a_colour():
+    made = pages(plan(start_cost=None, moves=()))
+    assert made["Moves"].if_present
+    assert {page.tab_colour for page in made.values()} == {PLAN_TAB}

@@ -28,7 +28,7 @@ from cflp_xl.reports.inputs.columns import (
     with_addresses,
 )
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, input_page, settings_page
-from cflp_xl.reports.layout.styles import ENTRY, HEADER, NOTE, TITLE
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, INPUT_TAB, NOTE, TITLE
 
 _MOST_ROWS = LAST_ROW - HEADER_ROW
 _MOST_COLUMNS = LAST_COLUMN - 20  # Leaves room for the columns that describe the sites.
@@ -99,7 +99,7 @@ def list_page(title: str, note: str, names: Sequence[InputColumn], data: Sequenc
         data: The columns of numbers and constraints.
     """
     columns = [*names, *data]
-    page = Page(title, freeze=(HEADER_ROW, len(names)), heights={1: 30})
+    page = Page(title, freeze=(HEADER_ROW, len(names)), heights={1: 30}, tab_colour=INPUT_TAB)
     page.rows = [[title], [note], [], [column.label for column in columns]]
     page.rows += map(list, zip(*(column.values for column in columns), strict=True))
     header = Box(HEADER_ROW, 1, HEADER_ROW, len(columns))

@@ -18,7 +18,7 @@ from cflp_xl.reading.values.geography.distances import KM
 from cflp_xl.reading.values.road_request import RoadRequest
 from cflp_xl.reports.inputs.columns import entry_width
 from cflp_xl.reports.layout.builder import now
-from cflp_xl.reports.layout.styles import ENTRY, HEADER, NOTE, TITLE
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, INPUT_TAB, NOTE, TITLE
 
 SHEET = "Road distances"
 HEADER_ROW, LEFT_COLUMNS = 6, 3
@@ -89,7 +89,9 @@ def _page(request: RoadRequest, kilometres: Sequence[Floats]) -> Page:
     ]
     for (spot, name), distances in zip(destinations.items(), body.tolist(), strict=True):
         lines.append([name, *spot, *distances])
-    return _styled(Page(SHEET, lines, freeze=(HEADER_ROW, LEFT_COLUMNS), heights={1: 30}))
+    return _styled(
+        Page(SHEET, lines, freeze=(HEADER_ROW, LEFT_COLUMNS), heights={1: 30}, tab_colour=INPUT_TAB)
+    )
 
 
 def _origins_and_destinations(request: RoadRequest) -> list[dict[Spot, str]]:

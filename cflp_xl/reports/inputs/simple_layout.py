@@ -23,7 +23,7 @@ from cflp_xl.reports.inputs.columns import (
     site_columns,
 )
 from cflp_xl.reports.layout.formats import finite_or_none
-from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
+from cflp_xl.reports.layout.styles import ENTRY, HEADER, INPUT_TAB, LABEL, NOTE, TITLE
 
 INPUTS = "Inputs"
 SETTINGS = "Settings"
@@ -55,7 +55,7 @@ def input_page(
     site_count, customer_count = problem.shape
     top, left = HEADER_ROW + len(customer_rows) + 1, len(columns) + 2
     costs = Box(top, left, top + site_count - 1, left + customer_count - 1)
-    page = Page(INPUTS, freeze=(HEADER_ROW, 1))
+    page = Page(INPUTS, freeze=(HEADER_ROW, 1), tab_colour=INPUT_TAB)
     page.rows = [
         ["Inputs"],
         [f"Under each customer is the cost {cost_basis} from each site. A blank cost bars that lane."],
@@ -155,6 +155,7 @@ def settings_page(
         ],
         widths={1: max(20, *(len(str(label)) for label, *_ in settings)), 2: 14, 3: 76},
         heights={1: 30},
+        tab_colour=INPUT_TAB,
     )
 
 

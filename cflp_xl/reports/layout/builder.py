@@ -23,6 +23,7 @@ from cflp_xl.model.wording import counted
 from cflp_xl.reports.layout.blocks import Column, Fact, Table
 from cflp_xl.reports.layout.formats import INDENTED
 from cflp_xl.reports.layout.styles import HEADER, HEADING, LABEL, NOTE, PLAIN, SMALL_PRINT, TITLE
+from cflp_xl.reports.layout.tabs import tab_colour
 from cflp_xl.reports.layout.text import aligned, shown, two_lines
 from cflp_xl.reports.layout.text_width import column_width, lines_needed
 
@@ -55,7 +56,7 @@ class PageBuilder:
     """
 
     def __init__(self, name: str, title: str, subtitle: str = "", *, fold_headers: bool = False) -> None:
-        self.page = Page(name, heights={1: 30})
+        self.page = Page(name, heights={1: 30}, tab_colour=tab_colour(name))
         self._fold_headers = fold_headers
         self._after_heading = False
         # The terminal's text is made only if it is asked for, as a table may have a million rows.

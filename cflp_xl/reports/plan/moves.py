@@ -15,8 +15,11 @@ def moves_page(solution: Solution, subtitle: str) -> Page:
     """Return the sheet with a row for the first plan, for each move, and for any search that followed."""
     builder = PageBuilder(MOVES, "Moves", subtitle)
     if solution.start_cost is None:
-        builder.text(["This plan did not come from the paper's methods, so there are no moves to show."])
-        return builder.page
+        return builder.nothing_to_show(
+            "This plan did not come from the paper's methods, so there are no moves to show."
+        )
+    if not solution.moves and solution.method == "auto":
+        return builder.nothing_to_show("The paper's methods made no moves on the way to this plan.")
 
     def site_name(site: int | None) -> str | None:
         return None if site is None else solution.problem.sites[site]

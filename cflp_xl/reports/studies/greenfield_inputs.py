@@ -13,6 +13,7 @@ from cflp_xl.reports.inputs.columns import InputColumn, amount_column, place_col
 from cflp_xl.reports.inputs.input_sheets import list_page
 from cflp_xl.reports.inputs.reading import reading_page
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, settings_page
+from cflp_xl.reports.layout.styles import INPUT_TAB
 
 NEW_SITES = PAGES["greenfield"][-1]
 _SITES = "Sites"
@@ -66,7 +67,9 @@ def as_workbook(results: Sequence[Page], dataset: GreenfieldDataset) -> list[Pag
         warnings = tuple(f"In the original files: {warning}" for warning in dataset.warnings)
         pages.append(reading_page(Reading(warnings=warnings)))
     (sites,) = (page for page in results if page.name == NEW_SITES)
-    sites = replace(sites, name=_SITES, rows=[sites.rows[0], [_NOTE_AS_INPUT], *sites.rows[2:]])
+    sites = replace(
+        sites, name=_SITES, tab_colour=INPUT_TAB, rows=[sites.rows[0], [_NOTE_AS_INPUT], *sites.rows[2:]]
+    )
     return [
         *pages,
         sites,

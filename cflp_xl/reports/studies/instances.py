@@ -21,7 +21,7 @@ def instances_page(name: str, title: str, sites: int, customers: int, trials: Se
     If the instances' optima were sought, it also shows and charts each method's efficiency.
     """
     if not trials:
-        return study_builder(name, title, "The latest experiment left this part out.").page
+        return study_builder(name, title).nothing_to_show("The latest experiment left this part out.")
     subtitle = (
         "Generate makes any of these again from its type, ratio and seed, "
         f"with {sites} sites and {customers} customers."
