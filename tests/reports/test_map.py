@@ -239,7 +239,10 @@ def test_plain_places_and_flows_are_drawn_with_larger_dots_for_more_demand():
     )
     page = draw_map("Map", "", places, flows)
     points = points_of(page, page.charts[0])
-    assert (points["Customers of North"], points["Supply lanes"]) == ([(2, 2), (0, 0)], [(1, 5), (3, -5)])
+    assert (sorted(points["Customers of North"]), points["Supply lanes"]) == (
+        [(0, 0), (2, 2)],
+        [(1, 5), (3, -5)],
+    )
     dots = [series for series in page.charts[0].series if series.name.startswith("Customers")]
     sizes = {page.values(series.x)[0]: series.marker_size for series in dots}
     assert sizes[0] < sizes[4] < sizes[2]

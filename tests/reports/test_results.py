@@ -9,7 +9,7 @@ from cflp_xl.reports.layout.styles import PLAN_TAB
 from cflp_xl.reports.plan.json_data import solution_data
 from cflp_xl.reports.plan.results import PAGES, result_pages
 from cflp_xl.reports.plan.text import solution_text
-from tests.reports.plans import network_plan, plan, problem, row_of, short_plan, words
+from tests.reports.plans import SCREEN, network_plan, plan, problem, row_of, short_plan, words
 
 
 def pages(solution, notes=()):

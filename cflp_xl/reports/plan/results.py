@@ -175,7 +175,7 @@ def _add_breakdowns(builder: PageBuilder, solution: Solution, unit: str | None) 
 
 
 def _fits_screen(page: Page, panel: Page, panel_column: int) -> bool:
-    """Return whether `panel` and the chart would be wholly on the screen if they started at `panel_column`."""
+    """Return whether `panel` and the chart are wholly on the screen if they start at `panel_column`."""
     left = sum(column_points(page, column) for column in range(1, panel_column))
     panel_width = sum(column_points(panel, column) for column in panel.widths)
     return left + max(panel_width, _CHART_WIDTH) <= _SCREEN_WIDTH

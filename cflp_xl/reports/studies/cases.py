@@ -59,7 +59,12 @@ def proof_fact(proven: bool, seconds: float, time_limit: float) -> Fact:
     took = f"It took {seconds:.1f} s{allowed}."
     if proven:
         return Fact("Status", "proven", remark=f"Every figure is exact. {took}", colour=GREEN)
-    return Fact("Status", "unproven", remark=f"Raise the time limit. {took}", colour=RED)
+    return Fact(
+        "Status",
+        "unproven",
+        remark=f"Some figures are not proven. More time may prove them. {took}",
+        colour=RED,
+    )
 
 
 def objective_column(problem: Problem) -> Column | None:

@@ -13,7 +13,7 @@ from cflp_xl.reports.inputs.columns import InputColumn, amount_column, place_col
 from cflp_xl.reports.inputs.input_sheets import list_page
 from cflp_xl.reports.inputs.reading import reading_page
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, settings_page
-from cflp_xl.reports.layout.styles import INPUT_TAB
+from cflp_xl.reports.layout.styles import INPUT_TAB, STUDY_TAB
 
 NEW_SITES = PAGES["greenfield"][-1]
 _SITES = "Sites"
@@ -34,7 +34,9 @@ def sites_page(sites: Points, kept: int) -> Page:
         columns.append(InputColumn("Status", ["must open" if site < kept else None for site in range(count)]))
     columns += place_columns(sites.coordinates, sites.geographic)
     return replace(
-        list_page(_SITES, _NOTE_AS_RESULT, [InputColumn("Site", sites.names)], columns), name=NEW_SITES
+        list_page(_SITES, _NOTE_AS_RESULT, [InputColumn("Site", sites.names)], columns),
+        name=NEW_SITES,
+        tab_colour=STUDY_TAB,
     )
 
 
