@@ -72,4 +72,5 @@ _SINGLE_ECHELON = KernelSet(
     folders=("kernels", "single_echelon/kernels"),
     call_every_kernel=_call_every_kernel,
     message="Compiling the solver for this computer. It takes under a minute, once",
+    max_uncompiled_lanes=1000,
 )

@@ -14,18 +14,15 @@ from contextvars import ContextVar
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
-from cflp_xl.model import InfeasibleError, NoPlanError, Progress, Reporter
+from cflp_xl.model import NoPlanError, Progress, Reporter, Solution
 
 if TYPE_CHECKING:
     from cflp_xl.solvers.compiling.stamp import Stamp
     from cflp_xl.solvers.kernels.jit import Entry
 
-Result = TypeVar("Result")
-
 _SOLVERS = Path(__file__).parents[1]
-_MAX_UNCOMPILED_LANES = 1500
 _MAX_UNCOMPILED_SECONDS = 5.0  # In one process, so that a script that solves many problems soon compiles.
 _MAX_SHARE_OF_TIME_LIMIT = 0.5  # A slower attempt might have been cut short, where compiled code would not.
 
@@ -44,12 +41,18 @@ class KernelSet:
         call_every_kernel: Calls each entry once, which makes numba load or compile it. Its argument says
             whether none of them is on disk yet.
         message: What the user is told while they are compiled.
+        max_uncompiled_lanes: A problem with more lanes is not small enough to try uncompiled.
     """
 
     def __init__(
-        self, folders: Sequence[str], call_every_kernel: Callable[[bool], None], message: str
+        self,
+        folders: Sequence[str],
+        call_every_kernel: Callable[[bool], None],
+        message: str,
+        max_uncompiled_lanes: int,
     ) -> None:
         self._folders, self._call_every_kernel, self._message = folders, call_every_kernel, message
+        self._max_uncompiled_lanes = max_uncompiled_lanes
         self._is_loaded = False
 
     def is_compiled(self) -> bool:
@@ -64,7 +67,7 @@ class KernelSet:
             if self._is_loaded:
                 return
             from_scratch, attempt = not self._stamp.exists(), _current_attempt.get()
-            if from_scratch and attempt:
+            if from_scratch and attempt and attempt.lanes <= self._max_uncompiled_lanes:
                 attempt.interpret(self._entries)
                 return
             damaged = self._stamp.damaged_files()
@@ -97,7 +100,7 @@ class KernelSet:
         return Stamp(self._entries, _source_files(["kernels", *self._folders]))
 
 
-def uncompiled_if_small(solve: Callable[[], Result], lanes: int, time_limit: float) -> Result:
+def uncompiled_if_small(solve: Callable[[], Solution], lanes: int, time_limit: float) -> Solution:
     """Return `solve()`. If the problem is small, first try it without compiling the kernels that it loads.
 
     Args:
@@ -106,15 +109,15 @@ def uncompiled_if_small(solve: Callable[[], Result], lanes: int, time_limit: flo
         time_limit: The seconds that `solve` allows itself.
     """
     seconds = min(_UncompiledAttempt.seconds_left, _MAX_SHARE_OF_TIME_LIMIT * time_limit)
-    if lanes > _MAX_UNCOMPILED_LANES or seconds <= 0 or _current_attempt.get():
+    if seconds <= 0 or _current_attempt.get():
         return solve()
-    with _UncompiledAttempt(seconds) as attempt:
+    with _UncompiledAttempt(lanes, seconds) as attempt:
         try:
-            result = solve()
-            if not attempt.is_overdue():
-                return result
-        except (InfeasibleError, NoPlanError):
-            if not attempt.is_overdue():
+            solution = solve()
+            if attempt.accepts(solution):
+                return solution
+        except NoPlanError:
+            if not attempt.has_interpreted():
                 raise
         except InterpreterGaveUp:
             pass
@@ -126,35 +129,45 @@ class _UncompiledAttempt(ExitStack):
 
     seconds_left = _MAX_UNCOMPILED_SECONDS  # For all the attempts of this process.
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, lanes: int, seconds: float) -> None:
         super().__init__()
-        self._seconds = seconds
-        self._started: float | None = None  # When the first kernel had to be interpreted.
+        self.lanes, self._seconds = lanes, seconds
+        self._started: float | None = None  # When the first uncompiled kernel was called.
 
     def __enter__(self) -> "_UncompiledAttempt":
         self.callback(_current_attempt.reset, _current_attempt.set(self))
+        self.callback(self._charge_time)
         return self
 
     def interpret(self, entries: Sequence["Entry"]) -> None:
         """Run these entries uncompiled until the attempt ends. Other threads that need them wait."""
         from cflp_xl.solvers.compiling.interpreter import interpreted
 
-        if self._started is None:
-            self.enter_context(_lock)
-            self._started = time.perf_counter()
-            self.callback(self._charge_time, self._started)
+        self.enter_context(_lock)
         self.enter_context(interpreted(entries, self._give_up_if_overdue, InterpreterGaveUp))
 
-    def is_overdue(self) -> bool:
+    def has_interpreted(self) -> bool:
+        return self._started is not None
+
+    def accepts(self, solution: Solution) -> bool:
+        """Return whether compiled kernels would have done no better, so that this solution can be kept."""
+        if not self.has_interpreted() or solution.status == "optimal":
+            return True
+        is_heuristic = solution.lower_bound is None  # It has no proof to finish, so it must only end in time.
+        return is_heuristic and not self._is_overdue()
+
+    def _is_overdue(self) -> bool:
         return self._started is not None and time.perf_counter() - self._started > self._seconds
 
     def _give_up_if_overdue(self) -> None:
-        if self.is_overdue():
+        if self._started is None:
+            self._started = time.perf_counter()
+        elif self._is_overdue():
             raise InterpreterGaveUp
 
-    @staticmethod
-    def _charge_time(started: float) -> None:
-        _UncompiledAttempt.seconds_left -= time.perf_counter() - started
+    def _charge_time(self) -> None:
+        if self._started is not None:
+            _UncompiledAttempt.seconds_left -= time.perf_counter() - self._started
 
 
 _current_attempt: ContextVar[_UncompiledAttempt | None] = ContextVar("uncompiled_attempt", default=None)

@@ -27,4 +27,5 @@ _TWO_ECHELON = KernelSet(
     folders=("two_echelon/kernels",),
     call_every_kernel=_call_every_kernel,
     message="Compiling the solver for networks. It takes a quarter of a minute, once",
+    max_uncompiled_lanes=50,  # The bundle method takes many more steps than the single-echelon search.
 )
