@@ -38,6 +38,7 @@ def test_a_line_is_cut_at_the_edge_and_broken_where_it_is_outside():
     np.testing.assert_allclose(clipped(path, np.zeros(2), np.full(2, 4)), expected, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_the_data_is_what_the_script_extracts(shared):
     with np.load(DATA) as stored:
         for kind, rows in extract(

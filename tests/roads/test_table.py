@@ -32,6 +32,7 @@ def edit(path, sheet, cell, value):
     book.save(path)
 
 
+@pytest.mark.slow
 def test_a_workbook_gains_a_sheet_that_is_replaced_and_can_be_corrected_or_ignored(mock, cflp, tmp_path):
     path = workbook(tmp_path / "plan.xlsx")
     straight = cflp("solve", path)["cost"]

@@ -12,6 +12,7 @@ from cflp_xl.model.rules import COST, FEWEST
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Coordinates, GreenfieldDataset
 from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.headers.understood import warn_of_unknown_words
 from cflp_xl.reading.lines import (
     ADDRESS,
     AXES,
@@ -83,9 +84,11 @@ def assemble_customers(
     demands = assemble.read_demands(sides, lines, settings, needless=False)
     arguments = _read_question(settings, places.geographic, len(sides[SITE]) if lists_sites(lines) else -1)
     time_limit = settings.time_limit()
+    obeyed = [line for line in lines if _is_obeyed(line)]
+    warn_of_unknown_words(obeyed, log)
     log.check()
 
-    assemble.note_sources([line for line in lines if _is_obeyed(line)], log)
+    assemble.note_sources(obeyed, log)
     _say_what_is_set_aside(lines, options, kept, float(demands.sum()))
     if demands.ndim > 1:
         log.note("Each customer's demands for all products are added up.")
