@@ -143,3 +143,19 @@ def test_a_formula_warns_of_capacities_that_are_headed_as_fixed_costs():
 def test_another_member_of_a_series_is_no_likely_spelling():
     assert likely_name("Hub_2", ["Hub_3", "Hub_12"]) is None
     assert likely_name("Hbu_2", ["Hub_3", "Hub_2"]) == "Hub_2"
+
+
+def test_a_column_of_mostly_barred_costs_still_prices_products():
+    lanes = """
+        Depot | Market | Product | Cost
+        Leeds | North | Jam | 4
+        Leeds | North | Tea | -
+        Lyon | North | Jam | -
+        Lyon | North | Tea | 5
+        Porto | North | Jam | -
+        Porto | North | Tea | -
+    """
+    demand = "Market | Product | Demand\nNorth | Jam | 10\nNorth | Tea | 20"
+    problem = read(lanes, Sites=SITES.replace("Plant", "Depot"), Demand=demand).problem
+    assert problem.plants is None
+    assert problem.costs[:, 0].tolist() == [[4, inf], [inf, 5], [inf, inf]]

@@ -117,8 +117,8 @@ class Table:
         return self.share(column, TEXT) >= 0.5
 
     def is_numeric(self, column: int) -> bool:
-        """Whether the column holds mostly numbers."""
-        return self.share(column, NUMBER) >= 0.5
+        """Whether the column holds mostly numbers. Marks such as x count, if any number stands among them."""
+        return self.share(column, NUMBER, MARK) >= 0.5 and self.share(column, NUMBER) > 0
 
     def header_of(self, column: int) -> CellRef | None:
         return self.sheet.at(self.header, column) if self.head else None
