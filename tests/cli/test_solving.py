@@ -234,6 +234,7 @@ def test_a_terminal_that_knows_only_ascii_still_gets_the_plan(csv):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+@pytest.mark.slow
 def test_ctrl_c_keeps_and_writes_the_best_plan(tmp_path):
     path = tmp_path / "hard.xlsx"
     new_workbook(path, [input_page(generate(400, 400, 12, 3, 0))])

@@ -31,6 +31,7 @@ def solvable(seeds, **options):
     return [problem for problem in problems if least(every_plan(problem), problem.rules) < inf]
 
 
+@pytest.mark.slow
 def test_rates_are_what_one_more_unit_changes_and_hold_as_far_as_stated():
     problems = solvable(range(100, 190))
     assert len(problems) > 50
