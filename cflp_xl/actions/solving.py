@@ -62,7 +62,14 @@ def solved(solution: Solution, dataset: Dataset) -> Outcome:
         f"{len(solution.open_sites):,} of {len(solution.open):,} sites open."
     )
     unit = dataset.pricing.unit if dataset.pricing else None
-    pages = results.result_pages(solution, notes, dataset.coordinates, unit)
+    pages = results.result_pages(
+        solution,
+        notes,
+        dataset.coordinates,
+        unit,
+        sites_today=dataset.open_today,
+        plants_today=dataset.plants_today,
+    )
     text = solution_text(solution, notes, unit)
     data = solution_data(solution, notes, unit)
     return Outcome(pages, summary, text, data)
