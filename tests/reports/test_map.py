@@ -174,6 +174,7 @@ def test_a_few_far_places_go_to_a_second_small_map():
     assert (np.array(size(page, covered(page))) <= SCREEN).all()
 
 
+@pytest.mark.slow
 def test_a_vast_plan_stays_within_excels_limits():
     sites, customers = scattered(300, 3 * MOST_DOTS, (-120, 30), (-75, 48))
     solution = nearest_plan(sites, customers, every=1)

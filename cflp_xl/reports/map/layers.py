@@ -80,7 +80,10 @@ def demand_thresholds(scene: Scene) -> list[float]:
     demands = demands[demands > 0]
     if not len(demands):
         return []
-    thresholds = [round_below(0.7 * demands.max())]
+    # The scale is set by a large customer, not the largest, or one giant would leave all other dots tiny.
+    thresholds = [round_below(0.7 * np.quantile(demands, 0.95, method="higher"))]
+    if thresholds[0] <= demands.min():
+        thresholds = [round_below(0.7 * demands.max())]
     while len(thresholds) < len(_SIZE_CLASSES) - 1:
         thresholds.append(round_below(thresholds[-1] / 2))
     return thresholds if demands.min() < thresholds[0] else []

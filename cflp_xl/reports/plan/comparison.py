@@ -78,7 +78,7 @@ def compare_page(plans: Mapping[str, Solution], notes: Sequence[str]) -> Page:
 
 def _add_loads(builder: PageBuilder, names: Sequence[str], plans: Mapping[str, Solution]) -> None:
     """Add a table with a column for each method, and a row for each site that any of them opens."""
-    sites = np.flatnonzero(np.any([plan.open for plan in plans.values()], axis=0))
+    sites = np.flatnonzero(np.any([plan.open for plan in plans.values()], axis=0)).tolist()
     units = quantity_format(load for plan in plans.values() for load in plan.loads)
     columns = [Column("Site"), *(Column(method_name(method), units) for method in plans)]
     rows = (

@@ -109,7 +109,7 @@ def inbound_page(solution: Solution, subtitle: str) -> Page:
     }
     if solution.problem.products:
         columns[_PRODUCT] = [shipment.product for shipment in shipped]
-    total: list[Value] = ["Total", None, quantities.sum(), None, quantities @ unit_costs]
+    total: list[Value] = ["Total", None, quantities.sum(), None, float(quantities @ unit_costs)]
     table = builder.table_by_columns(columns, total)
     builder.page.freeze = (table.header_row, 0)
     return builder.page

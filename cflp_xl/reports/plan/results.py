@@ -49,8 +49,10 @@ _MOST_NAMED = 50  # This many unused facilities are named in a sentence. More al
 _PANEL_ROW = FIRST_ROW + 1  # A warning may run along the row above.
 _FIRST_PANEL_COLUMN = 10  # The remarks beside the totals run on through the columns before it.
 _CHART_WIDTH = 280  # In points.
-_SCREEN_WIDTH = 1080  # The points of a sheet that a screen of 1536 pixels shows.
-_MOST_HEADLINE_LETTERS = 100  # The headline names the open facilities only if their names are this short.
+_CHART_COLUMN_BELOW = 6  # Below the tables, the chart stands to the right of the breakdowns.
+_SCREEN_WIDTH = 1100  # The points of a sheet that a screen of 1536 pixels shows.
+_WIDE_FONT_FACTOR = 1.25  # Where Calibri is missing, as in many copies of LibreOffice, columns are wider.
+_MOST_HEADLINE_LETTERS = 80  # The headline names the open facilities only if their names are this short.
 
 
 def result_pages(
@@ -127,15 +129,16 @@ def _results_page(
     panel_column = max(builder.next_column, _FIRST_PANEL_COLUMN)
     builder.page.widths[panel_column - 1] = 2
     is_beside = _fits_screen(builder.page, panel.page, panel_column)
-    if not is_beside:
+    if is_beside:
+        chart_row, chart_column = _PANEL_ROW + len(panel.page.rows) - 2, panel_column
+    else:
+        chart_row, chart_column = len(builder.page.rows) + 2, _CHART_COLUMN_BELOW
         _add_breakdowns(builder, solution, unit)
-    if site_table and is_beside:
-        row_below_panel = _PANEL_ROW + len(panel.page.rows) - 2
-        builder.chart(_site_chart(kinds[0], site_table, row_below_panel, panel_column))
-    elif site_table:
-        chart = _site_chart(kinds[0], site_table, len(builder.page.rows) + 2, column=1)
-        builder.chart(replace(chart, width=2 * _CHART_WIDTH))
-        builder.extend_to(chart.row + math.ceil(chart.height / LOWEST_ROW_HEIGHT))
+    if site_table:
+        chart = _site_chart(kinds[0], site_table, chart_row, chart_column)
+        builder.chart(chart)
+        if not is_beside:
+            builder.extend_to(chart_row + math.ceil(chart.height / LOWEST_ROW_HEIGHT))
     builder.notes(notes)
     _add_long_lists(builder, kinds)
     if is_beside:
@@ -149,11 +152,12 @@ def _results_page(
 
 def _headline(kinds: Sequence[Facilities]) -> str:
     """Sum up the plan, as in "The plan uses 2 of 3 sites (Leeds and Hull) and 1 of 2 plants"."""
-    phrases = []
+    phrases, letters = [], 0
     for facilities in kinds:
         names = facilities.names_of(facilities.is_open)
         phrase = f"{len(names):,} of {counted(len(facilities.names), facilities.kind)}"
-        if 0 < len(", ".join(names)) <= _MOST_HEADLINE_LETTERS / len(kinds):
+        letters += len(", ".join(names))
+        if names and letters <= _MOST_HEADLINE_LETTERS:
             phrase += f" ({join_names(names)})"
         phrases.append(phrase)
     return f"The plan uses {' and '.join(phrases)}."
@@ -178,7 +182,7 @@ def _fits_screen(page: Page, panel: Page, panel_column: int) -> bool:
     """Return whether `panel` and the chart are wholly on the screen if they start at `panel_column`."""
     left = sum(column_points(page, column) for column in range(1, panel_column))
     panel_width = sum(column_points(panel, column) for column in panel.widths)
-    return left + max(panel_width, _CHART_WIDTH) <= _SCREEN_WIDTH
+    return _WIDE_FONT_FACTOR * left + max(_WIDE_FONT_FACTOR * panel_width, _CHART_WIDTH) <= _SCREEN_WIDTH
 
 
 def _fixed_facts(solution: Solution) -> list[Fact]:
