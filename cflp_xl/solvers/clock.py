@@ -34,7 +34,8 @@ class Clock:
     `watch`.
 
     `time_limit` is in seconds from now. `progress` is called about twice a second. `threads` is how many the
-    work may use. A search may end early once its cost is `good_enough`.
+    work may use. A search may end early once its cost is `good_enough`, or within the share `gap` of its
+    bound.
     """
 
     def __init__(
@@ -44,6 +45,7 @@ class Clock:
         threads: int = 1,
         *,
         good_enough: float = -np.inf,
+        gap: float = 0.0,
     ) -> None:
         self.started = time.perf_counter()
         self.deadline = self.started + time_limit
@@ -52,7 +54,7 @@ class Clock:
         self._deadline_flag = self.stop
         self.cost: float | None = None
         self.bound: float | None = None
-        self._progress, self._good_enough = progress, good_enough
+        self._progress, self._good_enough, self._gap = progress, good_enough, gap
 
     @property
     def seconds(self) -> float:
@@ -73,7 +75,11 @@ class Clock:
     @property
     def is_good_enough(self) -> bool:
         """Whether the best cost so far is all that was asked for. Searches look at this between rounds."""
-        return self.cost is not None and self.cost <= self._good_enough
+        if self.cost is None:
+            return False
+        if self._gap and self.bound is not None and self.cost - self.bound <= self._gap * abs(self.cost):
+            return True
+        return self.cost <= self._good_enough
 
     def raise_if_stopped(self) -> None:
         """Call this before a long step that cannot itself be stopped."""
@@ -83,7 +89,7 @@ class Clock:
     def unreported(self) -> "Clock":
         """A clock for a subproblem. It stops with this one, but its cost and bound are not reported."""
         clock = copy.copy(self)
-        clock._good_enough = -np.inf
+        clock._good_enough, clock._gap = -np.inf, 0.0
         return clock
 
     @contextmanager

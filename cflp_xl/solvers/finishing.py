@@ -6,6 +6,7 @@ from cflp_xl.model import Interrupted, NoPlanError, Solution
 from cflp_xl.solvers.check import require_sound
 
 INTERRUPTED_NOTE = "Stopped by Ctrl-C: this is the best plan found until then."
+_GAP_NOTE = "The plan is within the optimality gap that was asked for. A slightly cheaper one may exist."
 
 
 class Found(NamedTuple):
@@ -27,16 +28,25 @@ class Found(NamedTuple):
         return self.plan.replace(lower_bound=self.lower_bound)
 
 
-def finish(found: Found, seconds: float, *, interrupted: bool = False) -> Solution:
+def finish(found: Found, seconds: float, *, gap: float = 0.0, interrupted: bool = False) -> Solution:
     """Check a plan against its problem, and make it ready to be shown.
 
+    A plan that is not proven, but is within the optimality `gap` that was asked for, gets a note.
     If the solve was `interrupted`, the plan is raised inside `Interrupted` instead of being returned.
     """
     require_sound(found.plan)
     plan = found.plan.replace(lower_bound=found.lower_bound, seconds=seconds)
     if interrupted:
         raise Interrupted(plan.replace(notes=tuple(dict.fromkeys([*plan.notes, INTERRUPTED_NOTE]))))
+    if gap and _is_within(plan, gap) and _GAP_NOTE not in plan.notes:
+        return plan.replace(notes=(*plan.notes, _GAP_NOTE))
     return plan
+
+
+def _is_within(plan: Solution, gap: float) -> bool:
+    if plan.lower_bound is None or plan.status == "optimal":
+        return False
+    return plan.cost - plan.lower_bound <= gap * abs(plan.cost)
 
 
 def out_of_time_error() -> NoPlanError:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import pytest
 
-from cflp_xl import InputError, Plants, Problem, Rules, solve
+from cflp_xl import InputError, Plants, Problem, Rules, generate, solve
 from cflp_xl.solvers import engines
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.reduction import obstacles
@@ -49,3 +49,13 @@ def test_a_field_that_the_reduction_does_not_know_prevents_it():
 )
 def test_a_problem_goes_to_the_first_engine_that_supports_it(more, engine):
     assert engines.engine_for(Problem(*DATA, **more)) is DECLARED[engine]
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{}, {"rules": Rules(single_source=True)}, {"plants": Plants([[1] * 60, [2] * 60], None, [90, 10])}],
+)
+def test_each_search_ends_within_the_gap_that_was_asked_for(more):
+    plan = solve(generate(60, 120, 4, 3, 0).replace(**more), time_limit=600, gap=0.3)
+    assert plan.status == "feasible" and plan.cost - plan.lower_bound <= 0.3 * plan.cost
+    assert ["optimality gap" in note for note in plan.notes] == [True]

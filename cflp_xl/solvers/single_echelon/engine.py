@@ -37,14 +37,16 @@ def solve_single_echelon(problem: Problem, options: SolveOptions) -> Solution:
     """The best plan that the method finds in time. The kernels must be loaded already."""
     require_memory(_BYTES_PER_LANE * problem.lane_count, describe_size(problem, problem.lane_count))
     time_limit = options.time_limit - _FINISHING_SECONDS_PER_LANE * problem.lane_count
-    clock = Clock(time_limit, options.progress, options.threads, good_enough=options.good_enough)
+    clock = Clock(
+        time_limit, options.progress, options.threads, good_enough=options.good_enough, gap=options.gap
+    )
     try:
         found = clock.watch(lambda: _find_plan(Job(problem, clock), options.method, options.start))
     except InfeasibleError as error:
         if problem.rules.max_sites is None or clock.interrupted:
             raise
         raise InfeasibleError(f"{error} {_describe_sites_needed(problem, clock)}".rstrip()) from None
-    return finish(found, clock.seconds, interrupted=clock.interrupted)
+    return finish(found, clock.seconds, gap=options.gap, interrupted=clock.interrupted)
 
 
 def _describe_sites_needed(problem: Problem, clock: Clock) -> str:

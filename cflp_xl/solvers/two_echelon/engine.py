@@ -57,7 +57,7 @@ def solve_two_echelon(problem: Problem, options: SolveOptions) -> Solution:
     except InfeasibleError:
         solver.method = "auto"  # Seeking the reason takes solves that other methods may not support.
         raise explanation(solver, problem) from None
-    return finish(_annotated(plan, solver.method), solver.seconds)
+    return finish(_annotated(plan, solver.method), solver.seconds, gap=options.gap)
 
 
 def with_objective_as_rule(problem: Problem, options: SolveOptions) -> tuple[Problem, bool]:

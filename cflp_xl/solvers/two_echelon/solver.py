@@ -80,6 +80,7 @@ class Solver:
             progress=self._reporter(task),
             start=start,
             good_enough=good_enough,
+            gap=0.0 if task else self._options.gap,  # The gap is one of money.
         )
         with self.limited_to(share * self.seconds_left):
             if engine_for(problem) is SINGLE_ECHELON:
@@ -110,7 +111,13 @@ class Solver:
             if self.method != "milp":
                 compiling.warm_up(self._options.progress)
         time_limit = self.seconds_left - _FINISHING_SECONDS_PER_ARC * len(network.arcs.items)
-        clock = Clock(time_limit, options.progress, options.threads, good_enough=options.good_enough)
+        clock = Clock(
+            time_limit,
+            options.progress,
+            options.threads,
+            good_enough=options.good_enough,
+            gap=options.gap,
+        )
         try:
             if self.method == "milp":
                 found = clock.watch(lambda: methods.milp(network, clock))
