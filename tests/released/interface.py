@@ -1,10 +1,16 @@
-"""The public interface as plain data. `python -m tests.released.interface FILE` pins today's in FILE."""
+"""The public interface as plain data, which is pinned for each release in a file named for its commit.
+
+To pin a release, copy its workbooks here, add them to STUDIES, and run this file with the release's code:
+
+    PYTHONPATH=RELEASE python tests/released/interface.py tests/released/COMMIT.json
+"""
 
 import argparse
 import contextlib
 import inspect
 import io
 import json
+import re
 import runpy
 import shutil
 import sys
@@ -13,12 +19,32 @@ from functools import cache
 from pathlib import Path
 
 import openpyxl
+from pyopenvba import ExcelFile
 
 import cflp_xl
 from cflp_xl import cli
 
 HERE = Path(__file__).parent
 WORKBOOK = HERE / "format-1.xlsm"
+BUILT = Path(cflp_xl.__file__).parents[1] / "workbook"
+
+# The commands whose JSON is pinned, for each released workbook. Solve comes last, and leaves its sheets.
+STUDIES = {
+    "format-1.xlsm": ("compare", "why", "sites", "today", "scenarios", "solve"),
+    "format-2.xlsm": (
+        "inspect",
+        "compare",
+        "why",
+        "sites",
+        "today",
+        "scenarios",
+        "service",
+        "greenfield",
+        "solve",
+    ),
+    "format-2-network.xlsm": ("inspect", "why", "today", "scenarios", "solve"),
+}
+_FLAGS = {"greenfield": ["--sites", "2", "--distance", "300"], "service": ["--distance", "300"]}
 
 _SMALL_STUDY = [
     "--small-instances",
@@ -86,19 +112,40 @@ def keys(data, path=""):
     return {key for name, item in data.items() for key in (f"{path}/{name}", *keys(item, f"{path}/{name}"))}
 
 
-def outputs(folder):
-    """The JSON keys of each command, the fixed result cells and the workbook's names."""
-    book = shutil.copyfile(WORKBOOK, folder / "plan.xlsm")
-    commands = [[name, str(book)] for name in ("compare", "why", "sites", "today", "scenarios", "solve")]
+def macros():
+    """What a button, a cell or a planner's own VBA may call in each workbook, with its arguments."""
+    declared = re.compile(
+        r"^(?:Public )?(?:Sub (Cflp\w+)\(\)|Function (CFLP_\w+)\((.*?)\)(?: As \w+)?\s*$)", re.M
+    )
     found = {}
-    for command in [*commands, ["experiment", *_SMALL_STUDY, "-o", str(folder / "study.xlsx")]]:
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
-            assert cli.main([*command, "--json"]) == 0
-        found[command[0]] = sorted(keys(json.loads(printed.getvalue())))
+    for name in ("CFLP.xlsm", "CFLP.xlam"):
+        with ExcelFile(BUILT / name) as book:
+            code = re.sub(r" _\r?\n\s*", " ", "\n".join(map(book.get_module, book.module_names())))
+        found[name] = []
+        for macro, formula, arguments in declared.findall(code):
+            names = [re.sub(r"Optional |ByVal | As \w+", "", part).strip() for part in arguments.split(",")]
+            found[name] += (
+                [macro] if macro else [f"{formula} {at} {name}" for at, name in enumerate(names, 1)]
+            )
+    return found
+
+
+def _json_keys(*command):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert cli.main([*command, "--json"]) == 0
+    return sorted(keys(json.loads(printed.getvalue())))
+
+
+def outputs(folder, workbook=WORKBOOK.name):
+    """The JSON keys of each command on a released workbook, its fixed result cells, and its names."""
+    book = shutil.copyfile(HERE / workbook, folder / "plan.xlsm")
+    found = {name: _json_keys(name, str(book), *_FLAGS.get(name, ())) for name in STUDIES[workbook]}
+    if workbook == WORKBOOK.name:
+        found["experiment"] = _json_keys("experiment", *_SMALL_STUDY, "-o", str(folder / "study.xlsx"))
     saved = openpyxl.load_workbook(book)
     labels = (row[0] for row in saved["CFLP Results"]["A4:A12"])
     found["result cells"] = [f"{cell.coordinate} {cell.value}" for cell in labels if cell.value]
-    found["names"] = sorted(f"{name} {one.attr_text}" for name, one in saved.defined_names.items())
+    found["names"] = sorted(f"{name} {target.attr_text}" for name, target in saved.defined_names.items())
     return found
 
 
@@ -108,8 +155,9 @@ if __name__ == "__main__":
             "callables": callables(),
             "members": members(),
             "flags": flags(),
-            "outputs": outputs(Path(scratch)),
+            "macros": macros(),
         }
+        pinned |= {workbook: outputs(Path(scratch), workbook) for workbook in STUDIES}
     parts = (
         f' "{part}": {{\n' + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in items.items()) + "\n }"
         for part, items in pinned.items()

@@ -1,4 +1,4 @@
-"""The release refuses a workbook whose format is above 1. So must be every one that it would misread."""
+"""The first release refuses a workbook whose format is above 1. Each that it would misread must have one."""
 
 import pytest
 

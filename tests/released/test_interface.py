@@ -1,20 +1,23 @@
 """All that a release offered is still there. Additions are free if no old call notices them."""
 
 import json
+import tomllib
 
 import pytest
 
-from cflp_xl import InputError, read
+from cflp_xl import InputError, __version__, read
 from cflp_xl.cli import main
 from tests.released import interface
 
-PINNED = json.loads((interface.HERE / "1.0.0.json").read_text())
+PINS = {path.stem: json.loads(path.read_text()) for path in sorted(interface.HERE.glob("*.json"))}
 OPTIONAL_KINDS = ("VAR_POSITIONAL", "VAR_KEYWORD")
 
 
-@pytest.mark.parametrize("name", PINNED["callables"])
-def test_every_old_call_still_fits(name):
-    old, new = PINNED["callables"][name], interface.callables()[name]
+@pytest.mark.parametrize(
+    ("release", "name"), [(key, name) for key in PINS for name in PINS[key]["callables"]]
+)
+def test_every_old_call_still_fits(release, name):
+    old, new = PINS[release]["callables"][name], interface.callables()[name]
     in_order = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
     assert new[: len(in_order)] == in_order
     assert [one for one in old if one not in new] == []
@@ -24,8 +27,11 @@ def test_every_old_call_still_fits(name):
 
 
 def lost(part, now):
-    missing = {name: set(old) - set(now.get(name, ())) for name, old in PINNED[part].items()}
-    return {name: gone for name, gone in missing.items() if gone}
+    """What any release had in one part of its interface, and is not in `now`."""
+    pinned = [(release, *item) for release, pin in PINS.items() for item in pin.get(part, {}).items()]
+    assert pinned
+    missing = {(release, name): set(old) - set(now.get(name, ())) for release, name, old in pinned}
+    return {where: gone for where, gone in missing.items() if gone}
 
 
 def test_classes_keep_their_members():
@@ -36,8 +42,19 @@ def test_commands_keep_their_flags():
     assert lost("flags", interface.flags()) == {}
 
 
-def test_json_keys_result_cells_and_names_stay(tmp_path):
-    assert lost("outputs", interface.outputs(tmp_path)) == {}
+def test_workbooks_keep_their_macros_and_formulas():
+    assert lost("macros", interface.macros()) == {}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("workbook", interface.STUDIES)
+def test_json_keys_result_cells_and_names_stay(workbook, tmp_path):
+    assert lost(workbook, interface.outputs(tmp_path, workbook)) == {}
+
+
+def test_the_version_is_above_the_releases_and_stands_alike_in_the_package():
+    project = tomllib.loads((interface.HERE.parents[1] / "pyproject.toml").read_text())["project"]
+    assert project["version"] == __version__ != "1.0.0"
 
 
 def test_read_keeps_its_options():
