@@ -1,4 +1,8 @@
-"""Which sites to open and who ships to whom: the capacitated facility location problem."""
+"""Facility location and supply network design: which sites to open, and who ships to whom.
+
+This module is the public Python interface. `read` finds a `Problem` in a planner's files, and `solve` gives
+its `Solution`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -39,7 +43,7 @@ if TYPE_CHECKING:
 __version__ = "2.0.0"
 
 # Every click starts a new Python, so a name's module is imported only when the name is used.
-_HOMES = {
+_MODULE_OF = {
     "Design": "analysis.experiment",
     "Greenfield": "analysis.greenfield.question",
     "InfeasibleError": "model",
@@ -72,14 +76,14 @@ _HOMES = {
     "solve": "solvers",
     "transport": "solvers",
 }
-__all__ = list(_HOMES)
+__all__ = list(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_HOMES})
+    return sorted({*globals(), *_MODULE_OF})

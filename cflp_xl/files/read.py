@@ -1,4 +1,4 @@
-"""Saved workbooks and text files, as grids and as problems."""
+"""Loads saved workbooks and text files as grids of cells, and reads the problem in them."""
 
 import os
 import re
@@ -29,36 +29,49 @@ Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 
 def read(path: Paths, **options: Any) -> Problem:
-    """The problem in a workbook, a CSV or OR-Library file, a folder, or several files.
+    """Read the problem in a planner's files.
 
-    `options` are those of ReadOptions, such as `use`, `scale`, `strict` and `encoding`. Each of the reader's
-    warnings is issued as a UserWarning. `read_dataset` also says what was read from where.
+    Args:
+        path: A workbook, a CSV or OR-Library file, a folder of files, or a list of any of those.
+        **options: The fields of `ReadOptions`, such as `use`, `scale`, `strict` and `encoding`.
+
+    Raises:
+        InputError: The files hold no problem that can be solved. The message names each cell and its cure.
+
+    Each of the reader's warnings is issued as a UserWarning. `read_dataset` also gives the notes.
     """
-    return _warned_of(read_dataset(path, ReadOptions(**options))).problem
+    return _issue_warnings(read_dataset(path, ReadOptions(**options))).problem
 
 
 def read_greenfield(path: Paths, *, keep: Sequence[str] | None = None, **options: Any) -> Greenfield:
-    """As `read`, but the customers alone, with Greenfield's settings. `keep` names the sites to keep."""
+    """Read the customers and the settings of a greenfield study, which needs no sites.
+
+    Args:
+        path: The files, as for `read`.
+        keep: The names of listed sites that are to stay where they are.
+        **options: As for `read`.
+    """
     from cflp_xl.reading.values.greenfield import assemble_customers
 
-    names = [keep] if isinstance(keep, str) else keep
-    survey = _warned_of(read_dataset(path, ReadOptions(**options), partial(assemble_customers, keep=names)))
-    assert isinstance(survey, GreenfieldDataset)
-    return survey.question
+    assembler = partial(assemble_customers, keep=[keep] if isinstance(keep, str) else keep)
+    dataset = _issue_warnings(read_dataset(path, ReadOptions(**options), assembler))
+    assert isinstance(dataset, GreenfieldDataset)
+    return dataset.question
 
 
-def _warned_of(dataset: Dataset) -> Dataset:
+def _issue_warnings(dataset: Dataset) -> Dataset:
     for warning in dataset.warnings:
         warn(warning, stacklevel=3)
     return dataset
 
 
 def read_dataset(paths: Paths, options: ReadOptions = NO_OPTIONS, assembler: Assembler = assemble) -> Dataset:
+    """Read the problem with its settings, notes and warnings. `assembler` is as for `read_tables`."""
     return read_tables(load(paths, options.encoding), options, assembler)
 
 
 def load(paths: Paths, encoding: str | None = None) -> Source:
-    """The sheets of all the files together.
+    """Load the sheets of all the files, as if they were one workbook.
 
     A text file is a sheet that has the file's name. Among several files, a workbook's sheets are called as
     Excel's formulas call them: [demand.xlsx]Sheet1. `encoding` is that of text files that declare none.
@@ -67,18 +80,18 @@ def load(paths: Paths, encoding: str | None = None) -> Source:
     warnings: list[str] = []
     try:
         given = [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
-        files = _named([file for path in given for file in _files(path, notes, warnings)])
-        sources = _sources(files, encoding)
+        files = _by_short_name([file for path in given for file in _files_at(path, notes, warnings)])
+        sources = _load_each(files, encoding)
     except OSError as error:
         cure = "Close it in any program that has it open, and check that you may read it."
         raise InputError(f"{error.filename} cannot be read ({error.strerror}). {cure}") from None
     if not sources:
         raise InputError("No input was given. Give a workbook, CSV files or a folder.")
-    whole = _joined(sources) if len(sources) > 1 else next(iter(sources.values()))
+    whole = _merge_sources(sources) if len(sources) > 1 else next(iter(sources.values()))
     return replace(whole, notes=(*whole.notes, *notes), warnings=(*whole.warnings, *warnings))
 
 
-def _named(files: list[Path]) -> dict[str, Path]:
+def _by_short_name(files: list[Path]) -> dict[str, Path]:
     """Each file once, by its name, with as many of its folders as tell it from the others."""
     distinct = {file.resolve(): Path(os.path.abspath(file)) for file in files}.values()
 
@@ -87,15 +100,16 @@ def _named(files: list[Path]) -> dict[str, Path]:
 
     def name(file: Path) -> str:
         for parts in range(1, len(file.parts)):
-            own = ending(file, parts).casefold()
-            if sum(ending(other, parts).casefold() == own for other in distinct) == 1:
+            short = ending(file, parts).casefold()
+            if sum(ending(other, parts).casefold() == short for other in distinct) == 1:
                 return ending(file, parts)
         return str(file)
 
     return {name(file): file for file in distinct}
 
 
-def _joined(sources: dict[str, Source]) -> Source:
+def _merge_sources(sources: dict[str, Source]) -> Source:
+    """The sheets and names of several files together. Two files may not both point at one input."""
     grids: list[Grid] = []
     names: dict[str, Area | None] = {}
     for file, source in sources.items():
@@ -115,8 +129,8 @@ def _joined(sources: dict[str, Source]) -> Source:
     return Source(grids, names, notes, warnings=warnings)
 
 
-def _files(path: Path, notes: list[str], warnings: list[str]) -> list[Path]:
-    """A folder stands for its CSV and TSV files, or else for its workbooks."""
+def _files_at(path: Path, notes: list[str], warnings: list[str]) -> list[Path]:
+    """The files that a path stands for. A folder stands for its CSV and TSV files, or else its workbooks."""
     if not path.exists():
         raise InputError(f"{path} does not exist. Check its name and its folder.")
     if not path.is_dir():
@@ -126,7 +140,8 @@ def _files(path: Path, notes: list[str], warnings: list[str]) -> list[Path]:
     )
     books = [file for file in visible if file.suffix.lower() in kinds.WORKBOOKS]
     tables = [file for file in visible if file.suffix.lower() in kinds.TEXTS and file.stat().st_size]
-    files = tables if any(file.suffix.lower() != ".txt" for file in tables) else books or tables
+    has_csv = any(file.suffix.lower() != ".txt" for file in tables)  # A .txt alone is likely a read-me.
+    files = tables if has_csv or not books else books
     if not files:
         raise InputError(f"The folder {path} holds no CSV or TSV files, and no workbooks.")
     missed = [file for file in books + tables if file not in files and _may_hold_inputs(file)]
@@ -141,27 +156,33 @@ def _files(path: Path, notes: list[str], warnings: list[str]) -> list[Path]:
 
 
 def _may_hold_inputs(file: Path) -> bool:
-    """Prose does not, nor does a workbook with our results: it was solved without the files beside it."""
+    """Whether a file that is passed over deserves a warning.
+
+    Prose does not. Nor does a workbook with our results, which was solved without the files beside it.
+    """
     if file.suffix.lower() in kinds.TEXTS:
         with file.open("rb") as stream:
-            return len(re.findall(rb"[\t;,|]\0?\d", stream.read(1 << 16))) > 3
+            numbers_after_separators = re.findall(rb"[\t;,|]\0?\d", stream.read(1 << 16))
+        return len(numbers_after_separators) > 3
     return not xlsx.has_results(file)
 
 
-def _sources(files: dict[str, Path], encoding: str | None) -> dict[str, Source]:
-    found = {name: kinds.kind(file, name) for name, file in files.items()}
-    texts = decode(
-        {name: kinds.contents(files[name], name) for name in files if found[name] == "text"}, encoding
-    )
-    return {
-        name: _text(name, texts.pop(name))
-        if kind == "text"
-        else _workbook(files[name], name, kind, len(files) > 1)
-        for name, kind in found.items()
-    }
+def _load_each(files: dict[str, Path], encoding: str | None) -> dict[str, Source]:
+    """Load each file by its kind. The text files are decoded together, so that their names agree."""
+    kind_of = {name: kinds.kind(file, name) for name, file in files.items()}
+    contents = {name: kinds.contents(files[name], name) for name in files if kind_of[name] == "text"}
+    texts = decode(contents, encoding)
+    del contents  # They may be large.
+    sources = {}
+    for name, kind in kind_of.items():
+        if kind == "text":
+            sources[name] = _load_text(name, texts.pop(name))
+        else:
+            sources[name] = _load_workbook(files[name], name, kind, among_others=len(files) > 1)
+    return sources
 
 
-def _text(name: str, decoded: Decoded) -> Source:
+def _load_text(name: str, decoded: Decoded) -> Source:
     if orlib.is_instance(decoded.text):
         return Source([], instance=orlib.read_instance(name, decoded.text))
     kinds.check_tabular(decoded.text, name)
@@ -169,7 +190,8 @@ def _text(name: str, decoded: Decoded) -> Source:
     return Source([grid], notes=decoded.notes, warnings=decoded.warnings)
 
 
-def _workbook(file: Path, name: str, kind: str, among_others: bool) -> Source:
+def _load_workbook(file: Path, name: str, kind: str, *, among_others: bool) -> Source:
+    """Load a workbook with the module of its kind, which is imported only now, since some are slow to."""
     book: Workbook = import_module(f"cflp_xl.files.formats.{kind}").read_workbook(file, name)
     prefix = f"[{name}]" if among_others else ""
     grids = [Grid(prefix + sheet.name, sheet.rows, file=name) for sheet in book.sheets]

@@ -1,4 +1,4 @@
-"""The values of xlsb and ods sheets, through python-calamine.
+"""Reads the values of xlsb and ods sheets, through python-calamine.
 
 It gives a blank for an error and for a formula without a value, knows no defined names, and takes memory
 for a sheet's whole rectangle. So each format first surveys its file for those things.
@@ -18,22 +18,30 @@ from cflp_xl.files.formats.workbooks import Saved, Workbook, damage_explained, i
 
 @dataclass
 class Survey:
-    """What calamine does not tell of one sheet. Rows and columns count from 1."""
+    """What calamine does not tell of one sheet. Rows and columns count from 1.
+
+    `bottom` and `right` are its last filled row and column. `missed` are the cells that calamine would read
+    wrongly, with their true values.
+    """
 
     name: str
     bottom: int = 0
     right: int = 0
-    missed: list[tuple[Area, Cell]] = field(default_factory=list)  # Cells that it reads wrongly.
+    missed: list[tuple[Area, Cell]] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
 
 
 def read_values(path: Path, name: str, surveys: Sequence[Survey], names: dict[str, Area | None]) -> Workbook:
+    """Read the surveyed sheets of the file at `path`, which messages call `name`."""
     for survey in surveys:
         check_cells(survey.name, survey.bottom * survey.right, survey.bottom)
     with damage_explained(name, CalamineError), path.open("rb") as file:
         try:
             book = CalamineWorkbook.from_filelike(file)  # By its contents, whatever it is called.
-            sheets = [_sheet(book, s) if is_read(s.name, names) else Saved(s.name, []) for s in surveys]
+            sheets = [
+                _sheet(book, survey) if is_read(survey.name, names) else Saved(survey.name, [])
+                for survey in surveys
+            ]
         except BaseException as error:
             if type(error).__name__ == "PanicException":  # Rust's, which cannot be imported.
                 raise ValueError(error) from None
@@ -42,6 +50,7 @@ def read_values(path: Path, name: str, surveys: Sequence[Survey], names: dict[st
 
 
 def _sheet(book: CalamineWorkbook, survey: Survey) -> Saved:
+    """One sheet's cells, with those that calamine misses put right."""
     values = book.get_sheet_by_name(survey.name).to_python(skip_empty_area=False)
     rows = [list(map(_cell, row)) for row in values]
     for area, value in survey.missed:
@@ -52,4 +61,6 @@ def _sheet(book: CalamineWorkbook, survey: Survey) -> Saved:
 
 
 def _cell(value: Any) -> Cell:
-    return float(value) if type(value) is int else None if value == "" else value
+    if type(value) is int:  # Not isinstance, which holds for TRUE and FALSE too.
+        return float(value)
+    return None if value == "" else value

@@ -1,4 +1,4 @@
-"""Which code page a text file is in, where it is not Unicode.
+"""Guesses which code page a text file is in, where it is not Unicode.
 
 A planner's file may hold three short names, too few for statistics alone. So readings are first ranked by
 what no spelling allows, such as a symbol inside a word. chardet's letter statistics choose among the best,
@@ -50,9 +50,11 @@ _ALPHABETS = {  # The accented letters of each language that is written in the p
     "cp1254": ("çğıöşüâî",),
     "cp1257": ("ąčęėįšūž", "āčēģīķļņšūž", "äöõüšž"),  # Without ų, which is how the ø of Tromsø reads.
 }
-# How much likelier a page is, for being the commonest, this computer's own, or soundly spelt.
-_WEIGHTS, _OWN, _SPELT = {"cp1252": 2.5, "cp850": 0.8, "cp866": 0.7}, 6.0, 3.0
-_CLOSE = 0.75  # A rival that is at least so likely is a doubt.
+# Factors on chardet's confidence: for a common page, for this computer's, and for sound spelling.
+_COMMONNESS = {"cp1252": 2.5, "cp850": 0.8, "cp866": 0.7}
+_LOCAL_PAGE_FACTOR, _SPELLING_FACTOR = 6.0, 3.0
+_LEAST_RATIO_OF_RIVAL = 0.75  # A rival that scores so much of the best is worth a warning.
+_MOST_RATIO_OF_ODDITIES = 1.2  # A page with more oddities than this, against the fewest, is ruled out.
 
 
 class Guess(NamedTuple):
@@ -61,9 +63,9 @@ class Guess(NamedTuple):
 
 
 def guess(files: Mapping[str, bytes]) -> dict[str, Guess]:
-    """One page for all the files, but for those that another plainly fits better."""
-    words = {name: _words(data) for name, data in files.items()}
-    fitting = {name: _fitting(own) for name, own in words.items()}
+    """Guess the code page of each file, by name. Files share one page unless another plainly fits better."""
+    words = {name: _non_ascii_words(data) for name, data in files.items()}
+    fitting = {name: _fitting_pages(its_words) for name, its_words in words.items()}
     guesses = {}
     for name, pages in fitting.items():
         alike = [name]
@@ -76,67 +78,81 @@ def guess(files: Mapping[str, bytes]) -> dict[str, Guess]:
     return guesses
 
 
-def _words(data: bytes) -> list[bytes]:
+def _non_ascii_words(data: bytes) -> list[bytes]:
     """Some of the words that are not plain ASCII."""
     lines = islice((line for line in data.splitlines() if not line.isascii()), 5 * _MOST_WORDS)
     found = (word for line in lines for word in re.split(rb"[\0-\x3f]+", line[:5000]) if not word.isascii())
     return list(dict.fromkeys(found))[:_MOST_WORDS]
 
 
-def _fitting(words: list[bytes]) -> list[str]:
+def _fitting_pages(words: list[bytes]) -> list[str]:
     """The pages under which the words have the fewest oddities."""
     odd = {page: sum(_oddities(word.decode(page, "replace"), page) for word in words) for page in NAMES}
-    return [page for page in NAMES if odd[page] <= 1.2 * min(odd.values())]
+    return [page for page in NAMES if odd[page] <= _MOST_RATIO_OF_ODDITIES * min(odd.values())]
 
 
 def _oddities(word: str, page: str) -> float:
-    odd = word.count("\ufffd") + 3.0 * len(_MISREAD_UTF8.findall(word))
+    """Count what no real spelling has, in a word as `page` decodes it."""
+    count = word.count("\ufffd") + 3.0 * len(_MISREAD_UTF8.findall(word))
+    return count + (_east_asian_oddities(word, page) if page in _EVERYDAY else _alphabetic_oddities(word))
+
+
+def _east_asian_oddities(word: str, page: str) -> float:
+    """Count rare characters, at half weight, and characters that are glued to Latin letters."""
+    codes = (char.encode(page, "replace") for char in word if not char.isascii())
+    rare = sum(not re.fullmatch(_EVERYDAY[page], code, re.DOTALL) for code in codes)
+    glued = re.findall(r"[^\0-\x7f](?:[a-z]|[A-Z]{3})|(?:[a-z]|[A-Z]{4})[^\0-\x7f]", word)
+    return rare / 2 + len(glued)
+
+
+def _alphabetic_oddities(word: str) -> int:
+    """Count symbols, misplaced marks and capitals, and changes of script within a word."""
     foreign = [char for char in word if not char.isascii()]
-    if page in _EVERYDAY:
-        rare = sum(not re.fullmatch(_EVERYDAY[page], c.encode(page, "replace"), re.DOTALL) for c in foreign)
-        return (
-            odd
-            + rare / 2
-            + len(re.findall(r"[^\0-\x7f](?:[a-z]|[A-Z]{3})|(?:[a-z]|[A-Z]{4})[^\0-\x7f]", word))
-        )
-    odd += sum(not _script(char) and char not in _PUNCTUATION for char in foreign)
-    odd += unicodedata.category(word[0]) == "Mn"
-    odd += len(re.findall("[ךםןףץς]\\w|\\w[‘“„«»€°”]\\w", word))
+    symbols = sum(not _script(char) and char not in _PUNCTUATION for char in foreign)
+    begins_with_accent = unicodedata.category(word[0]) == "Mn"
+    # A final letter of Hebrew or Greek that is not last, or a quotation mark between two letters.
+    misplaced = len(re.findall("[ךםןףץς]\\w|\\w[‘“„«»€°”]\\w", word))
+    clashes = 0
     for first, second in pairwise(word):
         if not (first + second).isascii() and _script(first) and _script(second):
-            odd += _script(first) != _script(second) or (
-                first.islower() and second.isupper() and first != "ß"
-            )
-    odd += any(
-        not b.isascii() and b.isupper() and c.islower() for b, c in pairwise(word.lstrip(_PUNCTUATION)[1:])
+            rises_in_case = first.islower() and second.isupper() and first != "ß"
+            clashes += _script(first) != _script(second) or rises_in_case
+    has_inner_capital = any(
+        not first.isascii() and first.isupper() and second.islower()
+        for first, second in pairwise(word.lstrip(_PUNCTUATION)[1:])
     )
     accented = sum(_script(char) == "LATIN" for char in foreign)
-    return odd + (accented >= 3 and accented > 0.75 * len(word))
+    is_nearly_all_accents = accented >= 3 and accented > 0.75 * len(word)
+    return symbols + begins_with_accent + misplaced + clashes + has_inner_capital + is_nearly_all_accents
 
 
 @cache
 def _script(char: str) -> str:
-    """Such as LATIN or THAI, and "" for what is no part of a word."""
+    """The script of a character, such as LATIN or THAI, or "" if it is no part of a word."""
     return unicodedata.name(char, "").partition(" ")[0] if unicodedata.category(char)[0] in "LM" else ""
 
 
-def _likeliest(pages: list[str], words: list[bytes], own: list[bytes]) -> Guess:
-    """By all the `words`. A doubt is about the file's `own`."""
+def _likeliest(pages: list[str], words: list[bytes], file_words: list[bytes]) -> Guess:
+    """Choose among `pages` by the `words` of all the files. A doubt quotes one of `file_words`."""
     texts = {page: b" ".join(words).decode(page, "replace") for page in pages}
-    if "cp1252" in pages and _is_spelt(texts["cp1252"], "cp1252"):  # Which mostly spares loading chardet.
-        pages = [page for page in pages if page == _own_page() or _is_spelt(texts[page], page)]
+    # This usually leaves one reading, which spares the time of loading chardet.
+    if "cp1252" in pages and _is_soundly_spelt(texts["cp1252"], "cp1252"):
+        pages = [page for page in pages if page == _local_page() or _is_soundly_spelt(texts[page], page)]
     if len({texts[page] for page in pages}) == 1:
         return Guess(pages[0])
     scores = {page: _score(texts[page], page) for page in pages}
     best, *others = sorted(pages, key=lambda page: -scores[page])
     for rival in others:
-        for word in own if scores[rival] >= _CLOSE * scores[best] else ():
+        if scores[rival] < _LEAST_RATIO_OF_RIVAL * scores[best]:
+            break
+        for word in file_words:
             if (ours := word.decode(best, "replace")) != (theirs := word.decode(rival, "replace")):
                 return Guess(best, (rival, ours[:40], theirs[:40]))
     return Guess(best)
 
 
 def _score(text: str, page: str) -> float:
+    """How likely `text` is to be real language: chardet's confidence, times our own factors."""
     import chardet
 
     prose = " ".join(word.title() if word.isupper() else word for word in text.split())  # As chardet learnt.
@@ -144,11 +160,11 @@ def _score(text: str, page: str) -> float:
     found = chardet.detect(
         f" {prose} ".encode(model, "replace"), include_encodings=[model], no_match_encoding=model
     )
-    weight = _WEIGHTS.get(page, 1) * (_OWN if page == _own_page() else 1)
-    return found["confidence"] * weight * (1 if _is_spelt(text, page) else 1 / _SPELT)
+    weight = _COMMONNESS.get(page, 1) * (_LOCAL_PAGE_FACTOR if page == _local_page() else 1)
+    return found["confidence"] * weight * (1 if _is_soundly_spelt(text, page) else 1 / _SPELLING_FACTOR)
 
 
-def _is_spelt(text: str, page: str) -> bool:
+def _is_soundly_spelt(text: str, page: str) -> bool:
     """Whether names have their capitals, and one language has all the accented letters.
 
     Western files often mix their languages, so they are judged word by word.
@@ -157,11 +173,11 @@ def _is_spelt(text: str, page: str) -> bool:
     letters = ({c for c in piece.lower() if not c.isascii() and _script(c) == "LATIN"} for piece in pieces)
     if alphabets is _WESTERN and _NEVER_WESTERN.search(text.lower()):
         return False
-    small = any(word[0].islower() and not word[0].isascii() for word in text.split() if len(word) > 2)
-    return not small and all(any(own <= set(alphabet) for alphabet in alphabets) for own in letters)
+    lacks_capital = any(word[0].islower() and not word[0].isascii() for word in text.split() if len(word) > 2)
+    return not lacks_capital and all(any(used <= set(alphabet) for alphabet in alphabets) for used in letters)
 
 
-def _own_page() -> str:
-    """In which this computer's Excel saves a CSV. Only Windows has one."""
+def _local_page() -> str:
+    """The code page in which this computer's Excel saves a CSV file. Only Windows has one."""
     name = codecs.lookup(locale.getencoding()).name
     return "gb18030" if name == "gbk" else name

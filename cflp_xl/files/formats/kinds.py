@@ -21,6 +21,9 @@ _UNPACK = "Unpack it, and give the files in it."
 _FROM_NUMBERS = "In Numbers, export it to Excel (.xlsx)."
 
 _COMPOUND = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_BARE_XLS = rb"\x09[\0\x02\x04\x08][\x04-\x10]\0"  # Records with no container, as before Excel 5.
+
+# The kinds that are not read, each with its description and its cure.
 _BINARY = {  # By how the file begins.
     rb"%PDF": ("a PDF", _EXPORT),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("a picture", _EXPORT),
@@ -57,7 +60,7 @@ _ZIPPED = {  # By one of its parts.
 
 
 def kind(path: Path, name: str) -> Kind:
-    """Anything that is not read is refused with the cause and the cure."""
+    """The kind of the file at `path`, which messages call `name`. Others are refused, with the cure."""
     with path.open("rb") as file:
         start = file.read(1 << 16)
     if not start:
@@ -73,6 +76,7 @@ def kind(path: Path, name: str) -> Kind:
 
 
 def contents(path: Path, name: str) -> bytes:
+    """All the bytes of a file, unless there are too many."""
     if (size := path.stat().st_size) > MOST_BYTES:
         raise InputError(
             f"{name} is too large: {size / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:,.0f} MB."
@@ -81,6 +85,7 @@ def contents(path: Path, name: str) -> bytes:
 
 
 def locked(name: str) -> InputError:
+    """The error for a workbook that has a password."""
     return InputError(
         f"{name} is encrypted or protected by a password. Open it, and save a copy without one "
         "(in Excel, under File > Info > Protect Workbook)."
@@ -88,23 +93,26 @@ def locked(name: str) -> InputError:
 
 
 def check_tabular(text: str, name: str) -> None:
-    """Text may be markup, or a modelling language's data, and no table."""
+    """Refuse text that is markup, or the data of a modelling language, and so is no table."""
     start = text[:20_000].lstrip()
     for pattern, (what, cure) in _MARKED_UP.items():
         if re.match(pattern, start, re.IGNORECASE):
-            raise _foreign(name, what, cure)
+            raise _not_read(name, what, cure)
     if Path(name).suffix.lower() not in (".csv", ".tsv"):
         for pattern, what in _MODELS.items():
             if re.search(rf"^[ \t]*(?:{pattern})", start, re.MULTILINE):
-                raise _foreign(name, what, _EXPORT)
+                raise _not_read(name, what, _EXPORT)
 
 
-def _foreign(name: str, what: str, cure: str) -> InputError:
+def _not_read(name: str, what: str, cure: str) -> InputError:
     return InputError(f"{name} is {what}, which is not read. {cure}")
 
 
 def _check_ending(found: Kind, suffix: str, name: str) -> None:
-    """Results are written by a file's ending. Exporters call anything .xls, which is never written."""
+    """Refuse a file whose ending belies its contents, since results are saved by the ending.
+
+    Exporters call anything .xls. That ending is never written, so it may hold any kind.
+    """
     if found == "text":
         if suffix in WORKBOOKS - {".xls"}:
             raise InputError(
@@ -116,12 +124,11 @@ def _check_ending(found: Kind, suffix: str, name: str) -> None:
 
 
 def _plain_kind(start: bytes, path: Path, name: str) -> Kind:
+    """The kind of a file that is neither a zip archive nor an Office container."""
     for signature, (what, cure) in _BINARY.items():
         if re.match(signature, start):
-            raise _foreign(name, what, cure)
-    if re.match(
-        rb"\x09[\0\x02\x04\x08][\x04-\x10]\0", start
-    ):  # Records with no container, as before Excel 5.
+            raise _not_read(name, what, cure)
+    if re.match(_BARE_XLS, start):
         return "xls"
     if path.suffix.lower() in WORKBOOKS and not start.startswith((b"\xff\xfe", b"\xfe\xff")):
         if b"\0" in start:
@@ -131,15 +138,17 @@ def _plain_kind(start: bytes, path: Path, name: str) -> Kind:
 
 
 def _compound_kind(path: Path, name: str) -> Kind:
+    """The kind of a file in the container of Office 97, which also holds encrypted workbooks."""
     data = contents(path, name)
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise locked(name)
     if path.suffix.lower() not in WORKBOOKS and "Workbook\0".encode("utf-16-le") not in data:
-        raise _foreign(name, "an Office document but no workbook", _EXPORT)
+        raise _not_read(name, "an Office document but no workbook", _EXPORT)
     return "xls"
 
 
 def _zipped_kind(path: Path, name: str) -> Kind:
+    """The kind of a zip archive, by the names of its parts."""
     try:
         with zipfile.ZipFile(path) as archive:
             parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
@@ -160,4 +169,4 @@ def _zipped_kind(path: Path, name: str) -> Kind:
     if any(part.startswith("xl/") for part in parts):
         return "xlsb" if "xl/workbook.bin" in parts else "xlsx"
     other = "a zip archive with no workbook's parts", _UNPACK
-    raise _foreign(name, *next((found for part, found in _ZIPPED.items() if part in parts), other))
+    raise _not_read(name, *next((found for part, found in _ZIPPED.items() if part in parts), other))

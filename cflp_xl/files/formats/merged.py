@@ -1,6 +1,7 @@
-"""Merged cells. A file keeps their value in the first cell alone, and a blank cost would bar its lane.
+"""Repeats the value of merged cells in each row and column of a table that they span.
 
-Most merges are only layout: a title, a header, or a row or column made wider. They stay as they are.
+A file keeps that value in the first cell alone, and a blank cost would bar its lane. But most merges are
+only layout, such as a title or a column made wider. Those stay as they are.
 """
 
 from collections.abc import Iterator
@@ -9,11 +10,11 @@ from itertools import takewhile
 from cflp_xl.cells.grid import Area, Cell
 from cflp_xl.files.formats.workbooks import Saved, put
 
-_NEAR = 50  # How many lines away a table is looked for.
+_MOST_ROWS_SEARCHED = 50  # Above and below a merged area, for the table that it is in.
 
 
 def spread(sheet: Saved) -> list[Area]:
-    """Repeat each merged value in the lines of a table that it spans. Gives the numbers so repeated."""
+    """Fill the merged cells of `sheet`. Gives the areas in which a number, and not a label, was repeated."""
     cells = _Cells(sheet)
     plan = [(area, cells.spanned(area)) for area in sheet.merged if cells.at(area.top, area.left) is not None]
     for area, places in plan:
@@ -23,6 +24,8 @@ def spread(sheet: Saved) -> list[Area]:
 
 
 class _Cells:
+    """Looks up the cells of a saved sheet. Rows and columns count from 1."""
+
     def __init__(self, sheet: Saved) -> None:
         self.rows = sheet.rows
         self.width = max(map(len, sheet.rows), default=0)
@@ -34,27 +37,36 @@ class _Cells:
         return cells[column - 1] if 0 < column <= len(cells) else None
 
     def spanned(self, area: Area) -> list[tuple[int, int]]:
-        """The blank cells of `area` that lie in a row and a column of their own."""
-        below = range(area.top + 1, min(area.bottom, len(self.rows)) + 1)
-        if isinstance(self.at(area.top, area.left), str):
-            # A label under a header, beside rows of numbers: a site's name in a list of lanes, or its region.
-            above = area.top - 1, area.left
-            listed = area.left == area.right and (self.at(*above) is not None or above in self.label_ends)
-            rows = [row for row in below if self._has_number(row)] if listed else []
-            places = [(row, area.left) for row in rows if self._has_number(area.top)]
-        else:
-            rows = [row for row in below if self._has_value(row)]
-            beside = range(area.left + 1, min(area.right, self.width) + 1)
-            columns = [
-                c for c in beside if any(self.at(row, c) is not None for row in self._table_rows(area))
-            ]
-            places = [(row, column) for row in [area.top, *rows] for column in [area.left, *columns]]
+        """The blank cells of a merged area that should have its value."""
+        is_label = isinstance(self.at(area.top, area.left), str)
+        places = self._spanned_by_label(area) if is_label else self._spanned_by_number(area)
         return [place for place in places if self.at(*place) is None]
+
+    def _spanned_by_label(self, area: Area) -> list[tuple[int, int]]:
+        """A label counts under a header and beside rows of numbers, as a site does in a list of lanes."""
+        above = area.top - 1, area.left
+        is_under_header = self.at(*above) is not None or above in self.label_ends
+        if area.left != area.right or not is_under_header or not self._has_number(area.top):
+            return []
+        return [(row, area.left) for row in self._lower_rows(area) if self._has_number(row)]
+
+    def _spanned_by_number(self, area: Area) -> list[tuple[int, int]]:
+        """A number counts in each row and column in which the table has something else."""
+        rows = [row for row in self._lower_rows(area) if self._has_value(row)]
+        columns = [
+            column
+            for column in range(area.left + 1, min(area.right, self.width) + 1)
+            if any(self.at(row, column) is not None for row in self._table_rows(area))
+        ]
+        return [(row, column) for row in [area.top, *rows] for column in [area.left, *columns]]
+
+    def _lower_rows(self, area: Area) -> range:
+        return range(area.top + 1, min(area.bottom, len(self.rows)) + 1)
 
     def _table_rows(self, area: Area) -> Iterator[int]:
         """The rows above and below, as far as a blank one."""
         for rows in (range(area.top - 1, 0, -1), range(area.bottom + 1, len(self.rows) + 1)):
-            yield from takewhile(self._has_value, rows[:_NEAR])
+            yield from takewhile(self._has_value, rows[:_MOST_ROWS_SEARCHED])
 
     def _has_value(self, row: int) -> bool:
         return any(cell is not None for cell in self.rows[row - 1])

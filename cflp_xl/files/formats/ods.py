@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets, as LibreOffice saves them."""
+"""Reads OpenDocument spreadsheets, as LibreOffice saves them."""
 
 import re
 import zipfile
@@ -20,13 +20,14 @@ _LINKED = re.compile("'.*'#")  # Begins the name of a hidden copy of another fil
 
 
 def read_workbook(path: Path, name: str) -> Workbook:
+    """Read the file at `path`, which messages call `name`."""
     with damage_explained(name), zipfile.ZipFile(path) as archive:
         package, content = Package(archive, name), _Content()
         with package.open("content.xml") as stream:
             parse(stream, content.start, content.end, content.text)
-        makers = package.elements("meta.xml")["generator"] if "meta.xml" in package.parts else []
+        generators = package.elements("meta.xml")["generator"] if "meta.xml" in package.parts else []
     # Programs that cannot calculate may save 0 for every formula.
-    if not content.calculated and not any("Office" in maker[""] for maker in makers):
+    if not content.calculated and not any("Office" in generator[""] for generator in generators):
         for survey, area in content.zeros:
             survey.missed.append((area, UNCALCULATED))
     surveys = [survey for survey in content.surveys if survey.name and not _LINKED.match(survey.name)]
@@ -77,39 +78,40 @@ class _Content:
             self._in_sheet = False
 
     def _note_cell(self, cell: dict[str, str], survey: Survey) -> None:
+        """Record the size, the merge and any misread value of the cell whose element has just ended."""
         top, left = self._top, self._right + 1
         self._right += int(cell.get("table:number-columns-repeated", 1))
-        formula = "table:formula" in cell
-        valued = any(key in cell for key in _VALUES)
-        if not (self._paragraphs or formula or valued):
+        has_formula = "table:formula" in cell
+        has_value = any(key in cell for key in _VALUES)
+        if not (self._paragraphs or has_formula or has_value):
             return
         survey.bottom, survey.right = self._bottom, max(survey.right, self._right)
         if "table:number-rows-spanned" in cell or "table:number-columns-spanned" in cell:
             down, across = (int(cell.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
             survey.merged.append(Area("", top, left, top + down - 1, left + across - 1))
-        if valued and not formula and "error" not in map(cell.get, _TYPES):
+        if has_value and not has_formula and "error" not in map(cell.get, _TYPES):
             return
         area = Area("", top, left, self._bottom, self._right)
-        if (value := self._missed(cell, formula, valued)) is not None:
+        if (value := self._missed(cell, has_formula, has_value)) is not None:
             survey.missed.append((area, value))
-        elif formula and float(cell.get("office:value", 1)) == 0:
+        elif has_formula and float(cell.get("office:value", 1)) == 0:
             self.zeros.append((survey, area))
         else:
-            self.calculated |= formula
+            self.calculated |= has_formula
 
-    def _missed(self, cell: dict[str, str], formula: bool, valued: bool) -> Cell:
+    def _missed(self, cell: dict[str, str], has_formula: bool, has_value: bool) -> Cell:
         """The cell's value, where calamine would give a blank or a 0 for it."""
         shown = "\n".join(self._paragraphs).strip()
         kinds = [cell.get(key) for key in _TYPES]
-        if "error" in kinds or (formula and ERROR.fullmatch(shown)):
+        if "error" in kinds or (has_formula and ERROR.fullmatch(shown)):
             return CellError(shown or "#ERROR!")
-        if valued or ("string" in kinds and self._paragraphs):
+        if has_value or ("string" in kinds and self._paragraphs):
             return None
         return (shown or None) if self._paragraphs else UNCALCULATED
 
 
 def _area(address: str) -> Area | None:
-    """From the like of $'My data'.$B$2:.$I$7."""
+    """The area of an address such as $'My data'.$B$2:.$I$7, if it is one rectangle of one sheet."""
     if not (match := _RANGE.fullmatch(address)):
         return None
     sheet, other = ((match[at] or "").replace("''", "'") or match[at + 1] for at in (1, 4))

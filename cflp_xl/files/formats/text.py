@@ -1,4 +1,4 @@
-"""CSV and TSV files with the usual separators."""
+"""Reads CSV and TSV files, and finds which mark parts their cells."""
 
 import csv
 import io
@@ -18,17 +18,17 @@ _AS_TEXT = re.compile(r'="([^"]*)"')  # How exporters keep the zeros of 007.
 
 
 def read_table(name: str, text: str) -> Grid:
-    """Every cell stays text, so that a name such as 007 does. The reader finds the numbers."""
+    """Part a file's text into cells. All stay text, so that a name such as 007 keeps its zeros."""
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text = text[declared.end() :]  # Excel does not show this line, so it has no row number.
     separator = declared[1] if declared else _separator(text)
     breaks = max(text.count("\n"), text.count("\r"))
     check_cells(name, text.count(separator) + breaks, breaks)
-    lines = io.TextIOWrapper(
-        io.BytesIO(text.encode()), "utf-8", newline=""
-    )  # A quarter of a StringIO's size.
+    # This takes a quarter of the memory that a StringIO does.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    convert = _cell if "#" in text or '="' in text or "Err:" in text else sys.intern
+    may_have_special_cells = "#" in text or '="' in text or "Err:" in text
+    convert = _cell if may_have_special_cells else sys.intern
     rows: list[tuple[Cell, ...]] = []
     try:
         rows.extend(tuple(map(convert, row)) for row in reader)
@@ -42,6 +42,7 @@ def read_table(name: str, text: str) -> Grid:
 
 
 def _cell(text: str) -> Cell:
+    """One cell, which may be an exported error such as #N/A, or text that is protected as ="007"."""
     if text[:1] in "#E" and ERROR.fullmatch(text.strip()):
         return CellError(text.strip())
     protected = _AS_TEXT.fullmatch(text) if text[:1] == "=" else None

@@ -1,4 +1,4 @@
-"""What every kind of workbook shares: which sheets are read, its names, and its faults."""
+"""What the readers of all kinds of workbook share: their result, the choice of sheets, and the errors."""
 
 import struct
 import zipfile
@@ -16,6 +16,7 @@ from cflp_xl.model import InputError
 from cflp_xl.reading.options import RANGES
 
 INPUT_NAMES = {choice.name.casefold() for choice in RANGES.values()}
+DAYS_UNTIL_9999 = 2_900_000  # A larger number is no date, whatever its format says.
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _DAMAGE = (
@@ -40,6 +41,8 @@ class Saved(NamedTuple):
 
 
 class Workbook(NamedTuple):
+    """A file's sheets, and the area of each defined name. A name that is no single range has None."""
+
     sheets: list[Saved]
     names: dict[str, Area | None]
 
@@ -53,16 +56,19 @@ class Defined(NamedTuple):
 
 
 def workbook_names(defined: Iterable[Defined]) -> dict[str, Area | None]:
-    """A name of one sheet counts where it is the only one, and the workbook has none like it."""
+    """The area of each name. One that is local to a sheet counts only if no other name is like it."""
     alike: dict[str, list[Defined]] = defaultdict(list)
     for entry in defined:
         alike[entry.name.casefold()].append(entry)
-    rivals = ([entry for entry in entries if not entry.local] or entries for entries in alike.values())
-    return {first.name: None if others else first.area for first, *others in rivals}
+    names = {}
+    for entries in alike.values():
+        first, *rivals = [entry for entry in entries if not entry.local] or entries
+        names[first.name] = None if rivals else first.area
+    return names
 
 
 def is_read(sheet: str, names: Mapping[str, Area | None]) -> bool:
-    """Result sheets are listed but left empty, unless the planner corrects them or points at them."""
+    """Whether a sheet's cells are loaded. Our results are not, unless corrected or pointed at."""
     pointed_at = (area.sheet for name, area in names.items() if area and name.casefold() in INPUT_NAMES)
     return not sheet.startswith(PREFIX) or sheet in (*CORRECTABLE_SHEETS, *pointed_at)
 
@@ -76,13 +82,16 @@ def put(rows: list[list[Cell]], row: int, column: int, value: Cell) -> None:
 
 
 def error_cell(code: int) -> CellError:
-    """From its number in xls and xlsb."""
+    """The error that a number stands for in xls and xlsb files."""
     return CellError(_ERRORS.get(code, "#ERROR!"))
 
 
 @contextmanager
 def damage_explained(name: str, *faults: type[BaseException]) -> Iterator[None]:
-    """`faults` are what a library raises, beside what unpacking and parsing do."""
+    """Turn the errors of reading a damaged file into one message for the planner.
+
+    `faults` are what a library raises, beside what unpacking and parsing do.
+    """
     caught: tuple[type[BaseException], ...] = (*_DAMAGE, *faults)
     try:
         yield

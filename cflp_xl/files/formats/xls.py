@@ -1,4 +1,4 @@
-"""Excel 97 to 2003 workbooks, through xlrd."""
+"""Reads Excel 97 to 2003 workbooks, through xlrd."""
 
 import io
 import struct
@@ -11,6 +11,7 @@ import xlrd
 from cflp_xl.cells.grid import UNCALCULATED, Area, Cell
 from cflp_xl.files.formats import kinds
 from cflp_xl.files.formats.workbooks import (
+    DAYS_UNTIL_9999,
     Defined,
     Saved,
     Workbook,
@@ -27,22 +28,23 @@ _SUMMARY = "\x05SummaryInformation".encode("utf-16-le")  # Every spreadsheet pro
 
 
 def read_workbook(path: Path, name: str) -> Workbook:
+    """Read the file at `path`, which messages call `name`."""
     data = kinds.contents(path, name)
     with damage_explained(name, Exception):  # xlrd meets damage with whatever error comes of it.
-        with _opened(data, name) as book:
+        with _open(data, name) as book:
             names = workbook_names(
                 Defined(entry.name, _area(book, entry), entry.scope >= 0) for entry in book.name_obj_list
             )
             sheets = [
-                _sheet(book, at) if is_read(sheet, names) else Saved(sheet, [])
-                for at, sheet in enumerate(book.sheet_names())
+                _sheet(book, index) if is_read(sheet, names) else Saved(sheet, [])
+                for index, sheet in enumerate(book.sheet_names())
             ]
             if _SUMMARY not in data:
                 _mark_uncalculated(book, sheets)
         return Workbook(sheets, names)
 
 
-def _opened(data: bytes, name: str) -> xlrd.Book:
+def _open(data: bytes, name: str) -> xlrd.Book:
     try:
         # Merged cells come only with the formatting.
         return xlrd.open_workbook(
@@ -54,16 +56,18 @@ def _opened(data: bytes, name: str) -> xlrd.Book:
         raise
 
 
-def _sheet(book: xlrd.Book, at: int) -> Saved:
-    sheet = book.sheet_by_index(at)
+def _sheet(book: xlrd.Book, index: int) -> Saved:
+    sheet = book.sheet_by_index(index)
     epoch = datetime(1904, 1, 1) if book.datemode else datetime(1899, 12, 30)
 
     def cell(kind: int, value: float) -> Cell:
         if kind == xlrd.XL_CELL_ERROR:
             return error_cell(int(value))
-        if kind == xlrd.XL_CELL_DATE and 0 <= value < 2_900_000:
+        if kind == xlrd.XL_CELL_DATE and 0 <= value < DAYS_UNTIL_9999:
             return epoch + timedelta(days=value)
-        return bool(value) if kind == xlrd.XL_CELL_BOOLEAN else None if value == "" else value
+        if kind == xlrd.XL_CELL_BOOLEAN:
+            return bool(value)
+        return None if value == "" else value
 
     rows = [list(map(cell, sheet.row_types(row), sheet.row_values(row))) for row in range(sheet.nrows)]
     merged = [Area("", top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells]
@@ -71,6 +75,7 @@ def _sheet(book: xlrd.Book, at: int) -> Saved:
 
 
 def _area(book: xlrd.Book, entry: xlrd.book.Name) -> Area | None:
+    """The area of a defined name, if it is one rectangle of one sheet."""
     result = entry.result
     if not result or result.kind != xlrd.oREF or len(result.value or ()) != 1:
         return None
@@ -80,7 +85,7 @@ def _area(book: xlrd.Book, entry: xlrd.book.Name) -> Area | None:
 
 
 def _mark_uncalculated(book: xlrd.Book, sheets: list[Saved]) -> None:
-    """Programs that cannot calculate save 0 or "" for every formula, and xlrd shows only that result."""
+    """Mark the formulas if all were saved as 0 or "", as programs that cannot calculate save them."""
     starts = zip(sheets, book._sh_abs_posn, strict=False)
     formulas = [(sheet, *formula) for sheet, start in starts for formula in _formulas(book.mem, start)]
     if all(result in _NO_RESULTS for *_, result in formulas):
@@ -88,14 +93,17 @@ def _mark_uncalculated(book: xlrd.Book, sheets: list[Saved]) -> None:
             put(sheet.rows, row + 1, column + 1, UNCALCULATED)
 
 
-def _formulas(stream: bytes, at: int) -> Iterator[tuple[int, int, bytes]]:
-    """The row, column and saved result of each formula in the sheet whose records begin `at`."""
+def _formulas(stream: bytes, offset: int) -> Iterator[tuple[int, int, bytes]]:
+    """The row, column and saved result of each formula in the sheet whose records begin at `offset`."""
     depth = 0  # A chart's records lie within its sheet's.
-    while at + 4 <= len(stream):
-        kind, size = struct.unpack_from("<HH", stream, at)
+    while offset + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, offset)
         if kind == _FORMULA:
-            yield struct.unpack_from("<HH2x8s", stream, at + 4)
-        depth += (kind == _BEGIN) - (kind == _END)
+            yield struct.unpack_from("<HH2x8s", stream, offset + 4)
+        elif kind == _BEGIN:
+            depth += 1
+        elif kind == _END:
+            depth -= 1
         if depth <= 0:
             return
-        at += 4 + size
+        offset += 4 + size

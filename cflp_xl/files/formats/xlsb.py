@@ -1,4 +1,4 @@
-"""Excel's binary workbooks. The records are those of Microsoft's specification [MS-XLSB]."""
+"""Reads Excel's binary workbooks. The records are those of Microsoft's specification [MS-XLSB]."""
 
 import struct
 import zipfile
@@ -14,13 +14,16 @@ from cflp_xl.model import InputError
 
 _MAIN = "xl/workbook.bin"
 
+# The kinds of record.
 _ROW, _NAME, _END_OF_SHEET, _SHEET, _MERGE, _SHEET_REFERENCES = 0, 39, 130, 156, 176, 362
 _VALUES, _ERRORS, _SHORT_CELLS = {*range(2, 12), 62}, (3, 11), range(12, 19)
 _THIS_BOOK, _BOOKS = 357, (355, 357, 358, 667)
+# In a name's formula: the tokens of a cell and of a range, and the bits that hold a column.
 _CELL_TOKEN, _AREA_TOKEN, _COLUMN = 0x1A, 0x1B, 0x3FFF
 
 
 def read_workbook(path: Path, name: str) -> Workbook:
+    """Read the file at `path`, which messages call `name`. Calamine gives the plain values."""
     with damage_explained(name), zipfile.ZipFile(path) as archive:
         package = Package(archive, name)
         records, links = list(_records(package, _MAIN)), package.links(_MAIN)
@@ -36,37 +39,39 @@ def read_workbook(path: Path, name: str) -> Workbook:
 
 
 def _records(package: Package, part: str) -> Iterator[tuple[int, bytes]]:
-    """Each begins with its kind and its size, in bytes of seven bits."""
+    """The kind and the body of each record of a part. Kind and size are written seven bits to a byte."""
     with package.open(part) as stream:
         data = stream.read()
-    at = 0
+    offset = 0
 
     def number() -> int:
-        nonlocal at
+        nonlocal offset
         value = shift = 0
-        while (byte := data[at]) & 0x80 and shift < 21:
-            value, shift, at = value | (byte & 0x7F) << shift, shift + 7, at + 1
-        at += 1
+        while (byte := data[offset]) & 0x80 and shift < 21:
+            value, shift, offset = value | (byte & 0x7F) << shift, shift + 7, offset + 1
+        offset += 1
         return value | byte << shift
 
-    while at < len(data):
+    while offset < len(data):
         kind, size = number(), number()
-        yield kind, data[at : at + size]
-        at += size
+        yield kind, data[offset : offset + size]
+        offset += size
 
 
-def _text(body: bytes, at: int) -> tuple[str, int]:
-    """With the place where it ends. A length of -1 is no text."""
-    end = at + 4 + 2 * max(0, *struct.unpack_from("<i", body, at))
-    return body[at + 4 : end].decode("utf-16-le", "replace"), end
+def _text(body: bytes, offset: int) -> tuple[str, int]:
+    """The string at an offset of a record, and the offset of its end. A length of -1 is no string."""
+    end = offset + 4 + 2 * max(0, *struct.unpack_from("<i", body, offset))
+    return body[offset + 4 : end].decode("utf-16-le", "replace"), end
 
 
 def _sheet(body: bytes) -> tuple[str, str]:
+    """The name of a sheet, and the id of the link to its part."""
     link, end = _text(body, 8)
     return _text(body, end)[0], link
 
 
 def _survey(package: Package, part: str, sheet: str, name: str) -> Survey:
+    """Find the size, the errors and the merged cells of one sheet."""
     survey, row = Survey(sheet), 0
     for kind, body in _records(package, part):
         if kind in _VALUES:
@@ -97,12 +102,14 @@ def _targets(records: list[tuple[int, bytes]], sheets: list[str]) -> list[str | 
 
 
 def _defined(body: bytes, targets: list[str | None]) -> Defined:
+    """The defined name that a record holds."""
     name, end = _text(body, 9)
     formula = body[end + 4 : end + 4 + int.from_bytes(body[end : end + 4], "little")]
     return Defined(name, _area(formula, targets), body[5:9] != b"\xff" * 4)
 
 
 def _area(formula: bytes, targets: list[str | None]) -> Area | None:
+    """The area of a name's formula, if that is one cell or range of this workbook."""
     if len(formula) == 15 and formula[0] & 0x1F == _AREA_TOKEN:
         target, top, bottom, left, right = struct.unpack("<xHIIHH", formula)
     elif len(formula) == 9 and formula[0] & 0x1F == _CELL_TOKEN:

@@ -1,4 +1,4 @@
-"""Saved workbooks, xlsx and xlsm: their sheets' values and their names."""
+"""Reads xlsx and xlsm workbooks: the values of their sheets, their defined names and their Tables."""
 
 import re
 import zipfile
@@ -21,7 +21,7 @@ from cflp_xl.files.formats.workbooks import (
 from cflp_xl.files.formats.xlsx_rows import Cells, read_strings, unescaped
 from cflp_xl.files.formats.zipped import Element, Package
 
-_LARGE = 500_000_000  # A smaller sheet is within the limits.
+_LARGE_SHEET_BYTES = 500_000_000  # A smaller sheet is surely within the limit on cells.
 _XLSXWRITER = "124519"  # The calcId that it saves.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].', re.IGNORECASE)
@@ -29,6 +29,7 @@ _TABLE_COLUMNS = re.compile(r"([^\[\]]+)\[(?:\[([^\]]*)\](?::\[([^\]]*)\])?|([^\
 
 
 def read_workbook(path: Path, name: str) -> Workbook:
+    """Read the file at `path`, which messages call `name`."""
     with damage_explained(name), zipfile.ZipFile(path) as archive:
         return _Reader(archive, name).read()
 
@@ -54,9 +55,9 @@ class _Reader(Package):
         book, links = self.elements(main), self.links(main)
         parts = dict(links.values())
         sheets = {
-            unescaped(s["name"]): links[s["id"]][1]
-            for s in book["sheet"]
-            if links.get(s["id"], ("",))[0] == "worksheet"
+            unescaped(sheet["name"]): links[sheet["id"]][1]
+            for sheet in book["sheet"]
+            if links.get(sheet["id"], ("",))[0] == "worksheet"
         }
         for name, part in sheets.items():
             self._read_tables(name, part)
@@ -67,28 +68,21 @@ class _Reader(Package):
                 strings = read_strings(stream)
         dates = self._date_styles(parts.get("styles", ""))
         epoch = datetime(1904, 1, 1) if _is_set(book["workbookPr"], "date1904") else datetime(1899, 12, 30)
-        read = [Cells(name, strings, dates, epoch) for name in sheets]
-        for cells in read:
+        contents = [Cells(name, strings, dates, epoch) for name in sheets]
+        for cells in contents:
             if is_read(cells.name, names):
                 self._count_cells(cells.name, sheets[cells.name])
                 with self.open(sheets[cells.name]) as stream:
                     cells.read(stream)
-        # XlsxWriter and its like save 0 for every formula, and ask for a calculation on opening.
-        # So do we when we add results, to a workbook whose zeros may be true.
-        solved = any(name.startswith(PREFIX) for name in sheets) and not _is_set(
-            book["calcPr"], "calcId", _XLSXWRITER
-        )
-        if _is_set(book["calcPr"], "fullCalcOnLoad") and not (
-            solved or any(cells.calculated for cells in read)
-        ):
-            for cells in read:
+        if _zeros_are_placeholders(book["calcPr"], contents):
+            for cells in contents:
                 for row, column in cells.zeros:
                     cells.rows[row][column] = UNCALCULATED
-        return Workbook([Saved(cells.name, cells.rows, cells.merged) for cells in read], names)
+        return Workbook([Saved(cells.name, cells.rows, cells.merged) for cells in contents], names)
 
     def _count_cells(self, name: str, part: str) -> None:
-        """Counting takes a small part of the time that reading does."""
-        if self.size(part) > _LARGE:
+        """Refuse a huge sheet before it is read. Counting its cells takes far less time."""
+        if self.size(part) > _LARGE_SHEET_BYTES:
             cells = rows = 0
             with self.open(part) as stream:
                 while chunk := stream.read(1 << 24):
@@ -96,20 +90,24 @@ class _Reader(Package):
             check_cells(name, cells, rows)
 
     def _date_styles(self, part: str) -> set[str | None]:
-        """A cost typed as 3.5 may have become the 3rd of May, which only its format shows."""
+        """The styles that show a date. A cost typed as 3.5 may have become the 3rd of May."""
         if part not in self.parts:
             return set()
         styles = self.elements(part)
         dates = set(_DATE_FORMATS)
-        for own in styles["numFmt"]:
-            if own[".."] == "numFmts":
-                code = _LITERALS.sub("", own["formatCode"]).lower()
+        for custom in styles["numFmt"]:
+            if custom[".."] == "numFmts":
+                code = _LITERALS.sub("", custom["formatCode"]).lower()
                 is_date = re.fullmatch(r"[^0#?]*[dmyhs][^#?]*", code) and "standard" not in code
-                (dates.add if is_date else dates.discard)(int(own["numFmtId"]))
+                if is_date:
+                    dates.add(int(custom["numFmtId"]))
+                else:
+                    dates.discard(int(custom["numFmtId"]))
         formats = [int(style.get("numFmtId", 0)) for style in styles["xf"] if style[".."] == "cellXfs"]
         return {str(style) for style, number in enumerate(formats) if number in dates}
 
     def _read_tables(self, sheet: str, part: str) -> None:
+        """Note where the body and the columns of each Excel Table on a sheet are."""
         for kind, target in self.links(part).values():
             if kind == "table" and target in self.parts:
                 elements = self.elements(target)
@@ -121,6 +119,7 @@ class _Reader(Package):
                     self.tables[table["displayName"].casefold()] = body, columns
 
     def _names(self, defined: list[Element]) -> dict[str, Area | None]:
+        """The areas of the defined names, and of the Tables' columns, named like sites[capacity]."""
         names = workbook_names(
             Defined(element["name"], self._area(element[""]), "localSheetId" in element)
             for element in defined
@@ -131,14 +130,13 @@ class _Reader(Package):
         return names
 
     def _area(self, formula: str) -> Area | None:
+        """The area of a name's formula, if it is one range of this workbook or a part of a Table."""
         match = _TABLE_COLUMNS.fullmatch(formula if "[" in formula else f"{formula}[]")
         if not match or match[1].casefold() not in self.tables:
             area = parse_area(formula)
-            return (
-                area
-                if area and area.sheet and "[" not in area.sheet and "(" not in formula.partition("'")[0]
-                else None
-            )
+            is_function = "(" in formula.partition("'")[0]
+            is_in_this_workbook = area and area.sheet and "[" not in area.sheet
+            return area if is_in_this_workbook and not is_function else None
         body, columns = self.tables[match[1].casefold()]
         ends = [name.casefold() for name in match.groups()[1:] if name]
         if not ends or ends == ["#data"]:
@@ -150,5 +148,18 @@ class _Reader(Package):
         )
 
 
+def _zeros_are_placeholders(calculation: list[Element], sheets: list[Cells]) -> bool:
+    """Whether the formulas that were saved as 0 have never been calculated.
+
+    XlsxWriter and its like save 0 for every formula, and ask for a calculation on opening. We ask for one too
+    when we add results, but the zeros of such a workbook may be true.
+    """
+    has_our_results = any(sheet.name.startswith(PREFIX) for sheet in sheets)
+    if has_our_results and not _is_set(calculation, "calcId", _XLSXWRITER):
+        return False
+    return _is_set(calculation, "fullCalcOnLoad") and not any(sheet.calculated for sheet in sheets)
+
+
 def _is_set(elements: list[Element], attribute: str, *values: str) -> bool:
+    """Whether any element has the attribute with one of `values`, or else with a true value."""
     return any(element.get(attribute) in (values or ("1", "true")) for element in elements)

@@ -1,4 +1,4 @@
-"""The cells of one worksheet, streamed from its XML.
+"""Reads the cells of one xlsx worksheet as its XML streams by.
 
 openpyxl's read-only mode is several times slower, and cannot tell a formula without a value from a blank.
 """
@@ -11,6 +11,7 @@ from typing import IO
 from cflp_xl.cells.address import LAST_COLUMN, LAST_ROW, column_number, parse_area
 from cflp_xl.cells.grid import UNCALCULATED, Area, Cell, CellError
 from cflp_xl.cells.limits import check_cells
+from cflp_xl.files.formats.workbooks import DAYS_UNTIL_9999
 from cflp_xl.files.formats.zipped import Tags, parse
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
@@ -18,10 +19,13 @@ _DIGITS = "0123456789"
 
 
 def unescaped(text: str) -> str:
+    """Text with the escapes of xlsx, such as _x000D_, turned back into characters."""
     return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
 
 
 class _Columns(dict[str, int]):
+    """The number of each column by its letters, worked out once."""
+
     def __missing__(self, letters: str) -> int:
         if not 0 < column_number(letters) <= LAST_COLUMN:
             raise ValueError(f"column {letters}")
@@ -51,7 +55,14 @@ def read_strings(stream: IO[bytes]) -> list[str]:
 
 
 class Cells:
-    """`rows` from A1. `zeros` are the formulas saved with the value 0; `calculated` says if any other is."""
+    """The cells of one sheet, once `read` has been called.
+
+    Attributes:
+        rows: The values, from A1.
+        zeros: The row and column, from 0, of each formula that was saved with the value 0.
+        calculated: Whether any other formula has a value.
+        merged: The merged areas.
+    """
 
     def __init__(
         self, name: str, strings: Sequence[str], dates: Container[str | None], epoch: datetime
@@ -63,11 +74,12 @@ class Cells:
         self.merged: list[Area] = []
 
     def read(self, stream: IO[bytes]) -> None:
+        """Parse the XML, where c is a cell, v or t its value, f its formula, rPh a phonetic guide."""
         # The handlers run several times for each cell, so their state is in local variables.
         rows, dates, tags, columns = self.rows, self.dates, Tags(), _Columns()
         row: list[Cell] = []
         cell: dict[str, str] = {}
-        nothing: list[Cell] = []
+        empty_row: list[Cell] = []  # All empty rows share it.
         number = column = total = 0
         text, collecting, formula, phonetic = "", False, False, False
 
@@ -116,7 +128,7 @@ class Cells:
                     row.extend([None] * (column - len(row)))
                     row[column - 1] = value
             elif tag == "row" and row:
-                rows.extend([nothing] * (number - len(rows)))
+                rows.extend([empty_row] * (number - len(rows)))
                 rows[number - 1] = row
                 total += len(row)
                 check_cells(self.name, total)
@@ -124,6 +136,7 @@ class Cells:
         parse(stream, start, end, characters)
 
     def _value(self, kind: str, text: str, style: str | None, formula: bool) -> Cell:
+        """A cell's value. Its `kind` s is a shared string, e an error, b a boolean, d a date."""
         if not text.strip():
             return UNCALCULATED if formula and kind != "str" else None
         if kind == "s":
@@ -137,6 +150,6 @@ class Cells:
         if kind != "n":
             return unescaped(text)
         number = float(text)
-        if style in self.dates and 0 <= number < 2_900_000:
+        if style in self.dates and 0 <= number < DAYS_UNTIL_9999:
             return self.epoch + timedelta(days=number)
         return number

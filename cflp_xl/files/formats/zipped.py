@@ -1,4 +1,4 @@
-"""The zip archives of XML parts that xlsx, xlsb and ods files are."""
+"""Opens the zip archives that xlsx, xlsb and ods files are, and parses their XML parts safely."""
 
 import posixpath
 import zipfile
@@ -11,14 +11,15 @@ from xml.parsers import expat
 from cflp_xl.model import InputError
 
 MOST_BYTES = 2_000_000_000  # Unpacked. A cell of a matrix takes about 45.
-_MOST_RATIO, _SMALL = 200, 20_000_000  # Real sheets pack by under 50 to 1.
+_MOST_RATIO = 200  # Unpacked to packed. Real sheets pack by under 50 to 1.
+_HARMLESS_BYTES = 20_000_000  # So much is unpacked whatever the ratio.
 
 # Attributes without their prefixes, the text under "" and the parent's tag under "..".
 Element = dict[str, str]
 
 
 class Package:
-    """An archive of a sound size. Parts are named in small letters."""
+    """An archive whose size has been checked. Its parts are looked up by their names in lower case."""
 
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         _check_size(archive, name)
@@ -68,11 +69,11 @@ class Package:
 
 
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:
-    """By the sizes that the archive declares, beyond which zipfile never reads."""
+    """Refuse an archive that would unpack to too much. zipfile never reads past the declared sizes."""
     parts = archive.infolist()
     size, packed = sum(part.file_size for part in parts), sum(part.compress_size for part in parts)
-    absurd = any(part.file_size > max(_SMALL, _MOST_RATIO * part.compress_size) for part in parts)
-    if absurd or size > min(MOST_BYTES, max(_SMALL, _MOST_RATIO * packed)):
+    absurd = any(part.file_size > max(_HARMLESS_BYTES, _MOST_RATIO * part.compress_size) for part in parts)
+    if absurd or size > min(MOST_BYTES, max(_HARMLESS_BYTES, _MOST_RATIO * packed)):
         raise InputError(
             f"{name} is too large: its {packed / 1e6:,.1f} MB would unpack to "
             f"{size / 1e6:,.0f} MB, and the limit is "
@@ -101,7 +102,7 @@ def parse(
 
 
 class Tags(dict[str, str]):
-    """Each tag without its prefix."""
+    """Gives a tag without its prefix, as "c" for "x:c". It is a dict, since that is asked for every cell."""
 
     def __missing__(self, tag: str) -> str:
         self[tag] = tag.rpartition(":")[2]
