@@ -161,6 +161,6 @@ def test_a_matrix_of_too_many_lanes_is_refused_before_it_is_parsed(path, monkeyp
     book_of(Data="\n".join([" | ".join("1" * 30)] * 3)).save(path)
     rewrite(path, lambda name, content: content.replace(b"<v>1<", b"<v>no number<"))
     monkeypatch.setattr("cflp_xl.cells.limits.MOST_LANES", 50)
-    monkeypatch.setattr("cflp_xl.files.formats.xlsx._LARGE", 0)
+    monkeypatch.setattr("cflp_xl.files.formats.xlsx._LARGE_SHEET_BYTES", 0)
     with pytest.raises(InputError, match="90 cells"):
         load(path)
