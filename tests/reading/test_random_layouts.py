@@ -12,7 +12,7 @@ def check(dataset, example):
     assert dataset.warnings == (), str(example)
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 40), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(5), pytest.param(range(5, 40), marks=pytest.mark.slow)], ids=str)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_sheets_read_back(layout, seeds):
     for seed in seeds:

@@ -44,7 +44,7 @@ from cflp_xl.reading.tables.table import Table
 _LIST_ROLES = {role: (side, role) for role, side in words.SIDE_OF_FIELD.items()} | {
     ORDERS: (CUSTOMER, DEMAND)
 }
-_LIST_ROLES |= {role: (PLANT, own) for own, role in PLANT_ROLES.items()}
+_LIST_ROLES |= {role: (PLANT, field_role) for field_role, role in PLANT_ROLES.items()}
 _COLUMN_ROLES = {*FIELDS[SITE], *FIELDS[CUSTOMER], *NAMES, *ADDRESS, CANDIDATE, MAKES}
 _OPTIONAL_AMOUNTS = (HANDLING, ADDED, EXPANSION, "min throughput", "shortage cost", "max distance", *AXES)
 _ALSO_SETTINGS = {*vocabulary.SHARED_SETTINGS, DEMAND, HANDLING}
