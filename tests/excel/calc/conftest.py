@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from tests.excel.calc.office import Office, available
+from tests.excel.correcting import lend_index
 
 
 @pytest.fixture(scope="session")
@@ -25,6 +26,7 @@ def office(offices):
 @pytest.fixture
 def calc(office, workbook):
     """The workbook, open and set up."""
+    lend_index(office.home)  # As after `cflp setup`. Checking the sample's coordinates needs the towns.
     office.point_at(sys.executable)
     assert office.open(workbook) == []
     yield office
