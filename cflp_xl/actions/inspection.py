@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 from cflp_xl.cells.page import Outcome
 from cflp_xl.model.wording import counted, join_names
-from cflp_xl.reading.dataset import Dataset, Reading, ReadingError
+from cflp_xl.reading.dataset import Reading, ReadingError
+from cflp_xl.reading.standard.dataset import AnyDataset, NetworkDataset
 from cflp_xl.reports.inputs.places import places_data, places_text
 from cflp_xl.reports.inputs.reading import reading_data, reading_text
 
 
-def inspect(read: Callable[[], Dataset]) -> Outcome:
+def inspect(read: Callable[[], AnyDataset]) -> Outcome:
     """Call `read`, and describe how it interpreted the input. Nothing is solved.
 
     The outcome's `data` has the `reading`, the `places`, the `warnings`, and the `faults` that would stop a
@@ -28,8 +29,10 @@ def inspect(read: Callable[[], Dataset]) -> Outcome:
     return Outcome([], verdict, text, data)
 
 
-def _size(dataset: Dataset) -> str:
+def _size(dataset: AnyDataset) -> str:
     """Return the problem's size in words, such as "4 sites and 20 customers"."""
+    if isinstance(dataset, NetworkDataset):
+        return dataset.network.size
     problem = dataset.problem
     names = {
         "plant": problem.plant_names,

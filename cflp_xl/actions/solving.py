@@ -12,16 +12,17 @@ from cflp_xl.cells.page import Outcome
 from cflp_xl.model import Interrupted, Reporter, Solution
 from cflp_xl.model.wording import money
 from cflp_xl.reading.dataset import Dataset
-from cflp_xl.reading.pipeline import read_tables
+from cflp_xl.reading.layouts import read_source
+from cflp_xl.reading.standard.dataset import AnyDataset
 from cflp_xl.reports.plan import results
 from cflp_xl.reports.plan.comparison import compare_page, verdict
 from cflp_xl.reports.plan.json_data import solution_data
 from cflp_xl.reports.plan.text import comparison_text, solution_text
 
 
-def read_problem(source: Source) -> Dataset:
+def read_problem(source: Source) -> AnyDataset:
     """Read a problem from a workbook's cells."""
-    return read_tables(source)
+    return read_source(source)
 
 
 def solve(dataset: Dataset, progress: Reporter | None = None) -> Outcome:

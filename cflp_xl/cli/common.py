@@ -60,6 +60,11 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         "such as Sheet1!B2:I7, or a name defined in the workbook.",
     )
     reading.add_argument(
+        "--layout",
+        choices=("standard",),
+        help="read the standard tables, such as Facilities and Lanes, as the setting Layout does",
+    )
+    reading.add_argument(
         "--use",
         action="append",
         default=[],

@@ -8,7 +8,7 @@ from functools import partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 from warnings import warn
 
 from cflp_xl.analysis.greenfield.question import Greenfield
@@ -20,27 +20,37 @@ from cflp_xl.files.formats.merged import spread
 from cflp_xl.files.formats.workbooks import INPUT_NAMES, Workbook
 from cflp_xl.model import InputError, Problem
 from cflp_xl.model.wording import join_names
-from cflp_xl.reading.dataset import Dataset, GreenfieldDataset
+from cflp_xl.reading.dataset import GreenfieldDataset
+from cflp_xl.reading.layouts import read_source
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
-from cflp_xl.reading.pipeline import Assembler, read_tables
+from cflp_xl.reading.pipeline import Assembler
+from cflp_xl.reading.standard.dataset import AnyDataset, NetworkDataset
 from cflp_xl.reading.values.assemble import assemble
+
+if TYPE_CHECKING:
+    from cflp_xl.model.network import Network
 
 Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 
-def read(path: Paths, **options: Any) -> Problem:
+def read(path: Paths, **options: Any) -> "Problem | Network":
     """Read the problem in a planner's files.
 
     Args:
         path: A workbook, a CSV or OR-Library file, a folder of files, or a list of any of those.
         **options: The fields of `ReadOptions`, such as `use`, `scale`, `strict` and `encoding`.
 
+    Returns:
+        A Network for the standard tables, which the setting Layout or `layout="standard"` selects.
+        Otherwise, a Problem.
+
     Raises:
         InputError: The files hold no problem that can be solved. The message names each cell and its cure.
 
     Each of the reader's warnings is issued as a UserWarning. `read_dataset` also gives the notes.
     """
-    return _issue_warnings(read_dataset(path, ReadOptions(**options))).problem
+    dataset = _issue_warnings(read_dataset(path, ReadOptions(**options)))
+    return dataset.network if isinstance(dataset, NetworkDataset) else dataset.problem
 
 
 def read_greenfield(path: Paths, *, keep: Sequence[str] | None = None, **options: Any) -> Greenfield:
@@ -59,15 +69,17 @@ def read_greenfield(path: Paths, *, keep: Sequence[str] | None = None, **options
     return dataset.question
 
 
-def _issue_warnings(dataset: Dataset) -> Dataset:
+def _issue_warnings(dataset: AnyDataset) -> AnyDataset:
     for warning in dataset.warnings:
         warn(warning, stacklevel=3)
     return dataset
 
 
-def read_dataset(paths: Paths, options: ReadOptions = NO_OPTIONS, assembler: Assembler = assemble) -> Dataset:
+def read_dataset(
+    paths: Paths, options: ReadOptions = NO_OPTIONS, assembler: Assembler = assemble
+) -> AnyDataset:
     """Read the problem with its settings, notes and warnings. `assembler` is as for `read_tables`."""
-    return read_tables(load(paths, options.encoding), options, assembler)
+    return read_source(load(paths, options.encoding), options, assembler)
 
 
 def load(paths: Paths, encoding: str | None = None) -> Source:

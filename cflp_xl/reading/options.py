@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from cflp_xl.model import InputError
 
+STANDARD = "standard"  # The layout of the standard tables.
+
 
 class Choice(NamedTuple):
     """The three ways to point at one input: a workbook name, a flag, and a field of ReadOptions."""
@@ -39,6 +41,7 @@ class ReadOptions:
         use: A role for each of some ranges, such as {"Sheet1!C2:C9": "capacity"}.
         scale: A factor for the numbers of a role or a range, such as {"fixed cost": 1000}.
         strict: A warning is an error.
+        layout: "standard" reads the standard tables, as the setting Layout does.
     """
 
     costs: str | None = None
@@ -52,6 +55,7 @@ class ReadOptions:
     use: Mapping[str, str] = field(default_factory=dict)
     scale: Mapping[str, float] = field(default_factory=dict)
     strict: bool = False
+    layout: str | None = None
 
     def __post_init__(self) -> None:
         for choice in RANGES.values():
@@ -66,6 +70,8 @@ class ReadOptions:
         capacity: object = self.capacity
         if capacity is not None and not (isinstance(capacity, Real) and float(capacity) >= 0):
             raise InputError(f"capacity must be a number, 0 or more, not {capacity!r}.")
+        if self.layout not in (None, STANDARD):
+            raise InputError(f'layout must be "standard" or left out, not {self.layout!r}.')
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f'decimal must be "point" or "comma", not {self.decimal!r}.')
 

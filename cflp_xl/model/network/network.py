@@ -134,11 +134,16 @@ class Network:
         """A copy with more changes, which apply after those that it has."""
         return self.replace(changes=(*self.changes, *changes))
 
-    def __repr__(self) -> str:
+    @property
+    def size(self) -> str:
+        """The numbers of facilities, customers, products and periods, in words."""
         names = self.data.names
         facilities = "1 facility" if len(names.facilities) == 1 else f"{len(names.facilities):,} facilities"
         counts = {"customer": names.customers, "product": names.products, "period": names.periods}
-        return f"Network({facilities}, {', '.join(counted(len(of), noun) for noun, of in counts.items())})"
+        return ", ".join([facilities, *(counted(len(of), noun) for noun, of in counts.items())])
+
+    def __repr__(self) -> str:
+        return f"Network({self.size})"
 
 
 def _require_tables(context: Context) -> None:

@@ -26,6 +26,7 @@ class Settings:
     method: str
     time_limit: float
     history_covers: float
+    service_distance: float  # NaN if it is not given.
     map_period: str
     table: Table
 
@@ -77,6 +78,7 @@ def make_settings(given: Any, faults: Faults) -> Settings:
         method=values.get("Method", "auto"),
         time_limit=number("Time limit"),
         history_covers=number("History covers"),
+        service_distance=number("Service distance"),
         map_period=values.get("Map period", ""),
         table=table,
     )

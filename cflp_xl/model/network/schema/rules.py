@@ -151,6 +151,15 @@ SETTINGS = TableSchema(
         text("Method", "How to solve it. auto if blank."),
         _positive(replace(limit("Time limit", "The most seconds to search. 10 if blank."), default=10.0)),
         _positive(amount("History covers", "The number of periods that Shipments spans.", default=1.0)),
+        optional_amount(
+            "Service distance", "What counts as nearby, for Cost against service.", "Coverage distance"
+        ),
+        choice(
+            "Decimal mark",
+            {"point": ("dot",), "comma": ()},
+            "How to read text such as 1.234, where the other numbers do not show it.",
+            "Decimal separator",
+        ),
         text("Map period", "The period that the map shows. The last if blank."),
     ),
     synonyms=("Setting", "Parameters"),

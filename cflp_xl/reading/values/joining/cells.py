@@ -41,7 +41,7 @@ class CellReader:
         """
         value = ref.value
         if ref.kind == NUMBER and ref.sheet.doubtful[ref.sheet.codes[ref.row, ref.column]]:
-            mark = self._decimal_mark(ref)
+            mark = self.decimal_mark(ref)
             if mark is None:
                 return nan
             value = numbers.with_comma(ref.text, value) if mark == numbers.COMMA else value
@@ -68,7 +68,7 @@ class CellReader:
         sheet, cells = line.sheet, block_index(line.rows, line.columns)
         kinds, values = sheet.kinds[cells], line.values
         doubtful = np.flatnonzero(sheet.doubtful[sheet.codes[cells]]).tolist() if sheet.doubtful.any() else []
-        if doubtful and self._decimal_mark(line.ref(doubtful[0])) == numbers.COMMA:
+        if doubtful and self.decimal_mark(line.ref(doubtful[0])) == numbers.COMMA:
             values.flat[doubtful] = [
                 numbers.with_comma(ref.text, ref.value) for ref in map(line.ref, doubtful)
             ]
@@ -80,7 +80,7 @@ class CellReader:
         values.flat[faulty] = 0
         return values if line.times is None else values * line.times
 
-    def _decimal_mark(self, ref: CellRef) -> str | None:
+    def decimal_mark(self, ref: CellRef) -> str | None:
         """The decimal mark by which to read text such as 1.234, or None and a fault if nothing shows it.
 
         It is the planner's choice, or else that of the sheet's other numbers, or else that of the other
