@@ -26,8 +26,8 @@ def test_the_service_chart_spans_only_the_plans_and_levels_are_fractions():
     ("rate", "label", "figure"), [(None, "Demand times distance", 50), (2, "Total cost", 100)]
 )
 def test_greenfield_shows_a_cost_only_with_a_rate_and_a_town_with_its_region(rate, label, figure):
-    customers = Points(["Shop"], np.array([[-89.6, 39.8]]), geographic=True)
-    sites = Points(["Springfield"], np.array([[-89.65, 39.8]]), geographic=True)
+    customers = Points(["Shop"], latitude=[39.8], longitude=[-89.6])
+    sites = Points(["Springfield"], latitude=[39.8], longitude=[-89.65])
     question = Greenfield(customers, [10], sites=1, rate=rate)
     landmarks = (Landmark("Springfield, Illinois, US", 0.0),)
     outcome = greenfield.outcome(Centres(question, sites, landmarks, np.array([0]), np.array([5.0])), ())

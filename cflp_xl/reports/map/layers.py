@@ -81,7 +81,7 @@ def demand_thresholds(scene: Scene) -> list[float]:
     if not len(demands):
         return []
     # The scale is set by a large customer, not the largest, or one giant would leave all other dots tiny.
-    thresholds = [round_below(0.7 * np.quantile(demands, 0.95, method="higher"))]
+    thresholds = [round_below(0.7 * np.quantile(demands, 0.98, method="higher"))]
     if thresholds[0] <= demands.min():
         thresholds = [round_below(0.7 * demands.max())]
     while len(thresholds) < len(_SIZE_CLASSES) - 1:
