@@ -12,7 +12,7 @@ import pytest
 
 import cflp_xl
 from cflp_xl.solvers import is_compiled, warm_up
-from tests.solvers.small_problems import plans
+from tests.solvers.small_problems import CASES, plans
 
 ROOT = Path(__file__).parents[2]
 
@@ -31,15 +31,28 @@ with event.install_recorder("numba:compile") as compiled:
 print(len(compiled.buffer), sum("Compiling" in str(line) for line in said))
 """
 
-SOLVE_SMALL_PROBLEMS = """
-import json, sys
+SOLVE_UNCOMPILED = """
+import json
 from cflp_xl.solvers.compiling.kernel_set import _UncompiledAttempt
+from tests.solvers.small_problems import CASES, plans
+
+_UncompiledAttempt.seconds_left = float("inf")  # However busy this computer is.
+said = []
+print(json.dumps([plans(CASES, said.append), sum("Compiling" in str(line) for line in said)]))
+"""
+
+# Plain njit takes minutes over all the kernels, so only those that the case calls are compiled.
+SOLVE_WITH_PLAIN_NJIT = """
+import json, sys
+sys.modules["cflp_xl.solvers.kernels.numba_internals"] = None  # Its import now fails.
+from cflp_xl.solvers.compiling.kernel_set import KernelSet, _UncompiledAttempt
 from cflp_xl.solvers.kernels.jit import USES_NUMBA_INTERNALS
 from tests.solvers.small_problems import plans
 
-_UncompiledAttempt.seconds_left = float(sys.argv[1])
+KernelSet._call_every_kernel = property(lambda _: lambda _: None, lambda *_: None)
+_UncompiledAttempt.seconds_left = 1e-6  # The interpreter gives up, and the solve starts again.
 said = []
-found = plans(said.append)
+found = plans(sys.argv[1:], said.append)
 print(json.dumps([found, sum("Compiling" in str(line) for line in said), USES_NUMBA_INTERNALS]))
 """
 
@@ -58,12 +71,12 @@ def run(program, *arguments, folder=ROOT, **environment):
     return subprocess.check_output(command, text=True, cwd=folder, env=os.environ | environment)
 
 
-def compiled_plans():
+def compiled_plans(names):
     warm_up()
     from cflp_xl.solvers.two_echelon import compiling
 
     compiling.warm_up(None)
-    return plans(None)
+    return plans(names)
 
 
 def test_after_warming_up_a_new_process_compiles_nothing():
@@ -82,24 +95,20 @@ def test_pip_is_held_to_the_last_numba_whose_internals_were_tested():
 
 @pytest.mark.slow
 def test_small_problems_get_the_same_plans_without_compiling(tmp_path):
-    found, compilations, _ = json.loads(run(SOLVE_SMALL_PROBLEMS, "inf", NUMBA_CACHE_DIR=str(tmp_path)))
-    assert found == compiled_plans()
+    found, compilations = json.loads(run(SOLVE_UNCOMPILED, NUMBA_CACHE_DIR=str(tmp_path)))
+    assert found == compiled_plans(CASES)
     assert compilations == 0
     assert not list(tmp_path.rglob("*.nb[ic]"))
 
 
 @pytest.mark.slow
-def test_both_engines_solve_with_plain_njit_after_the_interpreter_gives_up(tmp_path):
-    blocked = "import sys; sys.modules['cflp_xl.solvers.kernels.numba_internals'] = None"
-    (tmp_path / "sitecustomize.py").write_text(blocked)
-    environment = {
-        "NUMBA_CACHE_DIR": str(tmp_path / "kernels"),
-        "NUMBA_OPT": "0",  # It compiles sooner, and these problems are tiny.
-        "PYTHONPATH": os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")])),
-    }
-    found, compilations, uses_internals = json.loads(run(SOLVE_SMALL_PROBLEMS, 1e-6, **environment))
-    assert (compilations, uses_internals) == (2, False)
-    assert found == compiled_plans()
+@pytest.mark.parametrize("case", ["exhaustive", "plants"])
+def test_each_engine_solves_with_plain_njit_after_the_interpreter_gives_up(tmp_path, case):
+    output = run(SOLVE_WITH_PLAIN_NJIT, case, NUMBA_CACHE_DIR=str(tmp_path))
+    found, compilations, uses_internals = json.loads(output)
+    assert (compilations, uses_internals) == (1, False)
+    assert found == compiled_plans([case])
+    assert list(tmp_path.rglob("*.nbc"))
 
 
 def flip_a_byte(content):
