@@ -110,10 +110,13 @@ def guess(sheets: Sequence[Sheet], pointers: Sequence[Pointer], given: Sequence[
             check_text_lines(sheet, log)
         check_bare_headers(sheet, log)
     overrides.check_read(lines, log)
-    leftovers = find_unread_numbers(sheets, tables, lists, names | {PRODUCT: find_products(lists, lanes)})
+    names_and_products = names | {PRODUCT: find_products(lists, lanes)}
+    if products := names_and_products[PRODUCT].names:
+        unrelated = unrelated_sheets(sheets, lists, [*_names_in(lanes), *products])
+    leftovers = find_unread_numbers(sheets, tables, lists, names_and_products, unrelated)
     lines += address_lines(tables, lists, names, leftovers) + leftovers
-    with_text = [sheet for sheet in sheets if sheet.name not in unrelated]
-    lines += find_unread_text(with_text, tables, lists, lines, OurPlaces(names, lists))
+    related_sheets = [sheet for sheet in sheets if sheet.name not in unrelated]
+    lines += find_unread_text(related_sheets, tables, lists, lines, OurPlaces(names, lists))
     return Guess(lines + whole_sheets, overrides.patches, log, find_rival_sheets(lines))
 
 

@@ -28,6 +28,8 @@ def unrelated_sheets(sheets: Sequence[Sheet], lists: Lists, more_names: Iterable
     others = [sheet for sheet in sheets if sheet.name not in with_lists and len(sheet.texts) <= _MOST_TEXTS]
     if not (others and lists.of(SITE, PLANT).keyed and lists.of(CUSTOMER).keyed):
         return set()
+    if sum(len(listing.rows) for listing in lists) > sum(sheet.kinds.size for sheet in others):
+        return set()  # Searching such small sheets is quicker than the test.
     spellings = (listing.table.labels(key).names for listing in lists for key in listing.keys)
     names = "\n".join([*(name for spelling in spellings for name in spelling), *more_names])
     if _NAME_WITHOUT_LETTERS.search(names):

@@ -34,7 +34,8 @@ class OurPlaces:
         for listing in self._lists.of(side).defining:
             for key in listing.keys[1:_MOST_SPELLINGS]:
                 title = listing.table.title(key)
-                if words.listed_side(title) and not is_address_header(title):
+                names_this_side = words.listed_side(title) in ("name", words.side_in_headers(side))
+                if names_this_side and not is_address_header(title):
                     yield listing.labels(key).known
 
     def among(self, texts: Iterable[str], side: str) -> list[str]:

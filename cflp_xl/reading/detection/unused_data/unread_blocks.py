@@ -1,6 +1,6 @@
 """Gives a Line with no role to each block of numbers that nothing has read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
@@ -32,11 +32,16 @@ _LEAST_SHARE_OF_WORDS, _LEAST_SHARE_OF_NUMBERS = 0.5, 0.9
 
 
 def find_unread_numbers(
-    sheets: Sequence[Sheet], tables: Sequence[Table], lists: Lists, names: Mapping[str, Names]
+    sheets: Sequence[Sheet],
+    tables: Sequence[Table],
+    lists: Lists,
+    names: Mapping[str, Names],
+    unrelated: Container[str],
 ) -> list[Line]:
     """Claim all the numbers that are left, as lines. `names` are those of each side, and of the products.
 
-    A line that stands beside our sites, customers or plants carries their names.
+    A line that stands beside our sites, customers or plants carries their names. The sheets named in
+    `unrelated` are known to have none of them.
     """
     lines = []
     for listing in lists:
@@ -47,8 +52,10 @@ def find_unread_numbers(
             lines += _other_rows(listing)
     unread = [table for table in tables if unread_numbers(table.sheet, table.parts[0], table.columns).any()]
     for table in unread:
-        lines += _beside_our_names(table, names)
-    shared = shared_labels(tables) if unread else set()
+        if table.sheet.name not in unrelated:
+            lines += _beside_our_names(table, names)
+    with_names = [table for table in tables if not (table.sheet.flipped and table.sheet.name in unrelated)]
+    shared = shared_labels(with_names) if unread else set()
     for table in unread:
         if not table.sheet.flipped:
             lines += lines_by_shape(table, shared)

@@ -6,9 +6,11 @@ such as a list of forbidden pairs. Text of a harmless kind gets no line.
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from cflp_xl.model.arrays import Ints
 from cflp_xl.reading.detection.columns.place_kinds import find_kinds
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.detection.lists.find_lists import holds_earlier_results
@@ -17,8 +19,7 @@ from cflp_xl.reading.detection.unused_data.harmless import TextColumn, is_harmle
 from cflp_xl.reading.detection.unused_data.other_tables import account_for_other_tables
 from cflp_xl.reading.detection.unused_data.our_places import OurPlaces
 from cflp_xl.reading.lines import FIELDS, Line
-from cflp_xl.reading.tables.labels import Labels
-from cflp_xl.reading.tables.sheet import NUMBER, TEXT, Sheet
+from cflp_xl.reading.tables.sheet import BLANK, NUMBER, TEXT, Sheet
 from cflp_xl.reading.tables.table import Table
 
 _MOST_LINES_OF_A_FILE = 200
@@ -40,62 +41,67 @@ def find_unread_text(
     return found
 
 
+@dataclass
+class _NamedRows:
+    """The rows of a table that are our places or lanes, a column of their names, and one name a side."""
+
+    rows: Ints
+    key: int
+    names: dict[str, str] = field(default_factory=dict)
+
+
 def _unread_columns(
     lines: Sequence[Line], tables: Sequence[Table], lists: Lists, places: OurPlaces
 ) -> Iterator[Line]:
     """Claim the columns of text that stand beside the names of the `lines` in use, and may matter."""
-    for table, (labels, names) in _tables_in_use(lines, tables).items():
+    for table, named in _tables_in_use(lines, tables).items():
         if holds_earlier_results(table):
             continue
         kinds = find_kinds(table, lists) if lists.on(table) else None  # It is read, and has no line.
-        for column in table.outer_columns:
-            if column in table.overridden or (kinds and column == kinds.column):
+        read = {named.key, *table.overridden, *([kinds.column] if kinds else [])}
+        beside = [column for column in table.outer_columns if column not in read]
+        for column in (*beside, *_columns_set_apart(table, tables)):
+            filled = table.sheet.kinds[named.rows, column] != BLANK
+            if not filled.any() or table.sheet.used[named.rows[filled], column].any():
                 continue
-            cells = _unread_text(table, labels, column)
-            if cells and not is_harmless_text(cells, places, own_sides=names):
-                yield _column_line(table, cells, names)
-        for neighbour in tables:  # A column may stand apart, past an empty one.
-            if neighbour.beside is table and len(neighbour.columns) == 1 and not table.sheet.flipped:
-                cells = _unread_text(neighbour, labels, neighbour.columns[0], header_row=table.header)
-                if cells and cells.is_yes_or_no and not is_harmless_text(cells, places, own_sides=names):
-                    yield _column_line(table, cells, names)
+            is_apart = column not in table.columns
+            title = table.sheet.text(table.header, column) if is_apart else table.title(column)
+            cells = TextColumn(table.sheet, named.rows, column, title, is_before_names=column < named.key)
+            if is_apart and not cells.is_yes_or_no:
+                continue  # It may be a list of something else, side by side with ours.
+            if not is_harmless_text(cells, places, own_sides=named.names):
+                header = table.header_of(column)
+                yield Line(
+                    table.sheet, named.rows, [column], title, header=header, mentions=named.names
+                ).use()
 
 
-def _tables_in_use(
-    lines: Sequence[Line], tables: Sequence[Table]
-) -> dict[Table, tuple[Labels, dict[str, str]]]:
-    """For each table whose rows are our places or lanes: labels of those rows, and a name of each side."""
-    on_sheet: dict[Sheet, list[Table]] = {}
-    for table in tables:
-        on_sheet.setdefault(table.sheet, []).append(table)
-    found: dict[Table, tuple[Labels, dict[str, str]]] = {}
-    for line in lines:
-        for side, labels in line.names.items():
-            if not (line.role and side in FIELDS and labels.sheet and len(labels.rows)):
-                continue
-            for table in on_sheet.get(labels.sheet, ()):
-                if labels.column in table.columns and any(labels.rows[-1] in part for part in table.parts):
-                    longest, names = found.get(table, (labels, {}))
-                    names.setdefault(side, labels.names[0])
-                    found[table] = max(longest, labels, key=lambda edge: len(edge.rows)), names
+def _columns_set_apart(table: Table, tables: Sequence[Table]) -> list[int]:
+    """The single columns that stand after a table, past an empty column."""
+    if table.sheet.flipped:
+        return []
+    return [other.columns[0] for other in tables if other.beside is table and len(other.columns) == 1]
+
+
+def _tables_in_use(lines: Sequence[Line], tables: Sequence[Table]) -> dict[Table, _NamedRows]:
+    """The tables whose rows are our places or lanes. One table may list two sides, in different rows."""
+    edges = {
+        labels: side
+        for line in lines
+        for side, labels in line.names.items()
+        if line.role and side in FIELDS and len(labels.rows)
+    }
+    found: dict[Table, _NamedRows] = {}
+    for labels, side in edges.items():
+        last_row = int(labels.rows[-1])
+        for table in tables:
+            has_column = table.sheet is labels.sheet and labels.column in table.columns
+            if has_column and any(last_row in part for part in table.parts):
+                named = found.setdefault(table, _NamedRows(labels.rows, labels.column))
+                if not np.array_equal(named.rows, labels.rows):
+                    named.rows = np.union1d(named.rows, labels.rows)
+                named.names.setdefault(side, labels.names[0])
     return found
-
-
-def _unread_text(
-    table: Table, labels: Labels, column: int, header_row: int | None = None
-) -> TextColumn | None:
-    """A column's cells in the rows of `labels`, if some are filled and none is claimed."""
-    sheet, rows = table.sheet, labels.rows
-    kinds = sheet.kinds[rows, column]
-    if column == labels.column or not kinds.any() or (sheet.used[rows, column] & (kinds > 0)).any():
-        return None
-    title = table.title(column) if header_row is None else sheet.text(header_row, column)
-    return TextColumn(sheet, rows, column, title, is_before_names=column < labels.column)
-
-
-def _column_line(table: Table, cells: TextColumn, names: dict[str, str]) -> Line:
-    header = table.header_of(cells.column)
-    return Line(table.sheet, cells.rows, [cells.column], cells.title, header=header, mentions=names).use()
 
 
 def _unparted_file(sheet: Sheet, places: OurPlaces) -> Line | None:
