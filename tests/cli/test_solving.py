@@ -80,7 +80,6 @@ def test_json_is_one_object_and_the_workbook_gains_the_same_plan(cflp, book):
         "CFLP Results",
         "CFLP Customers",
         "CFLP Flows",
-        "CFLP Moves",
         "CFLP Reading",
     ]
     assert (total(book), faults(book)) == (320, their_faults)
