@@ -73,7 +73,7 @@ def _causes_and_faults(
     doubtful_lines = sum(line.has_warning for line in found.lines)
     has_several_faults = len(faults) > 1
 
-    causes = []
+    causes: list[str] = []
     if has_several_faults and (input_is_missing or doubtful_lines):
         causes += filter(None, [unsupported.in_labels(sheets)])
     if found.rivals.lines:

@@ -184,6 +184,12 @@ def test_a_second_problem_in_our_workbook_is_warned_of(sheets):
     assert any("My " in warning and "another problem" in warning for warning in dataset.warnings)
 
 
+def test_a_row_of_group_titles_above_the_headers_is_harmless():
+    dataset = read("General | Details | Details | Details | Details | Details | Details" + BLOCK)
+    assert_usual(dataset)
+    assert dataset.warnings == ()
+
+
 def test_true_and_false_are_accounted_for():
     sites = [[*row, flag] for row, flag in zip(grid(SITES).rows, ["Usable", True, False, True], strict=True)]
     source = Source([Grid("Sites", sites), grid(CUSTOMERS, "Customers"), grid(COSTS, "Costs")])

@@ -72,6 +72,8 @@ def is_harmless_text(cells: TextColumn, places: OurPlaces, own_sides: Collection
         return is_harmless_title(title) or not _PAST.isdisjoint(words.words(title)) or bool(part_named(title))
     if mention or _is_description(title) or _is_one_unit(cells):
         return True
+    if cells.sheet.flipped and cells.is_before_names and len(texts) == 1:  # A title over a row of names.
+        return True
     if not title:  # A remark or a title, typed beside the table.
         return not all(words.words(text) in words.STATUSES for text in texts)
     if words.content(title) or words.is_rule(title):

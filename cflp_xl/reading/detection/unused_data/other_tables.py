@@ -53,8 +53,8 @@ def account_for_other_tables(sheet: Sheet, lines: Sequence[Line], places: OurPla
             if not line.role and not line.remark and (line.names or not is_known):
                 line.mentions = _places_beside(line, block, places, in_rows=not is_known) | line.mentions
                 line.table_title = next(filter(words.content, titles), "")
-        if not is_known and (line := _text_line(sheet, block, titles, places)):
-            yield line
+        if not is_known and (text := _text_line(sheet, block, titles, places)):
+            yield text
 
 
 def _titles(sheet: Sheet, block: Region) -> list[str]:
