@@ -69,6 +69,12 @@ def with_a_column(rows, names, header, chance):
     return [[*row, *[None] * (width - len(row)), added.get(at)] for at, row in enumerate(rows)]
 
 
+def is_an_assignment(rows):
+    """Whether a list of lanes ends in a column with one 1 for each customer, as an old plan does."""
+    lanes = [row for row in rows if row[-1] in (0, 1) and isinstance(row[1], str)]
+    return bool(lanes) and sorted(row[1] for row in lanes if row[-1]) == sorted({row[1] for row in lanes})
+
+
 def check_new_table(example, mutate):
     table = mutate(example.problem, random.Random(f"{example.layout} {example.seed}"))
     message, _ = message_about({**example.sheets, "Added": table})
@@ -83,7 +89,7 @@ def check_new_columns(example):
             header = chance.choice(HEADERS)
             if changed := with_a_column(rows, names, header, chance):
                 message, _ = message_about({**example.sheets, name: changed})
-                assert header in message, f"{example}\n{changed}"
+                assert header in message or is_an_assignment(changed), f"{example}\n{changed}"
                 checked += 1
     return checked
 

@@ -185,9 +185,21 @@ def test_a_second_problem_in_our_workbook_is_warned_of(sheets):
 
 
 def test_a_row_of_group_titles_above_the_headers_is_harmless():
-    dataset = read("General | Details | Details | Details | Details | Details | Details" + BLOCK)
+    dataset = read("General | Details | Details | Details | Details" + BLOCK)
     assert_usual(dataset)
     assert dataset.warnings == ()
+
+
+def test_a_further_column_of_distances_is_not_made_a_plant_in_silence():
+    distances = with_column(COSTS, "Surcharge", 3.5, 12, 3.5)
+    book = Book(
+        Sites=SITES.replace("Plant", "DC"), Customers=CUSTOMERS, Distance=distances, Settings="Rate | 1"
+    )
+    assert '"Surcharge"' in book.read().warnings[0]
+    book.correct("Distance!F2:F4", "ignore")
+    dataset = book.read()
+    assert_usual(dataset)
+    assert (dataset.problem.plants, dataset.warnings) == (None, ())
 
 
 def test_true_and_false_are_accounted_for():

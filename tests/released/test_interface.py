@@ -49,7 +49,9 @@ def test_workbooks_keep_their_macros_and_formulas():
 @pytest.mark.slow
 @pytest.mark.parametrize("workbook", interface.STUDIES)
 def test_json_keys_result_cells_and_names_stay(workbook, tmp_path):
-    assert lost(workbook, interface.outputs(tmp_path, workbook)) == {}
+    # B6 keeps its number. Where that includes production or handling, its label now says so.
+    relabelled = {("5637400", "result cells"): {"A6 Transport cost"}} if "network" in workbook else {}
+    assert lost(workbook, interface.outputs(tmp_path, workbook)) == relabelled
 
 
 def test_the_version_is_above_the_releases_and_stands_alike_in_the_package():

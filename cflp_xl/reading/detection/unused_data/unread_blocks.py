@@ -58,7 +58,7 @@ def find_unread_numbers(
     shared = shared_labels(with_names) if unread else set()
     for table in unread:
         if not table.sheet.flipped:
-            lines += lines_by_shape(table, shared)
+            lines += _without_our_names(table, shared)
     for sheet in sheets:
         for rows, columns in islice(regions((sheet.kinds == NUMBER) & ~sheet.used), _MOST_LINES):
             lines.append(Line(sheet, np.array(rows), list(columns)).use())
@@ -130,6 +130,15 @@ def _beside_our_names(table: Table, names: Mapping[str, Names]) -> list[Line]:
                 line.remark = OLD_RUN
         return lines
     return []
+
+
+def _without_our_names(table: Table, shared: set[str]) -> list[Line]:
+    """The lines of any other table. In a report of earlier runs, a column headed "Demand" is no input."""
+    lines = list(lines_by_shape(table, shared))
+    for line in lines:
+        if words.field_of(line.title) in words.SIDE_OF_FIELD and holds_earlier_results(table):
+            line.remark = OLD_RUN
+    return lines
 
 
 def _side_listed(table: Table, column: int, names: Mapping[str, Names]) -> str | None:

@@ -67,7 +67,8 @@ def _unread_columns(
             is_apart = column not in table.columns
             title = table.sheet.text(table.header, column) if is_apart else table.title(column)
             cells = TextColumn(table.sheet, named.rows, column, title, is_before_names=column < named.key)
-            if is_apart and not cells.is_yes_or_no:
+            fits_the_rows = filled.all() and not table.sheet.kind(int(named.rows[-1]) + 1, column)
+            if is_apart and not (fits_the_rows or cells.is_yes_or_no):
                 continue  # It may be a list of something else, side by side with ours.
             if not is_harmless_text(cells, places, own_sides=named.names):
                 header = table.header_of(column)

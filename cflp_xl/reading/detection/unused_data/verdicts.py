@@ -14,6 +14,7 @@ from cflp_xl.reading.detection.unused_data.stops import Stops
 from cflp_xl.reading.detection.unused_data.unread_blocks import PAST_THE_END
 from cflp_xl.reading.detection.unused_data.warnings import (
     check_own_supply,
+    check_plants_in_margins,
     deserves_warning,
     warn_of_second_problem,
     warn_of_unused,
@@ -65,6 +66,7 @@ def judge(lines: Sequence[Line], pointed: Sequence[PointedRange], given: Sequenc
     warn_of_unused(to_warn_of, pointed, log)
     check_units(used, log)
     check_own_supply(used, log)
+    check_plants_in_margins(used, log)
 
 
 def _is_explained(line: Line) -> bool:

@@ -7,7 +7,7 @@ from cflp_xl.reading.detection.headers import unsupported, words
 from cflp_xl.reading.detection.overrides.pointed_ranges import PointedRange
 from cflp_xl.reading.detection.unused_data.harmless import holds_only_0_and_1, is_decision_header
 from cflp_xl.reading.detection.unused_data.unread_blocks import PAST_THE_END
-from cflp_xl.reading.lines import CAPACITY, COST, HANDLING, PLANT, PLANT_ROLES, SITE, Line
+from cflp_xl.reading.lines import CAPACITY, COST, HANDLING, LANE_ROLES, PLANT, PLANT_ROLES, SITE, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables.sheet import TEXT
 
@@ -122,4 +122,25 @@ def check_own_supply(used: Sequence[Line], log: Log) -> None:
                 f"{line.described} is read as the most that can pass each site, whose goods all come from "
                 "the plants. If a site has goods of its own, list it as a plant too. If not, confirm this as "
                 f'"{CAPACITY}" {line.correction(CAPACITY)}.'
+            )
+
+
+def check_plants_in_margins(used: Sequence[Line], log: Log) -> None:
+    """Warn where a further row or column of the sites' matrix is all that makes a plant of its header.
+
+    A column such as "Surcharge" beside the distances looks just like the lanes from one plant.
+    """
+    if any(list(line.names) == [PLANT] and line.role != PLANT for line in used):
+        return  # The plants have a list, with numbers of their own.
+    matrices = [line for line in used if line.role in LANE_ROLES and line.across]
+    outbound = [line for line in matrices if PLANT not in line.names]
+    for line in matrices:
+        is_guessed_inbound = {*line.sides} == {PLANT, SITE} and not line.overridden
+        if is_guessed_inbound and any(line.area.adjoins(other.area) for other in outbound):
+            names = join_names((f'"{name}"' for name in line.names[PLANT].names), 3)
+            line.has_warning = True
+            log.warn(
+                f"{line.address} is read as the lanes from {names}, taken for a plant that no list has. "
+                f'If that is right, confirm it as "{line.role}" {line.correction(line.role)}. '
+                'If not, set it to "ignore".'
             )
