@@ -5,6 +5,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_range_abs
 from xlsxwriter.worksheet import Worksheet
 
+from cflp_xl.cells.address import quoted
 from cflp_xl.cells.page import Box, Page, Style, Value
 from cflp_xl.reports.layout.styles import ENTRY
 
@@ -12,8 +13,8 @@ from cflp_xl.reports.layout.styles import ENTRY
 def add_page(book: Workbook, page: Page) -> Worksheet:
     """Add a page to the workbook as a new sheet, and return the sheet. Charts are not drawn."""
     sheet = book.add_worksheet(page.name)
-    sheet.set_vba_name(f"Sheet{page.name}")
-    sheet.hide_gridlines(2)
+    sheet.set_vba_name("Sheet" + page.name.title().replace(" ", ""))
+    sheet.hide_gridlines(1 if page.gridlines else 2)  # 1 hides them only on paper.
     if page.tab_colour:
         sheet.set_tab_color(f"#{page.tab_colour}")
     sheet.set_landscape()
@@ -25,7 +26,11 @@ def add_page(book: Workbook, page: Page) -> Worksheet:
     for row, height in page.heights.items():
         sheet.set_row(row - 1, height)
     for name, box in page.names.items():
-        book.define_name(name, f"={page.name}!{xl_range_abs(*zero_based(box))}")
+        book.define_name(name, f"={quoted(page.name)}!{xl_range_abs(*zero_based(box))}")
+    for box, name in page.drop_downs.items():
+        sheet.data_validation(
+            *zero_based(box), {"validate": "list", "source": f"={name}", "show_error": False}
+        )
     formats: dict[tuple[int, int], Format] = {}
     for box, style in page.styles:
         top, left, bottom, right = zero_based(box)

@@ -9,7 +9,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from cflp_xl.actions.study_settings import FIELDS
 from cflp_xl.cells.page import Box, Page, Style
-from cflp_xl.cells.template import FORMAT, FORMAT_NAME
+from cflp_xl.cells.template import DETECTED_FORMAT, FORMAT_NAME
 from cflp_xl.model.rules import OBJECTIVES
 from cflp_xl.registry import PAPER_METHODS, PAPER_STUDY
 from cflp_xl.reports.inputs.input_sheets import data_pages
@@ -109,7 +109,7 @@ def _add_start(book: Workbook, steps: Sequence[str]) -> None:
         "If a button does nothing, macros are blocked: enable them, and open the file again.",
         small,
     )
-    cells[footer + 1, 2], cells[footer + 1, 3] = ("Workbook format", small), (FORMAT, small)
+    cells[footer + 1, 2], cells[footer + 1, 3] = ("Workbook format", small), (DETECTED_FORMAT, small)
     page.rows = [[None] * 6 for _ in range(footer + 1)]
     for (row, column), (value, style) in cells.items():
         page.rows[row - 1][column - 1] = value

@@ -14,6 +14,7 @@ Marker: TypeAlias = Literal["circle", "square", "diamond"]
 PREFIX = "CFLP "  # Begins the name of every result sheet.
 READING = f"{PREFIX}Reading"  # Shows how each block of cells was interpreted.
 PLACES = f"{PREFIX}Places"  # Shows the towns that were looked up by name.
+LISTS = f"{PREFIX}Lists"  # Holds the items of the drop-downs on the standard tables.
 CORRECTABLE_SHEETS = (READING, PLACES)  # Result sheets that are read too, for corrections.
 
 
@@ -96,11 +97,14 @@ class Page:
     charts: list[Chart] = field(default_factory=list)
     names: dict[str, Box] = field(default_factory=dict)  # Workbook names to define on this page.
     choices: list[tuple[Box, Box]] = field(default_factory=list)  # Drop-downs: their cells, their items.
+    # Drop-downs whose items are on any sheet: their cells, and the defined name of their items.
+    drop_downs: dict[Box, str] = field(default_factory=dict)
     # A page with nothing to show is drawn only if its sheet exists, to wipe out an earlier result.
     if_present: bool = False
     header_row: int = 0  # The row to repeat on each printed page. If 0, the last frozen row.
     printed: tuple[int, int] = (0, 0)  # The last row and column to print, besides charts. 0 is no limit.
     tab_colour: str | None = None  # RRGGBB. None leaves the sheet's tab as it is.
+    gridlines: bool = False
 
     def values(self, box: Box) -> list[Value]:
         """Return the values of the cells in `box`, row by row, with None for blanks."""

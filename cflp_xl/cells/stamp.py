@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from cflp_xl.cells.page import CORRECTABLE_SHEETS, PREFIX, Page
+from cflp_xl.cells.page import CORRECTABLE_SHEETS, LISTS, PREFIX, Page
 
 UNREAD = "unread"  # Stands in for a digest when the inputs cannot be read. It matches no result.
 DEMAND_DIGITS = 5  # The length of the demands' checksum.
@@ -58,7 +58,8 @@ def new_title(title: str, subtitle: str, inputs: str) -> Title | None:
 
 
 def _stamped(page: Page, inputs: str) -> Page:
-    if inputs in ("", UNREAD) or not page.name.startswith(PREFIX) or page.name in CORRECTABLE_SHEETS:
+    is_result = page.name.startswith(PREFIX) and page.name not in (*CORRECTABLE_SHEETS, LISTS)
+    if inputs in ("", UNREAD) or not is_result:
         return page
     rows = page.rows + [[]] * (2 - len(page.rows))
     subtitle, *rest = rows[1] or [None]

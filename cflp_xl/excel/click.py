@@ -13,7 +13,7 @@ from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import CORRECTABLE_SHEETS, PREFIX, Box, Outcome, Page
 from cflp_xl.cells.stamp import new_title, stamp_subtitle
 from cflp_xl.excel.protocol import wire
-from cflp_xl.excel.protocol.drawing import dialog, formatting_commands
+from cflp_xl.excel.protocol.drawing import dialog, drop_down_commands, formatting_commands
 from cflp_xl.excel.protocol.wire import record
 from cflp_xl.model import Progress, Reporter
 from cflp_xl.model.wording import join_names
@@ -140,7 +140,7 @@ def _draw_outcome(outcome: Outcome, host: Host) -> None:
     for page in pages:
         host.draw_page(page, list(formatting_commands(page)))
         old_sheets.pop(page.name, None)
-    commands = []
+    commands = [command for page in pages for command in drop_down_commands(page)]
     for name, (title, subtitle) in old_sheets.items():
         if marked := new_title(title, subtitle, outcome.inputs):
             commands.append(record("title", name, marked.text, marked.colour))

@@ -6,7 +6,7 @@ import pytest
 from pyopenvba import ExcelFile
 from pyvbaanalysis import ConditionalCompilationEnvironment, DiagnosticSeverity, analyze_workbook
 
-from cflp_xl.cells.template import FORMAT, FORMAT_NAME
+from cflp_xl.cells.template import DETECTED_FORMAT, FORMAT_NAME
 from cflp_xl.excel.setup.doctor import XLWINGS
 from cflp_xl.excel.setup.templates import template
 from cflp_xl.solvers import METHODS
@@ -95,7 +95,7 @@ def test_an_edit_that_no_longer_applies_stops_the_build(monkeypatch):
 def test_the_sheets_have_their_stamp_drop_down_and_answers():
     book = openpyxl.load_workbook(template("CFLP.xlsm"), data_only=True)
     ((sheet, cell),) = book.defined_names[FORMAT_NAME].destinations
-    assert book[sheet][cell].value == FORMAT
+    assert book[sheet][cell].value == DETECTED_FORMAT
     lists = {str(rule.sqref): rule.formula1 for rule in book["Settings"].data_validations.dataValidation}
     assert lists["B5"].strip('"').split(",") == list(METHODS)
     assert book["Inputs"].freeze_panes == "B5"

@@ -43,6 +43,8 @@ Private Function DrawRecords(doc As Object, records As Variant) As String
         Case "then" ' CalcAction sends it.
         Case "title"
             Retitle doc.Sheets.getByName(fields(1)).getCellByPosition(0, 0), fields(2), CalcColour(fields(3))
+        Case "list"
+            AddDropDown doc.Sheets.getByName(fields(2)).getCellRangeByName(fields(1)), fields(3)
         Case "cells"
             FillCells sheet, records, position, CLng(fields(1)), CLng(fields(2))
             position = position + CLng(fields(1))
@@ -183,6 +185,7 @@ Private Function DrawOn(doc As Object, sheet As Object, fields As Variant) As St
         If UBound(fields) >= 3 Then
             If fields(3) <> "" Then sheet.TabColor = CalcColour(fields(3))
         End If
+        If UBound(fields) >= 4 Then doc.CurrentController.ShowGrid = (fields(4) = "1")
     Case "paper"
         SetPaper doc, sheet, fields
     Case "chart"
@@ -194,7 +197,7 @@ Private Function DrawOn(doc As Object, sheet As Object, fields As Variant) As St
     Case Else
         Set area = sheet.getCellRangeByName(fields(1))
         If fields(0) = "style" Then ApplyStyle doc, area, fields
-        If fields(0) = "choices" Then AddDropDown area, sheet.getCellRangeByName(fields(2))
+        If fields(0) = "choices" Then AddDropDown area, sheet.getCellRangeByName(fields(2)).AbsoluteName
         If fields(0) = "width" Then area.Columns.Width = (Val(fields(2)) + 0.71) * PER_CHARACTER
         If fields(0) = "height" Then area.Rows.Height = Val(fields(2)) * PER_POINT
         If fields(0) = "formula" Then area.Formula = Replace(fields(2), ",", ";")
@@ -210,13 +213,14 @@ Private Sub Retitle(cell As Object, ByVal words As String, ByVal colourValue As 
     cell.CharColor = colourValue
 End Sub
 
-Private Sub AddDropDown(area As Object, items As Object)
+' Adds a drop-down that refuses nothing. Its source is a range or a defined name.
+Private Sub AddDropDown(area As Object, ByVal source As String)
     Dim rule As Object
     Set rule = area.Validation
     rule.Type = LIST_VALIDATION
     rule.ShowErrorMessage = False
     rule.ShowList = 1
-    rule.setFormula1 items.AbsoluteName
+    rule.setFormula1 source
     area.Validation = rule
 End Sub
 

@@ -44,6 +44,8 @@ Private Function RunCommandOn(book As Workbook, ByVal sheetName As String, field
         book.Worksheets(fields(1)).Activate
     Case "title"
         Retitle book.Worksheets(fields(1)).Range("A1"), fields(2), Colour(fields(3))
+    Case "list"
+        AddDropDown book.Worksheets(fields(2)).Range(fields(1)), fields(3)
     Case Else
         Application.ScreenUpdating = False
         DrawOn book.Worksheets(sheetName), fields
@@ -163,13 +165,11 @@ Private Sub DrawOn(sheet As Worksheet, fields As Variant)
     Case "freeze"
         Freeze sheet, CLng(fields(1)), CLng(fields(2))
         If UBound(fields) >= 3 Then ColourTab sheet, fields(3)
+        If UBound(fields) >= 4 Then ActiveWindow.DisplayGridlines = (fields(4) = "1")
     Case "paper"
         SetPaper sheet, fields
     Case "choices"
-        With sheet.Range(fields(1)).Validation
-            .Add xlValidateList, xlValidAlertStop, xlBetween, "=" & sheet.Range(fields(2)).Address
-            .ShowError = False
-        End With
+        AddDropDown sheet.Range(fields(1)), sheet.Range(fields(2)).Address
     Case "chart"
         AddChart sheet, fields
     Case "series"
@@ -177,6 +177,14 @@ Private Sub DrawOn(sheet As Worksheet, fields As Variant)
     Case "axes"
         FinishChart sheet.ChartObjects(sheet.ChartObjects.Count).Chart, fields
     End Select
+End Sub
+
+' Adds a drop-down that refuses nothing. Its source is a range or a defined name.
+Private Sub AddDropDown(area As Range, ByVal source As String)
+    With area.Validation
+        .Add xlValidateList, xlValidAlertStop, xlBetween, "=" & source
+        .ShowError = False
+    End With
 End Sub
 
 Private Sub ApplyStyle(area As Range, fields As Variant)

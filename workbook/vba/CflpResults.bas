@@ -9,12 +9,17 @@ Public Const PENDING As String = "Not updated yet: "
 Public Function HasResults() As Boolean
     Dim sheet As Object
     For Each sheet In ThisWorkbook.Worksheets
-        If IsResultSheet(sheet.Name) Then HasResults = True
+        If ShowsResults(sheet.Name) Then HasResults = True
     Next
 End Function
 
 Public Function IsResultSheet(ByVal sheetName As String) As Boolean
     IsResultSheet = (Left$(sheetName, 5) = "CFLP ")
+End Function
+
+' The lists for drop-downs are written as a result sheet is, but show no result.
+Private Function ShowsResults(ByVal sheetName As String) As Boolean
+    ShowsResults = IsResultSheet(sheetName) And sheetName <> "CFLP Lists"
 End Function
 
 ' Marks every result sheet as old. They stay, for whoever has no Python, but must not pass for new.
@@ -27,7 +32,7 @@ Public Sub MarkResults(ByVal mark As String)
     Dim sheet As Object, title As Object, words As String
     On Error Resume Next ' A protected sheet cannot be marked.
     For Each sheet In ActiveWorkbook.Worksheets
-        If IsResultSheet(sheet.Name) Then
+        If ShowsResults(sheet.Name) Then
             Set title = sheet.Range("A1")
             words = WithoutPending(title.Value)
             If Left$(words, Len(EARLIER)) <> EARLIER Then words = mark & words

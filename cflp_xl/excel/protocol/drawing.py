@@ -11,7 +11,7 @@ The macros of format 1 know none of the commands below the gap.
     height, range, points
     name, range, name
     formula, cell, formula
-    freeze, rows, columns, colour of the sheet's tab
+    freeze, rows, columns, colour of the sheet's tab, gridlines
     chart, cell, width, height, kind, stacked
     series, kind, name, x, y, colour, line width, marker, marker size, labels, stacked, bold
     axes, kind, title, legend, x title, least, most, y title, least, most, plot left, top, width, height,
@@ -22,10 +22,14 @@ The macros of format 1 know none of the commands below the gap.
     finished                    in Excel, take back the mark that says a click is under way
 
     choices, range, items       a drop-down that refuses nothing
-    paper, range, header row, length, upright       the print set-up: see cells/paper.py
+    paper, range, header row, length, upright       the print set-up: see cells/printing.py
     title, sheet, text, colour  put this in A1 of that sheet
     then, action                in LibreOffice, send this request next
     end                         in Excel, the last of each batch
+
+The macros of format 2 pass over these:
+
+    list, range, sheet, name    a drop-down on that sheet, which offers the cells of a defined name
 """
 
 from collections.abc import Iterator
@@ -48,7 +52,7 @@ def dialog(message: str) -> str:
 
 def known_to_format_1(command: str) -> bool:
     """Tell whether the macros of format 1 can carry out a command."""
-    return command.partition(FIELD)[0] not in ("choices", "paper", "title", "then", "end")
+    return command.partition(FIELD)[0] not in ("choices", "list", "paper", "title", "then", "end")
 
 
 def hide_chart_data(page: Page) -> list[str]:
@@ -76,11 +80,19 @@ def formatting_commands(page: Page) -> Iterator[str]:
     for place, items in page.choices:
         if place.filled and items.filled:
             yield record("choices", _address(place), _address(items))
-    yield record("freeze", *page.freeze, page.tab_colour)
+    yield record("freeze", *page.freeze, page.tab_colour, page.gridlines)
     for chart in page.charts:
         yield from _chart_commands(chart, page)
     area, *set_up = print_setup(page)
     yield record("paper", _address(area) if area else None, *set_up)
+
+
+def drop_down_commands(page: Page) -> list[str]:
+    """Return the commands for the drop-downs of a page that offer a defined name.
+
+    They are sent after all pages are drawn, since a program refuses a name that is not yet defined.
+    """
+    return [record("list", _address(place), page.name, name) for place, name in page.drop_downs.items()]
 
 
 def style_command(box: Box, style: Style) -> str:

@@ -3,7 +3,7 @@
 import re
 from copy import deepcopy
 
-from cflp_xl.cells.address import column_name, range_name
+from cflp_xl.cells.address import range_name
 from cflp_xl.cells.page import Box, Page
 from cflp_xl.cells.printing import print_setup
 from cflp_xl.files.package import sheet_data
@@ -99,17 +99,20 @@ def _replace_drop_downs(sheet: Element, page: Page) -> None:
     rules = child(sheet, "dataValidations")
     for rule in rules.findall("{*}dataValidation"):
         items = rule.findtext("{*}formula1", "").removeprefix(f"'{page.name}'!")  # As LibreOffice saves it.
-        if page.choices or (rule.get("type") == "list" and _RANGE_ON_THIS_SHEET.fullmatch(items)):
+        lists_cells_here = rule.get("type") == "list" and _RANGE_ON_THIS_SHEET.fullmatch(items)
+        if page.choices or page.drop_downs or lists_cells_here:
             rules.remove(rule)
-    rules.extend(_drop_down(*choice) for choice in page.choices if all(box.filled for box in choice))
+    for place, cells in page.choices:
+        if place.filled and cells.filled:
+            rules.append(_drop_down(place, range_name(*cells, absolute=True)))
+    rules.extend(_drop_down(place, name) for place, name in page.drop_downs.items())
     rules.set("count", str(len(rules)))
     if not len(rules):
         sheet.remove(rules)
 
 
-def _drop_down(place: Box, items: Box) -> Element:
-    """Return a drop-down at `place` that offers the cells `items`. Other text may still be typed."""
-    source = f"${column_name(items.left)}${items.top}:${column_name(items.right)}${items.bottom}"
+def _drop_down(place: Box, source: str) -> Element:
+    """Return a drop-down at `place` that offers the range or name `source`. Other text may still be typed."""
     return fragment(
         f'<dataValidation type="list" allowBlank="1" sqref="{range_name(*place)}">'
         f"<formula1>{source}</formula1></dataValidation>"

@@ -12,7 +12,7 @@ import numpy as np
 
 from cflp_xl.cells.grid import Area, Grid, Source
 from cflp_xl.cells.page import Box, Page, Value
-from cflp_xl.cells.template import FORMAT, FORMAT_NAME
+from cflp_xl.cells.template import DETECTED_FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Lanes, Problem
 from cflp_xl.reading.dataset import Dataset, Place, Reading
 from cflp_xl.reading.pipeline import read_tables
@@ -74,7 +74,7 @@ def _format_page() -> Page:
         ["Start"],
         ["Change the data, and solve again."],
         [],
-        ["Workbook format", FORMAT],
+        ["Workbook format", DETECTED_FORMAT],
     ]
     styles = [(Box(1, 1, 1, 1), TITLE), (Box(2, 1, 4, 2), NOTE)]
     return Page("Start", rows, styles, widths={1: 20}, heights={1: 30}, names={FORMAT_NAME: Box(4, 2, 4, 2)})

@@ -161,6 +161,9 @@ SETTINGS = TableSchema(
             "Decimal separator",
         ),
         text("Map period", "The period that the map shows. The last if blank."),
+        optional_amount(
+            "Workbook format", "Tells an older cflp_xl not to read this file. Leave it as it is."
+        ),
     ),
     synonyms=("Setting", "Parameters"),
 )
