@@ -7,11 +7,12 @@ from importlib import import_module
 from typing import Any
 
 from cflp_xl.cells.grid import Source
-from cflp_xl.cells.page import PREFIX, Outcome, Page
+from cflp_xl.cells.page import LISTS, PREFIX, Outcome, Page
 from cflp_xl.cells.stamp import UNREAD
 from cflp_xl.model import InfeasibleError, InputError, NoPlanError, Reporter
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset, ReadingError
+from cflp_xl.reading.standard.dataset import NetworkDataset
 from cflp_xl.registry import ACTIONS, PAGES, Action
 from cflp_xl.reports.inputs.reading import reading_pages
 from cflp_xl.reports.layout.builder import Fact, PageBuilder, now
@@ -67,6 +68,10 @@ def run_on(action: str, dataset: Dataset, progress: Reporter | None = None) -> O
     pages = list(outcome.pages)
     if dataset.reading:
         pages += reading_pages(dataset.reading)
+    if isinstance(dataset, NetworkDataset) and all(page.name != LISTS for page in pages):
+        from cflp_xl.reports.inputs.standard_lists import lists_page
+
+        pages.append(replace(lists_page(dataset.network), if_present=True))  # Renews the drop-downs.
     return with_warnings(replace(outcome, pages=pages, inputs=dataset.digest), dataset.warnings)
 
 

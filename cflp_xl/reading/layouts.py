@@ -2,7 +2,7 @@
 
 from cflp_xl.cells.grid import Source
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
-from cflp_xl.reading.pipeline import Assembler, check_strictly, read_tables
+from cflp_xl.reading.pipeline import Assembler, check_format, check_strictly, read_tables
 from cflp_xl.reading.standard.dataset import AnyDataset
 from cflp_xl.reading.standard.layout import is_standard
 from cflp_xl.reading.values.assemble import assemble
@@ -16,6 +16,7 @@ def read_source(
         return read_tables(source, options, assembler)
     from cflp_xl.reading.standard.reader import read_network
 
+    check_format(source)
     dataset = read_network(source, options)
     check_strictly(options, dataset.warnings, dataset.reading)
     return dataset

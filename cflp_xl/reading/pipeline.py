@@ -67,7 +67,7 @@ def interpret(
     source: Source, options: ReadOptions, make: Callable[[Sequence[Line], ReadOptions, Log], Value]
 ) -> tuple[Value, Reading]:
     """Make the Reading of some sheets. Gives what `make` reads from its lines, and the Reading."""
-    _check_format(source)
+    check_format(source)
     pointer_log = Log()
     pointers, last_rows = find_pointers(source, options, pointer_log), last_reading(source)
     pointed_at = [pointer.area for pointer in pointers]
@@ -93,7 +93,7 @@ def interpret(
     return value, found.reading(log.warnings)
 
 
-def _check_format(source: Source) -> None:
+def check_format(source: Source) -> None:
     """Refuse a workbook that a later version made, since it may hold inputs that we would pass over."""
     area = named_range(source, FORMAT_NAME)
     if area is None:
