@@ -81,7 +81,11 @@ def _sheets(*names: str) -> tuple[str, ...]:
     return tuple(PREFIX + name for name in names)
 
 
-_PLAN_SHEETS = _sheets("Results", "Map", "Customers", "Flows", "Inbound", "Shortfalls", "Moves")
+# Those of a problem's plan and of a network's together, so that either kind wipes what the other left.
+_PLAN_SHEETS = _sheets(
+    *("Results", "Timeline", "Costs by period", "Map", "Facility use", "Customers", "Cost to serve"),
+    *("Constraint values", "Flows", "Inbound", "Production plan", "Stock levels", "Shortfalls", "Moves"),
+)
 
 _OPEN = Flag(
     "--open",
@@ -116,7 +120,7 @@ _ENTRIES = (
     Action(
         "solve",
         _PLAN_SHEETS,
-        {"Dataset": "solving.solve"},
+        {"Dataset": "solving.solve", "NetworkDataset": "network_solving.solve"},
         Button(PLAN, "Solve", "CflpSolve", "MacroPlay", "The best of your sites, by the rules on Settings."),
     ),
     Action(

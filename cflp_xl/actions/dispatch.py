@@ -64,7 +64,7 @@ def run_on(action: str, dataset: Dataset, progress: Reporter | None = None) -> O
         raise ActionError(error, dataset) from error
     # The JSON of a comparison holds one plan for each method, and nothing beside them.
     for data in outcome.data.values() if action == "compare" else [outcome.data]:
-        data["warnings"] = list(dataset.warnings)
+        data["warnings"] = list(dict.fromkeys([*dataset.warnings, *data.get("warnings", ())]))
     pages = list(outcome.pages)
     if dataset.reading:
         pages += reading_pages(dataset.reading)

@@ -25,10 +25,21 @@ def read_problem(source: Source) -> AnyDataset:
     return read_source(source)
 
 
+def with_solve_flags(dataset: AnyDataset, *, gap: float | None, map_period: str | None) -> AnyDataset:
+    """Return the input with the settings that --gap and --map-period override. None overrides nothing."""
+    if isinstance(dataset, Dataset):
+        return dataset if gap is None else replace(dataset, gap=gap)
+    flags = {"Gap": gap, "Map period": map_period}
+    given = {name: value for name, value in flags.items() if value is not None}
+    return replace(dataset, network=dataset.network.with_settings(given)) if given else dataset
+
+
 def solve(dataset: Dataset, progress: Reporter | None = None) -> Outcome:
     """Solve by the method that the settings name."""
     try:
-        plan = solve_rated(dataset.problem, dataset.method, dataset.time_limit, progress=progress)
+        plan = solve_rated(
+            dataset.problem, dataset.method, dataset.time_limit, progress=progress, gap=dataset.gap
+        )
     except Interrupted as stop:
         plan = stop.solution
     return solved(plan, dataset)

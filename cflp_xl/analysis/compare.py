@@ -24,12 +24,20 @@ def compare(
 
 
 def solve_rated(
-    problem: Problem, method: str = "auto", time_limit: float = 10.0, *, progress: Reporter | None = None
+    problem: Problem,
+    method: str = "auto",
+    time_limit: float = 10.0,
+    *,
+    progress: Reporter | None = None,
+    gap: float = 0.0,
 ) -> Solution:
-    """Solve as `solve` does, but also give a plan of the paper's methods its lower bound and efficiency."""
+    """Solve as `solve` does, but also give a plan of the paper's methods its lower bound and efficiency.
+
+    Those methods do not search for a proof, so `gap` does not affect them.
+    """
     method = check_method(method)
     if method not in PAPER_METHODS:
-        return solve(problem, method, time_limit, progress=progress)
+        return solve(problem, method, time_limit, progress=progress, gap=gap)
     try:
         return _solve_and_rate(problem, (method,), time_limit, progress)[method]
     except ComparisonInterrupted as stop:

@@ -98,6 +98,8 @@ def _new_workbook(target: Path, results: list[Page], dataset: Dataset) -> list[s
 
     if isinstance(dataset, GreenfieldDataset):
         return write.new_workbook(target, as_workbook(results, dataset), dataset.digest)
+    if not isinstance(dataset, Dataset):
+        return write.new_workbook(target, results, dataset.digest)
     copy = copy_inputs(dataset, write.fits)
     if copy.fault:
         warn(copy.fault)

@@ -144,6 +144,7 @@ class Dataset:
             the what-if that needs them, and no other action.
         sizes: The place and the size of each site, where any site has sizes.
         digest: A checksum of the inputs, by which a result sheet is known to be out of date.
+        gap: Solve ends once its plan is proven to be within this share of the best.
     """
 
     problem: Problem
@@ -161,6 +162,7 @@ class Dataset:
     sizes: tuple[tuple[str, str], ...] = ()
     digest: str = ""
     plants_today: tuple[int, ...] | None = None
+    gap: float = 0.0
 
 
 @dataclass(frozen=True)

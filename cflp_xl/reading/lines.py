@@ -66,6 +66,7 @@ SETTINGS = (
     "max sites", "min sites", "exact sites", "rate", "road factor", "single sourcing", "distance unit",
     "inbound rate", "direct rate", "service distance", "service level", "max average distance", "objective",
     "costs cover whole demand", "method", "time limit", "decimal mark", "greenfield sites", "keep sites",
+    "gap",
 )  # fmt: skip
 # All that "Use as" offers, the commonest first.
 _COMMONEST = (IGNORE, COST, CAPACITY, FIXED, DEMAND, DISTANCE, WHOLE_COST, ORDERS, ONLY)

@@ -88,6 +88,11 @@ EXHAUSTIVE = Support(
 ENGINES = (SINGLE_ECHELON, TWO_ECHELON)  # The fastest first.
 
 
+def engine_name(problem: Problem) -> str:
+    """The name that results give the engine for this problem."""
+    return "single-echelon" if engine_for(problem) is SINGLE_ECHELON else "two-echelon"
+
+
 def engine_for(problem: Problem) -> Support:
     """The first of `ENGINES` that supports every feature of the problem."""
     for engine in ENGINES:

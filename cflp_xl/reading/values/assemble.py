@@ -89,7 +89,7 @@ def assemble(all_lines: Sequence[Line], options: ReadOptions, log: Log) -> Datas
     rules = read_rules(sites, plant_candidates, customers, lines, prices.unit)
     if plants and not sites_make_goods:
         check_settings(settings)
-    method, time_limit = settings.method(), settings.time_limit()
+    method, time_limit, gap = settings.method(), settings.time_limit(), settings.gap()
     # A fault in today's network or in the scenarios stops only the analyses that need them.
     today_reader, scenario_reader = reader.aside(), reader.aside()
     today = _open_today(sites, today_reader)
@@ -132,6 +132,7 @@ def assemble(all_lines: Sequence[Line], options: ReadOptions, log: Log) -> Datas
         notes=tuple(dict.fromkeys(notes)),
         method=method,
         time_limit=time_limit,
+        gap=gap,
         coordinates=coordinates,
         open_today=None if today_fault else today or None,
         scenarios=() if scenario_fault else scenarios,

@@ -83,7 +83,13 @@ def data_pages(dataset: Dataset, found: Sequence[Place] = ()) -> list[Page]:
         pages += _lane_pages("inbound", pricing.inbound, plants, sites, products)
     if pricing.direct:
         pages += _lane_pages("direct", pricing.direct, plants, customers, products)
-    pages.append(settings_page(problem.rules, dataset.method, dataset.time_limit, pricing))
+    gap: list[Value] = [
+        "Gap",
+        dataset.gap,
+        "Solve ends when its plan is proven within this share of the best.",
+    ]
+    more = [gap] if dataset.gap else []
+    pages.append(settings_page(problem.rules, dataset.method, dataset.time_limit, pricing, more))
     if dataset.scenarios:
         pages.append(_scenarios_page(dataset.scenarios, problem))
     return pages

@@ -12,6 +12,7 @@ from cflp_xl.reports.plan.costs import product_costs
 from cflp_xl.reports.plan.customers import customers_data
 from cflp_xl.reports.plan.distances import bands
 from cflp_xl.reports.plan.flows import shipments
+from cflp_xl.solvers.engines import engine_name
 
 
 def solution_data(solution: Solution, notes: Sequence[str], unit: str | None = None) -> dict[str, Any]:
@@ -27,6 +28,7 @@ def solution_data(solution: Solution, notes: Sequence[str], unit: str | None = N
     data = {
         "status": solution.status,
         "method": solution.method,
+        "engine": engine_name(problem),
         "cost": solution.cost,
         "fixed_cost": solution.fixed_cost,
         "transport_cost": solution.transport_cost,

@@ -18,6 +18,7 @@ from cflp_xl.model.wording import counted, join_names, money
 from cflp_xl.reading.dataset import Coordinates
 from cflp_xl.reports.layout.builder import FIRST_ROW, Column, Fact, PageBuilder, Table, solved_subtitle
 from cflp_xl.reports.layout.formats import COUNT, PERCENT, SECONDS, money_format, quantity_format, round_below
+from cflp_xl.reports.layout.plan_sheets import all_plan_pages
 from cflp_xl.reports.layout.styles import AMBER, GREEN, NAVY, RED, SMALL_PRINT
 from cflp_xl.reports.map.plans import map_page
 from cflp_xl.reports.plan.costs import (
@@ -77,7 +78,7 @@ def result_pages(
     subtitle = solved_subtitle(solution.problem)
     sites_today, plants_today = sites_today or (), plants_today or ()
     kinds = facilities_of(solution, sites_today, plants_today)
-    return [
+    pages = [
         _results_page(solution, kinds, subtitle, notes, unit),
         map_page(
             solution, coordinates, subtitle, unit=unit, sites_today=sites_today, plants_today=plants_today
@@ -88,6 +89,7 @@ def result_pages(
         shortfalls_page(solution, subtitle),
         moves_page(solution, subtitle),
     ]
+    return all_plan_pages(pages, subtitle)
 
 
 def network_facts(solution: Solution, unit: str | None = None) -> list[Fact]:

@@ -200,6 +200,7 @@ STATUSES = {
 SETTINGS = {
     "method": "method, solver, algorithm, solution method",
     "time limit": "time limit, timeout, solve time, time limit seconds",
+    "gap": "gap, optimality gap, mip gap",
     "min sites": "min sites, least sites, at least sites, sites min, sites at least, fewest sites",
     "max sites": """max sites, most sites, at most sites, sites max, sites at most, site limit,
         limit on sites, max open, open at most""",

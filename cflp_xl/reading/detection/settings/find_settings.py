@@ -28,7 +28,7 @@ _RATE_WORDS = words.word_set(
 _HEADERS = words.word_set("value name item key description") | _TITLES
 # Labels so common that they count only in a table of settings.
 _COMMON = {"method", "site count", "distance unit", "cost basis", "decimal mark", "time limit"}
-_COMMON |= {"must close", "open today", "objective", "period"}
+_COMMON |= {"must close", "open today", "objective", "period", "gap"}
 _MOST_SETTINGS = 50  # In one table.
 _RATE_OF_LEG = {
     "inbound": "inbound rate",

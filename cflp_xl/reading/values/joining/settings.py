@@ -18,6 +18,7 @@ _LENGTHS = {"km": 1.0, "mile": 1.0}
 _UNITS: dict[str, dict[str, float]] = {
     "time limit": dict.fromkeys(("s", "sec", "second"), 1) | dict.fromkeys(("min", "minute"), 60),
     "service level": {"%": 0.01},
+    "gap": {"%": 0.01},
     **dict.fromkeys(("max distance", "service distance", "max average distance"), _LENGTHS),
 }
 _DEFAULT_SECONDS = 10.0
@@ -130,6 +131,14 @@ class Settings:
             self.log.fault(ref, f"{wanted} is wanted")
         in_minutes = {"min", "minute"}.intersection(words.words(line.title))
         return seconds * 60 if in_minutes and ref.kind == NUMBER else seconds
+
+    def gap(self) -> float:
+        """The optimality gap at which the search ends, as a share. It is 0 unless it is set."""
+        wanted = "a share below 1, such as 1% or 0.01,"
+        gap = self.number("gap", wanted, default=0.0)
+        if gap >= 1:
+            self.log.fault(self.lines["gap"][0].first, f"{wanted} is wanted")
+        return gap
 
 
 def unit_of(line: Line | None) -> str | None:
