@@ -39,6 +39,7 @@ class Tariff(NamedTuple):
     costs: LaneValues | None = None
     distances: LaneValues | None = None
     rate: float | None = None
+    has_lane_rates: bool = False  # Whether the `costs` are each lane's distance times a rate of its own.
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,11 @@ from cflp_xl.model.network.expansion.completeness import check_completeness
 from cflp_xl.model.network.expansion.context import Context
 from cflp_xl.model.network.expansion.data import NetworkData, expand
 from cflp_xl.model.network.faults import Faults
+from cflp_xl.model.network.from_problem import Details, Naming, network_arguments
 from cflp_xl.model.network.schema import TableSchema
 from cflp_xl.model.network.settings import Settings, make_settings
 from cflp_xl.model.network.table import Table, make_table
+from cflp_xl.model.problem import Problem
 from cflp_xl.model.wording import counted
 
 
@@ -110,6 +112,17 @@ class Network:
         values |= {"warnings": tuple(faults.warnings), "notes": tuple(faults.notes)}
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    @classmethod
+    def from_problem(cls, problem: Problem) -> "Network":
+        """The network that states a `Problem`, and has the same optimum.
+
+        The sites become the first facilities, in the group Sites, and any plants follow in the group Plants.
+        A name changes only where the standard tables could not tell it from another.
+        """
+        if not isinstance(problem, Problem):
+            raise InputError(f"from_problem takes a Problem, not {problem!r}.")
+        return cls(**network_arguments(Naming(problem), Details()))
 
     @property
     def tables(self) -> dict[TableSchema, Table]:

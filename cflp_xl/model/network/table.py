@@ -132,6 +132,11 @@ def make_table(schema: TableSchema, given: Any, faults: Faults) -> Table:
     return table
 
 
+def table_of_valid_columns(schema: TableSchema, columns: Mapping[str, np.ndarray], length: int) -> Table:
+    """A table of arrays that are already as `Table` holds them. It saves checking millions of cells."""
+    return _table_of(schema, columns, length, partial(_python_cell_name, schema))
+
+
 def _cell_of(cell_name: CellNamer, column: Column, row: int) -> str:
     return cell_name(row, column.header)
 

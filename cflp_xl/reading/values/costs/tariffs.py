@@ -164,7 +164,8 @@ class Tariffs:
             costs, distances = (
                 for_each_size(table, self._sites.places, site_axis) for table in (costs, distances)
             )
-        return Tariff(costs, distances, self._rate(leg, distance_lines) if costs is None else None)
+        rate = self._rate(leg, distance_lines) if costs is None else None
+        return Tariff(costs, distances, rate, has_lane_rates=bool(rate_lines))
 
     def _distances(self, leg: str, lines: Sequence[Line]) -> LaneValues | None:
         """Read a leg's table of distances. One that nothing depends on is dropped if it has faults."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.model.network.expansion.tables.rules import OUTSIDE, Scope
+from cflp_xl.model.service import is_within
 from cflp_xl.solvers.general.check.activity import Activity
 
 
@@ -102,7 +103,7 @@ def _share_served(activity: Activity, scope: Scope) -> Floats:
     """A unit whose amount differs between facilities counts at its greatest, since demand has no facility."""
     data = activity.data
     amounts = data.units.amounts[scope.unit].max(axis=0)
-    too_far = activity.distance > scope.within_distance
+    too_far = ~is_within(np.nan_to_num(activity.distance), scope.within_distance)
     near = np.where(too_far, 0.0, activity.quantity * amounts[activity.product])
     customer, product, period = np.nonzero(data.demand.quantity)
     wanted = data.demand.quantity[customer, product, period] * amounts[product]

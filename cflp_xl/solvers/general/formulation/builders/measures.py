@@ -7,6 +7,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Floats, Ints, totals
 from cflp_xl.model.network.expansion.tables.rules import OUTSIDE, Scope
+from cflp_xl.model.service import is_within
 from cflp_xl.solvers.general.formulation.arcs import Arcs
 from cflp_xl.solvers.general.formulation.builders.facilities import only_if_open, opening_terms
 from cflp_xl.solvers.general.formulation.program import Keys, Term, Tier
@@ -150,7 +151,7 @@ def demand_within(model: Variables, scope: Scope) -> Floats:
 def served(model: Variables, scope: Scope) -> Expression:
     """The share of the demand that is delivered, within the distance if one is given."""
     arcs, columns, total = _arcs_within(model, scope, by_arrival=True)
-    near = ~(arcs.at(model.data.lanes.distance) > scope.within_distance)
+    near = is_within(np.nan_to_num(arcs.at(model.data.lanes.distance)), scope.within_distance)
     amounts = model.data.units.amounts[scope.unit].max(axis=0)[arcs.product]
     near &= amounts > 0
     shares = amounts[near] / demand_within(model, scope)[total[near]]
