@@ -6,12 +6,14 @@ import pytest
 from cflp_xl import InfeasibleError, Rules, read, solve
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.mark.parametrize("number", range(2))
 def test_the_python_examples_hold(number):
-    example = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)[number]
+    example = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text("utf-8"), re.S
+    )[number]
     names = {}
     exec(example, names)
     assert names["plan"].status == "optimal"
@@ -33,7 +35,10 @@ def test_ci_runs_the_test_command_of_the_readme():
 
 
 def test_the_worked_example_has_the_figures_of_the_sample():
-    problem, text = read(ROOT / "workbook/CFLP.xlsm"), (ROOT / "docs/example.md").read_text("utf-8")
+    problem, text = (
+        read(ROOT / "workbook/CFLP.xlsm"),
+        (ROOT / "docs/tutorials/first-plan.md").read_text("utf-8"),
+    )
     with_lyon = problem.replace(rules=Rules(must_open=[problem.sites.index("Lyon")]))
     for plan in solve(problem), solve(problem, "both"), solve(with_lyon):
         assert f"{plan.cost:,.0f}" in text

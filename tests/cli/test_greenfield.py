@@ -88,7 +88,7 @@ def test_a_new_workbook_takes_real_costs_and_solves(cflp):
 
 
 def test_the_manuals_example_holds():
-    manual = (Path(__file__).parents[2] / "docs/greenfield.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs/how-to/greenfield.md").read_text("utf-8")
     names = {}
     exec(*re.findall(r"```python\n(.*?)```", manual, re.S), names)
     assert names["centres"].cost == pytest.approx(20)

@@ -34,7 +34,7 @@ def tables(text):
 
 EXAMPLES = {
     part.partition("\n")[0]: tables(part)
-    for part in section("layouts.md", "Accepted layouts").split("### ")[1:]
+    for part in section("reference/layouts.md", "Accepted layouts").split("### ")[1:]
 }
 
 
@@ -44,7 +44,7 @@ def test_each_layout_holds_the_same_problem(example):
 
 
 def test_each_listed_setting_is_known():
-    (table,) = tables(section("rules.md", "Settings"))
+    (table,) = tables(section("reference/rules.md", "Settings"))
     labels = [label for line in table.splitlines()[1:] for label in line.partition("|")[0].split(",")]
     assert len(labels) > 15
     assert [label for label in labels if setting_named(label.strip()) is None] == []
@@ -53,20 +53,21 @@ def test_each_listed_setting_is_known():
 def test_both_ways_to_give_sizes_agree():
     rest = "\n\n".join(EXAMPLES["Separate tables"][1:])
     first, second = (
-        read(table, Rest=rest).problem for table in tables(section("rules.md", "Several sizes for a site"))
+        read(table, Rest=rest).problem
+        for table in tables(section("reference/rules.md", "Several sizes for a site"))
     )
     assert by_name(first) == by_name(second)
     assert first.sites == ("Leeds (Low)", "Leeds (High)", "Lyon (Low)")
 
 
 def test_the_scenarios_are_read():
-    (table,) = tables(section("rules.md", "Scenarios"))
+    (table,) = tables(section("reference/rules.md", "Scenarios"))
     growth, _, fire = read(EXAMPLES["One block"][0], Scenarios=table).scenarios
     assert (growth.demand, fire.capacity, fire.closed) == (20, -10, (0, 1))
 
 
 def test_each_listed_role_is_known():
-    (table,) = tables(section("layouts.md", "Roles"))
+    (table,) = tables(section("reference/layouts.md", "Roles"))
     roles = re.findall(r"`(.*?)`", table)
     assert len(roles) > 25
     assert [role_named(role, "") for role in roles] == roles

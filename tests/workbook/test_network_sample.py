@@ -49,7 +49,10 @@ def test_todays_plants_and_a_closed_one_may_be_named_at_the_command_line(tmp_pat
 
 
 def test_the_manual_has_its_figures():
-    sample, text = network_sample(), (Path(__file__).parents[2] / "docs/network.md").read_text("utf-8")
+    sample, text = (
+        network_sample(),
+        (Path(__file__).parents[2] / "docs/tutorials/plants-and-products.md").read_text("utf-8"),
+    )
     problem, rules = sample.problem, sample.problem.rules
     today = compare_today(problem, sample.open_today, open_plants=sample.plants_today)
     best = today.best

@@ -166,7 +166,7 @@ def _check_defender() -> Finding:
         ).stdout.decode(errors="replace")
     except (OSError, subprocess.SubprocessError):
         return Finding(
-            "Defender", 'Not checked. If a click says "Permission denied", see docs/troubleshooting.md'
+            "Defender", 'Not checked. If a click says "Permission denied", see docs/how-to/troubleshooting.md'
         )
     rules, _, actions = answer.lower().partition("/")
     enforced = {
