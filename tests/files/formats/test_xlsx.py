@@ -160,7 +160,7 @@ def test_more_cells_or_lanes_than_the_limits_are_refused(path, monkeypatch):
 def test_a_matrix_of_too_many_lanes_is_refused_before_it_is_parsed(path, monkeypatch):
     book_of(Data="\n".join([" | ".join("1" * 30)] * 3)).save(path)
     rewrite(path, lambda name, content: content.replace(b"<v>1<", b"<v>no number<"))
-    monkeypatch.setattr("cflp_xl.cells.limits.MOST_LANES", 50)
+    monkeypatch.setattr("cflp_xl.cells.limits._MOST_MATRIX_CELLS", 50)
     monkeypatch.setattr("cflp_xl.files.formats.xlsx._LARGE_SHEET_BYTES", 0)
     with pytest.raises(InputError, match="90 cells"):
         load(path)
