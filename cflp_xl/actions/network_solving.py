@@ -6,12 +6,14 @@ from cflp_xl.model import Interrupted, Reporter
 from cflp_xl.model.network import Plan
 from cflp_xl.reading.standard.dataset import NetworkDataset
 from cflp_xl.reports.network.json_data import plan_data
+from cflp_xl.reports.network.map import map_period
 from cflp_xl.reports.network.pages import plan_pages
 from cflp_xl.reports.network.text import plan_summary, plan_text
 
 
 def solve(dataset: NetworkDataset, progress: Reporter | None = None) -> Outcome:
     """Solve a network by the method, and to the gap, that its settings name."""
+    map_period(dataset.network)  # A mistyped period is refused before the search, and not after it.
     try:
         plan = solvers.solve(dataset.network, dataset.method, dataset.time_limit, progress=progress)
     except Interrupted as stop:

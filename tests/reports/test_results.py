@@ -94,7 +94,8 @@ def test_shortfalls_are_listed_and_counted_in_the_total():
 def test_sheets_that_do_not_apply_only_wipe_earlier_ones():
     made = result_pages(plan(), (), None)
     assert tuple(page.name for page in made) == PAGES
-    assert [page.name for page in made if page.if_present] == ["CFLP Map", "CFLP Inbound", "CFLP Shortfalls"]
+    written = [page.name for page in made if not page.if_present]
+    assert written == ["CFLP Results", "CFLP Customers", "CFLP Flows", "CFLP Moves"]
 
 
 def test_a_plan_with_no_open_site_has_no_empty_chart():

@@ -45,13 +45,15 @@ class FlatList:
         if always or values[np.isfinite(values)].any():
             self.columns[Column(header, number_format)] = values.tolist()
 
-    def add_amounts(self, header: str, values: Floats, *, always: bool = False) -> None:
-        """Add a column of quantities or sums of money."""
-        self.add_numbers(header, values, amount_format(values), always=always)
+    def add_amounts(
+        self, header: str, values: Floats, *, always: bool = False, like: Floats | None = None
+    ) -> None:
+        """Add a column of quantities or sums of money. With `like`, it is rounded as those values are."""
+        self.add_numbers(header, values, amount_format(values if like is None else like), always=always)
 
-    def add_rates(self, header: str, values: Floats) -> None:
+    def add_rates(self, header: str, values: Floats, *, always: bool = False) -> None:
         """Add a column of money per unit, which keeps its decimals."""
-        self.add_numbers(header, values, money_format(_largest(values)))
+        self.add_numbers(header, values, money_format(_largest(values)), always=always)
 
     def rows(self, most: int) -> Iterator[tuple[Value, ...]]:
         """Yield the first `most` rows."""

@@ -13,9 +13,10 @@ from cflp_xl.cells.printing import LOWEST_ROW_HEIGHT
 from cflp_xl.model.network import Plan
 from cflp_xl.model.wording import counted, join_names, number
 from cflp_xl.reports.layout.builder import Fact, PageBuilder, Table
-from cflp_xl.reports.layout.formats import SERVICE_LEVEL, rounded_money_format
+from cflp_xl.reports.layout.formats import COUNT, SERVICE_LEVEL, rounded_money_format
 from cflp_xl.reports.layout.styles import AMBER, BLUE, GREEN, NAVY, RED, SMALL_PRINT, WARNING
 from cflp_xl.reports.layout.text import shown
+from cflp_xl.reports.network.constraints import CONSTRAINT_VALUES, broken_constraints
 from cflp_xl.reports.network.costs import add_cost_by_kind, add_period_totals, is_discounted
 from cflp_xl.reports.network.lists import SHORTFALLS
 from cflp_xl.reports.network.timeline import change_sentences
@@ -93,6 +94,9 @@ def _outcome_facts(plan: Plan) -> Iterator[Fact]:
         yield Fact("Demand served", share, SERVICE_LEVEL, f"{customers} short: see {SHORTFALLS}.", RED)
     elif demand.may_go_short.any():
         yield Fact("Demand served", 1.0, SERVICE_LEVEL, "All demand is met.")
+    if broken := broken_constraints(plan):
+        remark = f"{join_names(broken, most=3)}, at a penalty: see {CONSTRAINT_VALUES}."
+        yield Fact("Constraints broken", len(broken), COUNT, remark, RED)
     if plan.co2:
         yield Fact("CO2", plan.co2, rounded_money_format([plan.co2]), "From transport and production.")
 

@@ -4,6 +4,7 @@ from cflp_xl.cells.page import PREFIX
 from cflp_xl.model.network import Plan
 from cflp_xl.model.wording import counted, money
 from cflp_xl.reports.layout.builder import PageBuilder
+from cflp_xl.reports.network.constraints import constraint_list
 from cflp_xl.reports.network.costs import add_cost_by_kind, add_period_totals
 from cflp_xl.reports.network.lists import (
     facility_list,
@@ -34,7 +35,7 @@ def plan_text(plan: Plan) -> str:
     add_cost_by_kind(builder, plan)
     add_period_totals(builder, plan)
     too_long = []
-    for make_list in (facility_list, flow_list, production_list, stock_list, shortfall_list):
+    for make_list in (facility_list, constraint_list, flow_list, production_list, stock_list, shortfall_list):
         flat_list = make_list(plan)
         title = flat_list.sheet.removeprefix(PREFIX)
         if len(flat_list) > _MOST_ROWS:

@@ -12,16 +12,8 @@ def measure(activity: Activity, scope: Scope) -> Floats:
     """Each total of a scope. A share of no demand, and an average of no deliveries, is NaN."""
     data, decisions = activity.data, activity.decisions
     amounts = data.units.amounts[scope.unit]
-    if scope.measure == "flow":
-        return _of_shipments(activity, scope, activity.quantity * amounts[activity.origin, activity.product])
-    if scope.measure == "production":
-        processes = data.processes
-        made = decisions.production * amounts[processes.facility, processes.product, None]
-        return _of_processes(activity, scope, made)
-    if scope.measure == "stock":
-        facility, product, period = np.nonzero(decisions.stock)
-        held = decisions.stock[facility, product, period] * amounts[facility, product]
-        return _add_up(scope, held, origins=facility, products=product, periods=period)
+    if scope.measure in ("flow", "production", "stock"):
+        return _sums(scope, *contributions(activity, scope))
     if scope.measure in ("open", "opening cost"):
         values = decisions.open.astype(float) if scope.measure == "open" else activity.opening_costs
         option, period = np.nonzero(values)
@@ -42,6 +34,27 @@ def measure(activity: Activity, scope: Scope) -> Floats:
     return _ratio(travelled, _of_shipments(activity, scope, counted, by_arrival=True))
 
 
+def contributions(activity: Activity, scope: Scope) -> tuple[Ints, Floats]:
+    """For a scope of flow, production or stock: the total that each entry adds to, and how much it adds.
+
+    The entries are the shipments, or else the production or the stock above 0, in the order of `np.nonzero`.
+    """
+    data, decisions = activity.data, activity.decisions
+    if scope.measure == "flow":
+        quantity, indices = activity.quantity, _shipment_indices(activity)
+    elif scope.measure == "production":
+        process, period = np.nonzero(decisions.production)
+        quantity = decisions.production[process, period]
+        facility, product = data.processes.facility[process], data.processes.product[process]
+        indices = {"origins": facility, "products": product, "periods": period}
+    else:
+        facility, product, period = np.nonzero(decisions.stock)
+        quantity = decisions.stock[facility, product, period]
+        indices = {"origins": facility, "products": product, "periods": period}
+    amounts = data.units.amounts[scope.unit, indices["origins"], indices["products"]]
+    return _total_of_entries(scope, len(quantity), **indices), quantity * amounts
+
+
 def _total_of_entries(scope: Scope, count: int, **indices: Ints) -> Ints:
     """The total to which each entry belongs, or OUTSIDE. `indices` are named for the scope's splits."""
     total, outside = np.zeros(count, np.int64), np.zeros(count, bool)
@@ -57,7 +70,10 @@ def _total_of_entries(scope: Scope, count: int, **indices: Ints) -> Ints:
 
 
 def _add_up(scope: Scope, values: Floats, **indices: Ints) -> Floats:
-    total = _total_of_entries(scope, len(values), **indices)
+    return _sums(scope, _total_of_entries(scope, len(values), **indices), values)
+
+
+def _sums(scope: Scope, total: Ints, values: Floats) -> Floats:
     sums = np.zeros(int(np.prod(scope.shape)))
     np.add.at(sums, total[total != OUTSIDE], values[total != OUTSIDE])
     return sums
