@@ -119,6 +119,7 @@ def _solve_network(
         raise InputError(f"solve takes a Problem or a Network, not {network!r}.")
     if not isinstance(start, Plan | None):
         raise InputError(f"For a network, start must be an earlier Plan, not {start!r}.")
+    network.require_complete()
     settings = network.settings
     options = SolveOptions(
         method=check_method(settings.method if method is _AUTO else method),

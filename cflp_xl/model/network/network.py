@@ -1,10 +1,12 @@
 """A supply network, stated in the standard tables."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
 from cflp_xl.model.errors import InputError
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.network import schema
 from cflp_xl.model.network.change import Change
 from cflp_xl.model.network.expansion.completeness import check_completeness
@@ -32,6 +34,9 @@ class Network:
             lanes=[{"From": "Facilities", "To": "Customers", "Unit cost": 1}],
             demand={"Customer": ["Hull", "Ripon"], "Demand": [30, 20]},
         )
+
+    A network with shipments may still lack its lanes and its production. Freight rates can then be fitted to
+    its invoices, but it cannot be solved.
 
     Args:
         facilities: The suppliers, plants, hubs and depots. It is required.
@@ -104,7 +109,8 @@ class Network:
         except InputError as too_large:
             faults.add(str(too_large))
         else:
-            check_completeness(context, data)
+            if len(tables[schema.LANES]):
+                check_completeness(context, data)
             _require_changes_applied(context)
         faults.raise_any()
         values: dict[str, Any] = {table.argument: tables[table] for table in schema.TABLES}
@@ -133,6 +139,29 @@ class Network:
             if len(getattr(self, table.argument))
         }
 
+    @property
+    def missing_tables(self) -> list[TableSchema]:
+        """The tables that it needs before it can be solved. Only a network with shipments can lack any."""
+        return _missing_tables({table: getattr(self, table.argument) for table in schema.TABLES})
+
+    def require_complete(self) -> None:
+        """Raise an InputError if a table that solving needs is missing."""
+        messages = [_missing_table_message(table) for table in self.missing_tables]
+        if schema.LANES in self.missing_tables:
+            hint = command_line_hint("cflp baseline INPUT")
+            messages.append(f"To fit rows of Lanes to the invoices in Shipments, click Baseline{hint}.")
+        if messages:
+            raise InputError("\n".join(messages))
+
+    def with_data(self, data: NetworkData) -> "Network":
+        """A copy with other expanded values, for a study that the tables cannot state.
+
+        Nothing is validated, and its tables no longer describe it. So only the general engine may solve it.
+        """
+        altered = copy(self)
+        object.__setattr__(altered, "data", data)
+        return altered
+
     def replace(self, **arguments: Any) -> "Network":
         """A validated copy with some arguments replaced."""
         current: dict[str, Any] = {table.argument: rows for table, rows in self.tables.items()}
@@ -159,18 +188,29 @@ class Network:
         return f"Network({self.size})"
 
 
-def _require_tables(context: Context) -> None:
-    """Stop at once if a needed table is missing, since every name in the others would then be a fault."""
-    tables, faults = context.tables, context.faults
+def _missing_tables(tables: Mapping[TableSchema, Table]) -> list[TableSchema]:
+    """The required tables that are empty, and for which nothing else stands in."""
     stand_ins = {
         schema.DEMAND: len(tables[schema.SHIPMENTS]) > 0,
         schema.PRODUCTION: bool(tables[schema.INVENTORY].filled("Initial stock").any()),
     }
-    missing = [
+    return [
         table for table in tables if table.required and not len(tables[table]) and not stand_ins.get(table)
     ]
+
+
+def _missing_table_message(table: TableSchema) -> str:
+    return f"The table {table.name} is missing or empty. {table.help} Add it, with at least one row."
+
+
+def _require_tables(context: Context) -> None:
+    """Stop at once if a needed table is missing, since every name in the others would then be a fault."""
+    tables, faults = context.tables, context.faults
+    has_history = len(tables[schema.SHIPMENTS]) > 0
+    may_wait = (schema.LANES, schema.PRODUCTION) if has_history else ()
+    missing = [table for table in _missing_tables(tables) if table not in may_wait]
     for table in missing:
-        faults.add(f"The table {table.name} is missing or empty. {table.help} Add it, with at least one row.")
+        faults.add(_missing_table_message(table))
     for names, table in (
         (context.names.facilities, schema.FACILITIES),
         (context.names.customers, schema.DEMAND),
@@ -180,7 +220,7 @@ def _require_tables(context: Context) -> None:
             faults.add(f"{table.name} names no {names.noun}. Type a name in its column {names.noun.title()}.")
     if missing:
         faults.raise_any()
-    if not tables[schema.DEMAND].filled("Demand").any() and not stand_ins[schema.DEMAND]:
+    if not tables[schema.DEMAND].filled("Demand").any() and not has_history:
         faults.add(
             "Demand gives no quantity. Add the column Demand to it, and type what each customer needs."
         )

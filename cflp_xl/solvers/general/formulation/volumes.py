@@ -93,6 +93,9 @@ def _thresholds(data: NetworkData) -> Floats:
         amounts = amounts * lanes.totals.set_products[product_set]
         total += _quantity_for(minimum[lane, product_set, period, None], amounts).sum(axis=0)
 
+    if lanes.held_flow is not None:
+        total += lanes.held_flow[lanes.destination < facility_count].sum(axis=(0, 2))
+
     for constraint in data.constraints:
         if constraint.minimum > 0:
             total += _quantity_within(data, constraint.scope, constraint.minimum)

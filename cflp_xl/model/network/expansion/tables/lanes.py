@@ -60,6 +60,7 @@ class Lanes:
     co2: Floats
     unit: Ints
     totals: LaneTotals
+    held_flow: Floats | None = None  # What must be shipped at least. No table gives it, but a baseline does.
 
     def __len__(self) -> int:
         return len(self.origin)

@@ -21,6 +21,7 @@ BUILDERS = (
     demand.single_sourcing,
     lanes.tariffs,
     lanes.lane_totals,
+    lanes.held_flows,
     rules.carbon_price,
     rules.constraints,
     rules.step_costs,

@@ -43,6 +43,22 @@ def lane_totals(model: Variables) -> None:
         sums.add_loads()
 
 
+def held_flows(model: Variables) -> None:
+    """A baseline holds the flows of the shipment history.
+
+    sum of x[a] over the states of its origin >= the held flow, for each lane, product and period
+    """
+    names, held, arcs = model.data.names, model.data.lanes.held_flow, model.arcs
+    if held is None:
+        return
+    lane, product, period = np.nonzero(held)
+    keys = [*model.lane_keys(lane), (names.products.names, product), (names.periods.names, period)]
+    rows = np.ravel_multi_index((arcs.lane, arcs.product, arcs.period), held.shape)
+    model.program.rows(
+        "held_flow", keys, among(held.ravel() > 0, rows, model.flow, 1.0), lower=held[lane, product, period]
+    )
+
+
 class _LaneSums:
     """The sums of flow for one set of products: one for each lane and period that has a total."""
 
