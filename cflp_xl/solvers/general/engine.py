@@ -11,7 +11,7 @@ from cflp_xl.model.wording import percent
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.finishing import INTERRUPTED_NOTE, out_of_time_error
 from cflp_xl.solvers.general import search
-from cflp_xl.solvers.general.finishing import checked_plan
+from cflp_xl.solvers.general.finishing import OUT_OF_TIME_NOTE, checked_plan
 from cflp_xl.solvers.general.formulation import Formulation
 from cflp_xl.solvers.general.objectives import Minimiser, best_level
 from cflp_xl.solvers.general.search.limits import Limits
@@ -110,4 +110,4 @@ def _why_it_ended(plan: Plan, options: SolveOptions, clock: Clock, level_is_prov
         return []
     if plan.gap is not None and plan.gap <= options.gap:
         return [f"The search ended when the plan was proven to be within {percent(options.gap)} of the best."]
-    return ["The time ran out before the plan was proven optimal. A higher Time limit may find a better one."]
+    return [OUT_OF_TIME_NOTE]

@@ -5,6 +5,9 @@ import numpy as np
 from cflp_xl.model.network import Decisions, Network, Plan
 from cflp_xl.solvers.general.check import circle_warnings, find_violations, keep_accounts
 
+OUT_OF_TIME_NOTE = (
+    "The time ran out before the plan was proven optimal. A higher Time limit may find a better one."
+)
 _COST_TOLERANCE = 1e-6  # Relative. By more than this, the solver's cost and the check's must not differ.
 
 
