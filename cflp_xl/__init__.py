@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from cflp_xl.analysis.what_ifs import cost_by_service as cost_by_service
     from cflp_xl.analysis.what_ifs import cost_by_site_count as cost_by_site_count
     from cflp_xl.analysis.what_ifs import explain as explain
+    from cflp_xl.excel.setup.templates import make_workbook as make_workbook
     from cflp_xl.files.read import read as read
     from cflp_xl.files.read import read_greenfield as read_greenfield
     from cflp_xl.model import InfeasibleError as InfeasibleError
@@ -69,6 +70,7 @@ _MODULE_OF = {
     "efficiency": "model",
     "explain": "analysis.what_ifs",
     "generate": "analysis.generate",
+    "make_workbook": "excel.setup.templates",
     "place_sites": "analysis.greenfield.placing",
     "read": "files.read",
     "read_greenfield": "files.read",

@@ -16,7 +16,8 @@ from typing import Any
 from cflp_xl.cells.page import PREFIX
 
 # The groups of buttons, on the sheet Start and on the ribbon.
-PLAN, WHAT_IF, PAPER_METHODS, PAPER_STUDY = "Plan", "What if", "The paper's methods", "The paper's study"
+PLAN, WHAT_IF, DATA = "Plan", "What if", "Workbook"
+PAPER_METHODS, PAPER_STUDY = "The paper's methods", "The paper's study"
 
 
 @dataclass(frozen=True)
@@ -196,6 +197,13 @@ _ENTRIES = (
             "Each row of Scenarios, side by side.",
         ),
         Command("solve several scenarios, and show them side by side", (_SCENARIO,)),
+    ),
+    Action(
+        "new",
+        (),  # It writes the sheets of inputs, which a failure must leave alone.
+        {"Source": "new_problem.from_button"},
+        Button(DATA, "New problem", "CflpNew", "FileNew", "An empty problem of any size. It asks first."),
+        reader=None,
     ),
     Action(
         "method1",

@@ -1,48 +1,36 @@
-"""The buttons, and where each one stands. The Start sheet and the add-in's ribbon show the same ones.
+"""The buttons, and where each one stands in a workbook. The add-in's ribbon shows them all.
 
 All but two come from the registry of actions. Stop and Check set-up run no action on the planner's data.
 """
 
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from cflp_xl.registry import PAPER_METHODS, PAPER_STUDY, PLAN, WHAT_IF, Button, buttons_in
+from cflp_xl.registry import ACTIONS, DATA, PAPER_METHODS, PAPER_STUDY, PLAN, WHAT_IF, Button, buttons_in
 
 _STOP = Button(PLAN, "Stop", "CflpStop", "MacroRecorderStop", "Ends a long solve, and keeps its best plan.")
 _CHECK = Button(
-    PLAN, "Check set-up", "CflpCheck", "AcceptInvitation", "Tests the installation, and says how to fix it."
+    DATA, "Check set-up", "CflpCheck", "AcceptInvitation", "Tests the installation, and says how to fix it."
 )
 GROUPS = {
-    PLAN: (*buttons_in(PLAN), _STOP, _CHECK),
+    PLAN: (*buttons_in(PLAN), _STOP),
     WHAT_IF: buttons_in(WHAT_IF),
+    DATA: (*buttons_in(DATA), _CHECK),
     PAPER_METHODS: buttons_in(PAPER_METHODS),
     PAPER_STUDY: buttons_in(PAPER_STUDY),
 }
+_BY_ACTION = {name: action.button for name, action in ACTIONS.items() if action.button} | {"stop": _STOP}
 
-WIDTH, HEIGHT, GAP, TOP_MARGIN = 128, 28, 6, 4  # Of a button, in pixels.
+WIDTH, HEIGHT, GAP, TOP_MARGIN = 128, 26, 6, 3  # Of a button, in pixels.
 
-# The row and column of each group's heading on Start. The lower groups leave room for the upper ones.
-_UPPER_ROW = 7
-_LOWER_ROW = _UPPER_ROW + max(len(GROUPS[PLAN]), len(GROUPS[WHAT_IF])) + 2
-START_HEADINGS = {
-    PLAN: (_UPPER_ROW, 2),
-    WHAT_IF: (_UPPER_ROW, 5),
-    PAPER_METHODS: (_LOWER_ROW, 2),
-    PAPER_STUDY: (_LOWER_ROW, 5),
-}
-
-# The macros of the buttons that stand beside the title of each input sheet.
-_BESIDE_TITLES = {
-    "Inputs": ("CflpSolve", "CflpGreenfield", "CflpStop"),
-    "Settings": ("CflpSolve", "CflpGreenfield", "CflpStop"),
-    "Plants": ("CflpSolve", "CflpStop"),
-    "Depots": ("CflpSolve", "CflpStop"),
-    "Scenarios": ("CflpScenarios",),
-    "Study": ("CflpGenerate", "CflpExperiment"),
-}
+FIRST_HEADING_ROW = 7
+LEFT_COLUMN, RIGHT_COLUMN = 2, 5
+# The groups on Start, from top to bottom in each of its two columns.
+_START_COLUMNS = {LEFT_COLUMN: (PLAN, DATA, PAPER_METHODS), RIGHT_COLUMN: (WHAT_IF, PAPER_STUDY)}
 
 
 class Place(NamedTuple):
-    """Where a button stands: `offset` pixels to the right of a cell's corner. Cells count from 0."""
+    """Where a button stands: `offset` pixels to the right of a cell's corner. Cells count from 1."""
 
     sheet: str
     row: int
@@ -51,19 +39,28 @@ class Place(NamedTuple):
     button: Button
 
 
-def _places() -> list[Place]:
-    """List every button on Start, and then those beside the titles of other sheets."""
+def start_places(without: Collection[str]) -> list[Place]:
+    """Lay out the buttons of Start, but for those of the actions `without`.
+
+    Each group leaves a row above it for its heading, and a blank row below.
+    """
+    left_out = [_BY_ACTION.get(action) for action in without]
     places = []
-    for group, (heading_row, heading_column) in START_HEADINGS.items():
-        # Counted from 0, the row below the heading has the number that the heading has when counted from 1.
-        for row, button in enumerate(GROUPS[group], heading_row):
-            places.append(Place("Start", row, heading_column - 1, GAP, button))
-    by_macro = {place.button.macro: place.button for place in places}
-    for sheet, macros in _BESIDE_TITLES.items():
-        for position, macro in enumerate(macros):
-            offset = GAP + position * (WIDTH + GAP)
-            places.append(Place(sheet, row=0, column=1, offset=offset, button=by_macro[macro]))
+    for column, groups in _START_COLUMNS.items():
+        heading_row = FIRST_HEADING_ROW
+        for group in groups:
+            buttons = [button for button in GROUPS[group] if button not in left_out]
+            for row, button in enumerate(buttons, heading_row + 1):
+                places.append(Place("Start", row, column, GAP, button))
+            if buttons:
+                heading_row += len(buttons) + 2
     return places
 
 
-PLACES = _places()
+def title_places(actions: Mapping[str, tuple[str, ...]], column: int) -> list[Place]:
+    """Lay out the buttons beside the titles of sheets, from `column` on. `actions` has each sheet's."""
+    return [
+        Place(sheet, 1, column, GAP + position * (WIDTH + GAP), _BY_ACTION[action])
+        for sheet, names in actions.items()
+        for position, action in enumerate(name for name in names if name in _BY_ACTION)
+    ]

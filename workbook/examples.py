@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_range
 from cflp_xl.actions.formulas import FUNCTIONS, evaluate
 from cflp_xl.cells.grid import Grid
 from cflp_xl.cells.page import Box, Page, Style, Value
-from cflp_xl.reports.layout.styles import ENTRY, HEADER, LABEL, NOTE, TITLE
+from cflp_xl.reports.layout.styles import DIAGNOSTIC_TAB, ENTRY, HEADER, LABEL, NOTE, TITLE
 from workbook.painting import add_page, cell_format, write, zero_based
 
 _SHEET = "Examples"
@@ -42,6 +42,7 @@ _RESULT = Style("#,##0", fill="F2F2F2", align="right")
 def add_examples(book: Workbook) -> None:
     """Add the sheet Examples: a small problem, and below it each formula with its help and its answer."""
     page = Page(_SHEET, list(_DATA_ROWS), widths={1: 16, **dict.fromkeys(range(2, 9), 12)}, heights={1: 30})
+    page.tab_colour = DIAGNOSTIC_TAB
     page.styles = [
         (Box(1, 1, 1, 1), TITLE),
         (Box(2, 1, 3, 1), NOTE),

@@ -1,10 +1,11 @@
 """Collects the modules of the VBA project: those in vba/, xlwings' own, and those made from our lists."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from cflp_xl.actions.formulas import FUNCTIONS
 from cflp_xl.registry import ACTIONS
-from workbook.buttons import HEIGHT, PLACES, TOP_MARGIN, WIDTH
+from workbook.buttons import HEIGHT, TOP_MARGIN, WIDTH, Place
 from workbook.xlwings_module import xlwings_module
 
 _SOURCES = Path(__file__).parent / "vba"
@@ -13,14 +14,14 @@ _POINTS_PER_PIXEL = 0.75
 _LONGEST_HELP = 255
 
 
-def modules(add_in: bool) -> dict[str, str]:
-    """Return the source of each module by its name, for the add-in or for a workbook."""
+def modules(add_in: bool, places: Sequence[Place] = ()) -> dict[str, str]:
+    """Return the source of each module by its name, for the add-in or for a workbook with these buttons."""
     sources = {path.stem: path.read_text("ascii") for path in sorted(_SOURCES.glob("*.bas"))}
     if not add_in:
         del sources["CflpRibbon"]
     sources["CflpButtons"] += _action_macros(hand_written=sources["CflpButtons"])
     sources["CflpFormulas"] = _formulas_module()
-    sources["CflpPlaces"] = _places_module()
+    sources["CflpPlaces"] = _places_module(places)
     sources["xlwings"] = xlwings_module()
     return {name: source.replace("\n", "\r\n") for name, source in sources.items()}
 
@@ -61,7 +62,7 @@ def _formulas_module() -> str:
     return "\n".join(lines)
 
 
-def _places_module() -> str:
+def _places_module(places: Sequence[Place]) -> str:
     """Write the list from which vba/CflpCalcButtons.bas makes the buttons again in LibreOffice."""
     lines = [
         "' Made by workbook/macros.py from workbook/buttons.py.",
@@ -69,14 +70,15 @@ def _places_module() -> str:
         "Option Private Module",
         "",
         "Public Function ButtonPlaces() As Variant",
-        f"    Dim found(1 To {len(PLACES)}) As Variant",
     ]
-    for number, (sheet, row, column, offset, button) in enumerate(PLACES, 1):
+    if places:
+        lines.append(f"    Dim found(1 To {len(places)}) As Variant")
+    for number, (sheet, row, column, offset, button) in enumerate(places, 1):
         pixels = offset, TOP_MARGIN, WIDTH, HEIGHT
         points = ", ".join(f"{_POINTS_PER_PIXEL * length:g}" for length in pixels)
         labels = f'{_vba_string(button.caption)}, "{button.macro}"'
-        lines.append(f'    found({number}) = Array("{sheet}", {row}, {column}, {points}, {labels})')
-    return "\n".join([*lines, "    ButtonPlaces = found", "End Function", ""])
+        lines.append(f'    found({number}) = Array("{sheet}", {row - 1}, {column - 1}, {points}, {labels})')
+    return "\n".join([*lines, f"    ButtonPlaces = {'found' if places else 'Array()'}", "End Function", ""])
 
 
 def _vba_string(text: str) -> str:

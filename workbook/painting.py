@@ -31,6 +31,8 @@ def add_page(book: Workbook, page: Page) -> Worksheet:
         sheet.data_validation(
             *zero_based(box), {"validate": "list", "source": f"={name}", "show_error": False}
         )
+    if any(isinstance(value, str) and value.isdecimal() for row in page.rows for value in row):
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # A period such as 2027 is a name.
     formats: dict[tuple[int, int], Format] = {}
     for box, style in page.styles:
         top, left, bottom, right = zero_based(box)

@@ -1,6 +1,5 @@
-"""Builds the sheets of CFLP.xlsm and CFLP-network.xlsm."""
+"""Builds the sheets of the three workbooks, other than Start and Examples."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -8,24 +7,26 @@ from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from cflp_xl.actions.study_settings import FIELDS
-from cflp_xl.cells.page import Box, Page, Style
-from cflp_xl.cells.template import DETECTED_FORMAT, FORMAT_NAME
+from cflp_xl.cells.page import LISTS, Box, Page
 from cflp_xl.model.rules import OBJECTIVES
-from cflp_xl.registry import PAPER_METHODS, PAPER_STUDY
+from cflp_xl.registry import ACTIONS
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, SETTINGS, input_page, settings_page
+from cflp_xl.reports.inputs.standard_tables import standard_pages
 from cflp_xl.reports.layout.styles import ENTRY, HEADER, INPUT_TAB, LABEL, NOTE, TITLE
 from cflp_xl.reports.studies.greenfield_inputs import greenfield_settings
 from cflp_xl.solvers import METHODS
-from workbook.buttons import GROUPS, HEIGHT, PLACES, START_HEADINGS, TOP_MARGIN, WIDTH
+from workbook.buttons import Place, start_places, title_places
 from workbook.examples import add_examples
 from workbook.network_sample import network_sample
 from workbook.painting import add_page, zero_based
 from workbook.sample import SCENARIOS, sample
+from workbook.standard_sample import standard_sample
+from workbook.start import add_start
 
 _LAST_STEP = "{}. Click Solve. The plan appears on new sheets, which stay readable without Python."
 _STEPS = (
-    "1. On Inputs, type over the sample: a row per site, a column per customer, and costs per unit.",
+    "1. Type over the sample on Inputs, or click New problem. A row is a site, and a column a customer.",
     _LAST_STEP.format(2),
     "No sites yet? Delete the sheet Inputs, list Town and Demand on a new sheet, and click Greenfield.",
 )
@@ -34,6 +35,20 @@ _NETWORK_STEPS = (
     "2. On Settings, give the rates that price the lanes from the coordinates, and the service target.",
     _LAST_STEP.format(3),
 )
+_STANDARD_STEPS = (
+    "1. The yellow tabs hold five years of a maker of water heaters. Change them, or click New problem.",
+    "2. Only Facilities, Production, Lanes and Demand are needed. In them, a blank name means all.",
+    _LAST_STEP.format(3),
+)
+# The actions whose buttons stand beside the title of each sheet, in the first two workbooks.
+_BESIDE_TITLES = {
+    "Inputs": ("solve", "greenfield", "stop"),
+    "Settings": ("solve", "greenfield", "stop"),
+    "Plants": ("solve", "stop"),
+    "Depots": ("solve", "stop"),
+    "Scenarios": ("scenarios",),
+    "Study": ("generate", "experiment"),
+}
 _NETWORK_LISTS = ("Plants", "Production", "Depots", "Customers", "Demand")
 _GREENFIELD_SITES = 4
 _SPARE_ROWS = 500  # For sites that are typed below the sample.
@@ -57,67 +72,46 @@ _CHOICES = {
 }
 
 
-def add_sheets(book: Workbook) -> None:
-    """Add the sheets of CFLP.xlsm, whose sample has one echelon: sites and customers."""
-    _add_start(book, _STEPS)
+def add_sheets(book: Workbook) -> list[Place]:
+    """Add the sheets of CFLP.xlsm, whose sample has sites and customers. Return where its buttons stand."""
+    on_start = start_places(without=())
+    add_start(book, _STEPS, on_start)
     _add_inputs(book)
     _add_settings(book, settings_page(more=greenfield_settings(_GREENFIELD_SITES)))
-    _add_common_sheets_and_buttons(book)
+    return on_start + _add_common_sheets(book)
 
 
-def add_network_sheets(book: Workbook) -> None:
-    """Add the sheets of CFLP-network.xlsm, whose sample has plants, depots and products."""
+def add_network_sheets(book: Workbook) -> list[Place]:
+    """Add the sheets of CFLP-network.xlsm, with plants and products. Return where its buttons stand."""
     pages = {page.name: page for page in data_pages(network_sample())}
-    _add_start(book, _NETWORK_STEPS)
+    on_start = start_places(without=("new",))  # It has no sheet Inputs to replace.
+    add_start(book, _NETWORK_STEPS, on_start)
     for name in _NETWORK_LISTS:
         _add_list(book, pages[name])
     _add_settings(book, pages[SETTINGS])
-    _add_common_sheets_and_buttons(book)
+    return on_start + _add_common_sheets(book)
 
 
-def _add_common_sheets_and_buttons(book: Workbook) -> None:
-    """Add the sheets that both workbooks end with, and then the buttons of every sheet."""
-    book.set_size(width=2000, height=1200)  # Of the window, in pixels.
+def add_standard_sheets(book: Workbook) -> list[Place]:
+    """Add the sheets of CFLP-standard.xlsm, the standard tables. Return where its buttons stand."""
+    pages = standard_pages(standard_sample())
+    tables = [page for page in pages if page.name != LISTS]
+    takes_tables = {"new", *(name for name, action in ACTIONS.items() if "NetworkDataset" in action.handlers)}
+    on_start = start_places(without=(ACTIONS.keys() - takes_tables) | {"convert"})
+    add_start(book, _STANDARD_STEPS, on_start, tables)
+    for page in pages:
+        add_page(book, page)
+    beside_titles = {page.name: ("solve", "stop") for page in tables}
+    beside_titles |= {"Scenarios": ("scenarios", "robust"), "Shipments": ("baseline", "summary")}
+    return on_start + title_places(beside_titles, column=3)
+
+
+def _add_common_sheets(book: Workbook) -> list[Place]:
+    """Add the sheets that the first two workbooks end with. Return the buttons beside all sheets' titles."""
     _add_scenarios(book)
     _add_study(book)
     add_examples(book)
-    for sheet, row, column, offset, button in PLACES:
-        if sheet not in book.sheetnames:
-            continue
-        place = {"x_offset": offset, "y_offset": TOP_MARGIN, "width": WIDTH, "height": HEIGHT}
-        labels = {"caption": button.caption, "description": button.help, "macro": button.macro}
-        book.sheetnames[sheet].insert_button(row, column, {**place, **labels})
-
-
-def _add_start(book: Workbook, steps: Sequence[str]) -> None:
-    """Add the sheet Start: the first `steps`, help beside each button, and the format's number."""
-    page = Page("Start", widths={1: 2, 2: 20, 3: 46, 4: 3, 5: 20, 6: 46}, heights={1: 36, 6: 32})
-    cells: dict[tuple[int, int], tuple[str | float, Style]] = {
-        (1, 2): ("Which sites to open, and who ships to whom", replace(TITLE, size=20)),
-        **{(row, 2): (step, Style(size=12)) for row, step in enumerate(steps, 3)},
-    }
-    for title, (top, left) in START_HEADINGS.items():
-        heading_style = LABEL if title in (PAPER_METHODS, PAPER_STUDY) else HEADER
-        cells[top, left] = title, heading_style
-        page.styles.append((Box(top, left + 1, top, left + 1), heading_style))
-        for row, button in enumerate(GROUPS[title], top + 1):
-            cells[row, left + 1] = button.help, NOTE
-            page.heights[row] = 27
-    small = replace(NOTE, size=9, align="left")
-    footer = max(row for row, _ in cells) + 2
-    cells[footer, 2] = (
-        "If a button does nothing, macros are blocked: enable them, and open the file again.",
-        small,
-    )
-    cells[footer + 1, 2], cells[footer + 1, 3] = ("Workbook format", small), (DETECTED_FORMAT, small)
-    page.rows = [[None] * 6 for _ in range(footer + 1)]
-    for (row, column), (value, style) in cells.items():
-        page.rows[row - 1][column - 1] = value
-        page.styles.append((Box(row, column, row, column), style))
-    page.names = {"CFLP_Message": Box(6, 2, 6, 2), FORMAT_NAME: Box(footer + 1, 3, footer + 1, 3)}
-    page.styles.append((page.names["CFLP_Message"], Style(bold=True, colour="C00000")))
-    # This formula shows nothing. It restores the buttons in LibreOffice: see vba/CflpCalcButtons.bas.
-    add_page(book, page).write_formula("A2", '=IFERROR(CflpKeepButtons(),"")', None, "")
+    return [place for place in title_places(_BESIDE_TITLES, column=2) if place.sheet in book.sheetnames]
 
 
 def _add_inputs(book: Workbook) -> None:

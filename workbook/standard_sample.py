@@ -67,7 +67,12 @@ _FACILITIES = [
     ("Las Vegas", "Large", None, None, None, None, 1_000_000, 1_700_000, None, 80_000, 4),
 ]
 # The depot that serves each region today. Albany has two towns of its own.
-_DEPOT_TODAY = {"Northeast": "Harrisburg", "Midwest": "Indianapolis", "South": "Memphis", "West": "Indianapolis"}
+_DEPOT_TODAY = {
+    "Northeast": "Harrisburg",
+    "Midwest": "Indianapolis",
+    "South": "Memphis",
+    "West": "Indianapolis",
+}
 _DEPOT_TODAY |= {"Boston": "Albany", "Buffalo": "Albany"}
 _PLANT_TODAY = {"Harrisburg": "Scranton", "Albany": "Scranton", "Indianapolis": "Toledo", "Memphis": "Toledo"}
 
@@ -165,4 +170,10 @@ def _shipments() -> Iterator[dict[str, Any]]:
         ends = np.array(points[origin]), np.array(points[destination])
         miles = round(ROAD_FACTOR * float(straight(*ends, geographic=True)) / 1.609344)
         invoice = round(quantity * WEIGHTS[product] * rate * miles * chance.uniform(0.92, 1.1))
-        yield {"From": origin, "To": destination, "Product": product, "Quantity": quantity, "Freight paid": invoice}
+        yield {
+            "From": origin,
+            "To": destination,
+            "Product": product,
+            "Quantity": quantity,
+            "Freight paid": invoice,
+        }

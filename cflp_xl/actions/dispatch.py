@@ -1,7 +1,7 @@
 """Runs an action of the registry: cells in, pages out. Also words and shows an action's failure."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -34,13 +34,16 @@ class ActionError(Exception):
         self.dataset = dataset
 
 
-def run(action: str, source: Source, progress: Reporter | None = None) -> Outcome:
+def run(
+    action: str, source: Source, progress: Reporter | None = None, answers: Sequence[str] = ()
+) -> Outcome:
     """Read a workbook's cells, and run an action on them.
 
     Args:
         action: The name of an action in the registry.
         source: The workbook's cells.
         progress: Called now and then while the action runs.
+        answers: What the planner typed when the button asked, for a handler that takes the cells themselves.
 
     Raises:
         InputError: There is no such action, or its input cannot be read.
@@ -48,7 +51,7 @@ def run(action: str, source: Source, progress: Reporter | None = None) -> Outcom
     """
     entry = _entry(action)
     if entry.reader is None:
-        return _handler(entry, source)(source, progress)
+        return _handler(entry, source)(source, progress, *answers)
     return run_on(action, function_named(entry.reader)(source), progress)
 
 

@@ -14,6 +14,7 @@ Marker: TypeAlias = Literal["circle", "square", "diamond"]
 PREFIX = "CFLP "  # Begins the name of every result sheet.
 READING = f"{PREFIX}Reading"  # Shows how each block of cells was interpreted.
 PLACES = f"{PREFIX}Places"  # Shows the towns that were looked up by name.
+CHECK = f"{PREFIX}Check"  # The report of Check set-up.
 LISTS = f"{PREFIX}Lists"  # Holds the items of the drop-downs on the standard tables.
 CORRECTABLE_SHEETS = (READING, PLACES)  # Result sheets that are read too, for corrections.
 

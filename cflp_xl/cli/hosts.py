@@ -7,7 +7,8 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from cflp_xl.cli.common import FAILED, Subparsers, progress, say
+from cflp_xl.cells.page import Outcome
+from cflp_xl.cli.common import FAILED, Subparsers, progress, say, show, warn
 
 _NEXT_STEPS = """
 Next: cflp new plan.xlsm, open that file, and click Solve. Macros must be allowed:
@@ -20,7 +21,7 @@ def register(subparsers: Subparsers) -> None:
     new = subparsers.add_parser(
         "new",
         help="make a workbook with a sample, buttons and formulas",
-        description="Make a fresh copy of CFLP.xlsm. An existing file is never overwritten.",
+        description="Make a workbook with a sample or an empty problem. No file is ever overwritten.",
     )
     place = new.add_mutually_exclusive_group()
     place.add_argument("file", nargs="?", type=Path, default=Path(), metavar="FILE", help="such as plan.xlsm")
@@ -28,9 +29,21 @@ def register(subparsers: Subparsers) -> None:
         "--in-documents", action="store_true", help="make it in your Documents folder, unless it is there"
     )
     new.add_argument("--open", action="store_true", help="then open it in your spreadsheet program")
-    new.add_argument(
+    sample = new.add_mutually_exclusive_group()
+    sample.add_argument(
         "--network", action="store_true", help="a sample with plants, products and a service target"
     )
+    sample.add_argument(
+        "--standard", action="store_true", help="the standard tables, with a sample of a five-year network"
+    )
+    new.add_argument(
+        "--size",
+        type=int,
+        nargs=2,
+        metavar=("SITES", "CUSTOMERS"),
+        help="an empty problem of this size, in place of the sample",
+    )
+    new.add_argument("--json", action="store_true", help="print the result as one JSON object")
     new.set_defaults(run=_new)
     setup = subparsers.add_parser(
         "setup",
@@ -60,20 +73,32 @@ def register(subparsers: Subparsers) -> None:
 
 def _new(arguments: argparse.Namespace) -> int:
     """Make a workbook from a template."""
-    from cflp_xl.excel.setup.templates import copy_workbook, documents_folder, open_in_spreadsheet
+    from cflp_xl.excel.setup import templates
+    from cflp_xl.model import InputError
 
-    name = "CFLP-network.xlsm" if arguments.network else "CFLP.xlsm"
-    path = documents_folder() / name if arguments.in_documents else arguments.file
-    if arguments.in_documents and path.exists():
-        say(f"{path} is already there, and was left as it is. Open it and click Solve.")
+    if arguments.size and arguments.network:
+        raise InputError("--size does not go with --network. For an empty network, add --standard instead.")
+    name = "CFLP-network.xlsm" if arguments.network else templates.workbook_name(standard=arguments.standard)
+    path = templates.documents_folder() / name if arguments.in_documents else arguments.file
+    is_new = not (arguments.in_documents and path.exists())
+    if not is_new:
+        message = f"{path} is already there, and was left as it is. Open it and click Solve."
     else:
-        path = copy_workbook(path, name)
-        say(f'Made {path}. Open it and click Solve, or run: cflp solve "{path}"')
+        if arguments.network:
+            path = templates.copy_workbook(path, name)
+        else:
+            path = templates.make_workbook(path, size=arguments.size, standard=arguments.standard)
+        step = "Open it, fill it in, and click Solve" if arguments.size else "Open it and click Solve"
+        message = f'Made {path}. {step}, or run: cflp solve "{path}"'
+    sites, customers = arguments.size if arguments.size and is_new else (None, None)
+    data = {"file": str(path), "made": is_new, "sites": sites, "customers": customers}
+    show(Outcome([], message, message, data), arguments.json)
     if arguments.open:
         try:
-            open_in_spreadsheet(path)
+            templates.open_in_spreadsheet(path)
         except OSError:
-            say("No spreadsheet program could be started. Open the file by hand.")
+            tell = warn if arguments.json else say
+            tell("No spreadsheet program could be started. Open the file by hand.")
     return 0
 
 

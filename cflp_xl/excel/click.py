@@ -65,9 +65,9 @@ def click(host: Host) -> str:
 
 def _run_action(host: Host) -> None:
     """Run the requested action and draw its pages. After a failure, the reason replaces its old results."""
-    action = host.request.name
+    action, *answers = host.request.name.split(" ")  # Such as "new 4 5".
     try:
-        outcome = dispatch.run(action, _read_workbook(host), _status_bar_reporter(host))
+        outcome = dispatch.run(action, _read_workbook(host), _status_bar_reporter(host), answers)
     except Exception as error:
         outcome = dispatch.failure(action, error)
         if not outcome.pages:

@@ -9,6 +9,30 @@ Public Sub CflpGenerate()
     If MsgBox(question, vbYesNo + vbExclamation + vbDefaultButton2, "CFLP") = vbYes Then RunAction "generate"
 End Sub
 
+Public Sub CflpNew()
+    Dim size As String, question As String
+    size = InputBox("How many sites, and how many customers?", "CFLP", "4 x 5")
+    If size = "" Then Exit Sub
+    question = "New problem puts an empty problem of " & size & " in place of all that is on the sheet Inputs, " & _
+        "or in the standard tables. This cannot be undone." & vbLf & vbLf & "Go on?"
+    If MsgBox(question, vbYesNo + vbExclamation + vbDefaultButton2, "CFLP") = vbYes Then RunAction "new" & NumbersIn(size)
+End Sub
+
+' Returns each run of digits after a space. Nothing else that was typed may reach a command line.
+Private Function NumbersIn(ByVal typed As String) As String
+    Dim i As Long, letter As String, inNumber As Boolean, numbers As String
+    For i = 1 To Len(typed)
+        letter = Mid$(typed, i, 1)
+        If InStr("0123456789", letter) > 0 Then
+            numbers = numbers & IIf(inNumber, "", " ") & letter
+            inNumber = True
+        Else
+            inNumber = False
+        End If
+    Next
+    NumbersIn = numbers
+End Function
+
 Public Sub CflpCheck()
     RunAction "check"
 End Sub

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cflp_xl import __version__
-from cflp_xl.cells.page import PREFIX, Box, Page, Style
+from cflp_xl.cells.page import CHECK, Box, Page, Style
 from cflp_xl.excel.protocol import wire
 from cflp_xl.excel.setup.computer import Computer
 from cflp_xl.excel.setup.doctor import Finding, examine
 from cflp_xl.model import Reporter
 from cflp_xl.reports.layout.styles import HEADER, HEADING, NOTE, TITLE
+from cflp_xl.reports.layout.tabs import tab_colour
 
-CHECK = f"{PREFIX}Check"
 # One site that costs 7 to open ships 5 units at 2 each. A failing formula shows its reason in C5.
 FORMULA, FORMULA_ANSWER = "=CFLP_COST(2,10,5,7)", 17
 FORMULAS = {"C5": FORMULA, "B5": f'=IF(IFERROR(C5={FORMULA_ANSWER},FALSE),"OK","Fault")'}
@@ -37,7 +37,7 @@ def check_page(
         *examine(Computer.this(), progress),
         *self_test_findings,
     ]
-    page = Page(CHECK, widths={1: 26, 2: 9, 3: 70, 4: 50}, heights={1: 30})
+    page = Page(CHECK, widths={1: 26, 2: 9, 3: 70, 4: 50}, heights={1: 30}, tab_colour=tab_colour(CHECK))
     page.rows = [
         ["Check set-up"],
         ["Every line should say OK. In a terminal, cflp doctor makes the checks that need no spreadsheet."],

@@ -12,6 +12,9 @@ from cflp_xl.excel.setup.templates import template
 from cflp_xl.files.saving.atomic import replace_file
 from cflp_xl.model import InputError
 
+# This module says where a workbook's buttons stand. So it belongs to the sheets, and stays with them.
+_BUTTON_PLACES = "CflpPlaces"
+
 
 def stale_modules(path: Path) -> dict[str, str]:
     """Return the current source of each of our VBA modules that is missing or different in the workbook."""
@@ -21,6 +24,8 @@ def stale_modules(path: Path) -> dict[str, str]:
             f"{path} has no CFLP macros. Run cflp new for a workbook with buttons, or use the add-in."
         )
     current = _read_modules(template("CFLP.xlsm"))
+    if _BUTTON_PLACES in present:
+        del current[_BUTTON_PLACES]
     return {
         name: source
         for name, source in current.items()

@@ -8,9 +8,9 @@ from datetime import date
 
 from cflp_xl.actions import dispatch
 from cflp_xl.cells.grid import Cell, CellError, Grid, Source
-from cflp_xl.cells.page import Box, Chart, Page, Series, Style, Value
+from cflp_xl.cells.page import CHECK, Box, Chart, Page, Series, Style, Value
 from cflp_xl.excel.protocol import wire
-from cflp_xl.excel.setup.check_page import CHECK, FORMULA, FORMULA_ANSWER
+from cflp_xl.excel.setup.check_page import FORMULA, FORMULA_ANSWER
 from cflp_xl.excel.setup.doctor import Finding
 
 _CURE = "Send us the report below. Until then, save the workbook and run: cflp solve FILE"

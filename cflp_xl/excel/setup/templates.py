@@ -19,6 +19,11 @@ def template(name: str) -> Path:
     return installed if installed.is_file() else here.parents[1] / "workbook" / name
 
 
+def workbook_name(*, standard: bool) -> str:
+    """Return the name of the template with the standard tables, or else of that with one matrix of costs."""
+    return "CFLP-standard.xlsm" if standard else "CFLP.xlsm"
+
+
 def copy_workbook(path: Path, name: str = "CFLP.xlsm") -> Path:
     """Make a fresh copy of a template, and return its path. Nothing is overwritten.
 
@@ -48,6 +53,32 @@ def copy_workbook(path: Path, name: str = "CFLP.xlsm") -> Path:
         path.unlink()
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     return path
+
+
+def make_workbook(
+    path: str | os.PathLike[str], *, size: tuple[int, int] | None = None, standard: bool = False
+) -> Path:
+    """Make a workbook with buttons, and return its path. Nothing is overwritten.
+
+    Args:
+        path: The new file, which gets the ending .xlsm if it lacks it, or the folder to put it in.
+        size: The numbers of sites and of customers, for an empty problem. By default it holds a sample.
+        standard: Whether it has the standard tables, rather than one matrix of costs.
+    """
+    name = workbook_name(standard=standard)
+    if size is None:
+        return copy_workbook(Path(path), name)
+    from cflp_xl.actions.new_problem import empty_problem
+    from cflp_xl.files.write import write_pages
+
+    pages = empty_problem(*size, standard=standard).pages
+    made = copy_workbook(Path(path), name)
+    try:
+        write_pages(made, pages)
+    except BaseException:
+        made.unlink()  # It still holds the sample.
+        raise
+    return made
 
 
 def documents_folder() -> Path:

@@ -4,7 +4,7 @@ import re
 from copy import deepcopy
 
 from cflp_xl.cells.address import range_name
-from cflp_xl.cells.page import Box, Page
+from cflp_xl.cells.page import PREFIX, Box, Page
 from cflp_xl.cells.printing import print_setup
 from cflp_xl.files.package import sheet_data
 from cflp_xl.files.package.archive import Archive
@@ -93,14 +93,14 @@ def _colour_tab(sheet: Element, colour: str) -> None:
 def _replace_drop_downs(sheet: Element, page: Page) -> None:
     """Put the page's drop-downs on the sheet.
 
-    If the page has any, all old validation rules go. Otherwise only drop-downs go whose items were listed on
-    this sheet.
+    If the page has any, or is a sheet of inputs, all old validation rules go. Otherwise only drop-downs go
+    whose items were listed on this sheet.
     """
-    rules = child(sheet, "dataValidations")
+    rules, is_input = child(sheet, "dataValidations"), not page.name.startswith(PREFIX)
     for rule in rules.findall("{*}dataValidation"):
         items = rule.findtext("{*}formula1", "").removeprefix(f"'{page.name}'!")  # As LibreOffice saves it.
         lists_cells_here = rule.get("type") == "list" and _RANGE_ON_THIS_SHEET.fullmatch(items)
-        if page.choices or page.drop_downs or lists_cells_here:
+        if page.choices or is_input or lists_cells_here:
             rules.remove(rule)
     for place, cells in page.choices:
         if place.filled and cells.filled:

@@ -4,6 +4,7 @@ Everything comes from the schema, so a new column or setting appears here by its
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 
 from cflp_xl.cells.page import Box, Page, Style, Value
@@ -39,9 +40,12 @@ def standard_pages(network: Network, *, every_table: bool = True) -> list[Page]:
     return [*pages, settings_page(network), lists_page(network)]
 
 
-def table_page(table: Table) -> Page:
-    """Return one table's sheet. The columns that no row fills come last, under a paler header."""
-    used = [column for column in table.schema.columns if _is_used(column, table)]
+def table_page(table: Table, to_fill: Collection[str] = ()) -> Page:
+    """Return one table's sheet.
+
+    The columns that no row fills come last, under a paler header, unless `to_fill` has their header.
+    """
+    used = [column for column in table.schema.columns if _is_used(column, table) or column.header in to_fill]
     columns = [*used, *(column for column in table.schema.columns if column not in used)]
     values = [[_cell(value) for value in table[column.header].tolist()] for column in used]
     page = _titled_page(table.schema)
