@@ -71,11 +71,11 @@ def _remarks(plan: Plan, total: float, untraced: float, untraced_rows: int) -> l
     if untraced_rows:
         share = f" ({percent(untraced / total)})" if 1e-4 * total < untraced <= total else ""
         rows = "row" if untraced_rows == 1 else f"{untraced_rows} rows"
-        sums += f" Of that, {shown(untraced, amounts)}{share} belongs to no customer: see the last {rows}."
+        sums += f" {shown(untraced, amounts)}{share} is not traced: see the last {rows}."
     method = (
-        "Costs follow the goods, in proportion to flow. They include shares of fixed costs, which would "
-        "not be saved by dropping a customer."
+        "Costs follow the goods in proportion to flow. They include shares of fixed costs, which dropping a "
+        "customer would not save."
     )
     if plan.accounts.costs["shortage_cost"].any():
-        method += " The cost per unit delivered leaves out the shortage cost."
+        return [sums, method, "The cost per unit delivered leaves out the shortage cost."]
     return [sums, method]

@@ -43,10 +43,14 @@ def costs_incurred(plan: Plan) -> dict[str, Floats]:
 
 
 def add_cost_by_kind(builder: PageBuilder, plan: Plan) -> Table | None:
-    """Add a table of the kinds of cost, whose second column adds up to the total cost. None if all are 0."""
+    """Add a table of the kinds of cost, the largest first, and return it. With no costs, add nothing.
+
+    Its second column adds up to the plan's total cost.
+    """
     costs, currency = costs_incurred(plan), plan.network.settings.currency
     if not costs:
         return None
+    costs = {kind: costs[kind] for kind in sorted(costs, key=lambda kind: -plan.cost_parts[kind])}
     parts = [plan.cost_parts[kind] for kind in costs]
     undiscounted = [math.fsum(by_period) for by_period in costs.values()]
     amounts = rounded_money_format([plan.cost, *undiscounted])

@@ -11,6 +11,7 @@ from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.model.network.expansion.names import NameList
 from cflp_xl.reports.layout.builder import Column, PageBuilder, Table
 from cflp_xl.reports.layout.formats import COUNT, money_format, rounded_money_format
+from cflp_xl.reports.layout.styles import SMALL_PRINT
 
 MOST_ROWS = LAST_ROW - 20  # The rest of a sheet is for the title and the remarks.
 
@@ -68,7 +69,7 @@ class FlatList:
         if not len(self):
             return None
         builder = PageBuilder(self.sheet, self.sheet.removeprefix(PREFIX), subtitle, fold_headers=True)
-        builder.text(self.remarks)
+        builder.text(self.remarks, SMALL_PRINT)  # They stay in view with the header, so they are kept small.
         if len(self) > MOST_ROWS:
             builder.text(
                 [

@@ -5,15 +5,16 @@ The total cost stands in B4, as it does for every plan.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cflp_xl.cells.page import PREFIX, Chart, Page, Series
-from cflp_xl.cells.printing import LOWEST_ROW_HEIGHT
+from cflp_xl.cells.printing import ROW_HEIGHT
 from cflp_xl.model.network import Plan
 from cflp_xl.model.wording import counted, join_names, number
 from cflp_xl.reports.layout.builder import Fact, PageBuilder, Table
-from cflp_xl.reports.layout.formats import COUNT, SERVICE_LEVEL, rounded_money_format
+from cflp_xl.reports.layout.formats import COUNT, SERVICE_LEVEL, round_below, rounded_money_format
 from cflp_xl.reports.layout.styles import AMBER, BLUE, GREEN, NAVY, RED, SMALL_PRINT, WARNING
 from cflp_xl.reports.layout.text import shown
 from cflp_xl.reports.network.constraints import CONSTRAINT_VALUES, broken_constraints
@@ -24,8 +25,8 @@ from cflp_xl.reports.network.timeline import change_sentences
 RESULTS = f"{PREFIX}Results"
 
 _MOST_NAMED = 30  # Facilities in one sentence.
-_CHART_COLUMN = 6
-_CHART_WIDTH = 400  # In points.
+_LEAST_CHART_ROWS = 9
+_CHART_WIDTH = 360  # In points.
 
 
 def results_page(plan: Plan, subtitle: str) -> Page:
@@ -149,8 +150,16 @@ def _add_chart(builder: PageBuilder, by_kind: Table) -> None:
     """Add a bar for each kind of cost beside their table, and keep the next block clear of the chart."""
     if by_kind.row_count < 2:
         return
-    row, height = by_kind.header_row - 1, 70 + 18 * by_kind.row_count
-    column = max(_CHART_COLUMN, by_kind.body.right + 2)
+    page, row = builder.page, by_kind.header_row
+    rows = max(by_kind.row_count + 3, _LEAST_CHART_ROWS)
+    builder.extend_to(row + rows - 1)
+    # The rows get a set height, so that the chart covers the same ones in every spreadsheet program.
+    page.heights = dict.fromkeys(range(row, row + rows), ROW_HEIGHT) | page.heights
+    height = sum(page.heights[covered] for covered in range(row, row + rows))
     series = Series(by_kind.headers[1], by_kind.column(0), by_kind.column(1), BLUE)
-    builder.chart(Chart("bar", by_kind.headers[1], (series,), row, column, _CHART_WIDTH, height))
-    builder.extend_to(row + math.ceil(height / LOWEST_ROW_HEIGHT) - 1)
+    chart = Chart("bar", by_kind.headers[1], (series,), row, by_kind.body.right + 2, _CHART_WIDTH, height)
+    costs = [cost for cost in page.values(series.y) if isinstance(cost, float)]
+    if min(costs) >= 0:
+        step = round_below(max(costs) / 2)  # The labels of more tick marks would run together.
+        chart = replace(chart, y_range=(0, step * math.ceil(max(costs) / step)), step=step)
+    builder.chart(chart)

@@ -57,6 +57,8 @@ def change_sentences(plan: Plan) -> list[str]:
                 changed["resize"].append(f"{name} to {size}" if size else name)
         if steps := [f"{verb} {join_names(of, _MOST_NAMED)}" for verb, of in changed.items() if of]:
             when = f"In {times[time]}" if len(names.periods) > 1 else "Changes from today"
+            if time == 1 and len(times) > len(names.periods) > 1:
+                when += ", compared with today"
             sentences.append(f"{when}: {'; '.join(steps)}.")
     if len(sentences) > _MOST_SENTENCES:
         later = counted(len(sentences) - _MOST_SENTENCES, "later period")

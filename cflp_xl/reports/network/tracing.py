@@ -18,14 +18,8 @@ from cflp_xl.model.network.expansion.tables.rules import OUTSIDE
 from cflp_xl.solvers.general.check.activity import Activity
 from cflp_xl.solvers.general.check.measures import contributions
 
-# Why a cost may reach no customer.
-REASONS = (
-    "closing facilities",
-    "facilities that ship nothing",
-    "stock left at the end",
-    "penalties of constraints",
-    "goods that travel in a circle",
-)
+# Why a cost may reach no customer. An idle facility is open, but ships nothing.
+REASONS = ("closures", "idle facilities", "final stock", "penalties", "circling goods")
 _CLOSING, _IDLE, _FINAL_STOCK, _PENALTIES, _CIRCLING = range(len(REASONS))
 
 _MOST_LAPS = 2000  # Steps beyond one for each period. Only goods that travel in a circle need so many.
