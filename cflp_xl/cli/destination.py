@@ -15,6 +15,7 @@ from cflp_xl.files.formats import kinds
 from cflp_xl.model import InputError
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset, GreenfieldDataset
+from cflp_xl.reading.standard.dataset import AnyDataset
 from cflp_xl.reports.inputs.reading import reading_pages
 
 
@@ -45,7 +46,7 @@ class Destination:
         except write.WriteError:
             warn(f"{self._target} cannot be written at present. Saving will be tried after the solve.")
 
-    def save(self, pages: list[Page], dataset: Dataset, inputs: str = "") -> str | None:
+    def save(self, pages: list[Page], dataset: AnyDataset, inputs: str = "") -> str | None:
         """Save the result `pages`, and return a line that says what was saved or why nothing was.
 
         `inputs` is the digest of the data, by which results that are out of date are recognised later.
@@ -88,7 +89,7 @@ def _how_to_get_sheets(workbooks: Sequence[Path]) -> str | None:
     )
 
 
-def _new_workbook(target: Path, results: list[Page], dataset: Dataset) -> list[str]:
+def _new_workbook(target: Path, results: list[Page], dataset: AnyDataset) -> list[str]:
     """Write a workbook with the results and the input data, so that it can be changed and solved again.
 
     Returns the names of the sheets written.
@@ -98,9 +99,12 @@ def _new_workbook(target: Path, results: list[Page], dataset: Dataset) -> list[s
 
     if isinstance(dataset, GreenfieldDataset):
         return write.new_workbook(target, as_workbook(results, dataset), dataset.digest)
-    if not isinstance(dataset, Dataset):
-        return write.new_workbook(target, results, dataset.digest)
-    copy = copy_inputs(dataset, write.fits)
+    if isinstance(dataset, Dataset):
+        copy = copy_inputs(dataset, write.fits)
+    else:
+        from cflp_xl.reports.inputs.network_copy import copy_network
+
+        copy = copy_network(dataset, write.fits)
     if copy.fault:
         warn(copy.fault)
     pages = [page for page in results if page.name not in CORRECTABLE_SHEETS]

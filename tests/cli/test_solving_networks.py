@@ -5,7 +5,7 @@ import json
 import openpyxl
 import pytest
 
-from cflp_xl import solvers
+from cflp_xl import Network, solvers
 from cflp_xl.analysis import compare
 from cflp_xl.cli import main
 from cflp_xl.model import Interrupted
@@ -36,6 +36,7 @@ def test_json_has_exactly_the_documented_keys(folder, capsys):
     assert result["open"][0] == {"facility": "Mill", "size": None, "period": "Y1"}
 
 
+@pytest.mark.slow
 def test_a_saved_workbook_solves_again_and_loses_its_stale_results(folder, tmp_path, capsys):
     path = tmp_path / "plan.xlsx"
     assert main(["solve", str(folder), "-o", str(path), "--map-period", "y1"]) == 0
@@ -91,7 +92,7 @@ def test_the_flag_overrides_the_setting_gap_in_either_layout(tmp_path, capsys, m
     real_solve, gaps = solvers.solve, []
 
     def spy(problem, *arguments, **keywords):
-        gaps.append(keywords["gap"] if "gap" in keywords else problem.settings.gap)
+        gaps.append(problem.settings.gap if isinstance(problem, Network) else keywords["gap"])
         return real_solve(problem, *arguments, **keywords)
 
     monkeypatch.setattr(solvers, "solve", spy)

@@ -16,6 +16,7 @@ from cflp_xl.cells.template import DETECTED_FORMAT, FORMAT_NAME
 from cflp_xl.model import InputError, Lanes, Problem
 from cflp_xl.reading.dataset import Dataset, Place, Reading
 from cflp_xl.reading.pipeline import read_tables
+from cflp_xl.reading.standard.dataset import AnyDataset
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.places import places_page
 from cflp_xl.reports.layout.styles import NOTE, TITLE
@@ -46,26 +47,31 @@ def copy_inputs(dataset: Dataset, fits: Callable[[Page], bool]) -> Copy:
 
 def _checked_copy(dataset: Dataset, fits: Callable[[Page], bool], places: Sequence[Place]) -> Copy:
     """Write the sheets, with `places` by name, and keep them only if they read back as `dataset`."""
-    warnings = tuple(f"In the original files: {warning}" for warning in dataset.warnings)
-
-    def refused(reason: str) -> Copy:
-        fault = f"The data {reason}, so the workbook holds only the results."
-        return Copy([], Reading(warnings=warnings), dataset.digest, fault)
-
     pages = data_pages(dataset, places)
     if not dataset.problem.is_plain:
         pages.append(_format_page())
     if not all(map(fits, pages)):
-        return refused("is too large for a sheet")
+        return no_copy(dataset, "is too large for a sheet")
     has_corrections = any(place.use for place in places)
     try:
         copied = read_back([*pages, places_page(places)] if has_corrections else pages)
     except InputError as error:
-        return refused(f"would not be read from its new sheets ({str(error).splitlines()[0]})")
+        return no_copy(dataset, f"would not be read from its new sheets ({str(error).splitlines()[0]})")
     if differing := difference(dataset, copied):
-        return refused(f"would have other {differing} when read from its new sheets")
+        return no_copy(dataset, f"would have other {differing} when read from its new sheets")
     reading = copied.reading or Reading()
-    return Copy(pages, reading._replace(warnings=warnings), copied.digest)
+    return Copy(pages, reading._replace(warnings=original_warnings(dataset)), copied.digest)
+
+
+def no_copy(dataset: AnyDataset, reason: str) -> Copy:
+    """Return a copy without sheets. `reason` goes on from the words "The data"."""
+    fault = f"The data {reason}, so the workbook holds only the results."
+    return Copy([], Reading(warnings=original_warnings(dataset)), dataset.digest, fault)
+
+
+def original_warnings(dataset: AnyDataset) -> tuple[str, ...]:
+    """Return the reader's warnings, marked so that their cells are not sought in the new workbook."""
+    return tuple(f"In the original files: {warning}" for warning in dataset.warnings)
 
 
 def _format_page() -> Page:
@@ -82,8 +88,13 @@ def _format_page() -> Page:
 
 def read_back(pages: Sequence[Page]) -> Dataset:
     """Read `pages` as if they were the sheets of a saved workbook."""
+    return read_tables(as_source(pages))
+
+
+def as_source(pages: Sequence[Page]) -> Source:
+    """Return the cells and the names of `pages`, as a reader takes them."""
     names = {name: Area(page.name, *box) for page in pages for name, box in page.names.items()}
-    return read_tables(Source([Grid(page.name, page.rows) for page in pages], names))
+    return Source([Grid(page.name, page.rows) for page in pages], names)
 
 
 def difference(first: Dataset, second: Dataset) -> str | None:

@@ -25,8 +25,10 @@ def row_of(page, label):
     return next(row[1:] for row in page.rows if row[:1] == [label])
 
 
-def test_no_result_sheet_is_named_as_a_standard_table():
-    assert not [name for name in PAGES["solve"] if schema.find_table(name.removeprefix("CFLP "))]
+def test_no_result_sheet_is_named_as_a_standard_table(plan):
+    names = {name.removeprefix("CFLP ") for name in PAGES["solve"]} - {"Customers"}  # A network has none.
+    assert pages_of(plan).keys() <= names
+    assert not list(filter(schema.find_table, names))
 
 
 def test_results_give_each_kind_and_period_discounted_and_not(plan):
