@@ -88,8 +88,10 @@ EXHAUSTIVE = Support(
 ENGINES = (SINGLE_ECHELON, TWO_ECHELON)  # The fastest first.
 
 
-def engine_name(problem: Problem) -> str:
-    """The name that results give the engine for this problem."""
+def engine_name(problem: Problem, method: str) -> str:
+    """The name that results give the engine which solves this problem by this method."""
+    if method == "milp":
+        return "general"
     return "single-echelon" if engine_for(problem) is SINGLE_ECHELON else "two-echelon"
 
 

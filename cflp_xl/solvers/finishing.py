@@ -2,11 +2,21 @@
 
 from typing import NamedTuple
 
-from cflp_xl.model import Interrupted, NoPlanError, Solution
+import numpy as np
+
+from cflp_xl.model import Interrupted, NoPlanError, Problem, Solution
+from cflp_xl.model.rules import FEWEST, LONGEST
 from cflp_xl.solvers.check import require_sound
 
 INTERRUPTED_NOTE = "Stopped by Ctrl-C: this is the best plan found until then."
 _GAP_NOTE = "The plan is within the optimality gap that was asked for. A slightly cheaper one may exist."
+_DIRECT_WITHOUT_DISTANCE_NOTE = (
+    "A direct delivery with no distance is not within the service distance, and is in no average."
+)
+_UNSERVED_DEMAND_NOTE = (
+    "Demand with a shortage cost may be left unserved, and this objective puts that before any cost. To have "
+    "it served, remove the shortage cost or set a service level."
+)
 
 
 class Found(NamedTuple):
@@ -47,6 +57,23 @@ def _is_within(plan: Solution, gap: float) -> bool:
     if plan.lower_bound is None or plan.status == "optimal":
         return False
     return plan.cost - plan.lower_bound <= gap * abs(plan.cost)
+
+
+def surprises(plan: Solution) -> list[str]:
+    """Notes on what the rules on distance and the other objectives did that might surprise the planner."""
+    rules, notes = plan.problem.rules, []
+    if rules.on_distance() and len(plan.legs["direct"]) and np.isinf(plan.service.lengths).any():
+        notes.append(_DIRECT_WITHOUT_DISTANCE_NOTE)
+    if rules.objective in (FEWEST, LONGEST) and plan.unserved.any():
+        notes.append(_UNSERVED_DEMAND_NOTE)
+    return notes
+
+
+def unproven_objective_note(problem: Problem) -> str:
+    """The note for a plan that may not be the best at an objective other than cost."""
+    return (
+        f'The time ran out before the objective "{problem.rules.objective}" was proven: a plan may do better.'
+    )
 
 
 def out_of_time_error() -> NoPlanError:

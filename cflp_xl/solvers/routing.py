@@ -11,6 +11,11 @@ from cflp_xl.solvers.options import SolveOptions, check_threads
 
 def route(problem: Problem, options: SolveOptions) -> Solution:
     """Solve the problem with the engine that suits it. A small one does not wait for compilation."""
+    if options.method == "milp":
+        from cflp_xl.solvers.milp import solve_by_milp
+
+        engine_for(problem)  # It refuses a feature that no engine knows.
+        return solve_by_milp(problem, options, fast_engine=route)
     return uncompiled_if_small(lambda: _solve(problem, options), problem.lane_count, options.time_limit)
 
 

@@ -83,6 +83,8 @@ def _details(dataset: Dataset) -> Details:
 
 def _settings(dataset: Dataset) -> dict[str, Any]:
     settings = {"Layout": "standard", "Method": dataset.method, "Time limit": dataset.time_limit}
+    if dataset.gap:
+        settings["Gap"] = dataset.gap
     if dataset.pricing is not None:
         if dataset.pricing.unit is not None:
             settings["Distance unit"] = dataset.pricing.unit

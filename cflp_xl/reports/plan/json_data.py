@@ -28,7 +28,7 @@ def solution_data(solution: Solution, notes: Sequence[str], unit: str | None = N
     data = {
         "status": solution.status,
         "method": solution.method,
-        "engine": engine_name(problem),
+        "engine": engine_name(problem, solution.method),
         "cost": solution.cost,
         "fixed_cost": solution.fixed_cost,
         "transport_cost": solution.transport_cost,

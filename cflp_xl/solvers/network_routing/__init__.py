@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from cflp_xl.model import InfeasibleError, InputError, Interrupted, NoPlanError, Solution
 from cflp_xl.model.network import Network, Plan
-from cflp_xl.solvers.engines import SINGLE_ECHELON, engine_for
+from cflp_xl.solvers.engines import engine_name
 from cflp_xl.solvers.general.finishing import OUT_OF_TIME_NOTE, checked_plan
 from cflp_xl.solvers.network_routing.restatement import Restatement
 from cflp_xl.solvers.network_routing.shadow_prices import shadow_prices
@@ -60,7 +60,7 @@ def _solve_general(network: Network, options: SolveOptions, start: Plan | None) 
 
 def _as_plan(network: Network, restatement: Restatement, solution: Solution) -> Plan:
     """A fast engine's solution as a checked plan."""
-    engine = "single-echelon" if engine_for(solution.problem) is SINGLE_ECHELON else "two-echelon"
+    engine = engine_name(solution.problem, solution.method)
     plan = checked_plan(network, restatement.decisions(solution), engine, solution.cost, solution.lower_bound)
     notes = list(solution.notes)
     if solution.method in PAPER_METHODS:

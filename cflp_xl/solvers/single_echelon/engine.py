@@ -22,7 +22,6 @@ from cflp_xl.solvers.single_echelon.base.selection import select_sites
 from cflp_xl.solvers.single_echelon.exact import auto
 from cflp_xl.solvers.single_echelon.first_plan import first_plan, greedy_plan
 from cflp_xl.solvers.single_echelon.infeasibility import check_evident, conflicting_rules_error
-from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 from cflp_xl.solvers.single_echelon.paper import exhaustive
 from cflp_xl.solvers.single_echelon.paper import methods as paper
 from cflp_xl.solvers.warm_start import WarmStart
@@ -100,9 +99,6 @@ def _run_method(job: Job, method: str, start: Sequence[int] | None) -> Found:
         return Found(paper.solve(job, method))
     if method == "exhaustive":
         return exhaustive.solve(job)
-    if method == "milp":
-        first = job.solution(first_plan(job), method)
-        return Found(solve_with_highs.solve(job, known=None if any(plan_faults(first)) else first))
     if method == "transport" and not job.problem.rules.single_source:
         return Found(_flows_of_given_sites(job), is_proven=True)
     found = auto.solve(job, start)

@@ -9,9 +9,9 @@ from cflp_xl.solvers.kernels.instance import CLOSED, Instance, ship_greedily
 from cflp_xl.solvers.kernels.jit import Array
 from cflp_xl.solvers.single_echelon.base.job import Job
 from cflp_xl.solvers.single_echelon.base.selection import capacity_for_money, select_sites
+from cflp_xl.solvers.single_echelon.feasibility import any_plan
 from cflp_xl.solvers.single_echelon.infeasibility import unreachable_demand_error
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
-from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 
 _GREEDY_NOTE = "The time ran out before the method had a better plan than this quick guess. Allow more time."
 
@@ -30,7 +30,7 @@ def first_plan(job: Job) -> Incumbent:
     if everything.cost[0] == np.inf:
         raise unreachable_demand_error(job, everything.nodes, everything.chosen)
     best = job.evaluate_sites(_widest_reach(job))
-    return best if best.cost[0] < np.inf else solve_with_highs.any_plan(job)
+    return best if best.cost[0] < np.inf else any_plan(job)
 
 
 def greedy_plan(job: Job, method: str) -> Solution | None:

@@ -5,11 +5,9 @@ plan.
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from cflp_xl.model import InfeasibleError, Interrupted, NoPlanError, Problem, Solution
-from cflp_xl.model.rules import COST, FEWEST, LONGEST
-from cflp_xl.solvers.finishing import Found, finish
+from cflp_xl.model.rules import COST
+from cflp_xl.solvers.finishing import Found, finish, surprises, unproven_objective_note
 from cflp_xl.solvers.memory import describe_size, require_memory
 from cflp_xl.solvers.options import SolveOptions
 from cflp_xl.solvers.two_echelon import objectives
@@ -25,13 +23,6 @@ _MAX_FALLBACK_SECONDS, _MAX_FALLBACK_SHARE = 5.0, 0.5  # The share is of the tim
 _FALLBACK_NOTE = (
     "The search ended before it had a plan of its own. This one meets the service targets, but it was chosen "
     "without regard to cost, and may cost far more than the best. Allow more time."
-)
-_DIRECT_WITHOUT_DISTANCE_NOTE = (
-    "A direct delivery with no distance is not within the service distance, and is in no average."
-)
-_UNSERVED_DEMAND_NOTE = (
-    "Demand with a shortage cost may be left unserved, and this objective puts that before any cost. To have "
-    "it served, remove the shortage cost or set a service level."
 )
 
 
@@ -82,7 +73,7 @@ def _cheapest(
     Under service targets the search may be slow to find any plan. If its first rounds find none, one that
     just meets the targets is sought, and the search starts again from there.
     """
-    if not known and problem.rules.on_distance() and solver.method != "milp":
+    if not known and problem.rules.on_distance():
         if solver.method == "auto" and _is_slow_to_start(problem):
             seconds = min(_MAX_FALLBACK_SECONDS, _MAX_FALLBACK_SHARE * solver.seconds_left)
             with suppress(NoPlanError, InfeasibleError), solver.limited_to(seconds):
@@ -144,14 +135,11 @@ def _best_at_objective(
     except Interrupted as stop:
         known.append(as_plan_of(problem, stop.solution))
         raise
-    unproven_note = (
-        f'The time ran out before the objective "{problem.rules.objective}" was proven: a plan may do better.'
-    )
 
     def restored(plan: Solution) -> Solution:
         if reached.proven:
             return plan.replace(problem=problem)
-        return as_plan_of(problem, plan).replace(notes=(unproven_note,))
+        return as_plan_of(problem, plan).replace(notes=(unproven_objective_note(problem),))
 
     known.append(reached.plan)
     try:
@@ -168,9 +156,4 @@ def _best_at_objective(
 
 def _annotated(plan: Solution, method: str) -> Found:
     """The plan with the name of the method, and with notes on what might surprise the planner."""
-    rules, notes = plan.problem.rules, list(plan.notes)
-    if rules.on_distance() and len(plan.legs["direct"]) and np.isinf(plan.service.lengths).any():
-        notes.append(_DIRECT_WITHOUT_DISTANCE_NOTE)
-    if rules.objective in (FEWEST, LONGEST) and plan.unserved.any():
-        notes.append(_UNSERVED_DEMAND_NOTE)
-    return Found(plan.replace(method=method, notes=tuple(notes)))
+    return Found(plan.replace(method=method, notes=(*plan.notes, *surprises(plan))))

@@ -108,8 +108,7 @@ class Solver:
         with self._paused():  # Imported here, since a network that reduces to one echelon needs neither.
             from cflp_xl.solvers.two_echelon import compiling, methods
 
-            if self.method != "milp":
-                compiling.warm_up(self._options.progress)
+            compiling.warm_up(self._options.progress)
         time_limit = self.seconds_left - _FINISHING_SECONDS_PER_ARC * len(network.arcs.items)
         clock = Clock(
             time_limit,
@@ -119,10 +118,7 @@ class Solver:
             gap=options.gap,
         )
         try:
-            if self.method == "milp":
-                found = clock.watch(lambda: methods.milp(network, clock))
-            else:
-                found = clock.watch(lambda: methods.auto(network, clock, options.start, patient=patient))
+            found = clock.watch(lambda: methods.auto(network, clock, options.start, patient=patient))
         except Stopped:
             raise out_of_time_error() from None
         if clock.interrupted:

@@ -18,9 +18,9 @@ from cflp_xl.solvers.single_echelon.base.throughput import with_minimums
 from cflp_xl.solvers.single_echelon.exact import single_sourcing
 from cflp_xl.solvers.single_echelon.exact.covering import as_covering, is_uncapacitated
 from cflp_xl.solvers.single_echelon.exact.search import TASKS_PER_ROUND, Search
+from cflp_xl.solvers.single_echelon.feasibility import any_plan
 from cflp_xl.solvers.single_echelon.first_plan import first_plan
 from cflp_xl.solvers.single_echelon.kernels.transport.simplex import Incumbent
-from cflp_xl.solvers.single_echelon.milp import solve_with_highs
 from cflp_xl.solvers.single_echelon.paper import methods as paper
 from cflp_xl.solvers.warm_start import SearchHints
 
@@ -45,7 +45,7 @@ def solve(job: Job, start: Sequence[int] | None) -> Found:
         if "min_throughput" in rules:
             job = with_minimums(job)
             instance = job.instance
-            best = repair_selection(job, best.chosen, _MAX_REPAIRS) or solve_with_highs.any_plan(job)
+            best = repair_selection(job, best.chosen, _MAX_REPAIRS) or any_plan(job)
         if "single_source" in rules:
             return single_sourcing.solve(
                 job, _with_start(Search(instance, best, job.clock.unreported(), pool), instance, start)

@@ -66,7 +66,7 @@ class Flows:
     ) -> None:
         self._clock, self._cutoff, self._gives_up_early = clock, cutoff, gives_up_early
         clock.raise_if_stopped()
-        self._program = program = NetworkProgram(network, is_open.astype(np.uint8), minimums=minimums)
+        self._program = program = NetworkProgram(network, is_open.astype(bool), minimums=minimums)
         _, self._low, self._high = program.model.constraints
         self._offset = program.offset
         clock.raise_if_stopped()

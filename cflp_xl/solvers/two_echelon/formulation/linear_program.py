@@ -1,56 +1,52 @@
 """A two-echelon network as a linear program, scaled for HiGHS.
 
-The columns are y, how far each facility is open; x, each arc's share of its item; and z, each supply of a
-product to a site, as a share of the most that the site could take. Shares keep the rows near 1 whatever the
-unit of quantity.
+The columns are y, which is fixed at 1 for an open facility and 0 for a closed one; x, each arc's share of its
+item; and z, each supply of a product to a site, as a share of the most that the site could take. Shares keep
+the rows near 1 whatever the unit of quantity.
 """
 
 import numpy as np
 
-from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.highs.model import ConstraintBuilder, LinearModel
-from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
-from cflp_xl.solvers.two_echelon.formulation.count_limits import CountLimits
 from cflp_xl.solvers.two_echelon.formulation.network import Plan, TwoEchelonNetwork
 
 _TYPICAL_SCALED_COST = 1e5  # What an ordinary plan costs after scaling, above what every plan must pay.
 
 
 class NetworkProgram:
-    """The `model` for the facilities that are not CLOSED in `state`.
+    """The `model` for the flows through the facilities that are open.
 
     A plan costs `offset` + `unit` x its objective.
     """
 
-    def __init__(self, network: TwoEchelonNetwork, state: np.ndarray, *, minimums: bool = True) -> None:
-        self.network, self._state = network, state
-        sites, may_open = network.sites, state != CLOSED
-        self.arcs: Ints = np.flatnonzero(may_open[network.arcs.sites])
+    def __init__(self, network: TwoEchelonNetwork, is_open: Bools, *, minimums: bool = True) -> None:
+        self.network, self._is_open = network, is_open
+        sites = network.sites
+        self.arcs: Ints = np.flatnonzero(is_open[network.arcs.sites])
         self._used = used = network.arcs.where(self.arcs)
         self._max_intake = (
-            np.minimum(network.capacities[:sites, None], network.product_totals) * may_open[:sites, None]
+            np.minimum(network.capacities[:sites, None], network.product_totals) * is_open[:sites, None]
         )
         self._supplies = np.nonzero(
-            (network.inbound < np.inf) & (self._max_intake > 0)[..., None] & may_open[sites:]
+            (network.inbound < np.inf) & (self._max_intake > 0)[..., None] & is_open[sites:]
         )
-        self.deliveries = slice(len(state), len(state) + len(self.arcs))
+        self.deliveries = slice(len(is_open), len(is_open) + len(self.arcs))
         self._set_objective()
         self._rows = ConstraintBuilder()
         self._add_flow_rows(minimums)
-        if (state == FREE).any():
-            self._add_choice_rows()
-        flow_count = len(self.objective) - len(state)
+        flow_count = len(self.objective) - len(is_open)
         self.model = LinearModel(
             self.objective,
             self._rows.build(len(self.objective)),
-            lower=np.append(state == OPEN, np.zeros(flow_count)),
-            upper=np.append(may_open, np.full(flow_count, np.inf)),
+            lower=np.append(is_open, np.zeros(flow_count)),
+            upper=np.append(is_open, np.full(flow_count, np.inf)),
         )
         self.items = used.items
 
     def plan(self, values: Floats) -> Plan:
         """The plan that has these values in its columns."""
-        network, is_open = self.network, values[: len(self._state)] > 0.5
+        network, is_open = self.network, self._is_open.copy()
         sites, products, _ = self._supplies
         inbound = np.zeros(network.inbound.shape)
         inbound[self._supplies] = values[self.deliveries.stop :] * self._max_intake[sites, products]
@@ -58,10 +54,7 @@ class NetworkProgram:
         return network.plan(is_open, self.arcs, values[self.deliveries] * is_open[self._used.sites], inbound)
 
     def limits_for(self, demands: Floats, capacities: Floats) -> tuple[Floats, Floats, float]:
-        """The rows' lower and upper limits, and the offset, for smaller demands and capacities.
-
-        No facility may be FREE.
-        """
+        """The rows' lower and upper limits, and the offset, for smaller demands and capacities."""
         network, low, high = (
             self.network,
             self.model.constraints.lower.copy(),
@@ -69,7 +62,7 @@ class NetworkProgram:
         )
         n, targets = len(demands), len(network.targets)
         low[:n] = high[:n] = demands / network.demands
-        smaller = np.flatnonzero((capacities < network.capacities) & (self._state == OPEN))
+        smaller = np.flatnonzero((capacities < network.capacities) & self._is_open)
         high[n + smaller] = capacities[smaller] / network.capacities[smaller] - 1
         low[len(low) - targets :] *= demands.sum() / network.total
         return low, high, self.offset - float(self._cheapest @ (network.demands - demands))
@@ -88,8 +81,8 @@ class NetworkProgram:
         supply_premiums = (network.inbound[self._supplies] - prices[sites, products]) * self._max_intake[
             sites, products
         ]
-        objective = np.concatenate([network.fixed * (self._state == FREE), arc_premiums, supply_premiums])
-        self.offset = float(cheapest @ network.demands + network.fixed[self._state == OPEN].sum())
+        objective = np.concatenate([np.zeros(len(network.fixed)), arc_premiums, supply_premiums])
+        self.offset = float(cheapest @ network.demands + network.fixed[self._is_open].sum())
         positive = objective[objective > 0]
         typical = float(np.quantile(positive, 0.25)) if len(positive) else 1.0
         self.unit = typical * len(network.demands) / _TYPICAL_SCALED_COST
@@ -134,18 +127,3 @@ class NetworkProgram:
             self._rows.add(
                 1, (0, x, worth[self.arcs] * demands / network.total), lower=target / network.total
             )
-
-    def _add_choice_rows(self) -> None:
-        """Add the rows for choosing facilities: no flow through a closed one, the counts, and enough open
-        capacity.
-        """
-        network, counts = self.network, CountLimits(self.network)
-        owners = np.append(self._used.sites, network.sites + self._supplies[2])
-        tied = np.flatnonzero(self._state[owners] == FREE)
-        rows = np.arange(len(tied))
-        self._rows.add(len(tied), (rows, len(self._state) + tied, 1.0), (rows, owners[tied], -1.0), upper=0)
-        for number, (low, high) in enumerate(counts.limits.tolist()):
-            self._rows.add(1, (0, counts.members[counts.owners == number], 1.0), lower=low, upper=high)
-        for capacities, need in zip(*network.capacity_needs, strict=True):
-            if need:
-                self._rows.add(1, (0, np.arange(len(capacities)), capacities / need), lower=1)
