@@ -42,6 +42,13 @@ class SwitchedModel:
         """Which columns have a link."""
         return self.link_required if only_required else self.switch != NO_SWITCH
 
+    def with_columns(self, columns: Ints) -> "SwitchedModel":
+        """The model with only these columns, among which must be their switches, as if the others were 0."""
+        positions = np.full(len(self.switch) + 1, NO_SWITCH)  # The last entry is for NO_SWITCH itself.
+        positions[columns] = np.arange(len(columns))
+        linear, switch = self.linear.with_columns(columns), positions[self.switch[columns]]
+        return SwitchedModel(linear, switch, self.link_required[columns], self.tier[columns])
+
     def changed(self, **fields: object) -> "SwitchedModel":
         """A copy with some fields of `linear` replaced."""
         return replace(self, linear=self.linear._replace(**fields))  # type: ignore[arg-type]

@@ -22,6 +22,7 @@ class Tier(IntEnum):
     CONTINUOUS = 0
     DETAIL = 1  # One customer's source, one setup, or a number of loads.
     DESIGN = 2  # A facility, a lane with a fixed cost, or a step of a cost.
+    UPSTREAM = 3  # A facility that supplies other facilities. These few make most of the relaxation's gap.
 
 
 class Source(NamedTuple):
@@ -82,7 +83,7 @@ class Program:
         name: str,
         keys: Keys,
         upper: ArrayLike = 1.0,
-        tier: Tier = Tier.CONTINUOUS,
+        tier: Tier | np.ndarray = Tier.CONTINUOUS,
         scale: float | None = None,
     ) -> Ints:
         """Add a block of variables, and return their columns. Any tier but CONTINUOUS makes them whole.
@@ -96,7 +97,7 @@ class Program:
             scale = self.quantity_scale if tier is Tier.CONTINUOUS else 1.0
         self.uppers.append(np.broadcast_to(np.asarray(upper, float), count))
         self.scales.append(np.broadcast_to(scale, count))
-        self.tiers.append(np.broadcast_to(np.int8(tier), count))
+        self.tiers.append(np.broadcast_to(np.asarray(tier, np.int8), count))
         return np.arange(first, first + count)
 
     def rows(

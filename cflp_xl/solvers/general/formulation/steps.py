@@ -37,6 +37,12 @@ def is_convex(step_cost: StepCost) -> bool:
     return rising and incremental and not step_cost.fixed_cost.any()
 
 
+def is_concave(step_cost: StepCost) -> bool:
+    """Whether no step's piece, carried on below its start, is cheaper than the true cost there."""
+    falling = bool((np.diff(step_cost.unit_cost) <= 0).all())
+    return falling and not step_cost.all_units and bool((np.diff(step_cost.fixed_cost) >= 0).all())
+
+
 def level_costs(data: NetworkData) -> Ints:
     """By facility and period: the step cost whose steps are its operating levels, or NO_STEP.
 

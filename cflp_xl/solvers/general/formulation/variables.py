@@ -104,7 +104,11 @@ class Variables:
         ]
         has_own_column = ~never_changes[:, None] | (np.arange(period_count) == 0)
         option, period = np.nonzero(has_own_column)
-        columns = self.program.variables("open", self.option_keys(option, period), tier=Tier.DESIGN)
+        lanes, facility_count = self.data.lanes, self.data.shape[0]
+        transfers = np.bincount(lanes.origin, lanes.destination < facility_count, facility_count)
+        is_upstream = 2 * transfers > np.bincount(lanes.origin, minlength=facility_count)
+        tier = np.where(is_upstream[options.facility[option]], Tier.UPSTREAM, Tier.DESIGN)
+        columns = self.program.variables("open", self.option_keys(option, period), tier=tier)
         return columns[np.cumsum(has_own_column) - 1].reshape(has_own_column.shape)
 
     def _add_states(self) -> States:

@@ -1,12 +1,54 @@
-"""Finds the best solution of a network's program, with a lower bound that is true at any moment."""
+"""Finds the best solution of a network's program, with a lower bound that is true at any moment.
 
+A small program goes to HiGHS whole. A large one is almost all deliveries, on which a general solver's simplex
+method stalls, so it gets a search of its own:
+
+- `structure` sees the program as groups of variables, each under a binary switch.
+- `relaxation` bounds a node by a first-order method, which treats the switches as bounds and not as rows.
+- `tree` branches on the design (`branching`, `nodes`), while `dives` look for plans.
+- `leaves` solves the flows of a decided design exactly, with HiGHS.
+"""
+
+import numpy as np
+
+from cflp_xl.model import Reporter
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.formulation.assembly import SwitchedModel
+from cflp_xl.solvers.general.formulation.program import Tier
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.with_highs import solve_with_highs
 from cflp_xl.solvers.highs.model import Result
 
+# HiGHS's cuts make it the quicker on a program that is small, or is of middle size and much of it design.
+SMALL_COLUMN_COUNT = 3_000
+_MIDDLE_COLUMN_COUNT = 20_000
+_FEW_COLUMNS_FOR_A_SWITCH = 50
+
+
+def prepare(flow_count: int, progress: Reporter | None) -> None:
+    """Load the search's kernels before a clock starts, unless a network with so many flows has no need."""
+    if flow_count > SMALL_COLUMN_COUNT:
+        from cflp_xl.solvers.general.search.compiling import warm_up
+
+        warm_up(progress)
+
 
 def minimise(model: SwitchedModel, limits: Limits, start: Floats | None = None) -> Result:
-    """Solve a program. `start` has values to try first, with NaN for those that are not known."""
-    return solve_with_highs(model, limits, start)
+    """Solve a program in the way that suits it. `start` has values to try first, with NaN for unknown ones."""
+    column_count, design_count = len(model.tier), np.count_nonzero(model.tier >= Tier.DESIGN)
+    most_for_highs = min(
+        max(_FEW_COLUMNS_FOR_A_SWITCH * design_count, SMALL_COLUMN_COUNT), _MIDDLE_COLUMN_COUNT
+    )
+    if column_count <= most_for_highs:
+        return solve_with_highs(model, limits, start)
+    return branch_and_bound(model, limits, start)
+
+
+def branch_and_bound(model: SwitchedModel, limits: Limits, start: Floats | None = None) -> Result:
+    """Solve a program of any size with the engine's own search."""
+    from cflp_xl.solvers.general.search.compiling import warm_up
+    from cflp_xl.solvers.general.search.structure import Structure
+    from cflp_xl.solvers.general.search.tree import Search
+
+    warm_up(None)
+    return Search(Structure(model), limits).run(start)

@@ -13,10 +13,14 @@ _MOST_COLUMNS_IN_PROCESS = 3_000  # HiGHS heeds a request to stop promptly on a 
 _MOST_OPTIONAL_LINKS = 100_000  # With more, the simplex method needs minutes for the root.
 
 
-def solve_with_highs(model: SwitchedModel, limits: Limits, start: Floats | None = None) -> Result:
+def solve_with_highs(
+    model: SwitchedModel, limits: Limits, start: Floats | None = None, *, most_nodes: int | None = None
+) -> Result:
     """Solve a program with HiGHS's own branch and cut. `start` may have NaN for values that are not known."""
     linear = model.with_links_as_rows(only_required=model.linked().sum() > _MOST_OPTIONAL_LINKS)
     options = {"mip_rel_gap": max(limits.gap, PROOF_GAP), "mip_abs_gap": 0.0}
+    if most_nodes is not None:
+        options["mip_max_nodes"] = most_nodes
 
     def on_incumbent(objective: float, values: Floats) -> None:
         limits.report(objective=objective)

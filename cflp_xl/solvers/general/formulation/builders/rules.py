@@ -6,7 +6,7 @@ from cflp_xl.model.network.expansion.tables.rules import Constraint, StepCost
 from cflp_xl.solvers.general.formulation.builders import measures
 from cflp_xl.solvers.general.formulation.builders.measures import MEASURES, Expression, scope_keys
 from cflp_xl.solvers.general.formulation.program import Block, Source, Tier, among, only
-from cflp_xl.solvers.general.formulation.steps import NO_STEP, Pieces, is_convex
+from cflp_xl.solvers.general.formulation.steps import NO_STEP, Pieces, is_concave, is_convex
 from cflp_xl.solvers.general.formulation.variables import Variables
 
 
@@ -107,7 +107,8 @@ def _operating_levels(model: Variables, index: int, step_cost: StepCost) -> None
     program.add_cost(switch, pieces.intercept[step] * discount)
     program.add_cost(part_columns, (pieces.slope[step] * discount)[part_state] * part_amounts)
     rows = np.arange(len(step))
-    program.rows("level_from", keys, part, (rows, switch, -pieces.start[step]), lower=0)
+    if not is_concave(step_cost):
+        program.rows("level_from", keys, part, (rows, switch, -pieces.start[step]), lower=0)
     ends = np.isfinite(pieces.end[step])
     program.rows(
         "level_up_to",
