@@ -8,7 +8,7 @@ from cflp_xl.model import InfeasibleError, InputError, Interrupted, NoPlanError
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.network import Network, Plan
 from cflp_xl.model.wording import percent
-from cflp_xl.solvers.clock import Clock
+from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.finishing import INTERRUPTED_NOTE, out_of_time_error
 from cflp_xl.solvers.general import search
 from cflp_xl.solvers.general.finishing import OUT_OF_TIME_NOTE, checked_plan
@@ -38,11 +38,17 @@ def solve_general(network: Network, options: SolveOptions, start: Plan | None = 
         )
     flow_count = int(np.count_nonzero(network.data.lanes.carries))
     require_memory(_BYTES_PER_FLOW * flow_count, f"{flow_count:,} possible flows")
-    minimise = search.minimise if options.method == "auto" else solve_with_highs
+    minimise: Minimiser = solve_with_highs
+    if options.method == "auto":
+        search.prepare(flow_count, options.progress)
+        minimise = search.minimise
     clock = Clock(options.time_limit, options.progress, options.threads)
-    formulation, result, level_is_proven = clock.watch(
-        lambda: _search(network, minimise, clock, options.gap, start)
-    )
+    try:
+        formulation, result, level_is_proven = clock.watch(
+            lambda: _search(network, minimise, clock, options.gap, start)
+        )
+    except Stopped:
+        raise (KeyboardInterrupt() if clock.interrupted else out_of_time_error()) from None
     if result.values is None:
         raise _error_without_plan(result, clock)
 
@@ -60,7 +66,7 @@ def solve_general(network: Network, options: SolveOptions, start: Plan | None = 
 
 
 def _search(network: Network, minimise: Minimiser, clock: Clock, gap: float, start: Plan | None) -> _Searched:
-    formulation = Formulation(network.data)
+    formulation = Formulation(network.data, clock=clock)
     limits = Limits(clock, gap, cost_scale=formulation.scaling.cost)
     if network.settings.objective in ("cost", "profit"):
         return _Searched(

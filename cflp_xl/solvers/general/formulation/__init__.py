@@ -4,6 +4,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.network import Decisions, NetworkData, Shipments
+from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.general.formulation.assembly import assemble, scaled
 from cflp_xl.solvers.general.formulation.builders import BUILDERS
 from cflp_xl.solvers.general.formulation.program import Program
@@ -14,12 +15,17 @@ _MOST_SCALED_DEMAND = 1e5
 _MEASURES_WITHOUT_PRICES = ("open", "lanes", "opening cost", "average distance")
 
 
-def build_program(data: NetworkData, *, tight: bool = True) -> Variables:
-    """Run all the builders. The result has the main variables, and their `program`."""
+def build_program(data: NetworkData, *, tight: bool = True, clock: Clock | None = None) -> Variables:
+    """Run all the builders. The result has the main variables, and their `program`.
+
+    Raises `Stopped` if the `clock` stops meanwhile, since building the largest networks takes seconds.
+    """
     demands = data.demand.quantity[data.demand.quantity > 0]
     typical = max(np.quantile(demands, 0.1), demands.max() / _MOST_SCALED_DEMAND) if len(demands) else 1.0
     variables = Variables(data, Program(float(typical)), tight=tight)
     for builder in BUILDERS:
+        if clock and clock.stopped:
+            raise Stopped
         builder(variables)
     return variables
 
@@ -33,8 +39,8 @@ class Formulation:
         scaling: How to turn its numbers back into the planner's units.
     """
 
-    def __init__(self, data: NetworkData, *, tight: bool = True) -> None:
-        self.variables = build_program(data, tight=tight)
+    def __init__(self, data: NetworkData, *, tight: bool = True, clock: Clock | None = None) -> None:
+        self.variables = build_program(data, tight=tight, clock=clock)
         program = self.variables.program
         self.model, self.scaling = scaled(assemble(program), program)
         program.release_arrays()

@@ -61,7 +61,7 @@ class Iterate(NamedTuple):
 def _nearest_switch(
     target: float, mass: float, guess: float, targets: Array, masses: Array, count: int
 ) -> float:
-    """The switch's value at the nearest point, given the positive targets of its members, by Newton's method."""
+    """The switch's value at the nearest point, by Newton's method, from its members' positive targets."""
     value, last_above = guess, -1
     for _ in range(_MOST_NEWTON_PASSES):
         pull, total_mass, above = target * mass, mass, 0

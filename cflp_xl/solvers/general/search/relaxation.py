@@ -62,7 +62,7 @@ def price(
 
 
 def promising_columns(structure: Structure, box: Box, reduced_costs: Floats, spare: int, kept: Ints) -> Bools:
-    """Which columns would gain at these reduced costs, are among the next `spare` of their row, or are `kept`."""
+    """Which columns would gain at these reduced costs, are the next `spare` of their row, or are `kept`."""
     chosen = np.zeros(len(reduced_costs), bool)
     chosen[kept] = True
     lowest = np.full((structure.row_count, spare), np.inf)
