@@ -1,5 +1,6 @@
 """Lists each constraint's value in a plan, with its slack and its shadow price."""
 
+from collections.abc import Iterator
 from itertools import groupby, product
 
 import numpy as np
@@ -10,17 +11,18 @@ from cflp_xl.model.network import Plan
 from cflp_xl.model.network.expansion.tables.rules import Constraint
 from cflp_xl.model.network.expansion.tables.units import QUANTITY
 from cflp_xl.model.wording import number
-from cflp_xl.reports.layout.formats import SERVICE_LEVEL
+from cflp_xl.reports.layout.formats import INDENTED, SERVICE_LEVEL, finite_or_none
 from cflp_xl.reports.layout.styles import RED
+from cflp_xl.reports.layout.text import shown
 from cflp_xl.reports.network.costs import is_discounted
-from cflp_xl.reports.network.flat_list import MOST_ROWS, FlatList, amount_format
+from cflp_xl.reports.network.flat_list import FlatList, amount_format
 
 CONSTRAINT_VALUES = f"{PREFIX}Constraint values"
 BINDING, NOT_BINDING, BROKEN, NOT_APPLICABLE = "binding", "not binding", "broken", "does not apply"
 
 _TOLERANCE = 1e-6  # A value within this share of its limit is at the limit.
 _PERCENTAGE_POINT = 0.01
-_IN_UNITS_OF_THE_MEASURE = ("Value", "Min", "Max", "Slack")
+_FIGURES = ("Value", "Min", "Max", "Slack")  # The columns that are in the unit of the measure.
 
 
 def slack_of(constraint: Constraint, values: Floats) -> Floats:
@@ -72,35 +74,52 @@ def constraint_list(plan: Plan) -> FlatList:
 
 
 def constraints_page(plan: Plan, subtitle: str) -> Page | None:
-    """Return the list's sheet. Each constraint's figures have a format of their own, such as a percentage."""
+    """Return the list's sheet, or None if there are no constraints."""
     listed = constraint_list(plan)
     page = listed.page(subtitle)
     if page is None:
         return None
     columns = {column.header: index for index, column in enumerate(listed.columns, 1)}
-    left, right = columns[_IN_UNITS_OF_THE_MEASURE[0]], columns[_IN_UNITS_OF_THE_MEASURE[-1]]
-    top = first_row = page.freeze[0] + 1
-    for rule, values in zip(plan.network.data.constraints, plan.accounts.measures, strict=True):
-        figures = np.append(values, [rule.minimum, rule.maximum])
-        style = Style(SERVICE_LEVEL if _is_share(rule) else amount_format(figures), align="right")
-        box = Box(top, left, min(top + len(values) - 1, len(page.rows)), right)
-        if box.filled:
-            page.styles.append((box, style))
-        top += len(values)
+    left, right, status_column = columns[_FIGURES[0]], columns[_FIGURES[-1]], columns["Status"]
     for column in range(left, right + 1):
         page.widths[column] += 3  # Room for decimals that the column as a whole was not given.
-
-    top, column = first_row, columns["Status"]
-    look = next(style for box, style in page.styles if (box.top, box.left) == (top, column))
-    for status, run in groupby(row[column - 1] for row in page.rows[top - 1 : top - 1 + MOST_ROWS]):
-        length = len(list(run))
+    first_row = page.freeze[0] + 1
+    rows = page.rows[first_row - 1 :]
+    for number_format, top, bottom in _runs(_figure_formats(plan)[: len(rows)], first_row):
+        page.styles.append((Box(top, left, bottom, right), Style(number_format, align="right")))
+    for status, top, bottom in _runs([str(row[status_column - 1]) for row in rows], first_row):
         if status in (BINDING, BROKEN):
-            style = Style(
-                look.number_format, bold=True, colour=RED if status == BROKEN else None, align="left"
-            )
-            page.styles.append((Box(top, column, top + length - 1, column), style))
-        top += length
+            style = Style(INDENTED, bold=True, colour=RED if status == BROKEN else None, align="left")
+            page.styles.append((Box(top, status_column, bottom, status_column), style))
     return page
+
+
+def constraint_text_list(plan: Plan) -> FlatList:
+    """Return the list for a terminal, with its figures already written as the sheet shows them."""
+    listed, formats = constraint_list(plan), _figure_formats(plan)
+    for column, values in listed.columns.items():
+        if column.header in _FIGURES:
+            figures = map(finite_or_none, np.array(values).tolist())
+            listed.columns[column] = [shown(*pair) for pair in zip(figures, formats, strict=True)]
+    return listed
+
+
+def _figure_formats(plan: Plan) -> list[str]:
+    """Return the number format of each row's figures. Shares and millions may stand in one column."""
+    formats = []
+    for rule, values in zip(plan.network.data.constraints, plan.accounts.measures, strict=True):
+        figures = np.concatenate([values, slack_of(rule, values), [rule.minimum, rule.maximum]])
+        formats += [SERVICE_LEVEL if _is_share(rule) else amount_format(figures)] * len(values)
+    return formats
+
+
+def _runs(texts: list[str], first_row: int) -> Iterator[tuple[str, int, int]]:
+    """Yield each run of equal texts, with its first and its last row."""
+    top = first_row
+    for text, run in groupby(texts):
+        length = len(list(run))
+        yield text, top, top + length - 1
+        top += length
 
 
 def _is_share(constraint: Constraint) -> bool:

@@ -64,9 +64,7 @@ def cost_to_serve_list(plan: Plan) -> FlatList:
 def _remarks(plan: Plan, total: float, untraced: float, untraced_rows: int) -> list[str]:
     """Return the sentences that say how the list was made, and how it adds up to the total."""
     amounts = rounded_money_format([total])
-    basis = " over all periods" if len(plan.network.data.names.periods) > 1 else ""
-    if is_discounted(plan):
-        basis += ", before discounting"
+    basis = " before discounting" if is_discounted(plan) else ""
     sums = f"The rows add up to {shown(total, amounts)}, the total cost{basis}."
     if untraced_rows:
         share = f" ({percent(untraced / total)})" if 1e-4 * total < untraced <= total else ""

@@ -82,11 +82,16 @@ class FlatList:
 
 
 def amount_format(values: Floats) -> str:
-    """Return a format for quantities or sums of money: without decimals if they are whole or mostly large."""
+    """Return a format for quantities or sums of money: without decimals if they are whole or mostly large.
+
+    The decimals stay if one of the values would otherwise read as 0.
+    """
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not len(sizes):
         return COUNT
     are_whole = np.allclose(sizes, np.round(sizes), rtol=1e-9, atol=0)
+    if sizes.min() < 0.5:
+        return money_format(_largest(sizes))
     if (are_whole or np.median(sizes) >= 1000) and sizes.max() < 1e18:
         return COUNT
     return rounded_money_format(_largest(sizes))

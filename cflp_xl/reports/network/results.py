@@ -20,7 +20,7 @@ from cflp_xl.reports.layout.text import shown
 from cflp_xl.reports.network.constraints import CONSTRAINT_VALUES, broken_constraints
 from cflp_xl.reports.network.costs import add_cost_by_kind, add_period_totals, is_discounted
 from cflp_xl.reports.network.lists import SHORTFALLS
-from cflp_xl.reports.network.timeline import change_sentences
+from cflp_xl.reports.network.timeline import CLOSED, change_sentences, open_options
 
 RESULTS = f"{PREFIX}Results"
 
@@ -51,15 +51,16 @@ def add_overview(builder: PageBuilder, plan: Plan) -> None:
 
 
 def headline(plan: Plan) -> str:
-    """Sum up the plan, as in "The plan uses 9 of 25 facilities in 2027, and 11 in 2031"."""
-    names, counts = plan.network.data.names, plan.facility_open.sum(axis=0)
+    """Sum up the plan, as in "The plan uses 10 of 13 facilities in 2031, after 4 openings and 3 closures"."""
+    names = plan.network.data.names
     noun = "facility" if len(names.facilities) == 1 else "facilities"
-    uses = f"The plan uses {counts[0]:,} of {len(names.facilities):,} {noun}"
-    if len(counts) == 1:
-        return f"{uses}."
-    if (counts == counts[0]).all():
-        return f"{uses} in each of {len(counts):,} periods."
-    return f"{uses} in {names.periods[0]}, and {counts[-1]:,} in {names.periods[-1]}."
+    uses = f"The plan uses {plan.facility_open[:, -1].sum():,} of {len(names.facilities):,} {noun}"
+    steps = np.diff((open_options(plan)[1] != CLOSED).astype(int), axis=1)
+    counts = {"opening": int((steps > 0).sum()), "closure": int((steps < 0).sum())}
+    changes = join_names(counted(count, change) for change, count in counts.items() if count)
+    if len(names.periods) > 1:
+        uses += f" in {names.periods[-1]}" if changes else f" in all {len(names.periods):,} periods"
+    return f"{uses}, after {changes}." if changes else f"{uses}."
 
 
 def _money_facts(plan: Plan) -> Iterator[Fact]:

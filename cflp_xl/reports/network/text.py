@@ -4,7 +4,7 @@ from cflp_xl.cells.page import PREFIX
 from cflp_xl.model.network import Plan
 from cflp_xl.model.wording import counted, money
 from cflp_xl.reports.layout.builder import PageBuilder
-from cflp_xl.reports.network.constraints import constraint_list
+from cflp_xl.reports.network.constraints import constraint_text_list
 from cflp_xl.reports.network.costs import add_cost_by_kind, add_period_totals
 from cflp_xl.reports.network.lists import (
     facility_list,
@@ -35,12 +35,19 @@ def plan_text(plan: Plan) -> str:
     add_cost_by_kind(builder, plan)
     add_period_totals(builder, plan)
     too_long = []
-    for make_list in (facility_list, constraint_list, flow_list, production_list, stock_list, shortfall_list):
+    for make_list in (
+        facility_list,
+        constraint_text_list,
+        flow_list,
+        production_list,
+        stock_list,
+        shortfall_list,
+    ):
         flat_list = make_list(plan)
         title = flat_list.sheet.removeprefix(PREFIX)
         if len(flat_list) > _MOST_ROWS:
             too_long.append(
-                f"{title}: {len(flat_list):,} rows, too many to print. See the result sheets or --json."
+                f"{title}: {len(flat_list):,} rows, too many to print. Its result sheet lists them."
             )
         elif len(flat_list):
             builder.heading(title)

@@ -15,7 +15,7 @@ from cflp_xl.reports.network.lists import FACILITY_USE
 
 TIMELINE = f"{PREFIX}Timeline"
 
-_CLOSED = -1
+CLOSED = -1
 _OPEN = Style(colour="1F3864", fill="BDD3EE", align="center")
 _OPENS = Style(bold=True, colour="FFFFFF", fill="2E7D32", align="center")
 _RESIZED = Style(bold=True, colour="FFFFFF", fill="B45F06", align="center")
@@ -25,7 +25,7 @@ _MOST_SENTENCES, _MOST_NAMED = 8, 10
 
 
 def open_options(plan: Plan) -> tuple[list[str], Ints]:
-    """Return the names of the times, and the option that each facility has open at each, or -1.
+    """Return the names of the times, and the option that each facility has open at each, or CLOSED.
 
     The times are the periods. Today comes before them if any facility is open today.
     """
@@ -33,7 +33,7 @@ def open_options(plan: Plan) -> tuple[list[str], Ints]:
     times, is_open = list(names.periods.names), plan.decisions.open
     if options.open_today.any():
         times, is_open = ["Today", *times], np.column_stack([options.open_today, is_open])
-    chosen = np.full((len(names.facilities), len(times)), _CLOSED)
+    chosen = np.full((len(names.facilities), len(times)), CLOSED)
     option, time = np.nonzero(is_open)
     chosen[options.facility[option], time] = option
     return times, chosen
@@ -49,9 +49,9 @@ def change_sentences(plan: Plan) -> list[str]:
         for facility in np.flatnonzero(chosen[:, time] != chosen[:, time - 1]):
             before, after = chosen[facility, time - 1 : time + 1]
             name, size = names.facilities[facility], names.sizes[options.size[after]]
-            if after == _CLOSED:
+            if after == CLOSED:
                 changed["close"].append(name)
-            elif before == _CLOSED:
+            elif before == CLOSED:
                 changed["open"].append(f"{name} ({size})" if size else name)
             else:
                 changed["resize"].append(f"{name} to {size}" if size else name)
@@ -70,7 +70,7 @@ def timeline_page(plan: Plan, subtitle: str) -> Page | None:
     """Return the sheet with a row for each facility that is ever open. None if there is only one time."""
     names, options = plan.network.data.names, plan.network.data.options
     times, chosen = open_options(plan)
-    is_used = (chosen != _CLOSED).any(axis=1)
+    is_used = (chosen != CLOSED).any(axis=1)
     if len(times) == 1 or not is_used.any():
         return None
     sizes = [names.sizes[size] for size in options.size.tolist()]
@@ -81,7 +81,7 @@ def timeline_page(plan: Plan, subtitle: str) -> Page | None:
     ]
     builder = PageBuilder(TIMELINE, "Timeline: which facility is open when", subtitle)
     columns = [Column("Facility"), *(Column(time or "Plan", COUNT) for time in times)]
-    table = builder.table(columns, rows, total=["Facilities open", *(chosen != _CLOSED).sum(axis=0).tolist()])
+    table = builder.table(columns, rows, total=["Facilities open", *(chosen != CLOSED).sum(axis=0).tolist()])
     page, body = builder.page, table.body._replace(left=2)
     for row, bar in enumerate(bars, body.top):
         left = body.left
@@ -110,9 +110,9 @@ def _bar(chosen: list[int], sizes: list[str]) -> list[tuple[str | None, Style]]:
     """Return the text and the style of each cell in one facility's row. `sizes` are by option."""
     cells: list[tuple[str | None, Style]] = []
     for before, option in zip([chosen[0], *chosen], chosen, strict=False):
-        if option == _CLOSED:
-            cells.append((None, _BLANK) if before == _CLOSED else ("closes", _CLOSES))
-        elif before == _CLOSED:
+        if option == CLOSED:
+            cells.append((None, _BLANK) if before == CLOSED else ("closes", _CLOSES))
+        elif before == CLOSED:
             cells.append((sizes[option] or "opens", _OPENS))
         else:
             cells.append((sizes[option] or "open", _OPEN if option == before else _RESIZED))

@@ -3,6 +3,7 @@ import pytest
 from cflp_xl import Network, solve
 from cflp_xl.reports.network.constraints import constraints_page
 from cflp_xl.reports.network.results import results_page
+from cflp_xl.reports.network.text import plan_text
 from tests.reports.network.networks import records, words
 
 
@@ -76,3 +77,9 @@ def test_a_broken_constraint_is_named_on_results():
         pytest.approx(1200),
     )
     assert "Constraints broken Dock, at a penalty" in words(results_page(plan, ""))
+
+
+def test_a_share_beside_large_figures_is_printed_as_a_percentage():
+    near = {"Measure": "served", "Within distance": 50, "Period": "Y2", "Min": 0.6}
+    text = plan_text(solve(two_plants([{"From": "each", "Unit": "Weight", "Max": 900_000}, near])))
+    assert "60.00% 60.00% 0.00% binding" in " ".join(text.split())

@@ -35,6 +35,7 @@ def test_results_give_each_kind_and_period_discounted_and_not(plan):
     page = pages_of(plan)["Results"]
     first, second = 100 + 120 + 7 + 150 + 100 + 20, 100 + 150 + 200
     assert page.rows[3][:2] == ["Total cost", pytest.approx(first + second / 1.25)]
+    assert page.rows[2] == ["The plan uses 3 of 4 facilities in Y2, after 3 openings and 1 closure."]
     assert "In EUR, over 2 periods, discounted at 25% a period." in words(page)
     assert "In Y1, compared with today: open Mill, Bakery and Depot; close Old." in words(page)
     assert row_of(page, "Transport cost") == pytest.approx([260, 260 / plan.cost, 300])
