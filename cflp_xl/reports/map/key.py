@@ -35,7 +35,8 @@ def key_panel(scene: Scene, colours: Ints, views: Sequence[View], rows: int) -> 
     for label, layer in keyed.items():
         add_row(label, symbol=_SYMBOLS[layer.marker], colour=layer.colour)
 
-    sites, names = scene.open_sites, scene.places.names
+    names = scene.places.names
+    sites = scene.open_sites[scene.delivered[scene.open_sites] > 0]  # A hub has no territory.
     free_rows = rows - len(keyed) - 2  # A blank row and a header come before the territories.
     listed = sites if len(sites) <= free_rows else sites[: max(free_rows - 1, 0)]
     if len(sites):
