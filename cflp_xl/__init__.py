@@ -8,6 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cflp_xl.analysis.baseline.business_case import business_case as business_case
+    from cflp_xl.analysis.baseline.rates import fit_rates as fit_rates
+    from cflp_xl.analysis.baseline.study import baseline as baseline
     from cflp_xl.analysis.compare import compare as compare
     from cflp_xl.analysis.experiment import Design as Design
     from cflp_xl.analysis.experiment import run_experiment as run_experiment
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from cflp_xl.excel.setup.templates import make_workbook as make_workbook
     from cflp_xl.files.read import read as read
     from cflp_xl.files.read import read_greenfield as read_greenfield
+    from cflp_xl.files.summary import write_summary as write_summary
     from cflp_xl.model import InfeasibleError as InfeasibleError
     from cflp_xl.model import InputError as InputError
     from cflp_xl.model import Interrupted as Interrupted
@@ -62,6 +66,8 @@ _MODULE_OF = {
     "Rules": "model",
     "Scenario": "model.scenario",
     "Solution": "model",
+    "baseline": "analysis.baseline.study",
+    "business_case": "analysis.baseline.business_case",
     "compare": "analysis.compare",
     "compare_scenarios": "analysis.what_ifs",
     "compare_today": "analysis.what_ifs",
@@ -69,6 +75,7 @@ _MODULE_OF = {
     "cost_by_site_count": "analysis.what_ifs",
     "efficiency": "model",
     "explain": "analysis.what_ifs",
+    "fit_rates": "analysis.baseline.rates",
     "generate": "analysis.generate",
     "make_workbook": "excel.setup.templates",
     "place_sites": "analysis.greenfield.placing",
@@ -77,6 +84,7 @@ _MODULE_OF = {
     "run_experiment": "analysis.experiment",
     "solve": "solvers",
     "transport": "solvers",
+    "write_summary": "files.summary",
 }
 __all__ = list(_MODULE_OF)
 

@@ -17,6 +17,7 @@ from cflp_xl.cells.page import PREFIX
 
 # The groups of buttons, on the sheet Start and on the ribbon.
 PLAN, WHAT_IF, DATA = "Plan", "What if", "Workbook"
+STUDY = "Network study"
 PAPER_METHODS, PAPER_STUDY = "The paper's methods", "The paper's study"
 
 
@@ -162,7 +163,7 @@ _ENTRIES = (
     Action(
         "today",
         _sheets("Today"),
-        {"Dataset": "what_ifs.todays_network"},
+        {"Dataset": "what_ifs.todays_network", "NetworkDataset": "network_study.todays_network"},
         Button(
             WHAT_IF,
             "Today's network",
@@ -197,6 +198,37 @@ _ENTRIES = (
             "Each row of Scenarios, side by side.",
         ),
         Command("solve several scenarios, and show them side by side", (_SCENARIO,)),
+    ),
+    Action(
+        "baseline",
+        _sheets("Baseline", "Freight by lane", "Freight fit", "Fitted lanes"),
+        dict.fromkeys(("Dataset", "NetworkDataset"), "network_study.cost_the_history"),
+        Button(
+            STUDY, "Baseline", "CflpBaseline", "ReviewCompareMenu", "Price Shipments, and fit freight rates."
+        ),
+        Command("price the shipment history, compare it with the invoices, and fit freight rates to them"),
+    ),
+    Action(
+        "business-case",
+        _sheets("Business case"),
+        dict.fromkeys(("Dataset", "NetworkDataset"), "network_study.make_business_case"),
+        Button(
+            STUDY,
+            "Business case",
+            "CflpBusinessCase",
+            "AccountingFormat",
+            "Savings, one-off costs and payback.",
+        ),
+        Command(
+            "show what rerouting and redesign save, with payback and net present value", (_OPEN, _OPEN_PLANTS)
+        ),
+    ),
+    Action(
+        "summary",
+        _sheets("Summary"),
+        dict.fromkeys(("Dataset", "NetworkDataset"), "network_study.summarise"),
+        Button(STUDY, "Summary", "CflpSummary", "FilePrintPreview", "The recommendation on one page."),
+        Command("put the recommendation, its maps and its savings on one page", (_OPEN, _OPEN_PLANTS)),
     ),
     Action(
         "new",

@@ -20,13 +20,20 @@ _SCENARIO_SYNTAX = (
 
 def with_open_sites(dataset: Dataset, names: Sequence[str]) -> Dataset:
     """Apply --open, which names today's sites."""
+    _refuse_standard_tables(dataset, "--open")
     return replace(dataset, open_today=tuple(_index(dataset.problem.sites, name, "site") for name in names))
 
 
 def with_open_plants(dataset: Dataset, names: Sequence[str]) -> Dataset:
     """Apply --open-plants, which names today's plants."""
+    _refuse_standard_tables(dataset, "--open-plants")
     plants = tuple(_index(dataset.problem.plant_names, name, "plant") for name in names)
     return replace(dataset, plants_today=plants)
+
+
+def _refuse_standard_tables(dataset: object, flag: str) -> None:
+    if not isinstance(dataset, Dataset):
+        raise InputError(f"{flag} is not for the standard tables. Type yes under Open today in Facilities.")
 
 
 def with_service_distance(dataset: Dataset, distance: float) -> Dataset:

@@ -32,7 +32,7 @@ def why_this_plan(dataset: Dataset, progress: Reporter | None = None) -> Outcome
     notes, objective = _notes(dataset), dataset.problem.rules.objective
     if objective != COST:
         notes.append(f'The objective "{objective}" is held at its best level in every row.')
-    result = _until_stopped(
+    result = until_stopped(
         notes, partial(what_ifs.explain, dataset.problem, dataset.time_limit, progress=progress)
     )
     return why.outcome(result, dataset.time_limit, notes)
@@ -41,7 +41,7 @@ def why_this_plan(dataset: Dataset, progress: Reporter | None = None) -> Outcome
 def number_of_sites(dataset: Dataset, progress: Reporter | None = None) -> Outcome:
     """Show the least cost for each number of open sites."""
     notes = _notes(dataset)
-    result = _until_stopped(
+    result = until_stopped(
         notes, partial(what_ifs.cost_by_site_count, dataset.problem, dataset.time_limit, progress=progress)
     )
     return site_count.outcome(result, dataset.time_limit, notes)
@@ -52,7 +52,7 @@ def todays_network(dataset: Dataset, progress: Reporter | None = None) -> Outcom
     if not dataset.open_today:
         raise InputError(dataset.today_fault or _NO_TODAY)
     notes = _notes(dataset)
-    result = _until_stopped(
+    result = until_stopped(
         notes,
         partial(
             what_ifs.compare_today,
@@ -71,7 +71,7 @@ def scenarios_side_by_side(dataset: Dataset, progress: Reporter | None = None) -
     if not dataset.scenarios:
         raise InputError(dataset.scenario_fault or _NO_SCENARIOS)
     notes = _notes(dataset)
-    result = _until_stopped(
+    result = until_stopped(
         notes,
         partial(
             what_ifs.compare_scenarios,
@@ -91,7 +91,7 @@ def cost_against_service(dataset: Dataset, progress: Reporter | None = None) -> 
         notes.append(
             f'The objective "{rules.objective}" is set aside: each plan is the cheapest for its level.'
         )
-    result = _until_stopped(
+    result = until_stopped(
         notes, partial(what_ifs.cost_by_service, dataset.problem, dataset.time_limit, progress=progress)
     )
     if not rules.service:
@@ -106,7 +106,7 @@ def cost_against_service(dataset: Dataset, progress: Reporter | None = None) -> 
     )
 
 
-def _until_stopped(notes: list[str], what_if: Callable[[], Result]) -> Result:
+def until_stopped(notes: list[str], what_if: Callable[[], Result]) -> Result:
     """Run a what-if. After Ctrl-C or Stop, return the rows that it has, and say so first among `notes`."""
     try:
         return what_if()

@@ -78,7 +78,7 @@ def test_today_shows_the_saving_and_the_changes():
     assert rows(page, "Total") == [[85, 66, 19]]
     assert [rows(page, site)[0][-1] for site in "ABC"] == ["open", "keep", "close"]
     assert rows(page, "X") == [["C", "A and B"]]
-    assert outcome.summary == "Today's sites cost 85.00; the best plan saves 19.00."
+    assert outcome.summary == "With the best flows, today's sites cost 85.00; the best plan saves 19.00."
 
 
 def test_a_network_too_small_today_is_reported_beside_the_best_plan():

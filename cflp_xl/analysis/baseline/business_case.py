@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cflp_xl.analysis.baseline.freight import freight_warnings, reconcile
 from cflp_xl.analysis.baseline.history import past_flows, projected
 from cflp_xl.analysis.baseline.steps import Steps, StepSolver, saving
 from cflp_xl.model import InputError, Reporter
@@ -146,6 +147,7 @@ def business_case(
     if len(network.data.history.row):
         past = past_flows(network)
         solver.notes += past.notes
+        solver.warnings += freight_warnings(reconcile(network.data, past))
         held = projected(network.data, past)
     result = BusinessCase(**solver.run(held))
     solver.raise_if_stopped(result)

@@ -1,5 +1,6 @@
 """Reconciles the freight that the model charges with the freight that was paid."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from cflp_xl.analysis.baseline.history import PastFlows
 from cflp_xl.model.arrays import Floats, Ints, totals
 from cflp_xl.model.network import NetworkData
+
+_GOOD_AGREEMENT = 0.05  # A share of the freight paid.
 
 
 class LaneFreight(NamedTuple):
@@ -45,6 +48,17 @@ def reconcile(data: NetworkData, past: PastFlows) -> tuple[LaneFreight, ...]:
         by_lane(quantity * past.unit_freight[past.flow_of_line[lines]]),
     )
     return tuple(sorted(lanes, key=lambda lane: -abs(lane.difference)))
+
+
+def freight_warnings(lanes: Sequence[LaneFreight]) -> list[str]:
+    """A warning if the model's total freight is too far from the invoices to trust its savings."""
+    paid, difference = sum(lane.paid for lane in lanes), sum(lane.difference for lane in lanes)
+    if paid <= 0 or abs(difference) <= _GOOD_AGREEMENT * paid:
+        return []
+    return [
+        f"The model charges {abs(difference) / paid:.0%} {'more' if difference > 0 else 'less'} freight than "
+        "was paid. Check the costs in Lanes before you rely on its savings."
+    ]
 
 
 def lanes_of_lines(data: NetworkData, lines: Ints) -> tuple[Ints, Ints, Ints]:

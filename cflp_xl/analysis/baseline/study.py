@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cflp_xl.analysis.baseline import variants
-from cflp_xl.analysis.baseline.freight import LaneFreight, reconcile
+from cflp_xl.analysis.baseline.freight import LaneFreight, freight_warnings, reconcile
 from cflp_xl.analysis.baseline.history import as_they_were, past_flows
 from cflp_xl.analysis.baseline.rates import FittedRate, fit_rates
 from cflp_xl.analysis.baseline.steps import Steps, StepSolver
@@ -84,8 +84,9 @@ def baseline(
         return Baseline(network=network, rates=rates)
     past = past_flows(network)
     lanes = reconcile(network.data, past)
+    warnings = freight_warnings(lanes)
     if network.missing_tables:
-        return Baseline(network=network, lanes=lanes, rates=rates, notes=past.notes)
+        return Baseline(network=network, lanes=lanes, rates=rates, warnings=tuple(warnings), notes=past.notes)
 
     data, notes = network.data, list(past.notes)
     if has_lead_times := compact(data.lanes.lead_time).any():
@@ -93,7 +94,8 @@ def baseline(
     if has_lead_times or len(data.names.periods) > 1:
         data = variants.first_period(data)
     held = as_they_were(data, past)
-    solver = StepSolver(network, data, time_limit, progress, notes=notes, warnings=_other_demand(data, held))
+    warnings += _other_demand(data, held)
+    solver = StepSolver(network, data, time_limit, progress, warnings=warnings, notes=notes)
     steps = solver.run(held, demand_as_delivered=True)
     steps["warnings"] += _unbalanced(steps["as_shipped"])
     result = Baseline(**steps, lanes=lanes, rates=rates)

@@ -48,7 +48,7 @@ def draw_map(name: str, subtitle: str, places: Places, flows: Flows, unit: str |
     builder.text([" ".join(_remarks(scene, main))], NOTE)
     page.printed = max(len(page.rows), last_chart_row), 0
 
-    series = _add_points(builder, layers, places.geographic)
+    series = add_points(builder, layers, places.geographic)
     builder.chart(main.chart(series[: len(main.layers)], _CHART_ROW, column=1))
     key_rows = _CHART_ROWS
     if overview:
@@ -85,7 +85,7 @@ def _remarks(scene: Scene, main: View) -> list[str]:
     return remarks
 
 
-def _add_points(builder: PageBuilder, layers: Sequence[Layer], geographic: bool) -> list[Series]:
+def add_points(builder: PageBuilder, layers: Sequence[Layer], geographic: bool) -> list[Series]:
     """Add a table of the points of all `layers`, and return a series over those cells for each layer."""
     rows: list[list[Value]] = []
     spans = []

@@ -79,15 +79,16 @@ def axis_names(geographic: bool) -> tuple[str, str]:
     return ("Longitude", "Latitude") if geographic else ("X", "Y")
 
 
-def views(scene: Scene, colours: Ints, unit: str) -> tuple[View, View | None]:
+def views(scene: Scene, colours: Ints, unit: str, size: Floats = _MAIN_SIZE) -> tuple[View, View | None]:
     """Return the main map, and a small overview with the places that the main map leaves out, if any.
 
-    The map has coasts and borders where any are in view, and otherwise axes.
+    The map has coasts and borders where any are in view, and otherwise axes. `size` is the largest width and
+    height of the main map, in points.
     """
     points, geographic = scene.points[scene.shown], scene.places.geographic
     title = f"Who ships to whom: {counted(len(scene.open_sites), 'open site')}"
     if geographic:
-        room = _MARGINS_WITHOUT_AXES.room_in(_MAIN_SIZE)
+        room = _MARGINS_WITHOUT_AXES.room_in(size)
         for framed_points in (without_outliers(points, room), points):
             frame = frame_without_axes(framed_points, room)
             if outlines := outline_layers(frame):
@@ -96,7 +97,7 @@ def views(scene: Scene, colours: Ints, unit: str) -> tuple[View, View | None]:
                 main = View(title, frame, [*outlines, *scale_bar_layers(frame, unit, points), *network])
                 has_outliers = (scene.shown & ~in_view).any()
                 return main, _overview(scene, colours, frame) if has_outliers else None
-    frame = frame_with_axes(points, geographic, _MARGINS_WITH_AXES.room_in(_MAIN_SIZE))
+    frame = frame_with_axes(points, geographic, _MARGINS_WITH_AXES.room_in(size))
     return View(title, frame, _network_layers(scene, colours, frame), axis_names(geographic)), None
 
 

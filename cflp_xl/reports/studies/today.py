@@ -50,7 +50,8 @@ def outcome(result: Today, time_limit: float, notes: Sequence[str]) -> Outcome:
     if result.current:
         optimised = "plants and flows" if problem.plants and result.plants is None else "flows"
         guide = (
-            f"Today's sites are costed with the best {optimised} that they allow.",
+            f"Today's sites are shown rerouted: with the best {optimised} that they allow, not as shipped.",
+            "If you ship less well than that, the true saving is larger.",
             "One-off costs of opening or closing a site are not counted.",
         )
         builder.text(guide, NOTE)
@@ -63,7 +64,7 @@ def outcome(result: Today, time_limit: float, notes: Sequence[str]) -> Outcome:
             [customer, join_names(today, most=4) or "unserved", join_names(best, most=4) or "unserved"]
             for customer, today, best in reassignments
         )
-        builder.table([Column("Customer"), Column("Today"), Column("Best plan")], rows)
+        builder.table([Column("Customer"), Column("Rerouted"), Column("Best plan")], rows)
     builder.notes(notes)
     return Outcome([builder.page], _summary(result), str(builder), _data(result, reassignments, notes))
 
@@ -73,20 +74,20 @@ def _facts(result: Today, amounts: str) -> list[Fact]:
     problem, today, best, saving = result.best.problem, result.case, Case.of(result.best), result.saving
     cost_today = STATUS_WORDS[today.status] if today.cost is None else today.cost
     facts = [
-        Fact("Cost today", cost_today, amounts, _site_count_remark(today, len(result.sites))),
+        Fact("Today's sites, rerouted", cost_today, amounts, _site_count_remark(today, len(result.sites))),
         Fact("Best plan", best.cost, amounts, _site_count_remark(best, len(best.open))),
     ]
     if saving is None:
         facts.append(Fact("Saving", "not known", amounts))
     else:
-        share = f"{saving / abs(today.cost):.1%} of today's cost." if today.cost else None
+        share = f"{saving / abs(today.cost):.1%} of the rerouted cost." if today.cost else None
         facts.append(Fact("Saving", saving, amounts, share, colour=GREEN if saving > 0 else None))
     facts.append(Fact("Sites to open", len(result.to_open), remark=site_phrase(problem, result.to_open)))
     facts.append(Fact("Sites to close", len(result.to_close), remark=site_phrase(problem, result.to_close)))
     if objective := objective_column(problem):  # It may explain why the best plan costs more.
         number_format, remark = objective.number_format or "General", None
         if today.reached is not None:
-            remark = f"In the best plan. Today: {shown(today.reached, number_format)}."
+            remark = f"In the best plan. Rerouted: {shown(today.reached, number_format)}."
         facts.append(Fact(objective.header, best.reached, number_format, remark))
     if problem.plants:
         facts.append(Fact("Plants open", len(best.open_plants), remark=_plants_remark(result, best)))
@@ -129,9 +130,9 @@ def _summary(result: Today) -> str:
         fault = "cannot serve the demand" if result.case.infeasible else "were not costed in time"
         return f"Today's sites {fault}; {best} costs {money(result.best.cost)}."
     if not result.saving:
-        return f"Today's sites cost {money(result.case.cost)}, the same as {best}."
+        return f"With the best flows, today's sites cost {money(result.case.cost)}, the same as {best}."
     change = f"saves {money(result.saving)}" if result.saving > 0 else f"costs {money(-result.saving)} more"
-    return f"Today's sites cost {money(result.case.cost)}; {best} {change}."
+    return f"With the best flows, today's sites cost {money(result.case.cost)}; {best} {change}."
 
 
 def _add_savings(builder: PageBuilder, today: Solution, best: Solution, amounts: str) -> None:
@@ -147,7 +148,12 @@ def _add_savings(builder: PageBuilder, today: Solution, best: Solution, amounts:
     ]
     builder.heading("Where the saving comes from")
     builder.table(
-        [Column("Cost"), Column("Today", amounts), Column("Best plan", amounts), Column("Saving", amounts)],
+        [
+            Column("Cost"),
+            Column("Rerouted", amounts),
+            Column("Best plan", amounts),
+            Column("Saving", amounts),
+        ],
         rows,
         total=["Total", today.cost, best.cost, Case.of(today).above(Case.of(best))],
     )
@@ -161,7 +167,7 @@ def _add_sites(builder: PageBuilder, result: Today) -> None:
     units = quantity_format([*best.loads, *(current.loads if current else [])])
     columns = [
         Column("Site"),
-        Column("Load today", units),
+        Column("Load if rerouted", units),
         Column("Load in the best plan", units),
         Column("Change", "General"),
     ]
@@ -206,6 +212,7 @@ def _data(result: Today, reassignments: list[_Reassignment], notes: Sequence[str
         today["open_plants"] = names_at(problem.plant_names, result.plants)
     return {
         "proven": result.proven,
+        "today_is": "rerouted",
         "today": today,
         "best": case_data(problem, Case.of(result.best)),
         "saving": result.saving,
