@@ -25,7 +25,7 @@ def test_random_networks_have_the_optimum_of_the_independent_model(seed):
     assert solved(tables) == (None if expected is None else pytest.approx(expected, rel=2e-6))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 4])
+@pytest.mark.parametrize("seed", [2, 4, 6, 8])
 @pytest.mark.parametrize(("quantity", "money"), [(1e6, 1e3), (1e-5, 1e-4), (1e-3, 1e6)])
 def test_the_units_of_goods_and_money_do_not_matter(seed, quantity, money):
     tables = random_tables(seed)
