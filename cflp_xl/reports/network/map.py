@@ -49,7 +49,7 @@ def places_and_flows(plan: Plan, period: int) -> tuple[Places, Flows]:
     """
     data = plan.network.data
     facility_count, customer_count = len(data.names.facilities), len(data.names.customers)
-    was_open = plan.facility_open[:, :period].any(axis=1)
+    was_open = np.asarray(plan.facility_open[:, :period].any(axis=1))
     was_open[data.options.facility[data.options.open_today]] = True
     is_open = plan.facility_open[:, period]
     places = Places(

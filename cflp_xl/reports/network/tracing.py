@@ -168,7 +168,7 @@ def _facility_charges(graph: _Graph, weights: Floats) -> Iterator[_Charge]:
         shares = _shares_within(payer, np.where(has_counted[payer], counted, activity.quantity), len(costs))
         yield _Charge(kind, graph.shipped_to, costs[payer] * shares)
         yield graph.untraced(kind, _IDLE, costs[np.bincount(payer, minlength=len(costs)) == 0].sum())
-    yield graph.untraced("closing_cost", _CLOSING, graph.plan.accounts.costs["closing_cost"] @ weights)
+    yield graph.untraced("closing_cost", _CLOSING, float(graph.plan.accounts.costs["closing_cost"] @ weights))
 
 
 def _goods_charges(graph: _Graph, weights: Floats) -> Iterator[_Charge]:
@@ -198,7 +198,7 @@ def _rule_charges(graph: _Graph, weights: Floats) -> Iterator[_Charge]:
         shares = _shares_within(total[within], counted[within], len(paid))
         costs = paid * weights[scope.paying_periods()]
         yield _Charge("step_cost", nodes[scope.measure][within], costs[total[within]] * shares)
-    yield graph.untraced("penalty_cost", _PENALTIES, accounts.costs["penalty_cost"] @ weights)
+    yield graph.untraced("penalty_cost", _PENALTIES, float(accounts.costs["penalty_cost"] @ weights))
 
 
 def _shares_within(groups: Ints, quantities: Floats, group_count: int) -> Floats:
