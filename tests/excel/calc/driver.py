@@ -109,6 +109,13 @@ class Driver:
         self.press(caption, sheet)
         return self.wait(sheet, answer)
 
+    def reply(self, text):
+        """Type in the dialog that asks for a text, and click OK."""
+        window = until(lambda: next(self._dialogs(), None))
+        (field,) = [part for part in descendants(window) if part.getAccessibleRole() == AccessibleRole.TEXT]
+        field.setText(text)
+        self._answer_dialog("OK")
+
     def _dialogs(self):
         for index in range(self.toolkit.getTopWindowCount()):
             with suppress(Exception):  # A window may close while it is looked at.
@@ -172,6 +179,11 @@ class Driver:
         """Where a cell's items are, and whether other text is refused; or None."""
         rule = self._range(sheet, address).Validation
         return [rule.Formula1, rule.ShowErrorMessage] if rule.Type.value == "LIST" else None
+
+    def offered(self, sheet, address):
+        """The items of a drop-down that offers a defined name."""
+        name, _ = self.drop_down(sheet, address)
+        return [item for (item,) in self.doc.NamedRanges.getByName(name).ReferredCells.DataArray]
 
     def filter(self, sheet, address, text):
         """Show only the rows whose first cell is `text`, as an AutoFilter does."""
