@@ -21,7 +21,7 @@ GROUPS = {
 }
 _BY_ACTION = {name: action.button for name, action in ACTIONS.items() if action.button} | {"stop": _STOP}
 
-WIDTH, HEIGHT, GAP, TOP_MARGIN = 128, 26, 6, 3  # Of a button, in pixels.
+WIDTH, HEIGHT, GAP, TOP_MARGIN = 128, 26, 6, 2  # Of a button, in pixels.
 
 FIRST_HEADING_ROW = 7
 LEFT_COLUMN, RIGHT_COLUMN = 2, 5

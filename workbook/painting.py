@@ -7,14 +7,14 @@ from xlsxwriter.worksheet import Worksheet
 
 from cflp_xl.cells.address import quoted
 from cflp_xl.cells.page import Box, Page, Style, Value
-from cflp_xl.reports.layout.styles import ENTRY
+from cflp_xl.reports.layout.styles import COLUMN_HELP, ENTRY
 
 
 def add_page(book: Workbook, page: Page) -> Worksheet:
     """Add a page to the workbook as a new sheet, and return the sheet. Charts are not drawn."""
     sheet = book.add_worksheet(page.name)
     sheet.set_vba_name("Sheet" + page.name.title().replace(" ", ""))
-    sheet.hide_gridlines(1 if page.gridlines else 2)  # 1 hides them only on paper.
+    sheet.hide_gridlines(2)
     if page.tab_colour:
         sheet.set_tab_color(f"#{page.tab_colour}")
     sheet.set_landscape()
@@ -70,6 +70,6 @@ def cell_format(book: Workbook, style: Style) -> Format:
         "valign": "top" if style.wrap else "vcenter",
         "text_wrap": style.wrap,
     }
-    if style.fill == ENTRY.fill:  # Each cell to type in has its own edge.
+    if style.fill in (ENTRY.fill, COLUMN_HELP.fill):  # Each of these cells has its own edge.
         properties |= {"border": 1, "border_color": "#E3E3E3"}
     return book.add_format({key: value for key, value in properties.items() if value})

@@ -1,5 +1,6 @@
 """Builds the sheet Start: the first steps, help beside each button, and links to the other sheets."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -23,14 +24,18 @@ _THE_PAPER = (
 )
 _MACROS_BLOCKED = "If a button does nothing, macros are blocked: enable them, and open the file again."
 
+_END_OF_PURPOSE = re.compile(
+    r"\.|, such as|, both"
+)  # Start has room for only the beginning of a table's help.
+
 _MESSAGE_ROW = FIRST_HEADING_ROW - 1
-_ROW_HEIGHT = 24  # In points: room for a button.
+_ROW_HEIGHT = 22.5  # In points: room for a button.
 _LINK = Style(colour="0563C1")
 # The columns of links to result sheets: the colour of their tabs, and their heading.
 _LINK_GROUPS = {styles.PLAN_TAB: "The plan", styles.STUDY_TAB: "Studies", styles.DIAGNOSTIC_TAB: "Checks"}
 _FIRST_LINK_COLUMN = RIGHT_COLUMN + 3
 _FIRST_HIDDEN_COLUMN = _FIRST_LINK_COLUMN + len(_LINK_GROUPS) + 1
-_WIDTHS = {1: 2, LEFT_COLUMN: 20, 3: 44, 4: 2, RIGHT_COLUMN: 20, 6: 44, 7: 2, 8: 16, 9: 20, 10: 16}
+_WIDTHS = {1: 2, LEFT_COLUMN: 20, 3: 42, 4: 1, RIGHT_COLUMN: 20, 6: 42, 7: 1, 8: 16, 9: 18, 10: 14}
 
 
 def add_start(
@@ -51,8 +56,8 @@ def add_start(
     _put(page, _MESSAGE_ROW, LEFT_COLUMN, None, styles.WARNING)
     page.names["CFLP_Message"] = Box(_MESSAGE_ROW, LEFT_COLUMN, _MESSAGE_ROW, LEFT_COLUMN)
     _put_help(page, places)
-    page.heights |= dict.fromkeys(range(FIRST_HEADING_ROW, len(page.rows) + 1), _ROW_HEIGHT)
     table_links = _put_tables(page, tables)
+    page.heights |= dict.fromkeys(range(FIRST_HEADING_ROW, len(page.rows) + 1), _ROW_HEIGHT)
     _put_footer(page, has_paper=any(place.button.group == PAPER_METHODS for place in places))
     if not tables:
         row, small = len(page.rows) + 1, replace(SMALL_PRINT, align="left")
@@ -102,8 +107,8 @@ def _put_tables(page: Page, tables: Sequence[Page]) -> dict[str, str]:
         _put_heading(page, heading_row, column, heading, style)
         for row, table in enumerate(listed, heading_row + 1):
             links[cell_name(row, column)] = table.name
-            first_sentence = str(table.rows[1][0]).partition(". ")[0].removesuffix(".") + "."
-            _put(page, row, column + 1, first_sentence, SMALL_PRINT)
+            purpose = _END_OF_PURPOSE.split(str(table.rows[1][0]))[0]
+            _put(page, row, column + 1, f"{purpose}.", replace(NOTE, size=10))
     return links
 
 

@@ -105,7 +105,6 @@ class Page:
     header_row: int = 0  # The row to repeat on each printed page. If 0, the last frozen row.
     printed: tuple[int, int] = (0, 0)  # The last row and column to print, besides charts. 0 is no limit.
     tab_colour: str | None = None  # RRGGBB. None leaves the sheet's tab as it is.
-    gridlines: bool = False
 
     def values(self, box: Box) -> list[Value]:
         """Return the values of the cells in `box`, row by row, with None for blanks."""

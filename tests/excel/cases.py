@@ -21,6 +21,7 @@ SMALL = [
     ["Demand", None, None, 30, 20, 25],
 ]
 SMALL_COST = 100.25 + 120 + 30 * 1.123456 + 20 * 3 + 25 * 2
+STANDARD_OPTIMUM = 268_984_858.34  # Of CFLP-standard.xlsm.
 SMALL_ARGUMENTS = "D2:F4,C2:C4,D5:F5,B2:B4"
 # Each site is free, and can only afford to serve the customer of its own name.
 AWKWARD = [

@@ -53,6 +53,7 @@ def test_an_installed_package_brings_the_workbook_and_the_add_in(tmp_path, sourc
     subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source(tmp_path)], check=True)
     there = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}, "check": True}
     subprocess.run([sys.executable, site / "bin/cflp", "new", "plan.xlsm"], **there)
+    subprocess.run([sys.executable, site / "bin/cflp", "new", "--standard", "network.xlsm"], **there)
     code = "import cflp_xl as c, cflp_xl.excel.setup.templates as t\n"
     code += "print(t.template('CFLP.xlam'), c.read('plan.xlsm').shape)"
     told = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **there).stdout

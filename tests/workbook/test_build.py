@@ -44,7 +44,7 @@ def test_two_builds_give_the_same_bytes():
     assert build.workbook() == build.workbook()
 
 
-@pytest.mark.parametrize("name", ["CFLP.xlsm", "CFLP-network.xlsm"])
+@pytest.mark.parametrize("name", ["CFLP.xlsm", "CFLP-network.xlsm", "CFLP-standard.xlsm"])
 def test_the_workbook_follows_the_open_xml_schemas(name):
     assert faults(template(name)) == set()
 

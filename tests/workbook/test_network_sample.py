@@ -21,7 +21,7 @@ def test_the_workbook_holds_the_sample_and_every_button():
     found = read_dataset(BOOK)
     assert difference(found, network_sample()) == "scenarios"  # Those of the plain workbook.
     assert found.warnings == ()
-    assert set(buttons(BOOK).values()) == set(buttons(template("CFLP.xlsm")).values())
+    assert set(buttons(BOOK).values()) == set(buttons(template("CFLP.xlsm")).values()) - {"CflpNew"}
 
 
 def test_new_makes_it_and_it_solves_to_the_optimum_of_an_independent_model(tmp_path, capsys):

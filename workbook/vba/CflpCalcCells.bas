@@ -31,7 +31,25 @@ Public Function CalcBookRecords(doc As Object, ByVal action As String) As String
         records = records & RecordMark() & _
             SelfTestRecords(CalcSeriesDrawn(doc.Sheets.getByName(CHECK_SHEET)), AboutCalc())
     End If
-    CalcBookRecords = records & NameRecords(doc.NamedRanges, "")
+    CalcBookRecords = records & NameRecords(doc.NamedRanges, "") & TableRecords(doc)
+End Function
+
+' Returns a record for each Table, which LibreOffice calls a database range. It is that of a name such as
+' Lanes[#Data], for the rows of data.
+Private Function TableRecords(doc As Object) As String
+    Dim label As Variant, table As Object, firstRow As Long, lastRow As Long, records As String
+    For Each label In doc.DatabaseRanges.ElementNames
+        Set table = doc.DatabaseRanges.getByName(label)
+        With table.DataArea
+            firstRow = .StartRow + IIf(table.ContainsHeader, 2, 1)
+            lastRow = .EndRow + IIf(table.TotalsRow, 0, 1)
+            If firstRow <= lastRow And .Sheet < doc.Sheets.Count Then
+                records = records & RecordMark() & Join(Array("name", "", label & "[#Data]", _
+                    doc.Sheets.getByIndex(.Sheet).Name, firstRow, .StartColumn + 1, lastRow, .EndColumn + 1), FieldMark())
+            End If
+        End With
+    Next
+    TableRecords = records
 End Function
 
 Private Function CalcSeriesDrawn(sheet As Object) As Long

@@ -185,7 +185,6 @@ Private Function DrawOn(doc As Object, sheet As Object, fields As Variant) As St
         If UBound(fields) >= 3 Then
             If fields(3) <> "" Then sheet.TabColor = CalcColour(fields(3))
         End If
-        If UBound(fields) >= 4 Then doc.CurrentController.ShowGrid = (fields(4) = "1")
     Case "paper"
         SetPaper doc, sheet, fields
     Case "chart"

@@ -165,7 +165,6 @@ Private Sub DrawOn(sheet As Worksheet, fields As Variant)
     Case "freeze"
         Freeze sheet, CLng(fields(1)), CLng(fields(2))
         If UBound(fields) >= 3 Then ColourTab sheet, fields(3)
-        If UBound(fields) >= 4 Then ActiveWindow.DisplayGridlines = (fields(4) = "1")
     Case "paper"
         SetPaper sheet, fields
     Case "choices"

@@ -14,7 +14,7 @@ Public Function CflpSurveyBook(ByVal bookName As String, ByVal action As String)
             records = records & ResultRecord(sheet.Name, sheet.Range("A1").Text, sheet.Range("A2").Text) & RecordMark()
         End If
         If IsSent(sheet.Name, action, InStr(records, FieldMark() & "CFLP_Format" & FieldMark()) > 0) Then
-            records = records & SheetRecords(sheet) & RecordMark()
+            records = records & SheetRecords(sheet) & RecordMark() & TableRecords(sheet)
         End If
     Next
     If action = "checked" Then
@@ -34,6 +34,19 @@ Private Function NameRecord(entry As Object, ByVal bookName As String) As String
     NameRecord = NameRecord & FieldMark() & Join(Array(area.Worksheet.Name, area.Row, area.Column, _
         area.Row + area.Rows.Count - 1, area.Column + area.Columns.Count - 1), FieldMark())
 noRange:
+End Function
+
+' Returns a record for each Table of a sheet: that of a name such as Lanes[#Data], for its rows of data.
+Private Function TableRecords(sheet As Worksheet) As String
+    Dim table As Object, body As Range, records As String
+    For Each table In sheet.ListObjects
+        Set body = table.DataBodyRange
+        If Not body Is Nothing Then
+            records = records & Join(Array("name", "", table.Name & "[#Data]", sheet.Name, body.Row, body.Column, _
+                body.Row + body.Rows.Count - 1, body.Column + body.Columns.Count - 1), FieldMark()) & RecordMark()
+        End If
+    Next
+    TableRecords = records
 End Function
 
 ' Returns the record that tells Python which cells of a sheet to fetch.

@@ -11,7 +11,7 @@ The macros of format 1 know none of the commands below the gap.
     height, range, points
     name, range, name
     formula, cell, formula
-    freeze, rows, columns, colour of the sheet's tab, gridlines
+    freeze, rows, columns, colour of the sheet's tab
     chart, cell, width, height, kind, stacked
     series, kind, name, x, y, colour, line width, marker, marker size, labels, stacked, bold
     axes, kind, title, legend, x title, least, most, y title, least, most, plot left, top, width, height,
@@ -80,7 +80,7 @@ def formatting_commands(page: Page) -> Iterator[str]:
     for place, items in page.choices:
         if place.filled and items.filled:
             yield record("choices", _address(place), _address(items))
-    yield record("freeze", *page.freeze, page.tab_colour, page.gridlines)
+    yield record("freeze", *page.freeze, page.tab_colour)
     for chart in page.charts:
         yield from _chart_commands(chart, page)
     area, *set_up = print_setup(page)

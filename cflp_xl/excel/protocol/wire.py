@@ -4,7 +4,7 @@ Records end at ASCII 30 and fields at ASCII 31. A request is the record `version
 kind is `action` or `formula`, and then any of:
 
     grid, sheet, top, left, count        followed by `count` records, each a row of cells
-    name, scope, name, [sheet, top, left, bottom, right]
+    name, scope, name, [sheet, top, left, bottom, right]      also a Table's rows, as "Lanes[#Data]"
     result, sheet, [title, subtitle]     a result sheet that the workbook has
     fetch, sheet, bottom, right          in Excel, the cells for Python to read; a grid has any rows below
     host, ...  |  drawn, series, fault   for the self-test: the program, and how its chart fared

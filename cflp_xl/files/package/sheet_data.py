@@ -34,8 +34,7 @@ def layout_elements(page: Page, selected: bool) -> list[str]:
     """
     elements = [
         f'<dimension ref="{range_name(1, 1, *extent(page))}"/>',
-        f'<sheetViews><sheetView showGridLines="{page.gridlines:d}" tabSelected="{selected:d}" '
-        'workbookViewId="0">'
+        f'<sheetViews><sheetView showGridLines="0" tabSelected="{selected:d}" workbookViewId="0">'
         f"{_frozen_pane(*page.freeze)}</sheetView></sheetViews>",
         '<sheetFormatPr defaultRowHeight="15"/>',
     ]

@@ -14,16 +14,17 @@ from cflp_xl.model.network.schema import Column, Kind, TableSchema
 from cflp_xl.model.network.table import Table
 from cflp_xl.reports.inputs.standard_lists import list_name, lists_page
 from cflp_xl.reports.layout.formats import COUNT, SHARE
-from cflp_xl.reports.layout.styles import ENTRY, HEADER, INPUT_TAB, LABEL, NOTE, SMALL_PRINT, TITLE
+from cflp_xl.reports.layout.styles import COLUMN_HELP, ENTRY, HEADER, INPUT_TAB, LABEL, NOTE, TITLE
 from cflp_xl.reports.layout.text_width import column_width, lines_needed
 
 HELP_ROW, HEADER_ROW = 3, 4
 
-_SPARE_ROWS = 500  # Drop-downs reach this far below the last row.
-_NARROWEST, _WIDEST = 16, 40  # Columns, in characters.
-_HELP = replace(SMALL_PRINT, fill="F3F5F9", wrap=True)
+_SPARE_ROWS = 10  # The yellow cells reach this far below the last row.
+_SPARE_DROP_DOWN_ROWS = 500
+_MOST_UNUSED_ROWS = 500  # An unused column is yellow only this far, which keeps a long table's file small.
+_NARROWEST, _WIDEST = 14, 40  # Columns, in characters.
 _HELP_LINE_HEIGHT = 12.5  # In points.
-_TYPED = Style(colour=ENTRY.colour)
+_SMALL_PRINT_GAIN = 1.3  # So much more help fits in a line than text of the usual size.
 
 
 def standard_pages(network: Network, *, every_table: bool = True) -> list[Page]:
@@ -51,26 +52,24 @@ def table_page(table: Table, to_fill: Collection[str] = ()) -> Page:
     page = _titled_page(table.schema)
     page.rows += [[column.help for column in columns], [column.header for column in columns]]
     page.rows += map(list, zip(*values, strict=True))
-    page.freeze, page.gridlines = (HEADER_ROW, 1), True
-    page.styles.append((Box(HELP_ROW, 1, HELP_ROW, len(columns)), _HELP))
+    page.freeze = (HEADER_ROW, 1)
+    page.styles.append((Box(HELP_ROW, 1, HELP_ROW, len(columns)), COLUMN_HELP))
     for number, column in enumerate(columns, 1):
         cells = values[number - 1] if column in used else []
-        body = Box(HEADER_ROW + 1, number, HEADER_ROW + len(cells), number)
+        row_count = len(table) if column in used else min(len(table), _MOST_UNUSED_ROWS)
+        body = Box(HEADER_ROW + 1, number, HEADER_ROW + row_count + _SPARE_ROWS, number)
         style = _body_style(column, cells)
         header_style = replace(HEADER if column in used else LABEL, align=style.align)
-        page.styles.append((Box(HEADER_ROW, number, HEADER_ROW, number), header_style))
-        if body.filled:
-            page.styles.append((body, style))
+        page.styles += [(Box(HEADER_ROW, number, HEADER_ROW, number), header_style), (body, style)]
         texts = {column.header, *(cell for cell in cells if isinstance(cell, str))}
         page.widths[number] = min(_WIDEST, max(_NARROWEST, column_width(texts)))
         if name := list_name(column):
-            page.drop_downs[body._replace(bottom=len(page.rows) + _SPARE_ROWS)] = name
-    # The help is in small print, so more of it fits in a line.
+            page.drop_downs[body._replace(bottom=len(page.rows) + _SPARE_DROP_DOWN_ROWS)] = name
     help_lines = max(
-        lines_needed(column.help, page.widths[number] * Style().size / _HELP.size)
+        lines_needed(column.help, page.widths[number] * _SMALL_PRINT_GAIN)
         for number, column in enumerate(columns, 1)
     )
-    page.heights[HELP_ROW] = _HELP_LINE_HEIGHT * help_lines + 4
+    page.heights[HELP_ROW] = _HELP_LINE_HEIGHT * help_lines + 2
     page.printed = (0, len(used))
     return page
 
@@ -103,8 +102,11 @@ def _titled_page(table: TableSchema) -> Page:
 
 
 def _is_used(column: Column, table: Table) -> bool:
-    """Tell whether a column comes before the unused ones: it is a key, is required, or is filled."""
-    return column in table.schema.keys or column.required or column.header in table.columns
+    """Tell whether a column comes before the unused ones: it is filled, or it is needed to start a row."""
+    if column.required or column.header in table.columns:
+        return True
+    keys = table.schema.keys
+    return column in (keys[:1] if len(table) else keys)
 
 
 def _cell(value: str | float) -> Value:
@@ -118,8 +120,8 @@ def _cell(value: str | float) -> Value:
 
 def _body_style(column: Column, cells: list[Value]) -> Style:
     if column.kind is Kind.NUMBER:
-        return replace(_TYPED, align="right", number_format=_number_format(column, cells))
-    return replace(_TYPED, align="left")
+        return replace(ENTRY, align="right", number_format=_number_format(column, cells))
+    return replace(ENTRY, align="center" if column.kind is Kind.CHOICE else "left")
 
 
 def _number_format(column: Column, cells: list[Value]) -> str:

@@ -20,6 +20,7 @@ TITLE = Style(bold=True, size=16, colour=NAVY)
 HEADING = Style(bold=True, size=12, colour=NAVY)
 NOTE = Style(italic=True, colour="595959")
 SMALL_PRINT = Style(size=9, colour=NOTE.colour)
+COLUMN_HELP = Style(size=9, colour=NOTE.colour, fill="F3F5F9", wrap=True)  # Above a column's header.
 HEADER = Style(bold=True, colour="FFFFFF", fill=NAVY)  # The first row of a table.
 LABEL = Style(bold=True, fill="DDE5F3")
 PLAIN = Style()

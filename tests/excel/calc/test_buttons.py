@@ -34,6 +34,7 @@ def test_every_button_shows_its_sheet_and_leaves_no_file(calc, workbook):
     assert {caption for _, caption in cases.buttons(workbook)} == {
         *cases.BUTTONS,
         "Generate",
+        "New problem",
         "Stop",
         "Cost against service",
     }

@@ -1,0 +1,50 @@
+"""Real clicks in LibreOffice, on the workbook of the standard tables."""
+
+import shutil
+
+import pytest
+
+from cflp_xl.excel.setup.templates import template
+from tests.excel import cases
+from tests.excel.cases import beside, cells
+
+RESULTS = "CFLP Results"
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    return shutil.copyfile(template("CFLP-standard.xlsm"), tmp_path / "network.xlsm")
+
+
+def linked(calc):
+    """The result sheets that Start links to."""
+    return {f"CFLP {name}" for name in cells(calc.values("Start", "H8:J50"))}
+
+
+def test_the_sample_is_solved_and_start_links_to_the_sheets_that_exist(calc):
+    inputs = set(calc.sheets())
+    assert linked(calc) == set()
+    assert (calc.click("Solve"), calc.active()) == ([], RESULTS)
+    assert beside(calc.values(RESULTS), "Total cost") == pytest.approx(cases.STANDARD_OPTIMUM)
+    assert linked(calc) == set(calc.sheets()) - inputs
+    calc.delete_sheet("CFLP Map")
+    calc.put("Settings", "D1", [[""]])  # Any entry has the formulas calculated.
+    assert linked(calc) == set(calc.sheets()) - inputs
+
+
+def test_a_new_problem_is_filled_in_saved_and_solved_and_its_drop_downs_grow(calc, tmp_path):
+    assert "Depots" in calc.offered("Lanes", "A5")
+    calc.press("New problem")
+    calc.reply("2 x 3")
+    (question,) = calc.wait(answer="Yes")
+    assert "2 x 3" in question
+    assert calc.offered("Lanes", "A5") == ["Facilities", "Site 1", "Site 2"]
+    calc.put("Facilities", "A5:C7", [["Site 1", 100, 50], ["Site 2", 120, 60], ["Dear", 999, 1]])
+    calc.put("Demand", "B5:B7", [[30], [20], [25]])
+    calc.put("Lanes", "C5:C10", [[1], [6], [9], [8], [3], [2]])
+    calc.save(tmp_path / "saved.xlsm")
+    calc.open(tmp_path / "saved.xlsm")
+    assert calc.click("Solve", "Lanes") == []
+    assert beside(calc.values(RESULTS), "Total cost") == 100 + 120 + 30 * 1 + 20 * 3 + 25 * 2
+    assert calc.offered("Lanes", "A300") == ["Facilities", "Site 1", "Site 2", "Dear"]
+    assert not calc.drop_down("Lanes", "A300")[1]  # Other names may be typed.
