@@ -6,7 +6,17 @@ All but two come from the registry of actions. Stop and Check set-up run no acti
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from cflp_xl.registry import ACTIONS, DATA, PAPER_METHODS, PAPER_STUDY, PLAN, WHAT_IF, Button, buttons_in
+from cflp_xl.registry import (
+    ACTIONS,
+    DATA,
+    PAPER_METHODS,
+    PAPER_STUDY,
+    PLAN,
+    STUDY,
+    WHAT_IF,
+    Button,
+    buttons_in,
+)
 
 _STOP = Button(PLAN, "Stop", "CflpStop", "MacroRecorderStop", "Ends a long solve, and keeps its best plan.")
 _CHECK = Button(
@@ -15,6 +25,7 @@ _CHECK = Button(
 GROUPS = {
     PLAN: (*buttons_in(PLAN), _STOP),
     WHAT_IF: buttons_in(WHAT_IF),
+    STUDY: buttons_in(STUDY),
     DATA: (*buttons_in(DATA), _CHECK),
     PAPER_METHODS: buttons_in(PAPER_METHODS),
     PAPER_STUDY: buttons_in(PAPER_STUDY),
@@ -26,7 +37,7 @@ WIDTH, HEIGHT, GAP, TOP_MARGIN = 128, 26, 6, 2  # Of a button, in pixels.
 FIRST_HEADING_ROW = 7
 LEFT_COLUMN, RIGHT_COLUMN = 2, 5
 # The groups on Start, from top to bottom in each of its two columns.
-_START_COLUMNS = {LEFT_COLUMN: (PLAN, DATA, PAPER_METHODS), RIGHT_COLUMN: (WHAT_IF, PAPER_STUDY)}
+_START_COLUMNS = {LEFT_COLUMN: (PLAN, STUDY, DATA), RIGHT_COLUMN: (WHAT_IF, PAPER_METHODS, PAPER_STUDY)}
 
 
 class Place(NamedTuple):

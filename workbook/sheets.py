@@ -74,7 +74,7 @@ _CHOICES = {
 
 def add_sheets(book: Workbook) -> list[Place]:
     """Add the sheets of CFLP.xlsm, whose sample has sites and customers. Return where its buttons stand."""
-    on_start = start_places(without=())
+    on_start = start_places(without=("baseline",))  # It has no table Shipments.
     add_start(book, _STEPS, on_start)
     _add_inputs(book)
     _add_settings(book, settings_page(more=greenfield_settings(_GREENFIELD_SITES)))
@@ -84,7 +84,7 @@ def add_sheets(book: Workbook) -> list[Place]:
 def add_network_sheets(book: Workbook) -> list[Place]:
     """Add the sheets of CFLP-network.xlsm, with plants and products. Return where its buttons stand."""
     pages = {page.name: page for page in data_pages(network_sample())}
-    on_start = start_places(without=("new",))  # It has no sheet Inputs to replace.
+    on_start = start_places(without=("baseline", "new"))  # It has neither Shipments nor Inputs.
     add_start(book, _NETWORK_STEPS, on_start)
     for name in _NETWORK_LISTS:
         _add_list(book, pages[name])
@@ -102,7 +102,10 @@ def add_standard_sheets(book: Workbook) -> list[Place]:
     for page in pages:
         add_page(book, page)
     beside_titles = {page.name: ("solve", "stop") for page in tables}
-    beside_titles |= {"Scenarios": ("scenarios", "robust"), "Shipments": ("baseline", "summary")}
+    beside_titles |= {
+        "Scenarios": ("scenarios", "robust"),
+        "Shipments": ("baseline", "business-case", "summary"),
+    }
     return on_start + title_places(beside_titles, column=3)
 
 

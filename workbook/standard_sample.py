@@ -171,6 +171,7 @@ def _shipments() -> Iterator[dict[str, Any]]:
         miles = round(ROAD_FACTOR * float(straight(*ends, geographic=True)) / 1.609344)
         invoice = round(quantity * WEIGHTS[product] * rate * miles * chance.uniform(0.92, 1.1))
         yield {
+            "Date": "2026-12-31",
             "From": origin,
             "To": destination,
             "Product": product,

@@ -7,7 +7,7 @@ from cflp_xl.model import InputError, Reporter
 from cflp_xl.model.wording import counted, join_names
 from cflp_xl.reading.options import NO_OPTIONS
 from cflp_xl.reading.standard.layout import is_standard
-from cflp_xl.reports.inputs.empty_problem import empty_inputs, empty_tables
+from cflp_xl.reports.inputs.empty_problem import empty_inputs, empty_tables, tables_without_rows
 from cflp_xl.reports.inputs.simple_layout import INPUTS
 
 _MOST_LANES = 100_000  # Far more than anyone types.
@@ -26,7 +26,12 @@ def from_button(source: Source, progress: Reporter | None = None, *size: str) ->
 
 
 def empty_problem(sites: int, customers: int, *, standard: bool) -> Outcome:
-    """Return an empty problem: the standard tables if `standard`, and otherwise the sheet Inputs."""
+    """Return an empty problem: the standard tables if `standard`, and otherwise the sheet Inputs.
+
+    The standard tables may have the size 0 x 0, which leaves them ready for the planner's own to be pasted.
+    """
+    if standard and sites == customers == 0:
+        return Outcome(tables_without_rows(), "Emptied the tables.")
     if min(sites, customers) < 1:
         raise InputError("A problem needs at least 1 site and 1 customer. Give a size such as 4 x 5.")
     size = f"{counted(sites, 'site')} and {counted(customers, 'customer')}"

@@ -46,6 +46,8 @@ BUTTONS = {
     "Number of sites": "CFLP Site count",
     "Today's network": "CFLP Today",
     "Scenarios": "CFLP Scenarios",
+    "Business case": "CFLP Business case",
+    "Summary": "CFLP Summary",
     "Experiment": "CFLP Experiment",
     "Check set-up": "CFLP Check",
 }

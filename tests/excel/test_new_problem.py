@@ -7,6 +7,7 @@ import pytest
 
 from cflp_xl import InputError, make_workbook, read, solve
 from cflp_xl.cli import main
+from cflp_xl.model.network import schema
 from tests.excel import cases
 from tests.excel.cases import beside, cells
 from tests.excel.simulated.systems import Windows
@@ -58,13 +59,19 @@ def test_empty_standard_tables_solve_once_they_are_filled_in(tmp_path):
     _, *sites, demands = cases.SMALL
     typed = {
         ("Facilities", 5, 2): [site[1:3] for site in sites],
-        ("Demand", 5, 2): [[demand] for demand in demands[3:]],
+        ("Demand", 5, 4): [[demand] for demand in demands[3:]],
         ("Lanes", 5, 3): [[cost] for site in sites for cost in site[3:]],
     }
     assert solve(read(filled_in(path, typed), strict=True)).cost == pytest.approx(cases.SMALL_COST)
 
 
-@pytest.mark.parametrize("size", [["0", "5"], ["4", "-1"], ["1000", "1000"], ["1", "20000"]])
+def test_standard_tables_of_no_size_have_only_the_row_of_production(tmp_path):
+    book = openpyxl.load_workbook(make_workbook(tmp_path / "mine", size=(0, 0), standard=True))
+    below_headers = [cells(list(book[table.name].values)[4:]) for table in schema.TABLES]
+    assert cells(below_headers) == ["Facilities", 0]
+
+
+@pytest.mark.parametrize("size", [["0", "0"], ["0", "5"], ["4", "-1"], ["1000", "1000"], ["1", "20000"]])
 def test_a_size_that_cannot_be_made_leaves_no_file(tmp_path, size):
     assert main(["new", str(tmp_path / "mine.xlsm"), "--size", *size]) == 2
     assert not (tmp_path / "mine.xlsm").exists()

@@ -9,6 +9,7 @@ from pyvbaanalysis import ConditionalCompilationEnvironment, DiagnosticSeverity,
 from cflp_xl.cells.template import DETECTED_FORMAT, FORMAT_NAME
 from cflp_xl.excel.setup.doctor import XLWINGS
 from cflp_xl.excel.setup.templates import template
+from cflp_xl.registry import ACTIONS
 from cflp_xl.solvers import METHODS
 from tests.excel.cases import buttons
 from tests.files.package.books import faults
@@ -73,7 +74,13 @@ def test_every_button_and_ribbon_entry_has_its_macro():
     ribbon = list(ElementTree.fromstring(parts["customUI/customUI.xml"]).iterfind(".//{*}button"))
     defined = set(re.findall(r"Public Sub (\w+)", "".join(macros.modules(add_in=True).values())))
     wanted = {button.macro for group in GROUPS.values() for button in group}
-    assert set(buttons(template("CFLP.xlsm")).values()) == {entry.get("id") for entry in ribbon} == wanted
+    assert wanted == {
+        "CflpStop",
+        "CflpCheck",
+        *(action.button.macro for action in ACTIONS.values() if action.button),
+    }
+    on_sheets = {macro for name in FILES for macro in buttons(template(name)).values()}
+    assert on_sheets == {entry.get("id") for entry in ribbon} == wanted
     assert wanted | {entry.get("onAction") for entry in ribbon} <= defined
     assert b"application/vnd.ms-excel.addin.macroEnabled.main+xml" in parts["[Content_Types].xml"]
     assert b'Target="customUI/customUI.xml"' in parts["_rels/.rels"]

@@ -11,7 +11,8 @@ End Sub
 
 Public Sub CflpNew()
     Dim size As String, question As String
-    size = InputBox("How many sites, and how many customers?", "CFLP", "4 x 5")
+    size = InputBox("How many sites, and how many customers?" & vbLf & _
+        "For standard tables to paste your own into, type 0 x 0.", "CFLP", "4 x 5")
     If size = "" Then Exit Sub
     question = "New problem puts an empty problem of " & size & " in place of all that is on the sheet Inputs, " & _
         "or in the standard tables. This cannot be undone." & vbLf & vbLf & "Go on?"

@@ -1,12 +1,16 @@
 """Writes the input sheets of a problem that has names, but no numbers yet."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from cflp_xl.cells.page import Page
 from cflp_xl.model import Problem
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, input_page
+
+# The columns of the standard tables that a simple problem needs.
+_TO_FILL = {"Facilities": ("Fixed cost", "Capacity"), "Demand": ("Demand",), "Lanes": ("Unit cost",)}
 
 
 def empty_inputs(sites: int, customers: int) -> list[Page]:
@@ -29,28 +33,41 @@ def empty_inputs(sites: int, customers: int) -> list[Page]:
 
 def empty_tables(sites: int, customers: int) -> list[Page]:
     """Return the standard tables, with a row for each facility, customer and lane, and no quantity."""
+    site_names, customer_names = _names("Site", sites), _names("Customer", customers)
+    lanes = {"From": [site for site in site_names for _ in customer_names], "To": customer_names * sites}
+    rows = {"Facilities": site_names, "Customers": customer_names, "Demand": customer_names, "Lanes": lanes}
+    return _standard_pages(rows, site_names, customer_names)
+
+
+def tables_without_rows() -> list[Page]:
+    """Return the standard tables with only their headers, but for the one row of Production."""
+    return _standard_pages({}, ["Site"], ["Customer"])
+
+
+def _standard_pages(rows: dict[str, Any], sites: list[str], customers: list[str]) -> list[Page]:
+    """Return sheets with `rows` by the table's name, Facilities first, and lists of these names."""
     from cflp_xl.model.network import Network, schema
     from cflp_xl.model.network.faults import Faults
     from cflp_xl.model.network.table import make_table
-    from cflp_xl.reports.inputs.standard_tables import standard_pages, table_page
+    from cflp_xl.reports.inputs.standard_lists import lists_page
+    from cflp_xl.reports.inputs.standard_tables import settings_page, table_page
 
-    site_names, customer_names = _names("Site", sites), _names("Customer", customers)
-    # A Network must be complete. This one gives the other tables, Settings and the lists of names.
-    network = Network(
-        facilities=site_names,
-        customers=customer_names,
+    production = [{"Facility": "Facilities", "Unit cost": 0}]  # Any facility can supply the goods.
+    rows = rows | {"Production": production}
+    tables = sorted(schema.TABLES, key=lambda table: table is not schema.FACILITIES)
+    pages = [
+        table_page(make_table(table, rows.get(table.name), Faults()), _TO_FILL.get(table.name, ()))
+        for table in tables
+    ]
+    # Settings and the lists are written from a Network, which must be complete.
+    stand_in = Network(
+        facilities=sites,
+        customers=customers,
         demand=[{"Demand": 1}],
-        production=[{"Facility": "Facilities", "Unit cost": 0}],
+        production=production,
         lanes=[{"From": "Facilities", "To": "Customers", "Unit cost": 0}],
     )
-    lanes = {"From": [site for site in site_names for _ in customer_names], "To": customer_names * sites}
-    to_fill = [
-        table_page(network.facilities, to_fill=("Fixed cost", "Capacity")),
-        table_page(make_table(schema.DEMAND, customer_names, Faults()), to_fill=("Demand",)),
-        table_page(make_table(schema.LANES, lanes, Faults()), to_fill=("Unit cost",)),
-    ]
-    pages = {page.name: page for page in [*standard_pages(network), *to_fill]}
-    return [pages.pop(schema.FACILITIES.name), *pages.values()]
+    return [*pages, settings_page(stand_in), lists_page(stand_in)]
 
 
 def _names(noun: str, count: int) -> list[str]:

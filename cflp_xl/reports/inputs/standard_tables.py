@@ -6,6 +6,7 @@ Everything comes from the schema, so a new column or setting appears here by its
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Literal
 
 from cflp_xl.cells.page import Box, Page, Style, Value
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
@@ -21,7 +22,8 @@ HELP_ROW, HEADER_ROW = 3, 4
 
 _SPARE_ROWS = 10  # The yellow cells reach this far below the last row.
 _SPARE_DROP_DOWN_ROWS = 500
-_MOST_UNUSED_ROWS = 500  # An unused column is yellow only this far, which keeps a long table's file small.
+_MOST_COLUMNS_ON_SCREEN = 13
+_MOST_BLANK_ROWS = 500  # A blank column is yellow only this far, which keeps a long table's file small.
 _NARROWEST, _WIDEST = 14, 40  # Columns, in characters.
 _HELP_LINE_HEIGHT = 12.5  # In points.
 _SMALL_PRINT_GAIN = 1.3  # So much more help fits in a line than text of the usual size.
@@ -42,36 +44,53 @@ def standard_pages(network: Network, *, every_table: bool = True) -> list[Page]:
 
 
 def table_page(table: Table, to_fill: Collection[str] = ()) -> Page:
-    """Return one table's sheet.
+    """Return one table's sheet, with all the columns of its schema.
 
-    The columns that no row fills come last, under a paler header, unless `to_fill` has their header.
+    A column that no row fills has a paler header, unless that header is in `to_fill`. In a table that is
+    wider than a screen, such columns come last.
     """
-    used = [column for column in table.schema.columns if _is_used(column, table) or column.header in to_fill]
-    columns = [*used, *(column for column in table.schema.columns if column not in used)]
-    values = [[_cell(value) for value in table[column.header].tolist()] for column in used]
+    columns = list(table.schema.columns)
+    used = [column for column in columns if _is_used(column, table) or column.header in to_fill]
+    if len(columns) > _MOST_COLUMNS_ON_SCREEN:
+        columns.sort(key=lambda column: column not in used)
+    last_used = columns.index(used[-1]) + 1
+    values = {
+        column: [_cell(value) for value in table[column.header].tolist()] for column in columns[:last_used]
+    }
     page = _titled_page(table.schema)
     page.rows += [[column.help for column in columns], [column.header for column in columns]]
-    page.rows += map(list, zip(*values, strict=True))
-    page.freeze = (HEADER_ROW, 1)
-    page.styles.append((Box(HELP_ROW, 1, HELP_ROW, len(columns)), COLUMN_HELP))
+    page.rows += map(list, zip(*values.values(), strict=True))
+    page.freeze, page.printed = (HEADER_ROW, 1), (0, last_used)
     for number, column in enumerate(columns, 1):
-        cells = values[number - 1] if column in used else []
-        row_count = len(table) if column in used else min(len(table), _MOST_UNUSED_ROWS)
-        body = Box(HEADER_ROW + 1, number, HEADER_ROW + row_count + _SPARE_ROWS, number)
-        style = _body_style(column, cells)
-        header_style = replace(HEADER if column in used else LABEL, align=style.align)
-        page.styles += [(Box(HEADER_ROW, number, HEADER_ROW, number), header_style), (body, style)]
-        texts = {column.header, *(cell for cell in cells if isinstance(cell, str))}
-        page.widths[number] = min(_WIDEST, max(_NARROWEST, column_width(texts)))
-        if name := list_name(column):
-            page.drop_downs[body._replace(bottom=len(page.rows) + _SPARE_DROP_DOWN_ROWS)] = name
+        follows_numbers = number > 1 and columns[number - 2].kind is Kind.NUMBER
+        align = _alignment(column, follows_numbers=follows_numbers)
+        header_style = replace(HEADER if column in used else LABEL, align=align)
+        _style_column(page, number, column, values.get(column, []), header_style)
     help_lines = max(
         lines_needed(column.help, page.widths[number] * _SMALL_PRINT_GAIN)
         for number, column in enumerate(columns, 1)
     )
     page.heights[HELP_ROW] = _HELP_LINE_HEIGHT * help_lines + 2
-    page.printed = (0, len(used))
     return page
+
+
+def _style_column(page: Page, number: int, column: Column, cells: list[Value], header_style: Style) -> None:
+    """Give one column of a table its styles, its width and any drop-down. `cells` is empty if it is blank."""
+    last_row = len(page.rows)
+    body = Box(HEADER_ROW + 1, number, last_row, number)
+    last_yellow = last_row if cells else min(last_row, _MOST_BLANK_ROWS)
+    entry = replace(ENTRY, align=header_style.align)
+    page.styles += [
+        (Box(HELP_ROW, number, HELP_ROW, number), COLUMN_HELP),
+        (Box(HEADER_ROW, number, HEADER_ROW, number), header_style),
+        (body._replace(bottom=last_yellow + _SPARE_ROWS), entry),
+    ]
+    if (number_format := _number_format(column, cells)) != entry.number_format:
+        page.styles.append((body, replace(entry, number_format=number_format)))
+    texts = {column.header, *(cell for cell in cells if isinstance(cell, str))}
+    page.widths[number] = min(_WIDEST, max(_NARROWEST, column_width(texts)))
+    if name := list_name(column):
+        page.drop_downs[body._replace(bottom=last_row + _SPARE_DROP_DOWN_ROWS)] = name
 
 
 def settings_page(network: Network) -> Page:
@@ -102,7 +121,7 @@ def _titled_page(table: TableSchema) -> Page:
 
 
 def _is_used(column: Column, table: Table) -> bool:
-    """Tell whether a column comes before the unused ones: it is filled, or it is needed to start a row."""
+    """Tell whether a column is filled, or is needed to start a row."""
     if column.required or column.header in table.columns:
         return True
     keys = table.schema.keys
@@ -118,10 +137,11 @@ def _cell(value: str | float) -> Value:
     return value if math.isfinite(value) else "unlimited"
 
 
-def _body_style(column: Column, cells: list[Value]) -> Style:
+def _alignment(column: Column, *, follows_numbers: bool) -> Literal["left", "center", "right"]:
+    """Return a column's alignment. Text is centred where it would touch the numbers to its left."""
     if column.kind is Kind.NUMBER:
-        return replace(ENTRY, align="right", number_format=_number_format(column, cells))
-    return replace(ENTRY, align="center" if column.kind is Kind.CHOICE else "left")
+        return "right"
+    return "center" if follows_numbers else "left"
 
 
 def _number_format(column: Column, cells: list[Value]) -> str:

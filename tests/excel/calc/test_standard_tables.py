@@ -40,7 +40,7 @@ def test_a_new_problem_is_filled_in_saved_and_solved_and_its_drop_downs_grow(cal
     assert "2 x 3" in question
     assert calc.offered("Lanes", "A5") == ["Facilities", "Site 1", "Site 2"]
     calc.put("Facilities", "A5:C7", [["Site 1", 100, 50], ["Site 2", 120, 60], ["Dear", 999, 1]])
-    calc.put("Demand", "B5:B7", [[30], [20], [25]])
+    calc.put("Demand", "D5:D7", [[30], [20], [25]])
     calc.put("Lanes", "C5:C10", [[1], [6], [9], [8], [3], [2]])
     calc.save(tmp_path / "saved.xlsm")
     calc.open(tmp_path / "saved.xlsm")

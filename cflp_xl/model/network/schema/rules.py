@@ -33,13 +33,15 @@ MEASURE_SCOPES = {
 }
 _QUANTITIES = {"flow": ("throughput",), "production": (), "stock": ("inventory",)}
 
-_ADDED_UP = "A blank or a group is added up. Put each before it for one rule for every member."
+_ADDED_UP = 'A blank or a group is added up. Put "each" before it for a rule per member.'
 _SCOPE = (
     key("From", ("Facilities",), f"The facilities. {_ADDED_UP}", "Facility", "Origin", "Site"),
     key("To", ("Facilities", "Customers"), f"The destinations. {_ADDED_UP}", "Destination", "Customer"),
     text("Mode", "One mode of transport. If blank, all modes are added up."),
     key("Product", ("Products",), f"The products. {_ADDED_UP}", "Item", "SKU"),
-    key("Period", ("Periods",), "One period. A blank is each period, and all adds them up.", "Year", "Month"),
+    key(
+        "Period", ("Periods",), 'One period. A blank is each period, and "all" adds them up.', "Year", "Month"
+    ),
     unit("The unit in which it counts, such as Weight."),
 )
 
@@ -48,9 +50,13 @@ CONSTRAINTS = TableSchema(
     "Limits on a total, such as a number of depots, a service level or a budget.",
     keys=(text("Name", "What the results call this constraint.", "Constraint"),),
     values=(
-        choice("Measure", dict.fromkeys(MEASURE_SCOPES, ()) | _QUANTITIES, "What is limited. flow if blank."),
+        choice(
+            "Measure",
+            dict.fromkeys(MEASURE_SCOPES, ()) | _QUANTITIES,
+            'What is limited. A blank means "flow".',
+        ),
         *_SCOPE,
-        optional_amount("Within distance", "For served, only deliveries over at most this distance count."),
+        optional_amount("Within distance", 'For "served", only deliveries up to this distance count.'),
         optional_amount("Min", "The least that the measure may be.", "Minimum"),
         limit("Max", "The most that the measure may be.", "Maximum"),
         optional_amount("Penalty", "Allows each unit outside the limits, at this cost."),
@@ -63,7 +69,7 @@ STEP_COSTS = TableSchema(
     "Costs that change with volume, such as discounts. Each row is one step.",
     keys=(required(text("Name", "The same name for all the steps of one cost.")),),
     values=(
-        choice("Measure", _QUANTITIES, "What the cost is on. flow if blank."),
+        choice("Measure", _QUANTITIES, 'What the cost is on. A blank means "flow".'),
         *_SCOPE,
         choice(
             "Kind",
@@ -132,23 +138,25 @@ SETTINGS = TableSchema(
     "Choices that hold for the whole network.",
     keys=(),
     values=(
-        choice("Layout", {"standard": ()}, "standard says that the file holds the standard tables."),
-        choice("Objective", dict.fromkeys(OBJECTIVES, ()), "What the plan is best at. cost if blank."),
+        choice("Layout", {"standard": ()}, '"standard" says that the file holds the standard tables.'),
+        choice("Objective", dict.fromkeys(OBJECTIVES, ()), 'What the plan is best at. A blank means "cost".'),
         share("Discount rate", "Money is worth this share less in each later period."),
-        choice("Facility changes", CHANGES, "How often a facility may open or close. once if blank."),
+        choice("Facility changes", CHANGES, 'How often a facility may open or close. A blank means "once".'),
         amount("CO2 price", "The cost of each unit of CO2.", "Carbon price"),
         text("Currency", "The sign or code that the results show with money."),
         share(
             "Gap", "Ends the search when the plan is proven within this share of the best.", "Optimality gap"
         ),
-        choice("Single sourcing", YES_OR_NO, "yes serves each customer from one facility.", "Single source"),
+        choice(
+            "Single sourcing", YES_OR_NO, '"yes" serves each customer from one facility.', "Single source"
+        ),
         _positive(amount("Road factor", "Multiplies distances from coordinates.", "Circuity", default=1.0)),
         choice(
             "Distance unit",
             {"km": ("kilometres", "kilometers"), "miles": ("mile", "mi")},
-            "The unit of all distances and rates. km if blank.",
+            'The unit of all distances and rates. A blank means "km".',
         ),
-        text("Method", "How to solve it. auto if blank."),
+        text("Method", 'How to solve it. A blank means "auto".'),
         _positive(replace(limit("Time limit", "The most seconds to search. 10 if blank."), default=10.0)),
         _positive(amount("History covers", "The number of periods that Shipments spans.", default=1.0)),
         optional_amount(

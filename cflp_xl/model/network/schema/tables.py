@@ -72,8 +72,10 @@ FACILITIES = TableSchema(
         GROUP,
         *COORDINATES,
         *ADDRESS,
-        choice("Status", OPEN_OR_CLOSED, "open or closed forces it. If blank, the solver decides."),
-        choice("Open today", YES_OR_NO, "yes if it is open before the first period.", "Existing", "Open now"),
+        choice("Status", OPEN_OR_CLOSED, '"open" or "closed" forces it. If blank, the solver decides.'),
+        choice(
+            "Open today", YES_OR_NO, '"yes" if it is open before the first period.', "Existing", "Open now"
+        ),
         choice("Changes", CHANGES, "How often it may open or close: once, never or any."),
         amount("Fixed cost", "Paid in each period in which it is open.", "Fixed operating cost"),
         amount(
@@ -144,7 +146,7 @@ LANE_TOTALS = (
     amount("Cost per load", "Paid for each load.", "Cost per truck"),
     amount("Rate per load", "Paid for each load and unit of distance."),
     amount("Min charge", "The least that a load costs.", "Minimum charge"),
-    choice("Whole loads", YES_OR_NO, "yes charges a part load as a full one. Otherwise it is pro rata."),
+    choice("Whole loads", YES_OR_NO, '"yes" charges a part load as a full one. Otherwise it is pro rata.'),
 )
 
 LANES = TableSchema(
@@ -163,7 +165,7 @@ LANES = TableSchema(
         PERIOD,
     ),
     values=(
-        choice("Status", OPEN_OR_CLOSED, "closed bars the lane."),
+        choice("Status", OPEN_OR_CLOSED, '"closed" bars the lane.'),
         signed(amount("Unit cost", "Paid for each unit shipped.", "Cost per unit", "Transport cost", "Cost")),
         amount("Rate", "Paid for each unit shipped and unit of distance."),
         optional_amount("Distance", "If blank, it comes from the coordinates and the road factor."),
