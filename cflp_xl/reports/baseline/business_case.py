@@ -17,7 +17,8 @@ from cflp_xl.reports.layout.styles import AMBER, GREEN, HEADING, NOTE
 
 BUSINESS_CASE = f"{PREFIX}Business case"
 
-_CHART_WIDTH, _CHART_HEIGHT = 520, 270  # In points.
+_CHART_WIDTH, _CHART_HEIGHT = 400, 270  # In points.
+_CHART_COLUMN, _LEAST_WIDTH = 8, 12  # The chart stands after this column, which the widest table leaves free.
 
 
 def outcome(case: BusinessCase, notes: Sequence[str]) -> Outcome:
@@ -27,6 +28,7 @@ def outcome(case: BusinessCase, notes: Sequence[str]) -> Outcome:
     builder = steps.new_sheet(BUSINESS_CASE, "Business case", case)
     builder.text([recommendation(case)], HEADING)
     steps.add_warnings(builder, warnings)
+    chart_row = len(builder.page.rows) + 2
     if cash is not None:
         builder.facts(_return_facts(case))
     builder.heading(f"The steps, over {words.horizon}, {words.discounting}")
@@ -37,15 +39,22 @@ def outcome(case: BusinessCase, notes: Sequence[str]) -> Outcome:
     if cash is not None:
         _add_cash_flow(builder, case, cash)
         steps.add_costs_by_kind(builder, case, f"Cost by kind, {words.discounting}")
-    chart_row = builder.room_for_chart() if cash is not None else None
     steps.add_footer(builder, case, notes)
     text = str(builder)
-    if chart_row:
-        builder.page.printed = len(builder.page.rows), max(builder.page.widths) + 1
-        widths = dict(builder.page.widths)
-        add_waterfall(builder, case, chart_row, 1, _CHART_WIDTH, _CHART_HEIGHT)
-        builder.page.widths |= widths
+    if cash is not None:
+        _add_chart(builder, case, chart_row)
     return Outcome([builder.page], recommendation(case), text, case_data(case, warnings, notes))
+
+
+def _add_chart(builder: PageBuilder, case: BusinessCase, row: int) -> None:
+    """Add the waterfall to the right of the tables and remarks, and its figures below the printed area."""
+    page = builder.page
+    widths = dict.fromkeys(range(1, _CHART_COLUMN), _LEAST_WIDTH)
+    widths |= {column: max(width, _LEAST_WIDTH) for column, width in page.widths.items()}
+    page.printed = len(page.rows), _CHART_COLUMN
+    builder.extend_to(len(page.rows) + 2)
+    add_waterfall(builder, case, row, _CHART_COLUMN + 1, _CHART_WIDTH, _CHART_HEIGHT)
+    page.widths |= widths | {_CHART_COLUMN: 2}
 
 
 def case_notes(case: BusinessCase) -> list[str]:

@@ -11,7 +11,7 @@ from cflp_xl.reports.map.territories import territory_colours
 from cflp_xl.reports.map.views import View, views
 from cflp_xl.reports.network.map import places_and_flows
 
-KEY = "■ Site   ◆ Plant   ● Customer, sized by demand, in the colour of its main site.   Red sites close."
+KEY = "■ Site   ◆ Plant   ● Customer, in the colour of its main site.   Grey is not yet open, and red closes."
 
 
 def before_and_after(case: BusinessCase, period: int, size: Floats) -> tuple[list[View], str]:
@@ -25,7 +25,7 @@ def before_and_after(case: BusinessCase, period: int, size: Floats) -> tuple[lis
     if case.today:
         flows = "as shipped" if case.as_shipped else "with the best flows"
         titled[f"Before: today's sites {flows}"] = places_and_flows(case.today, period)
-    titled[f"{'After' if case.today else 'The plan'}{when}"] = places_and_flows(case.best, period)
+    titled[f"{'After: the plan' if case.today else 'The plan'}{when}"] = places_and_flows(case.best, period)
 
     best_places, best_flows = list(titled.values())[-1]
     ever_open = np.logical_or.reduce([places.is_open for places, _ in titled.values()])
@@ -45,6 +45,7 @@ def before_and_after(case: BusinessCase, period: int, size: Floats) -> tuple[lis
             for name, is_new in zip(places.names, (places.is_open & ~was_open).tolist(), strict=True)
         )
         scene = Scene(replace(places, names=labels, points=points), flows)
+        scene.is_small = False  # On so small a map, there is room to name only the facilities.
         main, beyond_edge = views(scene, colours, case.network.settings.distance_unit, size)
         maps.append(main._replace(title=title))
     if beyond_edge or np.isnan(points[matters]).any():

@@ -9,7 +9,7 @@ from cflp_xl.analysis.baseline.rates import DELIVERIES, FittedRate, line_distanc
 from cflp_xl.cells.page import PREFIX, Chart, Page, Series
 from cflp_xl.model.network import Network
 from cflp_xl.model.wording import counted
-from cflp_xl.reports.layout.builder import FIRST_ROW, Column, PageBuilder
+from cflp_xl.reports.layout.builder import Column, PageBuilder
 from cflp_xl.reports.layout.formats import COUNT, DISTANCE, SHARE, money_format, with_unit
 from cflp_xl.reports.layout.styles import BLUE, NAVY, NOTE, ORANGE, RED
 from cflp_xl.reports.network.pages import network_subtitle
@@ -18,6 +18,7 @@ FREIGHT_FIT, FITTED_LANES = f"{PREFIX}Freight fit", f"{PREFIX}Fitted lanes"
 
 _MOST_DOTS = 1500  # For each leg. The busiest lanes are drawn.
 _POOR_FIT = 0.25  # An error by lane, as a share of the freight paid.
+_ROWS_BELOW_CHART = 4  # They keep the points out of the printed area.
 _FEWEST_LANES = 5  # A line through fewer fits well by chance.
 _CHART_WIDTH, _CHART_HEIGHT = 620, 280  # In points.
 
@@ -96,7 +97,8 @@ def rate_pages(network: Network, rates: Sequence[FittedRate]) -> list[Page]:
 def _add_chart(builder: PageBuilder, network: Network, rates: Sequence[FittedRate]) -> None:
     """Add a chart with a dot for each lane and a line for each fitted rate, above the table of its points."""
     chart_row = builder.room_for_chart()
-    builder.page.printed = max(len(builder.page.rows), FIRST_ROW), 0
+    builder.page.printed = len(builder.page.rows), 0
+    builder.extend_to(len(builder.page.rows) + _ROWS_BELOW_CHART)
     rows, spans = [], []
     for rate in rates:
         busiest = np.argsort(-rate.amounts, kind="stable")[:_MOST_DOTS]

@@ -99,7 +99,7 @@ def study_warnings(steps: Steps) -> list[str]:
 
 def broken_limits(steps: Steps) -> list[str]:
     """Return the limits that today's network breaks, with long decimals cut short."""
-    return [re.sub(r"([1-9][\d,]*\.\d\d)\d{4,}", r"\1", sentence) for sentence in steps.broken_limits]
+    return [re.sub(r"(\.0*\d{3})\d{3,}", r"\1", sentence) for sentence in steps.broken_limits]
 
 
 def add_warnings(builder: PageBuilder, warnings: Sequence[str]) -> None:

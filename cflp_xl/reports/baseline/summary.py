@@ -6,7 +6,7 @@
     what changes | waterfall   | service
     warnings
 
-The page is a grid of twelve equal columns. The cells that feed its charts lie below the printed area.
+The cells that feed its charts lie below the printed area.
 """
 
 import textwrap
@@ -37,15 +37,18 @@ from cflp_xl.reports.network.map import map_period
 
 SUMMARY = f"{PREFIX}Summary"
 
-_COLUMNS, _COLUMN_WIDTH = 12, 14  # The width is in characters.
-_TILE_COLUMNS, _PANEL_COLUMNS = 3, 4
+# The columns, in characters. Their edges divide the page into halves, thirds and quarters.
+_WIDTHS = (14, 28, 12, 2, 28, 29, 13, 14, 14, 14)
+_TILES = (range(1, 3), range(3, 6), range(6, 8), range(8, 11))
+_MAPS = (range(1, 6), range(6, 11))
+_CHANGES, _WATERFALL, _SERVICE = range(1, 4), range(5, 7), range(7, 11)
 _ROW_HEIGHT, _GAP_HEIGHT = 16.5, 7.5  # In points, and whole pixels.
-_MAP_ROWS, _PANEL_ROWS = 15, 12
+_MAP_ROWS, _PANEL_ROWS = 17, 12
 _HEADLINE = Style(bold=True, size=15, colour=NAVY)
-_HEADLINE_LETTERS, _FOOTER_LETTERS, _NAME_LETTERS = 105, 175, 28  # How many fit in a line.
+_HEADLINE_LETTERS, _FOOTER_LETTERS, _NAME_LETTERS = 125, 205, 30  # How many fit in a line.
 _TILE_FILL = "EEF3FA"
 _MOST_WARNINGS = 4
-_CHART_SLACK = 8  # In points. Hosts differ a little in the width of a column.
+_CHART_SLACK = 2  # In points. Hosts differ a little in the width of a column.
 
 
 class _Tile(NamedTuple):
@@ -61,7 +64,8 @@ def outcome(case: BusinessCase, input_warnings: Sequence[str], notes: Sequence[s
     sheet = _Sheet(steps.new_sheet(SUMMARY, "Network study: summary", case))
     sheet.add_headline(recommendation(case))
     sheet.add_tiles(tiles)
-    maps, key = before_and_after(case, period, sheet.chart_size(_COLUMNS // 2, _MAP_ROWS))
+    map_columns = _MAPS[1] if case.today else range(1, len(_WIDTHS) + 1)  # A single map takes both places.
+    maps, key = before_and_after(case, period, sheet.chart_size(map_columns, _MAP_ROWS))
     maps_row = sheet.add_rows(_MAP_ROWS if maps else 0)
     if maps:
         sheet.add_small_print(key, SMALL_PRINT)
@@ -72,14 +76,14 @@ def outcome(case: BusinessCase, input_warnings: Sequence[str], notes: Sequence[s
     sheet.add_footer([*warnings, *input_warnings], _assumptions(case))
 
     builder, page = sheet.builder, sheet.builder.page
-    page.printed, grid = (len(page.rows), _COLUMNS), dict(page.widths)
+    page.printed, grid = (len(page.rows), len(_WIDTHS)), dict(page.widths)
     builder.extend_to(len(page.rows) + 2)
-    width, height = sheet.chart_size(_PANEL_COLUMNS, _PANEL_ROWS).tolist()
+    width, height = sheet.chart_size(_WATERFALL, _PANEL_ROWS).tolist()
     add_chart = add_waterfall if case.today else _add_costs_chart
-    add_chart(builder, case, panels_row, 1 + _PANEL_COLUMNS, width, height)
-    for index, view in enumerate(maps):
+    add_chart(builder, case, panels_row, _WATERFALL.start, width, height)
+    for view, columns in zip(maps, _MAPS, strict=False):
         series = add_points(builder, view.layers, case.network.data.locations.geographic)
-        builder.chart(view.chart(series, maps_row, 1 + index * _COLUMNS // 2))
+        builder.chart(view.chart(series, maps_row, columns.start))
     page.widths, page.header_row = grid, 0
 
     notes = [*case_notes(case), *notes]
@@ -92,12 +96,13 @@ class _Sheet:
 
     def __init__(self, builder: PageBuilder) -> None:
         self.builder, self.page = builder, builder.page
-        self.page.widths = dict.fromkeys(range(1, _COLUMNS + 1), _COLUMN_WIDTH)
+        self.page.widths = dict(enumerate(_WIDTHS, 1))
         builder.extend_to(FIRST_ROW - 1)
 
-    def chart_size(self, columns: int, rows: int) -> np.ndarray:
-        """Return the width and height of a chart that covers so many cells."""
-        return np.array([columns * column_points(self.page, 1) - _CHART_SLACK, rows * _ROW_HEIGHT - 3])
+    def chart_size(self, columns: range, rows: int) -> np.ndarray:
+        """Return the width and height of a chart that covers these columns, and so many rows."""
+        width = sum(column_points(self.page, column) for column in columns)
+        return np.array([width - _CHART_SLACK, rows * _ROW_HEIGHT - 3])
 
     def add_rows(self, count: int, height: float = _ROW_HEIGHT) -> int:
         """Add blank rows, and return the number of the first."""
@@ -125,8 +130,8 @@ class _Sheet:
         )
         for part, (style, height) in enumerate(looks):
             row = self.add_rows(1, height)
-            for index, tile in enumerate(tiles):
-                self.put(row, 1 + index * _TILE_COLUMNS, tile[part], style, _TILE_COLUMNS)
+            for tile, columns in zip(tiles, _TILES, strict=True):
+                self.put(row, columns.start, tile[part], style, len(columns))
         self.add_rows(1, _GAP_HEIGHT)
 
     def add_small_print(self, text: str, style: Style) -> None:
@@ -177,17 +182,15 @@ def _put_changes(sheet: _Sheet, case: BusinessCase, top: int) -> None:
     """Fill the left panel with what opens and closes, and when."""
     words, changes, room = Words(case.network), case.changes, _PANEL_ROWS - 1
     listed = changes if len(changes) <= room else changes[: room - 1]
-    sheet.put(top, 1, "What opens and closes", HEADER, _PANEL_COLUMNS - 1)
-    sheet.put(top, _PANEL_COLUMNS, "One-off cost", replace(HEADER, align="center"))
+    sheet.put(top, 1, "What opens and closes", HEADER, span=2)
+    sheet.put(top, _CHANGES[-1], "One-off cost", replace(HEADER, align="right"))
     for row, change in enumerate(listed, top + 1):
         verb, colour = {OPENS: ("Open", GREEN), CLOSES: ("Close", RED)}.get(change.change, ("Resize", NAVY))
         name = change.facility + (f" ({change.size})" if change.size else "")
         when = change.period if len(words.period_names) > 1 else ""
         sheet.put(row, 1, f"{when}  {verb}".strip(), Style(bold=True, colour=colour))
         sheet.put(row, 2, name if len(name) <= _NAME_LETTERS else f"{name[: _NAME_LETTERS - 1]}…", Style())
-        sheet.put(
-            row, _PANEL_COLUMNS, words.money(change.cost) if change.cost else "-", Style(align="center")
-        )
+        sheet.put(row, _CHANGES[-1], words.money(change.cost) if change.cost else "-", Style(align="right"))
     if not changes:
         sheet.put(top + 1, 1, "Nothing: all of today's facilities stay.", Style())
     elif len(listed) < len(changes):
@@ -200,7 +203,7 @@ def _put_service(
     sheet: _Sheet, case: BusinessCase, rows: Sequence[ServiceRow], period: int, top: int
 ) -> None:
     """Fill the right panel with the service before and after."""
-    left, names = 1 + 2 * _PANEL_COLUMNS, case.network.data.names.periods
+    left, names = _SERVICE.start, case.network.data.names.periods
     sheet.put(top, left, f"Service in {names[period]}" if len(names) > 1 else "Service", HEADER, span=2)
     for offset, header in enumerate(("Before", "After") if case.today else (None, "Plan"), 2):
         sheet.put(top, left + offset, header, replace(HEADER, align="right"))

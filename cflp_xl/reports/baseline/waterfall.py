@@ -40,7 +40,7 @@ def bars(case: BusinessCase) -> list[Bar]:
     for name, change in changes.items():
         result.append(Bar(name, level, level + change, _RISE if change >= 0 else _FALL))
         level += change
-    total = "Net present value" if is_discounted else f"Net {Words(case.network).gain}"
+    total = "NPV" if is_discounted else f"Net {Words(case.network).gain}"
     return [*result, Bar(total, 0.0, value, _TOTAL)]
 
 

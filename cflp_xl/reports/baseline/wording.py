@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from cflp_xl.analysis.baseline.business_case import CLOSES, OPENS, RESIZES, BusinessCase
 from cflp_xl.model.network import Network
 from cflp_xl.model.wording import counted, join_names
@@ -19,6 +21,7 @@ _PERIOD_NOUNS = {
     "week": r"(week|wk|w) ?\d+",
 }
 _MOST_NAMED = 4
+_STEADY = 0.02  # Savings that differ between periods by a smaller share are quoted as one figure.
 
 
 def rounded(value: float) -> str:
@@ -28,7 +31,7 @@ def rounded(value: float) -> str:
     size /= _DIVISORS[suffix]
     decimals = max(2 - math.floor(math.log10(size)), 0) if size else 0
     digits = f"{size:,.{decimals}f}"
-    if not suffix and "." in digits:
+    if suffix in ("", "k") and "." in digits:
         digits = digits.rstrip("0").rstrip(".")
     return f"{'-' if value < 0 else ''}{digits}{suffix}"
 
@@ -105,6 +108,8 @@ def recommendation(case: BusinessCase) -> str:
     else:
         effect = "saves {}" if per_period >= 0 else "costs {} more"
     effect = effect.format(f"{words.money(abs(per_period))} a {words.period}")
+    if np.ptp(cash.rerouting + cash.redesign) > _STEADY * abs(per_period):
+        effect += " on average"
     if case.one_off_cost > 0:
         return f"{action}: this {effect}, for {words.money(case.one_off_cost)} of one-off costs."
     return f"{action}: this {effect}, with no one-off cost."

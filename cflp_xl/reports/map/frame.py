@@ -89,10 +89,13 @@ def without_outliers(points: Floats, room: Floats) -> Floats:
     return points[is_near] if zoom >= _LEAST_ZOOM else points
 
 
-def frame_without_axes(points: Floats, room: Floats) -> Frame:
-    """Return the frame for a map with outlines: the places with a margin, and the land around them."""
+def frame_without_axes(points: Floats, room: Floats, *, fill: bool = False) -> Frame:
+    """Return the frame for a map with outlines: the places with a margin, and the land around them.
+
+    With `fill`, it shows enough land to the east and west to take the whole width of `room`.
+    """
     middle, spans, scale = _extent(points, geographic=True)
-    spans[0] = max(spans[0], _LEAST_ASPECT * spans[1])
+    spans[0] = max(spans[0], (room[0] / room[1] if fill else _LEAST_ASPECT) * spans[1])
     spans[1] = room[1] / min(room / spans)  # Use the whole height.
     halves = np.minimum(spans / scale / 2, (_MOST_LONGITUDE, _MOST_LATITUDE))
     middle[1] = np.clip(middle[1], halves[1] - _MOST_LATITUDE, _MOST_LATITUDE - halves[1])

@@ -79,18 +79,19 @@ def axis_names(geographic: bool) -> tuple[str, str]:
     return ("Longitude", "Latitude") if geographic else ("X", "Y")
 
 
-def views(scene: Scene, colours: Ints, unit: str, size: Floats = _MAIN_SIZE) -> tuple[View, View | None]:
+def views(scene: Scene, colours: Ints, unit: str, size: Floats | None = None) -> tuple[View, View | None]:
     """Return the main map, and a small overview with the places that the main map leaves out, if any.
 
-    The map has coasts and borders where any are in view, and otherwise axes. `size` is the largest width and
-    height of the main map, in points.
+    The map has coasts and borders where any are in view, and otherwise axes. With a `size`, in points, the
+    main map is drawn to fill that width and height.
     """
+    fill, size = size is not None, _MAIN_SIZE if size is None else size
     points, geographic = scene.points[scene.shown], scene.places.geographic
     title = f"Who ships to whom: {counted(len(scene.open_sites), 'open site')}"
     if geographic:
         room = _MARGINS_WITHOUT_AXES.room_in(size)
         for framed_points in (without_outliers(points, room), points):
-            frame = frame_without_axes(framed_points, room)
+            frame = frame_without_axes(framed_points, room, fill=fill)
             if outlines := outline_layers(frame):
                 in_view = frame.holds(scene.points)
                 network = _network_layers(scene.only(in_view), colours, frame)
