@@ -31,7 +31,7 @@ def act(monkeypatch):
         monkeypatch.setattr(
             dispatch,
             "run",
-            lambda _, source, __: sources.append(source) or Outcome(list(pages), "", inputs=inputs),
+            lambda _, source, *__: sources.append(source) or Outcome(list(pages), "", inputs=inputs),
         )
         return sources
 
@@ -193,7 +193,7 @@ def test_a_stop_with_no_plan_leaves_the_sheets_as_they_were(start, planners_file
     excel.run("CflpWhy")
     before = excel.rows("CFLP Why")
 
-    def stopped(_, __, progress):
+    def stopped(_, __, progress, answers):
         excel.app.interpreter.run("CflpStop", [])
         progress(Progress("Solving"))
 

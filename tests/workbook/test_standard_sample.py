@@ -10,6 +10,7 @@ from cflp_xl.excel.setup.templates import template
 from cflp_xl.places import gazetteer
 from cflp_xl.registry import ACTIONS
 from tests.excel.cases import STANDARD_OPTIMUM, buttons
+from tests.network.oracle import optimum
 from workbook.standard_sample import standard_sample
 
 BOOK = template("CFLP-standard.xlsm")
@@ -48,6 +49,14 @@ def test_the_best_plan_opens_and_closes_facilities_year_by_year(tmp_path, capsys
         2028,
         2029,
     ]
+
+
+@pytest.mark.slow
+def test_an_independent_model_has_the_same_optimum():
+    sample = standard_sample()
+    tables = {table.argument: list(rows) for table, rows in sample.tables.items()}
+    del tables["scenarios"], tables["shipments"]
+    assert optimum(tables | {"settings": sample.settings.given}, big=3e7) == pytest.approx(STANDARD_OPTIMUM)
 
 
 def test_a_reader_of_format_2_refuses_it_and_still_takes_the_other_samples(monkeypatch):

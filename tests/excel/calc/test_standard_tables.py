@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from cflp_xl.cli import main
 from cflp_xl.excel.setup.templates import template
 from tests.excel import cases
 from tests.excel.cases import beside, cells
@@ -29,6 +30,14 @@ def test_the_sample_is_solved_and_start_links_to_the_sheets_that_exist(calc):
     assert linked(calc) == set(calc.sheets()) - inputs
     calc.delete_sheet("CFLP Map")
     calc.put("Settings", "D1", [[""]])  # Any entry has the formulas calculated.
+    assert linked(calc) == set(calc.sheets()) - inputs
+
+
+def test_start_links_to_the_sheets_of_a_headless_solve_without_macros(calc, workbook, tmp_path):
+    inputs = set(calc.sheets())
+    assert main(["solve", str(workbook), "-o", str(tmp_path / "solved.xlsm")]) == 0
+    calc.open(tmp_path / "solved.xlsm", macros=False)
+    assert RESULTS in linked(calc)
     assert linked(calc) == set(calc.sheets()) - inputs
 
 
