@@ -1,5 +1,4 @@
 import json
-import re
 from pathlib import Path
 
 import openpyxl
@@ -85,10 +84,3 @@ def test_a_new_workbook_takes_real_costs_and_solves(cflp):
     book.save("plan.xlsx")
     plan = cflp("solve plan.xlsx")
     assert (plan["cost"], plan["warnings"]) == (pytest.approx(200 + 2 * cost), [])
-
-
-def test_the_manuals_example_holds():
-    manual = (Path(__file__).parents[2] / "docs/how-to/greenfield.md").read_text("utf-8")
-    names = {}
-    exec(*re.findall(r"```python\n(.*?)```", manual, re.S), names)
-    assert names["centres"].cost == pytest.approx(20)

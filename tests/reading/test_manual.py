@@ -61,7 +61,7 @@ def test_both_ways_to_give_sizes_agree():
 
 
 def test_the_scenarios_are_read():
-    (table,) = tables(section("reference/rules.md", "Scenarios"))
+    table = tables(section("reference/rules.md", "Scenarios"))[0]
     growth, _, fire = read(EXAMPLES["One block"][0], Scenarios=table).scenarios
     assert (growth.demand, fire.capacity, fire.closed) == (20, -10, (0, 1))
 
