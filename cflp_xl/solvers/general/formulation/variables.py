@@ -1,13 +1,18 @@
 """The main variables of the model, which all the builders share.
 
-    y[o,t]    1 if option o, a facility in one size, is open in period t
-    z[s]      1 if a facility is in state s: one option in one period, at one operating level
-    w[s,k]    the throughput of product k in state s
-    x[a]      the flow on arc a, which leaves a facility in one of its states
-    p[r,t]    the quantity that process r makes
-    h[o,k,t]  the closing stock
+    y[o,t]     1 if option o is open in period t, and otherwise 0
+    open[f,t]  the sum of y[o,t] over the options of facility f
+    z[s]       1 if a facility is in state s, and otherwise 0
+    w[s,k]     the throughput of product k in state s
+    x[a]       the flow on arc a
+    p[r,t]     the quantity that process r makes in period t
+    h[o,k,t]   the stock of product k at the end of period t
 
-Most options have one operating level, and then z is y itself. Variables that can only be 0 are left out.
+An *option* is one facility in one size. A *state* is one option in one period, at one operating level. Only a
+step cost gives an option several levels, so z is usually y itself. An *arc* is one lane carrying one product
+out of one state. A *process* is one facility making one product by one recipe.
+
+No variable is negative. Variables that can only be 0 are left out.
 """
 
 from dataclasses import replace

@@ -1,6 +1,7 @@
-"""One builder for each feature of the standard tables. Its docstring has its equations.
+"""One builder for each feature of the standard tables.
 
-The symbols are those of `formulation.variables`. All money is multiplied by its period's discount.
+The second paragraph of each builder's docstring has its equations, in the symbols of `formulation.variables`.
+`python -m docs.generate` makes the manual's page of equations from those docstrings.
 """
 
 from cflp_xl.solvers.general.formulation.builders import cuts, demand, facilities, goods, lanes, rules

@@ -10,12 +10,13 @@ _ROUNDING = 1e-9  # A relative margin, so that rounding cannot cut off a plan th
 
 
 def enough_capacity(model: Variables) -> None:
-    """The open facilities can make, and can deliver, all that must be served.
+    """The open facilities must be able to make, and to deliver, all the demand that must be met.
 
-    sum over facilities and periods up to t of (the most made) x open[f,t] >= the need up to t - Initial stock
-    sum over states of (the most delivered) x z[s] >= the demand that must be met in t
+        sum of (the most that o can make) * y[o,u] over periods u <= t >= the demand up to t - Initial stock
+        sum of (the most that o can deliver) * y[o,t] >= the demand in t
 
-    Each has a twin that counts how many facilities that takes at least.
+    Every plan obeys these inequalities anyway, but they tighten the linear relaxation. Each has a companion
+    that states the fewest facilities which can cover that demand.
     """
     if not model.tight:
         return

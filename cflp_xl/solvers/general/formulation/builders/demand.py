@@ -7,11 +7,14 @@ from cflp_xl.solvers.general.formulation.variables import Variables, members_of
 
 
 def demand(model: Variables) -> None:
-    """Demand is met in its period, unless it may go short.
+    """Customer c gets its demand for product k in period t, unless that demand may go short.
 
-    sum of x[a] over the arcs that arrive + short[c,k,t] = Demand x Factor
-    short[c,k,t] <= (1 - Min fill) x Demand x Factor
-    cost: Shortage cost x short[c,k,t], and for profit, less Price x (Demand x Factor - short[c,k,t])
+        D[c,k,t] = Demand * Factor
+        sum of x[a] over the arcs that arrive + short[c,k,t] = D[c,k,t]
+        short[c,k,t] <= (1 - Min fill) * D[c,k,t], or 0 if the demand must be met
+        cost: Shortage cost * short[c,k,t]
+
+    Under the objective profit, the revenue Price * (D[c,k,t] - short[c,k,t]) is subtracted from the cost.
     """
     data, program, arcs = model.data, model.program, model.arcs
     wanted, facility_count = data.demand.quantity, data.shape[0]
@@ -50,9 +53,9 @@ def demand(model: Variables) -> None:
 
 
 def single_sourcing(model: Variables) -> None:
-    """A customer's demand in a period comes whole from one facility or, if it may go short, not at all.
+    """At most one facility serves a customer in a period, and it delivers the whole demand D.
 
-    sum of x[a] over the arcs from f that arrive = Demand x Factor x source[f,c,t], for each product
+    sum of x[a] over the arcs from f that arrive = D[c,k,t] * source[f,c,t], for each product
     sum over f of the binary source[f,c,t] <= 1
     """
     data, program, names = model.data, model.program, model.data.names

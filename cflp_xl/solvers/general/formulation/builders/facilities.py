@@ -15,7 +15,7 @@ def _facility_keys(model: Variables, facility: Ints, period: Ints) -> Keys:
 def one_size(model: Variables) -> None:
     """At most one size of a facility is open in a period.
 
-    sum of y[o,t] over the facility's options <= 1
+    open[f,t] <= 1
     """
     facility_count, _, period_count = model.data.shape
     has_sizes = np.bincount(model.data.options.facility, minlength=facility_count) > 1
@@ -26,10 +26,10 @@ def one_size(model: Variables) -> None:
 
 
 def status(model: Variables) -> None:
-    """Status forces a facility open, in one of the sizes that say so, or keeps a size closed.
+    """The column Status forces a facility open, or keeps a size closed.
 
-    sum of y[o,t] over the facility's options with Status open >= 1
-    y[o,t] <= 0 where Status is closed
+    sum of y[o,t] over the facility's options whose Status is open >= 1
+    y[o,t] = 0 where Status is closed
     """
     options, period_count = model.data.options, model.data.shape[2]
     option, period = np.nonzero(options.must_open)
@@ -54,12 +54,12 @@ def status(model: Variables) -> None:
 
 
 def changes(model: Variables) -> None:
-    """Under Changes once, a new facility stays open, and an existing one that closes stays closed.
+    """With Changes set to once, a facility never reverses its decision to open or to close.
 
-    open[f,t] >= open[f,t-1] for a new facility, where open[f,t] is the sum of y[o,t] over its options
-    open[f,t] <= open[f,t-1] for an existing one
+        open[f,t] >= open[f,t-1] for a new facility
+        open[f,t] <= open[f,t-1] for a facility that is open today
 
-    Under never, a facility has one y for all periods.
+    With Changes set to never, each option has a single y for all periods.
     """
     options, (facility_count, _, period_count) = model.data.options, model.data.shape
     once = np.array([word == "once" for word in options.changes])
@@ -77,9 +77,9 @@ def changes(model: Variables) -> None:
 
 
 def fixed_costs(model: Variables) -> None:
-    """The fixed cost is paid in each open period.
+    """The fixed cost is paid in each period in which an option is open.
 
-    cost: Fixed cost x y[o,t]
+    cost: Fixed cost * y[o,t]
     """
     model.program.add_cost(model.open, model.data.options.fixed_cost * model.discount)
 
@@ -119,18 +119,22 @@ def opening_terms(model: Variables) -> tuple[Ints, Ints, Ints, np.ndarray]:
 def opening_costs(model: Variables) -> None:
     """The opening cost is paid when a size is open and was not in the period before.
 
-    opens[o,t] = y[o,t] x (1 - y[o,t-1]), by three linear rows, or as y[o,t] - y[o,t-1] if it cannot close
-    cost: Opening cost x opens[o,t]
+        opens[o,t] = y[o,t] * (1 - y[o,t-1])
+        cost: Opening cost * opens[o,t]
+
+    Three linear constraints state this product. If the option cannot close, it is simply y[o,t] - y[o,t-1].
     """
     _, period, columns, coefficients = opening_terms(model)
     model.program.add_cost(columns, coefficients * model.discount[period])
 
 
 def closing_costs(model: Variables) -> None:
-    """The closing cost is paid in the first period that a facility is closed, at the size that it had.
+    """The closing cost is paid in the period in which a facility closes, for the size that it had.
 
-    closes[o,t] >= y[o,t-1] - open[f,t], where Open today is the y before the first period
-    cost: Closing cost x closes[o,t]
+        closes[o,t] >= y[o,t-1] - open[f,t]
+        cost: Closing cost * closes[o,t]
+
+    Before the first period, y is given by Open today.
     """
     options, program = model.data.options, model.program
     may_close = np.column_stack([options.open_today, model.open[:, 1:] != model.open[:, :-1]])
@@ -150,12 +154,12 @@ def closing_costs(model: Variables) -> None:
 
 
 def throughput(model: Variables) -> None:
-    """Throughput is all that departs. It has a capacity, a minimum and a handling cost, in its own Unit.
+    """Throughput is all that leaves a facility. It has a capacity, a minimum and a handling cost.
 
-    w[s,k] = sum of x[a] over the arcs that leave in state s with product k
-    sum over k of amount x w[s,k] <= Capacity x z[s]
-    sum over k and the option's states of amount x w[s,k] >= Min throughput x y[o,t]
-    cost: Handling cost x amount x w[s,k]
+    w[s,k] = sum of x[a] over the arcs that leave state s with product k
+    sum over k of amount * w[s,k] <= Capacity * z[s]
+    sum over k and the option's states of amount * w[s,k] >= Min throughput * y[o,t]
+    cost: Handling cost * amount * w[s,k]
     """
     data, program, states, through = model.data, model.program, model.states, model.throughput
     options = data.options

@@ -9,11 +9,12 @@ from cflp_xl.solvers.general.formulation.variables import Variables, members_of
 
 
 def balance(model: Variables) -> None:
-    """Goods balance at each facility, for each product and period.
+    """Goods are conserved at each facility, for each product and period.
 
-    earlier stock + production + arrivals = throughput + use as a component + closing stock
+        h[t-1] + p + arriving x = w + components used + h[t]
+        components used = sum of Quantity * p[r,t] over the facility's processes that use the product
 
-    The first period's earlier stock is the Initial stock. Goods arrive Lead time periods after they depart.
+    Before the first period, h is the Initial stock. A flow arrives Lead time periods after it departs.
     """
     data, made, stock, through = model.data, model.production, model.stock, model.throughput
     facility_count, _, period_count = data.shape
@@ -55,10 +56,11 @@ def balance(model: Variables) -> None:
 
 
 def production(model: Variables) -> None:
-    """Only an open facility makes anything, and at most its capacity for the product.
+    """Only an open facility produces, and at most its capacity for the product.
 
-    p[r,t] <= Capacity, and p[r,t] = 0 unless the facility is open
-    cost: Unit cost x p[r,t]
+    p[r,t] <= Capacity
+    p[r,t] = 0 unless open[f,t] = 1
+    cost: Unit cost * p[r,t]
     """
     processes, program, made = model.data.processes, model.program, model.production
     index = made.owner, made.period
@@ -86,10 +88,11 @@ def production(model: Variables) -> None:
 
 
 def setups(model: Variables) -> None:
-    """A setup cost and a least quantity apply in each period in which any is made.
+    """A setup cost and a least quantity apply in each period in which a process makes anything.
 
-    Min if used x setup[r,t] <= p[r,t], and p[r,t] = 0 unless the binary setup[r,t] is 1
-    cost: Setup cost x setup[r,t]
+    p[r,t] = 0 unless the binary setup[r,t] = 1
+    p[r,t] >= Min if used * setup[r,t]
+    cost: Setup cost * setup[r,t]
     """
     processes, program, made = model.data.processes, model.program, model.production
     at = np.flatnonzero(((processes.setup_cost > 0) | (processes.min_if_used > 0))[made.owner, made.period])
@@ -111,11 +114,12 @@ def setups(model: Variables) -> None:
 
 
 def inventory(model: Variables) -> None:
-    """Stock is held only at an open facility, within its limits.
+    """Stock is held only at an open facility, and within its limits.
 
-    Min stock x y[o,t] <= h[o,k,t] <= Max stock, and h[o,k,t] = 0 unless y[o,t] is 1
-    sum over k of amount x h[o,k,t] <= Storage capacity x y[o,t]
-    cost: Holding cost x h[o,k,t]
+    h[o,k,t] = 0 unless y[o,t] = 1
+    Min stock * y[o,t] <= h[o,k,t] <= Max stock
+    sum over k of amount * h[o,k,t] <= Storage capacity * y[o,t]
+    cost: Holding cost * h[o,k,t]
     """
     data, program, stock = model.data, model.program, model.stock
     options, rows = data.options, np.arange(len(stock.columns))

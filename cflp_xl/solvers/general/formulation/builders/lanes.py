@@ -10,9 +10,9 @@ from cflp_xl.solvers.general.formulation.variables import Variables
 
 
 def tariffs(model: Variables) -> None:
-    """Each unit shipped is paid for in the period of its departure, in the lane's Unit.
+    """Each unit shipped is paid for in the period of its departure.
 
-    cost: (Unit cost + Rate x Distance) x amount x x[a]
+    cost: (Unit cost + Rate * Distance) * amount * x[a]
     """
     lanes, arcs = model.data.lanes, model.arcs
     tariff = compact(lanes.unit_cost) + compact(lanes.rate) * np.nan_to_num(compact(lanes.distance))
@@ -22,12 +22,14 @@ def tariffs(model: Variables) -> None:
 
 
 def lane_totals(model: Variables) -> None:
-    """A lane's totals hold in each period, for the sum X of amount x x[a] over the products of their row.
+    """A lane's totals apply in each period to X, the combined flow of the products in their row.
 
+    X = sum of amount * x[a]
     Min flow <= X <= Max flow
-    Min if used x used <= X, and each x[a] = 0 unless the binary used is 1
-    X <= Load size x loads, where loads is whole under Whole loads, and otherwise X / Load size
-    cost: Fixed cost x used + max(Min charge, Cost per load + Rate per load x Distance) x loads
+    X = 0 unless the binary used = 1
+    X >= Min if used * used
+    loads >= X / Load size, where loads is a whole number under Whole loads
+    cost: Fixed cost * used + max(Min charge, Cost per load + Rate per load * Distance) * loads
     """
     given = model.data.lanes.totals
     columns = given.fixed_cost, given.min_flow, given.min_if_used, given.cost_per_load, given.rate_per_load
@@ -44,9 +46,9 @@ def lane_totals(model: Variables) -> None:
 
 
 def held_flows(model: Variables) -> None:
-    """A baseline holds the flows of the shipment history.
+    """When a baseline is costed, the flows of the shipment history must be shipped.
 
-    sum of x[a] over the states of its origin >= the held flow, for each lane, product and period
+    sum of x[a] >= the quantity in the history, for each lane, product and period
     """
     names, held, arcs = model.data.names, model.data.lanes.held_flow, model.arcs
     if held is None:

@@ -11,9 +11,9 @@ from cflp_xl.solvers.general.formulation.variables import Variables
 
 
 def carbon_price(model: Variables) -> None:
-    """Emissions are paid for at their price.
+    """The emissions of lanes and of production are paid for at their price.
 
-    cost: CO2 price x (CO2 x Distance x amount x x[a] + CO2 x p[r,t])
+    cost: CO2 price * (CO2 * Distance * amount * x[a] + CO2 * p[r,t])
     """
     price, made = model.data.settings.co2_price, model.production
     if price:
@@ -24,12 +24,14 @@ def carbon_price(model: Variables) -> None:
 
 
 def constraints(model: Variables) -> None:
-    """Each total M of a constraint's measure stays within its limits, or pays the penalty for being outside.
+    """Each total M of a constraint's measure stays within its limits, or pays a penalty.
 
-    M + below >= Min, and M - above <= Max, where below and above are 0 without a Penalty
-    cost: Penalty x (below + above)
+        M + below >= Min
+        M - above <= Max
+        cost: Penalty * (below + above)
 
-    For average distance, the sum of (Distance - limit) x amount x x[a] is compared with 0.
+    Without a Penalty, below and above are 0. A limit on the average distance is made linear by comparing the
+    sum of (Distance - limit) * amount * x[a] with 0.
     """
     for constraint in model.data.constraints:
         scope, blocks = constraint.scope, []
@@ -70,14 +72,18 @@ def _limit(
 
 
 def step_costs(model: Variables) -> None:
-    """Each total M of a step cost's measure lies in one step, or is 0, and pays that step's straight piece.
+    """Each total M of a step cost's measure is 0, or it lies in one step i and pays that step's cost.
 
-    M = sum over steps of part[i], and the sum of the binaries step[i] <= 1
-    start[i] x step[i] <= part[i] <= Up to[i] x step[i]
-    cost: intercept[i] x step[i] + Unit cost[i] x part[i]
+        M = sum over i of part[i]
+        sum over i of the binary step[i] <= 1
+        start[i] * step[i] <= part[i] <= Up to[i] * step[i]
+        cost: intercept[i] * step[i] + Unit cost[i] * part[i]
 
-    A convex cost needs no binaries: part[i] is then the quantity within step i. For a cost on a facility's
-    whole throughput, the steps are its operating levels: step[i] is z[s], and part[i] is a sum of w[s,k].
+    A step starts where the one before it ends. Its intercept is its Fixed cost. An incremental step's
+    intercept also makes up for the different unit costs of the earlier steps.
+
+    A convex cost needs no binaries, and part[i] is then the quantity within step i. For a cost on a
+    facility's whole throughput, the steps are operating levels: step[i] is z[s], and part[i] is a sum of w.
     """
     for index, step_cost in enumerate(model.data.step_costs):
         if (model.states.step_cost == index).any():
