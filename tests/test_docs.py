@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from cflp_xl import InfeasibleError, Rules, cli, cost_by_site_count, explain, read, solve
+from cflp_xl import InfeasibleError, Network, Rules, cli, cost_by_site_count, explain, read, solve
 from docs.generate import PAGES as GENERATED_PAGES
 
 ROOT = Path(__file__).parents[1]
@@ -38,11 +38,22 @@ def links(page):
         yield ((page.parent / target).resolve() if target else page), heading
 
 
+def cells_of(table):
+    lines = [line for line in table.splitlines() if not line.startswith("|--")]
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def first_table(page, heading):
+    """The first table under a heading, as a list of dicts."""
+    section = TEXTS[DOCS / page].split(f"\n## {heading}\n")[1]
+    headers, *rows = cells_of(re.search(r"(?:^\|.*\n)+", section, re.MULTILINE)[0])
+    return [dict(zip(headers, row, strict=True)) for row in rows]
+
+
 def save_as_csv(table, path):
-    rows = [line.strip().split("|")[1:-1] for line in table.splitlines() if not line.startswith("|--")]
     path.parent.mkdir(exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([cell.strip() for cell in row] for row in rows)
+        csv.writer(file).writerows(cells_of(table))
 
 
 def arguments_of(command):
@@ -144,3 +155,31 @@ def test_the_first_tutorial_has_the_figures_of_the_sample():
     assert [figure for figure in figures if f"{figure:,.0f}" not in text] == []
     with pytest.raises(InfeasibleError, match=r"42,000.*44,000"):
         solve(with_lyon.replace(rules=with_lyon.rules.replace(max_sites=3)))
+
+
+@pytest.mark.parametrize(
+    ("depot", "customer", "cost"), [("York", "Hull", 12), ("York", "Skye", 27), ("Leeds", "Skye", 34)]
+)
+def test_the_example_of_keys_prices_100_km_as_it_says(depot, customer, cost):
+    network = Network(
+        facilities={"Facility": ["Leeds", "York"], "Group": ["Depots", "Depots"]},
+        customers={"Customer": ["Hull", "Skye"]},
+        production=[{"Facility": depot}],
+        lanes=[row | {"Distance": 100} for row in first_table("reference/keys-and-meanings.md", "Keys")],
+        demand=[{"Customer": customer, "Demand": 1}],
+    )
+    assert solve(network).cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(("kind", "cost"), [("incremental", 700), ("all units", 600)])
+def test_the_example_of_a_discount_costs_what_it_says(kind, cost):
+    network = Network(
+        facilities=[{"Facility": "Mill"}],
+        production=[{"Facility": "Mill"}],
+        lanes=[{"To": "Hull", "Unit cost": 0}],
+        demand=[{"Customer": "Hull", "Demand": 150}],
+        step_costs=[
+            row | {"Kind": kind} for row in first_table("reference/keys-and-meanings.md", "Step costs")
+        ],
+    )
+    assert solve(network).cost == pytest.approx(cost)
