@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from cflp_xl.analysis.what_ifs import cost_by_service as cost_by_service
     from cflp_xl.analysis.what_ifs import cost_by_site_count as cost_by_site_count
     from cflp_xl.analysis.what_ifs import explain as explain
+    from cflp_xl.excel.conversion import convert as convert
     from cflp_xl.excel.setup.templates import make_workbook as make_workbook
+    from cflp_xl.files.export import export as export
     from cflp_xl.files.read import read as read
     from cflp_xl.files.read import read_greenfield as read_greenfield
     from cflp_xl.files.summary import write_summary as write_summary
@@ -71,11 +73,13 @@ _MODULE_OF = {
     "compare": "analysis.compare",
     "compare_scenarios": "analysis.what_ifs",
     "compare_today": "analysis.what_ifs",
+    "convert": "excel.conversion",
     "cost_by_service": "analysis.what_ifs",
     "cost_by_site_count": "analysis.what_ifs",
     "efficiency": "model",
     "explain": "analysis.what_ifs",
     "fit_rates": "analysis.baseline.rates",
+    "export": "files.export",
     "generate": "analysis.generate",
     "make_workbook": "excel.setup.templates",
     "place_sites": "analysis.greenfield.placing",

@@ -238,9 +238,21 @@ _ENTRIES = (
         reader=None,
     ),
     Action(
+        "convert",
+        _sheets("Convert"),
+        {"Dataset": "conversion.convert", "NetworkDataset": "conversion.convert"},
+        Button(
+            DATA,
+            "Convert",
+            "CflpConvert",
+            "TableExcelSpreadsheetInsert",
+            "Your data as standard tables, in a new file.",
+        ),
+    ),
+    Action(
         "method1",
         _PLAN_SHEETS,
-        {"Dataset": "solving.solve_by_method1"},
+        {"Dataset": "solving.solve_by_method1", "NetworkDataset": "network_solving.solve_by_method1"},
         Button(
             PAPER_METHODS,
             "Solve (Method 1)",
@@ -252,7 +264,7 @@ _ENTRIES = (
     Action(
         "method2",
         _PLAN_SHEETS,
-        {"Dataset": "solving.solve_by_method2"},
+        {"Dataset": "solving.solve_by_method2", "NetworkDataset": "network_solving.solve_by_method2"},
         Button(
             PAPER_METHODS,
             "Solve (Method 2)",

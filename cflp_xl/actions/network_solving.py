@@ -1,5 +1,7 @@
 """The handler of Solve for the standard tables. After Ctrl-C or Stop, it gives the best plan until then."""
 
+from dataclasses import replace
+
 from cflp_xl import solvers
 from cflp_xl.cells.page import Outcome
 from cflp_xl.model import Interrupted, Reporter
@@ -19,6 +21,16 @@ def solve(dataset: NetworkDataset, progress: Reporter | None = None) -> Outcome:
     except Interrupted as stop:
         plan = stop.solution
     return solved(plan, dataset)
+
+
+def solve_by_method1(dataset: NetworkDataset, progress: Reporter | None = None) -> Outcome:
+    """Solve a simple network by the paper's Method 1, whatever the settings say."""
+    return solve(replace(dataset, method="method1"), progress)
+
+
+def solve_by_method2(dataset: NetworkDataset, progress: Reporter | None = None) -> Outcome:
+    """Solve a simple network by the paper's Method 2, whatever the settings say."""
+    return solve(replace(dataset, method="method2"), progress)
 
 
 def solved(plan: Plan, dataset: NetworkDataset) -> Outcome:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 
 from cflp_xl import __version__
-from cflp_xl.cli import common, greenfield, hosts, paper, roads, solving, terminal, what_ifs
+from cflp_xl.cli import common, conversion, greenfield, hosts, paper, roads, solving, terminal, what_ifs
 
 _EPILOG = """\
 To begin:
@@ -50,6 +50,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"cflp {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (solving, greenfield, roads, what_ifs, paper, hosts):
+    for module in (solving, conversion, greenfield, roads, what_ifs, paper, hosts):
         module.register(subparsers)
     return parser

@@ -68,6 +68,8 @@ def _run_action(host: Host) -> None:
     action, *answers = host.request.name.split(" ")  # Such as "new 4 5".
     try:
         outcome = dispatch.run(action, _read_workbook(host), _status_bar_reporter(host), answers)
+        if action == "convert":
+            _save_converted(outcome)
     except Exception as error:
         outcome = dispatch.failure(action, error)
         if not outcome.pages:
@@ -79,6 +81,15 @@ def _run_action(host: Host) -> None:
     if not host.sends_corrections:
         outcome = _without_correctable_sheets(outcome, host)
     _draw_outcome(outcome, host)
+
+
+def _save_converted(outcome: Outcome) -> None:
+    """Save what Convert made in the Documents folder, since the macros do not say where the workbook is."""
+    from cflp_xl.actions.conversion import Conversion
+    from cflp_xl.excel.conversion import save_in_documents
+
+    assert isinstance(outcome, Conversion)
+    outcome.save_with(save_in_documents)
 
 
 def _check_set_up(host: Host) -> str:

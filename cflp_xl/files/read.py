@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from cflp_xl.model.network import Network
 
 Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]
+NetworkSource: TypeAlias = "Problem | Network | Paths"
 
 
 def read(path: Paths, **options: Any) -> "Problem | Network":
@@ -51,6 +52,18 @@ def read(path: Paths, **options: Any) -> "Problem | Network":
     """
     dataset = _issue_warnings(read_dataset(path, ReadOptions(**options)))
     return dataset.network if isinstance(dataset, NetworkDataset) else dataset.problem
+
+
+def read_as_network(source: NetworkSource, **options: Any) -> "Network":
+    """The network that states a problem, or a planner's files in any layout. `options` are as for `read`."""
+    from cflp_xl.model.network import Network
+    from cflp_xl.reading.standard.conversion import as_network_dataset
+
+    if not isinstance(source, Problem | Network):
+        return as_network_dataset(_issue_warnings(read_dataset(source, ReadOptions(**options)))).network
+    if options:
+        raise InputError(f"{join_names(options)} says how to read files, and none were given.")
+    return Network.from_problem(source) if isinstance(source, Problem) else source
 
 
 def read_greenfield(path: Paths, *, keep: Sequence[str] | None = None, **options: Any) -> Greenfield:

@@ -1,3 +1,4 @@
+import highspy
 import numpy as np
 import pytest
 
@@ -78,3 +79,15 @@ def test_stopping_keeps_the_start_and_all_that_was_reported():
 def test_no_time_gives_no_false_bound():
     model = market_split()[0]._replace(offset=-50)
     assert library.solve(model, 0).bound <= -50
+
+
+def test_a_callers_own_use_of_highspy_on_other_threads_does_no_harm():
+    highspy.Highs.resetGlobalScheduler(True)
+    own = highspy.Highs()
+    own.silent()
+    own.setOptionValue("threads", 2)
+    own.maximize(own.addVariable(0, 1))
+    try:
+        assert library.solve(two_suppliers()).objective == pytest.approx(5 * 2 + 2.5 * 3)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

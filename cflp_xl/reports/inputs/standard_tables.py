@@ -43,6 +43,23 @@ def standard_pages(network: Network, *, every_table: bool = True) -> list[Page]:
     return [*pages, settings_page(network), lists_page(network)]
 
 
+def plain_tables(network: Network) -> dict[str, list[list[Value]]]:
+    """Return the header and the rows of Settings and of each table that has rows, as CSV files hold them."""
+    settings = network.settings.given | {"Layout": "standard"}
+    tables: dict[str, list[list[Value]]] = {
+        schema.SETTINGS.name: [
+            ["Setting", "Value"],
+            *([name, _cell(value)] for name, value in settings.items()),
+        ]
+    }
+    for table in network.tables.values():
+        columns = ([header, *map(_cell, values.tolist())] for header, values in table.columns.items())
+        tables[table.schema.name] = list(map(list, zip(*columns, strict=True)))
+        if len(table.columns) == 1:  # Without a comma in the header, a ; in a name would part the columns.
+            tables[table.schema.name][0].append("Note")
+    return tables
+
+
 def table_page(table: Table, to_fill: Collection[str] = ()) -> Page:
     """Return one table's sheet, with all the columns of its schema.
 

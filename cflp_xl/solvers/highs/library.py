@@ -6,7 +6,8 @@ mixed-integer program. Use `process.solve` where a time limit must hold for a la
 """
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -110,7 +111,11 @@ class LoadedModel:
 
     def run(self) -> Status:
         """Solve the model as it now stands."""
-        self.highs.run()
+        refused = self.highs.run() == highspy.HighsStatus.kError
+        if refused and self.highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+            # The caller's own use of highspy has fixed another number of threads. 0 accepts any.
+            self.set_options(threads=0)
+            self.highs.run()
         return self.status
 
     @property
@@ -186,6 +191,30 @@ def solve(
         if loaded.run() in (Status.OPTIMAL, Status.STOPPED):
             break
     return loaded.result()
+
+
+def write_model(
+    model: LinearModel,
+    path: Path,
+    column_names: Sequence[str],
+    row_names: Sequence[str],
+    *,
+    negated: bool = False,
+) -> None:
+    """Save a model in the format that the ending of `path` names, .lp or .mps.
+
+    If `negated`, the file maximises the negative of the model's objective.
+    """
+    if negated:
+        model = model._replace(objective=-model.objective, offset=-model.offset)
+    highs = LoadedModel(model, options={"small_matrix_value": 1e-12}).highs
+    named = highs.getLp()
+    named.col_names_, named.row_names_ = list(column_names), list(row_names)
+    named.sense_ = highspy.ObjSense.kMaximize if negated else highspy.ObjSense.kMinimize
+    if (named.num_col_, named.num_row_) != (len(column_names), len(row_names)):
+        raise RuntimeError("HiGHS did not accept the model.")
+    if highspy.HighsStatus.kError in (highs.passModel(named), highs.writeModel(str(path))):
+        raise OSError(f"HiGHS could not write the model to {path}.")
 
 
 def _solve_empty(model: LinearModel) -> Result:

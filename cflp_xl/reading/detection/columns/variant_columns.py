@@ -12,6 +12,7 @@ import numpy as np
 
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.headers.unsupported import SEVERAL_PERIODS_OFFER
 from cflp_xl.reading.detection.lists.listings import ListColumn, Listing, Lists, mostly_among
 from cflp_xl.reading.lines import (
     CAPACITY,
@@ -183,7 +184,8 @@ def _refuse_periods(lines: Sequence[Line], text_above: str, log: Log) -> bool:
         return False
     log.refuse(
         f"{join_names((line.described for line in lines), 3)} are periods, {ONE_PERIOD}. Mark one as "
-        f'"{lines[0].role}", or each for their sum, {lines[0].correction(lines[0].role)}. {SAME_SPAN}.'
+        f'"{lines[0].role}", or each for their sum, {lines[0].correction(lines[0].role)}. {SAME_SPAN}. '
+        f"{SEVERAL_PERIODS_OFFER}."
     )
     return True
 

@@ -21,6 +21,7 @@ from cflp_xl.reading.detection.columns.variant_columns import (
     rival_columns,
 )
 from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.detection.headers.unsupported import SEVERAL_PERIODS_OFFER
 from cflp_xl.reading.detection.lanes.lane_table import LaneTable
 from cflp_xl.reading.detection.lists.listings import Listing, Lists, names_line
 from cflp_xl.reading.detection.lists.name_columns import is_constant_per_name
@@ -260,6 +261,7 @@ def _rows_of_period(period: str | None, line: Line, log: Log) -> np.ndarray | No
     line.has_warning, first = True, f"{PERIOD} {labels.names[0]}"
     log.refuse(
         f"{line.described} has the periods {join_names(labels.names, 4)}, {ONE_PERIOD}. Choose one, as "
-        f'"{first}", or "{ALL_PERIODS}", {line.correction(first)}. {SAME_SPAN}.'
+        f'"{first}", or "{ALL_PERIODS}", {line.correction(first)}. {SAME_SPAN}. '
+        f"{SEVERAL_PERIODS_OFFER}."
     )
     return labels.which == 0

@@ -1,4 +1,7 @@
-"""Recognises inputs that ask for a model which we cannot solve, and says what is the nearest that we can."""
+"""Recognises inputs that ask for a model which a detected layout cannot state, and says what to do.
+
+The standard tables can state most of them. For the others, the advice is the nearest thing that can be done.
+"""
 
 import re
 from collections.abc import Sequence
@@ -6,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.tables.sheet import Sheet
 
 _LONGEST_LABEL = 60
+_CONVERT_HINT = command_line_hint("cflp convert INPUT -o standard.xlsm")
 
 
 class UnsupportedModel(NamedTuple):
-    """A feature that we lack, and the signs by which an input asks for it."""
+    """A feature that detection lacks, and the signs by which an input asks for it."""
 
     advice: str  # What cannot be done, and the nearest thing that can.
     header_words: frozenset[str] = frozenset()  # Any of them in the header of unused numbers is a sign.
@@ -21,6 +26,18 @@ class UnsupportedModel(NamedTuple):
     label_pattern: str = ""  # A sign in any label. It is sought only once a reading has failed.
 
 
+def _offer(how: str) -> str:
+    """The advice to move to the standard tables, which state the model by `how`."""
+    return (
+        f"The standard tables can state it, with {how}. To move to them, have the rest read without it, and "
+        f"click Convert{_CONVERT_HINT}"
+    )
+
+
+SEVERAL_PERIODS_OFFER = (
+    "To plan all the periods together, use the standard tables: choose one period here, click Convert"
+    f"{_CONVERT_HINT}, and add the others there"
+)
 SEPARATION = UnsupportedModel(
     "A least distance between sites cannot be honoured. The nearest thing is a Group column: "
     "of the sites that share a label, at most one opens",
@@ -32,34 +49,34 @@ NEAREST = UnsupportedModel(
     words.word_set("nearest closest"),
 )
 STOCK = UnsupportedModel(
-    "Stock is not modelled. The nearest thing is a handling cost for each unit that passes a site",
+    f"Stock is not modelled in this layout. {_offer('the tables Periods and Inventory')}",
     words.word_set("inventory holding stock safety backorder"),
     stops=False,
 )
 PROFIT = UnsupportedModel(
-    "Profit is not maximised: all demand is met at the least cost. The nearest thing is to use the "
-    "selling price as the shortage cost, which leaves unprofitable demand unserved",
+    "Profit is not maximised in this layout: all demand is met at the least cost. "
+    + _offer("a Price in Demand and the Objective profit"),
     words.word_set("profit revenue margin selling price"),
     stops=False,
 )
 MATERIALS = UnsupportedModel(
-    "Making products from materials is not modelled. The nearest thing is to add what the materials cost "
-    "to each plant's production cost",
+    f"Making products from materials is not modelled in this layout. {_offer('a Bill of materials')}",
     label_pattern="raw materials?|bills? of materials?|recipes?",
 )
 PERIODS = UnsupportedModel(
-    "Only one period can be solved at a time. The nearest thing is one of them, or their sum",
+    "Only one period can be solved at a time in this layout: one of them, or their sum. "
+    + _offer("the table Periods"),
     label_pattern="(planning|time) horizon|time periods|tuesday",
 )
 LANE_LIMITS = UnsupportedModel(
-    "A least or a most quantity for each lane cannot be honoured. The nearest things are a blank cost, which "
-    "bars a lane, and a site's Min throughput",
+    "A least or a most quantity for each lane cannot be honoured in this layout. "
+    + _offer("Min flow and Max flow in Lanes"),
     label_pattern="(flow|arc|lane|link|route) capacit(y|ies)"
     "|max(imum)? flow problem|minim(um|al) (delivery|shipment)",
 )
 CHANCE = UnsupportedModel(
-    "One plan for several possible demands cannot be asked for. The nearest thing is to solve for the "
-    "expected demand, and try the others under Scenarios",
+    "One plan for several possible demands cannot be asked for in this layout. "
+    + _offer("a Probability in Scenarios"),
     label_pattern="probabilit(y|ies)",
 )
 TOURS = UnsupportedModel(
@@ -67,12 +84,12 @@ TOURS = UnsupportedModel(
     label_pattern="time windows?|vehicle routing",
 )
 SECOND_CAPACITY = UnsupportedModel(
-    "A site can have only one measure of capacity. The nearest thing is the smaller of the two, in the units "
-    "of demand"
+    "A site can have only one measure of capacity in this layout. "
+    + _offer("the tables Units and Constraints")
 )
 THIRD_LEG = UnsupportedModel(
-    "At most two legs can be solved: plants to sites to customers. The nearest thing is to add the first "
-    "leg's cheapest cost to each plant's production cost"
+    "At most two legs can be solved in this layout: plants to sites to customers. "
+    + _offer("lanes between any facilities")
 )
 _ALL = (SEPARATION, NEAREST, STOCK, PROFIT, MATERIALS, PERIODS, LANE_LIMITS, CHANCE, TOURS)
 
@@ -90,7 +107,7 @@ def in_labels(sheets: Sequence[Sheet]) -> str | None:
         pattern = re.compile(rf"\b({model.label_pattern.replace(' ', '[ _]')})(?![a-z])", re.IGNORECASE)
         for sheet in sheets:
             if pattern.search(sheet.tab):
-                return f'The name "{sheet.name}" speaks of a model that we lack. {model.advice}.'
+                return f'The name "{sheet.name}" speaks of a model that this layout lacks. {model.advice}.'
             codes = [
                 code
                 for code, text in enumerate(sheet.texts)
@@ -98,5 +115,7 @@ def in_labels(sheets: Sequence[Sheet]) -> str | None:
             ]
             if cells := np.argwhere(np.isin(sheet.codes, codes)).tolist():
                 ref = sheet.at(*cells[0])
-                return f'"{ref.text}" in {ref.address} speaks of a model that we lack. {model.advice}.'
+                return (
+                    f'"{ref.text}" in {ref.address} speaks of a model that this layout lacks. {model.advice}.'
+                )
     return None

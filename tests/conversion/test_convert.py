@@ -1,0 +1,147 @@
+"""`cflp convert` and its button keep the optimum and the planner's own form, and overwrite nothing."""
+
+import json
+
+import numpy as np
+import pytest
+
+from cflp_xl import InputError, Network, Problem, convert, generate, read, solve
+from cflp_xl.cli import _parser, common, main
+from cflp_xl.excel.bridge import answer
+from cflp_xl.excel.protocol import wire
+from cflp_xl.excel.setup import templates
+from cflp_xl.files.read import read_dataset
+from tests.conversion.test_from_problem import AWKWARD_NAMES
+from tests.reading.shared_inputs import expected_rows
+
+FILES = {
+    "sites": "Site,Size,Capacity,Fixed cost,Handling cost,Latitude,Longitude,Open today\n"
+    "Leeds,small,40,500,0.1,53.8,-1.55,yes\nLeeds,large,90,800,0.1,53.8,-1.55,\n"
+    "Bath,small,70,600,0.3,51.38,-2.36,",
+    "customers": "Customer,Demand,Latitude,Longitude\nHull,30,53.74,-0.33\n"
+    "Leeds,25,53.8,-1.55\nExeter,20,50.7,-3.5",
+    "settings": "Setting,Value\nCost per unit per mile,0.2\nRoad factor,1.25\nMax distance,260\nTime limit,7",
+}
+
+
+def folder_of(tmp_path, **files):
+    folder = tmp_path / "mine"
+    folder.mkdir()
+    for name, text in files.items():
+        (folder / f"{name}.csv").write_text(text)
+    return folder
+
+
+@pytest.mark.parametrize("name", ["tables", "tables.xlsx", "tables.xlsm"])
+def test_rates_sizes_coordinates_and_settings_are_kept(name, tmp_path, capsys):
+    folder = folder_of(tmp_path, **FILES)
+    assert main(["convert", str(folder), "-o", str(tmp_path / name), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["rows"]["Lanes"] == 2
+    network = read(tmp_path / name)
+    rate, too_far = network.lanes
+    assert (rate["From"], rate["To"], rate.keys()) == ("Sites", "Customers", {"From", "To", "Rate"})
+    assert too_far == {"From": "Leeds", "To": "Exeter", "Status": "closed"}
+    assert next(iter(network.facilities)) == {
+        **{"Facility": "Leeds", "Size": "small", "Group": "Sites", "Latitude": 53.8, "Longitude": -1.55},
+        **{"Open today": "yes", "Fixed cost": 500, "Capacity": 40, "Handling cost": 0.1},
+    }
+    assert (network.settings.road_factor, network.settings.time_limit) == (1.25, 7)
+    assert solve(network).cost == pytest.approx(solve(read(folder)).cost, rel=1e-12)
+
+
+def test_a_rate_for_each_lane_stays_a_rate(tmp_path):
+    lanes = "Site,Customer,Distance,Cost per unit per km\nA,u,10,0.7\nA,v,30,0.1\nB,u,70,0.3\nB,v,3,1.1"
+    folder = folder_of(
+        tmp_path, lanes=lanes, sites="Site,Fixed cost\nA,5\nB,6", customers="Customer,Demand\nu,3\nv,4"
+    )
+    network = read(convert(folder, tmp_path / "tables"))
+    assert [(row["Rate"], row["Distance"]) for row in network.lanes] == [
+        (0.7, 10),
+        (0.1, 30),
+        (0.3, 70),
+        (1.1, 3),
+    ]
+
+
+@pytest.mark.parametrize("name", ["tables", "tables.xlsx"])
+def test_awkward_names_and_numbers_survive(name, tmp_path):
+    names = [
+        *AWKWARD_NAMES,
+        "=1+1",
+        "-",
+        "@a",
+        "007",
+        "7",
+        "1,234",
+        "TRUE",
+        "n/a",
+        "Total",
+        'a "b", c',
+        "Москва",
+    ]
+    random = np.random.default_rng(0)
+    costs, amounts = random.uniform(0, 9, (len(names),) * 2).round(3), [1.234] * len(names)
+    problem = Problem(costs, [np.inf] * len(names), amounts, amounts, sites=names, customers=names)
+    network = read(convert(problem, tmp_path / name))
+    # In a CSV file, an apostrophe keeps a spreadsheet from taking a name for a formula.
+    read_back = tuple(place.removeprefix("'") for place in network.data.names.places.names)
+    assert read_back == Network.from_problem(problem).data.names.places.names
+    assert solve(network).cost == pytest.approx(solve(problem).cost, rel=1e-12)
+
+
+def test_nothing_is_overwritten(tmp_path, capsys):
+    folder, book = folder_of(tmp_path, **FILES), tmp_path / "mine.xlsx"
+    book.write_text("precious")
+    for target, words in (
+        (book, "already exists"),
+        (folder, "not empty"),
+        (tmp_path / "a.csv", "new folder"),
+    ):
+        assert main(["convert", str(folder), "-o", str(target)]) == 2
+        assert words in capsys.readouterr().err
+    assert book.read_text() == "precious"
+    assert {file.stem: file.read_text() for file in folder.iterdir()} == FILES
+
+
+def test_a_copy_that_reads_back_differently_is_removed(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "cflp_xl.files.csv_writing._field", lambda v: f"{v:.2g}" if isinstance(v, float) else v
+    )
+    with pytest.raises(InputError, match="not saved"):
+        convert(generate(3, 4), tmp_path / "tables")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_button_makes_a_new_workbook_and_draws_on_no_sheet_of_the_planners(tmp_path, monkeypatch):
+    monkeypatch.setattr(templates, "documents_folder", lambda: tmp_path)
+    cells = [[None, "u", "v", "Fixed cost"], ["A", 1, 5, 10], ["B", 4, 2, 30], ["Demand", 3, 4, None]]
+    head = [wire.record(wire.VERSION, "action", "convert"), wire.record("grid", "Demand", 1, 1, len(cells))]
+    for name in ("CFLP standard tables.xlsm", "CFLP standard tables 2.xlsm"):
+        reply = answer(wire.message([*head, *wire.rows(cells)]))
+        drawn = [record.split(wire.FIELD) for record in reply.split(wire.RECORD)]
+        assert {fields[1] for fields in drawn if fields[0] == "sheet"} == {"CFLP Convert", "CFLP Reading"}
+        assert str(tmp_path / name) in reply
+        assert solve(read(tmp_path / name)).cost == 10 + 3 * 1 + 4 * 5
+
+
+def test_a_model_that_detection_lacks_is_offered_the_standard_tables(tmp_path):
+    files = FILES | {"customers": "Customer,Demand,Selling price,Latitude,Longitude\nHull,30,9,53.74,-0.33"}
+    with pytest.warns(UserWarning, match="standard tables can state it, with a Price.*click Convert"):
+        read(folder_of(tmp_path, **files))
+
+
+@pytest.mark.slow
+def test_every_shared_input_keeps_its_optimum_and_its_fast_engine(shared, tmp_path):
+    rows = [row for folder in ("layouts", "field", "misreads") for row in expected_rows(folder)]
+    solvable = [row for row in rows if row.get("must") == "solve" or row.get("exit_code") == "0"]
+    assert solvable
+    for number, row in enumerate(solvable):
+        target = tmp_path / f"{number}{'.xlsx' * (number % 2)}"
+        words = ["convert", str(row["path"]), "-o", str(target), *row["flags"]]
+        assert main(words) == 0, row["input"]
+        plan, problem = (
+            solve(read_dataset(target).network),
+            common.read_inputs(_parser().parse_args(words)).problem,
+        )
+        assert plan.cost == pytest.approx(solve(problem).cost, rel=1e-7), row["input"]
+        assert plan.engine != "general", row["input"]
