@@ -49,7 +49,9 @@ def _gap(plan: Plan) -> str:
 
 def _in_a_process(function: str, folder: Path) -> dict[str, Any]:
     """Run a function of this module in a new process, so that its peak memory is its own."""
-    program = f"import json, sys; from {__spec__.name} import *; print(json.dumps({function}(Path(sys.argv[1]))))"
+    program = (
+        f"import json, sys; from {__spec__.name} import *; print(json.dumps({function}(Path(sys.argv[1]))))"
+    )
     return json.loads(subprocess.check_output([sys.executable, "-c", program, str(folder)]))
 
 
@@ -83,7 +85,10 @@ def solve_by_highs(folder: Path) -> dict[str, Any]:
     assert isinstance(network, Network)
     formulation = Formulation(network.data, tight=False)
     result = process.solve(formulation.model.with_links_as_rows(only_required=True), Clock(_limit(folder)))
-    return {"cost": result.objective * formulation.scaling.cost, "bound": result.bound * formulation.scaling.cost}
+    return {
+        "cost": result.objective * formulation.scaling.cost,
+        "bound": result.bound * formulation.scaling.cost,
+    }
 
 
 def ours() -> Rows:
@@ -127,7 +132,12 @@ def multi_product() -> Rows:
         for row in csv.DictReader(file):
             if _ONLY in row["instance"]:
                 plan = solve(multi_product_network(row["instance"]), time_limit=_SECONDS)
-                yield row["instance"], f"{plan.cost / float(row['cost']) - 1:.2%}", _gap(plan), f"{plan.seconds:.1f}"
+                yield (
+                    row["instance"],
+                    f"{plan.cost / float(row['cost']) - 1:.2%}",
+                    _gap(plan),
+                    f"{plan.seconds:.1f}",
+                )
 
 
 def multi_product_network(name: str) -> Network:
@@ -144,7 +154,9 @@ def multi_product_network(name: str) -> Network:
 
     def long_table(header: str, values: np.ndarray, *keys: tuple[str, np.ndarray]) -> dict[str, Any]:
         indices = np.indices(values.shape).reshape(values.ndim, -1)
-        return {key: names[index] for (key, names), index in zip(keys, indices, strict=True)} | {header: values.ravel()}
+        return {key: names[index] for (key, names), index in zip(keys, indices, strict=True)} | {
+            header: values.ravel()
+        }
 
     legs = (
         long_table("Unit cost", inbound, ("Product", products), ("From", plants), ("To", depots)),

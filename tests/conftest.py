@@ -16,10 +16,12 @@ def pytest_sessionstart(session):
     """With -n, the kernels are compiled once before the workers start, and not by each of them."""
     if session.config.pluginmanager.has_plugin("dsession"):
         from cflp_xl.solvers import warm_up
+        from cflp_xl.solvers.general.search import compiling as general
         from cflp_xl.solvers.two_echelon import compiling
 
         warm_up()
         compiling.warm_up(None)
+        general.warm_up(None)
 
 
 @pytest.hookimpl(wrapper=True)

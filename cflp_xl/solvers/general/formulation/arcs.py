@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from cflp_xl.model.arrays import Floats, totals
 from cflp_xl.model.network import NetworkData
 from cflp_xl.model.network.expansion.resolver import compact
+from cflp_xl.model.network.expansion.tables.rules import OUTSIDE
 from cflp_xl.solvers.general.formulation.volumes import product_volumes
 
 Indices: TypeAlias = NDArray[np.int32]  # Half the usual size, since there may be millions of arcs.
 
+_LOOSENESS = 1e-4
 _TIGHTENING_ROUNDS = 3  # Each carries the limits one echelon further, both upstream and downstream.
 
 
@@ -105,7 +107,33 @@ def _within_limits(data: NetworkData, bounds: Bounds) -> Bounds:
         for product_set, products in enumerate(lane_totals.set_products):
             max_flow[:, products] = np.minimum(max_flow[:, products], lane_totals.max_flow[:, [product_set]])
         np.minimum(arcs.upper, _most(arcs.at(max_flow), arcs.amounts(data)), out=arcs.upper)
-    return Bounds(arcs, throughput, stock, np.minimum(bounds.production, data.processes.capacity))
+    processes = data.processes
+    production = np.minimum(bounds.production, processes.capacity)
+    return Bounds(
+        arcs,
+        np.minimum(throughput, _most_by_constraints(data, "flow")[options.facility]),
+        np.minimum(stock, _most_by_constraints(data, "stock")[options.facility]),
+        np.minimum(
+            production, _most_by_constraints(data, "production")[processes.facility, processes.product]
+        ),
+    )
+
+
+def _most_by_constraints(data: NetworkData, measure: str) -> Floats:
+    """By facility, product and period: the most that the hard constraints on a measure allow.
+
+    A bound that could bind would take over its constraint's shadow price, so each is left a little loose.
+    """
+    most = np.full(data.shape, np.inf)
+    for constraint in data.constraints:
+        scope = constraint.scope
+        if scope.measure == measure and constraint.penalty is None and not scope.names_lanes:
+            splits = scope.origins, scope.products, scope.periods
+            facility, product, period = np.ix_(*(np.flatnonzero(split.part != OUTSIDE) for split in splits))
+            limit = np.asarray(constraint.maximum * (1 + _LOOSENESS))
+            allowed = _most(limit, data.units.amounts[scope.unit, facility, product])
+            most[facility, product, period] = np.minimum(most[facility, product, period], allowed)
+    return most
 
 
 def _tightened(data: NetworkData, bounds: Bounds) -> Bounds:

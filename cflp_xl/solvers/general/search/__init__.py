@@ -35,7 +35,7 @@ def prepare(flow_count: int, progress: Reporter | None) -> None:
 
 def minimise(model: SwitchedModel, limits: Limits, start: Floats | None = None) -> Result:
     """Solve a program in the way that suits it. `start` has values to try first, and NaN elsewhere."""
-    column_count, design_count = len(model.tier), np.count_nonzero(model.tier >= Tier.DESIGN)
+    column_count, design_count = len(model.tier), int(np.count_nonzero(model.tier >= Tier.DESIGN))
     most_for_highs = min(
         max(_FEW_COLUMNS_FOR_A_SWITCH * design_count, SMALL_COLUMN_COUNT), _MIDDLE_COLUMN_COUNT
     )

@@ -36,4 +36,5 @@ _GENERAL = KernelSet(
     folders=("general/kernels",),
     call_every_kernel=_call_every_kernel,
     message="Compiling the solver for large networks. It takes a few seconds, once",
+    max_uncompiled_lanes=0,  # A small network goes to HiGHS.
 )

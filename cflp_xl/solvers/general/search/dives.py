@@ -17,6 +17,7 @@ _NEARLY = 0.02  # A switch this near to 0 or 1 is taken to be decided.
 _SURE = 0.75  # A switch above this is opened without trying it closed.
 _TOLERANCE = 1e-3  # To which the relaxation is solved at each turn, as a share of the cost.
 _MOST_RELEASED = 0.8  # The greatest share of a design's open switches that a neighbourhood decides anew.
+_MOST_REPAIRS = 3
 _LEAF_STEPS = 400  # What solving a leaf is counted as.
 
 
@@ -66,14 +67,32 @@ class Diver:
                 self._running = None
 
     def _dive(self, box: Box, point: Point, pace: Pace) -> Iterator[None]:
-        relaxation = self._relax(box, point, pace)
+        """Decide the design turn by turn. If it proves too small for any plan, open more, and go on."""
+        relaxation, repairs = self._relax(box, point, pace), 0
         while relaxation is not None:
             yield
             free = np.flatnonzero(relaxation.box.is_free & self.structure.is_design)
-            if not len(free):
-                self._evaluate(relaxation)
+            if len(free):
+                relaxation = self._decide_some(relaxation, free, pace)
+            elif self._leaf_has_no_plan(relaxation) and repairs < _MOST_REPAIRS:
+                relaxation, repairs = self._with_one_more(relaxation, box, pace), repairs + 1
+            else:
                 return
-            relaxation = self._decide_some(relaxation, free, pace)
+
+    def _with_one_more(self, relaxation: Relaxation, whole_box: Box, pace: Pace) -> Relaxation | None:
+        """The relaxation with a design's closed switches free again, and the most wanted of them opened."""
+        box = Box(
+            np.maximum(whole_box.lower, relaxation.box.lower * self.structure.is_design),
+            whole_box.upper.copy(),
+        )
+        if not self.structure.propagate(box) or not (freed := self._relax(box, relaxation.point, pace)):
+            return None
+        free = np.flatnonzero(box.is_free & self.structure.is_design)
+        most_wanted = free[np.argsort(-freed.switch_values[free], kind="stable")[:1]]
+        box = box.copy()
+        if not self.structure.fix_in_turn(box, most_wanted, np.ones(len(most_wanted))):
+            return None
+        return self._relax(box, freed.point, pace)
 
     def _decide_some(self, relaxation: Relaxation, free: Ints, pace: Pace) -> Relaxation | None:
         """The relaxation after deciding the switches that are nearly whole, and the highest of the others."""
@@ -109,18 +128,20 @@ class Diver:
         self.steps += relaxation.solve(self.cutoff, _TOLERANCE, pace.steps)
         return relaxation if relaxation.best.bound < self.cutoff else None
 
-    def _evaluate(self, relaxation: Relaxation) -> None:
+    def _leaf_has_no_plan(self, relaxation: Relaxation) -> bool:
+        """Solve the leaf of a decided design, unless that was done before, and keep any solution."""
         design = relaxation.box.upper.tobytes()
         if design in self._designs_tried:
-            return
+            return False
         self._designs_tried.add(design)
-        box, has_details = relaxation.box, relaxation.box.is_free.any()
+        box, has_details = relaxation.box, bool(relaxation.box.is_free.any())
         self.steps += _LEAF_STEPS
         result = solve_leaf(
             self.structure, box, relaxation.point, self.limits, cutoff=self.cutoff, rough=has_details
         )
         if result.values is not None:
             self.found.append((result, relaxation.point))
+        return result.values is None and result.bound < self.cutoff
 
 
 def rounded_up(structure: Structure, box: Box, values: Floats, least: float) -> Box | None:

@@ -202,8 +202,11 @@ class _Core:
         anchor = np.insert(everywhere[self.columns], self._gap, 1.0)
         x = primal_dual.Iterate(anchor, anchor.copy(), anchor.copy())
         prices = primal_dual.Iterate(start.prices, start.prices.copy(), start.prices.copy())
-        workspace = np.empty(len(rows.steps)), *np.empty((2, int(np.diff(columns.group_starts).max())))
-        primal_dual.take_steps(columns, rows, x, prices, start.balance, count, *workspace, stop)
+        activity = np.empty(len(rows.steps))
+        targets, masses = np.empty((2, int(np.diff(columns.group_starts).max())))
+        primal_dual.take_steps(
+            columns, rows, x, prices, start.balance, count, activity, targets, masses, stop
+        )
 
         primal_move = np.sqrt(np.sum(np.square(x.stepped - anchor) / columns.steps, dtype=float))
         dual_move = np.sqrt(np.sum(np.square(prices.stepped - start.prices) / rows.steps))

@@ -155,9 +155,11 @@ class Structure:
         by_row = on_switches[is_logic]
         by_variable = by_row.tocsc()
         return propagation.Logic(
-            *(array.astype(np.int64) for array in (by_row.indptr, by_row.indices)),
-            by_row.data,
-            row_lower[is_logic],
-            row_upper[is_logic],
-            *(array.astype(np.int64) for array in (by_variable.indptr, by_variable.indices)),
+            row_starts=by_row.indptr.astype(np.int64),
+            row_variables=by_row.indices.astype(np.int64),
+            row_values=by_row.data,
+            row_lower=row_lower[is_logic],
+            row_upper=row_upper[is_logic],
+            variable_starts=by_variable.indptr.astype(np.int64),
+            variable_rows=by_variable.indices.astype(np.int64),
         )

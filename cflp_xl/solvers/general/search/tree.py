@@ -36,7 +36,8 @@ class Search:
 
     def __init__(self, structure: Structure, limits: Limits) -> None:
         self._structure, self._limits = structure, limits
-        self._incumbent, self._incumbent_point = Result(Status.STOPPED), None
+        self._incumbent = Result(Status.STOPPED)
+        self._incumbent_point: Point | None = None
         self._open_nodes: list[tuple[float, int, Node]] = []  # A heap.
         self._serial_numbers = count()
         self._unsettled_bound = np.inf

@@ -13,7 +13,7 @@ def enough_capacity(model: Variables) -> None:
     """The open facilities must be able to make, and to deliver, all the demand that must be met.
 
         sum of (the most that o can make) * y[o,u] over periods u <= t >= the demand up to t - Initial stock
-        sum of (the most that o can deliver) * y[o,t] >= the demand in t
+        sum of (the most that s can deliver) * z[s] >= the demand in t, in all and of each product
 
     Every plan obeys these inequalities anyway, but they tighten the linear relaxation. Each has a companion
     that states the fewest facilities which can cover that demand.
@@ -25,7 +25,7 @@ def enough_capacity(model: Variables) -> None:
     has_lead_times = bool((arcs.arrival != arcs.period).any())
     _enough_to_make(model, need, goods_can_wait=has_lead_times or len(model.stock.columns) > 0)
     if not has_lead_times:
-        _enough_to_deliver(model, need.sum(axis=0))
+        _enough_to_deliver(model, need)
 
 
 def _enough_to_make(model: Variables, need: Floats, *, goods_can_wait: bool) -> None:
@@ -52,7 +52,19 @@ def _enough_to_deliver(model: Variables, need: Floats) -> None:
         most[is_level] = np.minimum(most[is_level], step_cost.up_to[states.step[is_level]])
     for period, name in enumerate(data.names.periods.names):
         now = states.period == period
-        _cover(model, "deliver", name, states.switch[now], most[now], need[period])
+        _cover(model, "deliver", name, states.switch[now], most[now], need[:, period].sum())
+
+    # A product needs rows of its own only if some facility has less room for it than for all products.
+    of_product = np.zeros((len(most), data.shape[1]))
+    of_product[through.owner, through.product] = through.upper * delivers
+    has_less_room = of_product < np.minimum(most[:, None], need.T[states.period])
+    for product, period in np.argwhere(need > 0).tolist():
+        now = (states.period == period) & (of_product[:, product] > 0)
+        if has_less_room[now, product].any():
+            label = f"{data.names.products[product]} {data.names.periods[period]}".strip()
+            _cover(
+                model, "deliver", label, states.switch[now], of_product[now, product], need[product, period]
+            )
 
 
 def _cover(model: Variables, verb: str, label: str, switches: Ints, most: Floats, need: float) -> None:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cflp_xl.model.network.expansion.tables.rules import Constraint, StepCost
+from cflp_xl.model.arrays import Ints
+from cflp_xl.model.network.expansion.tables.rules import OUTSIDE, Constraint, Scope, StepCost
 from cflp_xl.solvers.general.formulation.builders import measures
 from cflp_xl.solvers.general.formulation.builders.measures import MEASURES, Expression, scope_keys
 from cflp_xl.solvers.general.formulation.program import Block, Source, Tier, among, only
@@ -31,7 +32,8 @@ def constraints(model: Variables) -> None:
         cost: Penalty * (below + above)
 
     Without a Penalty, below and above are 0. A limit on the average distance is made linear by comparing the
-    sum of (Distance - limit) * amount * x[a] with 0.
+    sum of (Distance - limit) * amount * x[a] with 0. A Max on one facility in one period is multiplied by
+    open[f,t], which tightens the relaxation.
     """
     for constraint in model.data.constraints:
         scope, blocks = constraint.scope, []
@@ -68,7 +70,21 @@ def _limit(
     source = Source("Constraints", header, (np.full(count, constraint.row),))
     if header == "Min":
         return program.rows("constraint_min", keys, *terms, lower=limits, source=source)
+    if model.tight and (places := _facility_and_period(scope)):
+        terms.append(model.is_open(*places, -limits))
+        limits = np.zeros(count)
     return program.rows("constraint_max", keys, *terms, upper=limits, source=source)
+
+
+def _facility_and_period(scope: Scope) -> tuple[Ints, Ints] | None:
+    """The one facility and the one period of each total, if it has them and is 0 while that is closed."""
+    if scope.measure not in ("flow", "production", "stock", "co2", "lanes"):
+        return None
+    facilities, periods = (np.flatnonzero(split.part != OUTSIDE) for split in (scope.origins, scope.periods))
+    if len(facilities) != len(scope.origins.labels) or len(periods) != len(scope.periods.labels):
+        return None
+    parts = np.indices(scope.shape).reshape(len(scope.shape), -1)
+    return facilities[parts[0]], periods[parts[-1]]
 
 
 def step_costs(model: Variables) -> None:
