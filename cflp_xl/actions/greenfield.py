@@ -6,14 +6,13 @@ from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import Outcome
 from cflp_xl.model import Reporter
 from cflp_xl.reading.dataset import Dataset, GreenfieldDataset
-from cflp_xl.reading.pipeline import read_tables
-from cflp_xl.reading.values.greenfield import assemble_customers
+from cflp_xl.reading.layouts import read_greenfield_source
 from cflp_xl.reports.studies.greenfield import outcome
 
 
 def read_customers(source: Source) -> Dataset:
     """Read the customers and the greenfield settings from a workbook's cells. No costs are needed."""
-    return read_tables(source, assembler=assemble_customers)
+    return read_greenfield_source(source)
 
 
 def run(dataset: GreenfieldDataset, progress: Reporter | None = None) -> Outcome:

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from cflp_xl.cells.page import Outcome
     from cflp_xl.reading.dataset import Dataset
     from cflp_xl.reading.options import ReadOptions
-    from cflp_xl.reading.pipeline import Assembler
 
 __all__ = ["Subparsers", "add_input_arguments", "complain", "progress", "run_action", "say", "show", "warn"]
 
@@ -71,7 +70,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         type=_assignment,
         metavar="RANGE=ROLE",
         help="read a range as cost, capacity, demand, ignore or any other role; cflp inspect lists the "
-        "ranges",
+        'ranges. With the standard tables, a role is a table or its column, such as "Lanes: Unit cost"',
     )
     reading.add_argument(
         "--scale",
@@ -112,8 +111,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _assignment(text: str) -> tuple[str, str]:
-    """Parse "LEFT=RIGHT" at its last equals sign."""
-    before, sign, after = text.rpartition("=")
+    """Parse "LEFT=RIGHT" at its last equals sign, leaving aside clauses such as "; Product=Paint"."""
+    head, semicolon, clauses = text.partition(";")
+    if "=" not in head:
+        head, semicolon, clauses = text, "", ""
+    before, sign, after = head.rpartition("=")
+    after += semicolon + clauses
     if not (sign and before.strip() and after.strip()):
         raise argparse.ArgumentTypeError(f"{text} needs something on each side of an equals sign")
     return before.strip(), after.strip()
@@ -203,12 +206,11 @@ def _overridden_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     return settings
 
 
-def read_inputs(arguments: argparse.Namespace, assembler: Assembler | None = None) -> Dataset:
-    """Read INPUT as the flags say. `assembler` builds the dataset, by default a whole problem."""
+def read_inputs(arguments: argparse.Namespace) -> Dataset:
+    """Read INPUT as the flags say."""
     from cflp_xl.files.read import read_dataset
-    from cflp_xl.reading.values.assemble import assemble
 
-    return read_dataset(arguments.inputs, read_options(arguments), assembler or assemble)
+    return read_dataset(arguments.inputs, read_options(arguments))
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:

@@ -75,11 +75,11 @@ def _greenfield(arguments: argparse.Namespace) -> int:
 
 def _read(arguments: argparse.Namespace) -> Dataset:
     """Read the customers and the workbook's question, and override the question with the flags."""
-    from cflp_xl.reading.dataset import GreenfieldDataset
-    from cflp_xl.reading.values.greenfield import assemble_customers
+    from cflp_xl.files.read import load
+    from cflp_xl.reading.layouts import read_greenfield_source
 
-    dataset = common.read_inputs(arguments, partial(assemble_customers, keep=arguments.keep))
-    assert isinstance(dataset, GreenfieldDataset)
+    options = common.read_options(arguments)
+    dataset = read_greenfield_source(load(arguments.inputs, options.encoding), options, arguments.keep)
     changes: dict[str, Any] = {"service": _service(arguments, list(dataset.question.service))}
     if any(
         flag is not None for flag in (arguments.sites, arguments.distance, arguments.level, arguments.average)

@@ -11,9 +11,10 @@ from cflp_xl.cells.stamp import UNREAD
 from cflp_xl.files import csv_writing, write
 from cflp_xl.files.read import load
 from cflp_xl.model import InputError
+from cflp_xl.reading.dataset import Dataset
 from cflp_xl.reading.detection.overrides.road_tables import is_road_table
+from cflp_xl.reading.layouts import read_source
 from cflp_xl.reading.options import ReadOptions
-from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reading.values.road_request import RoadRequest
 from cflp_xl.reports.inputs.read_back import copy_inputs
 from cflp_xl.reports.inputs.roads import SHEET, fits_a_sheet
@@ -126,12 +127,14 @@ class RoadDestination:
         name = page.name if self._workbook and not self._is_csv else self.target.name
         source = replace(self._other_data, grids=[*self._other_data.grids, Grid(name, page.rows)])
         try:
-            return read_tables(source, self._options).digest, ""
+            return read_source(source, self._options).digest, ""
         except InputError as error:
             return UNREAD, str(error)
 
     def _data_pages(self) -> list[Page]:
         """Return the input data as sheets for a new workbook, or none if it cannot be read yet."""
         with suppress(InputError):
-            return copy_inputs(read_tables(self._other_data, self._options), write.fits).pages
+            dataset = read_source(self._other_data, self._options)
+            if isinstance(dataset, Dataset):  # The standard tables are solved together with the new file.
+                return copy_inputs(dataset, write.fits).pages
         return []

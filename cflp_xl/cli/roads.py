@@ -64,9 +64,9 @@ def _roads(arguments: argparse.Namespace) -> int:
     from cflp_xl.model import InputError, Progress
     from cflp_xl.places.roads.journal import Journal
     from cflp_xl.places.roads.server import Server
-    from cflp_xl.reading.pipeline import check_strictly, interpret
+    from cflp_xl.reading.layouts import read_road_request
+    from cflp_xl.reading.pipeline import check_strictly
     from cflp_xl.reading.values.costs.road_distances import ON_GLOBE
-    from cflp_xl.reading.values.road_request import read_request
 
     with common.progress() as report:
         server = Server(
@@ -76,7 +76,7 @@ def _roads(arguments: argparse.Namespace) -> int:
         source = load(arguments.inputs, options.encoding)
         if source.instance:
             raise InputError(f"{source.instance.file} is an OR-Library file. {ON_GLOBE}")
-        request, reading = interpret(source, options, read_request)
+        request, reading = read_road_request(source, options)
         check_strictly(options, reading.warnings, reading)
         destination = RoadDestination(arguments.inputs, arguments.output, source, options, request)
         journal = Journal(server, destination.journal)

@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -20,12 +19,9 @@ from cflp_xl.files.formats.merged import spread
 from cflp_xl.files.formats.workbooks import INPUT_NAMES, Workbook
 from cflp_xl.model import InputError, Problem
 from cflp_xl.model.wording import join_names
-from cflp_xl.reading.dataset import GreenfieldDataset
-from cflp_xl.reading.layouts import read_source
+from cflp_xl.reading.layouts import read_greenfield_source, read_source
 from cflp_xl.reading.options import NO_OPTIONS, ReadOptions
-from cflp_xl.reading.pipeline import Assembler
 from cflp_xl.reading.standard.dataset import AnyDataset, NetworkDataset
-from cflp_xl.reading.values.assemble import assemble
 
 if TYPE_CHECKING:
     from cflp_xl.model.network import Network
@@ -74,11 +70,9 @@ def read_greenfield(path: Paths, *, keep: Sequence[str] | None = None, **options
         keep: The names of listed sites that are to stay where they are.
         **options: As for `read`.
     """
-    from cflp_xl.reading.values.greenfield import assemble_customers
-
-    assembler = partial(assemble_customers, keep=[keep] if isinstance(keep, str) else keep)
-    dataset = _issue_warnings(read_dataset(path, ReadOptions(**options), assembler))
-    assert isinstance(dataset, GreenfieldDataset)
+    read_options, names = ReadOptions(**options), [keep] if isinstance(keep, str) else keep
+    dataset = read_greenfield_source(load(path, read_options.encoding), read_options, names)
+    _issue_warnings(dataset)
     return dataset.question
 
 
@@ -88,11 +82,9 @@ def _issue_warnings(dataset: AnyDataset) -> AnyDataset:
     return dataset
 
 
-def read_dataset(
-    paths: Paths, options: ReadOptions = NO_OPTIONS, assembler: Assembler = assemble
-) -> AnyDataset:
-    """Read the problem with its settings, notes and warnings. `assembler` is as for `read_tables`."""
-    return read_source(load(paths, options.encoding), options, assembler)
+def read_dataset(paths: Paths, options: ReadOptions = NO_OPTIONS) -> AnyDataset:
+    """Read the problem with its settings, notes and warnings."""
+    return read_source(load(paths, options.encoding), options)
 
 
 def load(paths: Paths, encoding: str | None = None) -> Source:

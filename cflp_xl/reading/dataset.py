@@ -186,14 +186,15 @@ def digest(dataset: Dataset) -> str:
 
     A greenfield study reads no sites, so its digest has only that beginning.
     """
-    of_demands = _checksum(dataset.problem.customer_demands)[:DEMAND_DIGITS]
+    of_demands = checksum(dataset.problem.customer_demands)[:DEMAND_DIGITS]
     if isinstance(dataset, GreenfieldDataset):
         return of_demands
     today = dataset.open_today, dataset.plants_today
-    return of_demands + _checksum((dataset.problem, dataset.coordinates, today, dataset.scenarios))
+    return of_demands + checksum((dataset.problem, dataset.coordinates, today, dataset.scenarios))
 
 
-def _checksum(value: object) -> str:
+def checksum(value: object) -> str:
+    """Eight hexadecimal digits that change with the contents of arrays, dataclasses and tuples."""
     total = 0
     for chunk in _as_bytes(value):
         total = zlib.crc32(chunk, total)

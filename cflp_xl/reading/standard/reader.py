@@ -1,74 +1,175 @@
 """Reads the standard tables of a workbook or a set of files into a NetworkDataset."""
 
-import zlib
-
-import numpy as np
+from collections.abc import Sequence
 
 from cflp_xl.cells.grid import Source
 from cflp_xl.model import InputError
 from cflp_xl.model.network import Network, schema
-from cflp_xl.model.network.faults import Faults
-from cflp_xl.model.network.table import SourceColumns
-from cflp_xl.reading.dataset import Reading, ReadingEntry, ReadingError
+from cflp_xl.model.network.schema import TableSchema
+from cflp_xl.model.network.settings import Settings, make_settings
+from cflp_xl.model.network.table import SourceColumns, make_table
+from cflp_xl.model.wording import join_names
+from cflp_xl.reading.dataset import Reading, ReadingError
+from cflp_xl.reading.detection.overrides.typed_places import last_places
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.options import ReadOptions
-from cflp_xl.reading.standard.cells import ValueReader
+from cflp_xl.reading.options import RANGES, ReadOptions
+from cflp_xl.reading.standard.core.cells import ValueReader
+from cflp_xl.reading.standard.core.finding import find_tables
+from cflp_xl.reading.standard.core.parts import Cells, Part
+from cflp_xl.reading.standard.core.roles import all_roles
+from cflp_xl.reading.standard.core.state import State
 from cflp_xl.reading.standard.dataset import NetworkDataset
-from cflp_xl.reading.standard.layout import names_of
-from cflp_xl.reading.standard.parts import Cells, Part
-from cflp_xl.reading.tables.sheet import Sheet
+from cflp_xl.reading.standard.digest import digest
+from cflp_xl.reading.standard.geography.addresses import add_coordinates, warnings_on_places
+from cflp_xl.reading.standard.geography.roads import road_grids, with_road_distances
+from cflp_xl.reading.standard.geography.shipments import take_addresses
+from cflp_xl.reading.standard.mapping.labels import KnownNames
+from cflp_xl.reading.standard.mapping.ranges import read_ranges, warn_of_cut_ranges
+from cflp_xl.reading.standard.mapping.suggestions import list_unread
+from cflp_xl.reading.standard.tables.blocks import read_block
+from cflp_xl.reading.standard.tables.percentages import find_percentages, read_percentages
+from cflp_xl.reading.standard.tables.settings import read_settings
+from cflp_xl.reading.standard.tables.units import apply_scales, distance_unit, heed_units
 from cflp_xl.reading.values.joining.cells import CellReader
 
 
 def read_network(source: Source, options: ReadOptions) -> NetworkDataset:
-    """Read each sheet that has the name of a standard table. All faults come in one ReadingError."""
-    faults, log = Faults(warnings=list(source.warnings), notes=list(source.notes)), Log()
-    reader = ValueReader(CellReader(log, options.decimal), faults)
-    tables, entries = {}, []
-    for grid in source.grids:
-        table = schema.find_table(names_of(grid)[0])
-        if table is None or grid.is_result or not (sheet := Sheet(grid)).kinds.any():
-            continue
-        known = [
-            sum(bool(table.find(sheet.text(row, column))) for column in range(sheet.width))
-            for row in range(min(sheet.height, 30))
-        ]
-        top = int(np.argmax(known))
-        entries.append(
-            ReadingEntry(sheet.address([top, sheet.height - 1], [0, sheet.width - 1]), "", table.name)
+    """Read the standard tables, and the ranges that are mapped onto them.
+
+    Raises:
+        ReadingError: With all the faults of the tables, and the Reading on which to mend them.
+        InputError: An option does not fit, such as a range on a sheet that does not exist.
+    """
+    _check_options(source, options)
+    return _Reader(State(source, options)).read()
+
+
+def _check_options(source: Source, options: ReadOptions) -> None:
+    if source.instance:
+        raise InputError(f"{source.instance.file} is an OR-Library file, and has no standard tables.")
+    flags = [choice.flag for choice in RANGES.values() if getattr(options, choice.option) is not None]
+    flags += ["--capacity"] if options.capacity is not None else []
+    flags += ["--whole-demand"] if options.whole_demand else []
+    if flags:
+        raise InputError(
+            f"The standard tables do not take {join_names(flags)}. To point at a range, write the like of "
+            '--use "Sheet1!B2:I7=Lanes: Unit cost".'
         )
-        if table is schema.SETTINGS:
-            cells = {
-                column: Cells(sheet, np.array([row]), np.array([1]))
-                for row in range(sheet.height)
-                if (column := table.find(sheet.text(row, 0)))
-            }
-            tables["settings"] = reader.join(table, [Part(table, {c.header: v for c, v in cells.items()})])
-            continue
-        part = Part(table, {})
-        for header in (sheet.at(top, column) for column in range(sheet.width)):
-            if column := table.find(header.text):
-                part.columns[column.header] = Cells.down(header, np.arange(top + 1, sheet.height))
-            elif header.text and not schema.is_note(header.text):
-                faults.add(f'{header.address}: {table.name} has no column "{header.text}".')
-        tables[table.argument] = reader.join(table, [part])
-    faults.messages += log.report().splitlines()
-    reading = Reading(tuple(entries), ("ignore",), tuple(faults.warnings))
-    try:
-        network = Network(**tables, faults=faults)
-    except InputError as error:
-        raise ReadingError(str(error), reading) from None
-    settings = network.settings
-    return NetworkDataset(
-        network,
-        network.notes,
-        network.warnings,
-        settings.method,
-        settings.time_limit,
-        reading._replace(warnings=network.warnings),
-        _digest(tables),
-    )
 
 
-def _digest(tables: dict[str, SourceColumns]) -> str:
-    return f"{zlib.crc32(repr([table.columns for table in tables.values()]).encode()):08x}"
+class _Reader:
+    """Runs the steps of one reading."""
+
+    def __init__(self, state: State) -> None:
+        self.state, self.faults = state, state.faults
+        self.log = Log()  # For the code that the other layouts share, which reports to a log.
+        self.place_log = Log()  # An address that is not found is a fault only if a distance is needed.
+        self.place_log.places = last_places(state.source)
+
+    def read(self) -> NetworkDataset:
+        state = self.state
+        roads, found = road_grids(state), find_tables(state)
+        percentages = find_percentages(found, state)
+        blocks = [read_block(each, state) for each in found if each.table is not schema.SETTINGS]
+        parts = [part for part in blocks if part is not None]
+        settings = read_settings([each for each in found if each.table is schema.SETTINGS], state)
+        known = KnownNames(parts)
+        parts += read_ranges(known, state)
+        parts += _facilities_named_in(parts, state)
+        warn_of_cut_ranges(state)
+        suggestions = list_unread({grid.sheet for grid in roads}, known, state)
+        apply_scales([*parts, settings], state)
+        heed_units(parts, settings, state)
+        decimals = self._decimals(settings)
+        try:
+            network = self._network(parts, settings, decimals)
+            if roads:
+                network = with_road_distances(network, roads[0], self.log, state)
+        except InputError as error:
+            given = {part.table for part in parts}
+            advice = [str(each) for each in suggestions if each.table not in given]
+            lines = [*self.place_log.report().splitlines(), str(error), *advice]
+            raise ReadingError("\n".join(lines), self._reading()) from None
+        for warning in warnings_on_places(network, self.place_log):
+            self.faults.warn(warning)
+        scenarios, scenario_fault = read_percentages(percentages, network, decimals.aside())
+        reading = self._reading()
+        notes = [*self.faults.notes, *self.log.notes, *self.place_log.notes, *map(str, suggestions)]
+        return NetworkDataset(
+            network,
+            notes=tuple(dict.fromkeys(notes)),
+            warnings=reading.warnings,
+            method=self._method(network.settings),
+            time_limit=network.settings.time_limit,
+            reading=reading,
+            digest=digest(network, scenarios),
+            scenarios=scenarios,
+            scenario_fault=scenario_fault,
+        )
+
+    def _decimals(self, settings: Part) -> CellReader:
+        """A reader of numbers that knows the planner's decimal mark, and those that the sheets show."""
+        chosen = self.state.options.decimal
+        if chosen is None and "Decimal mark" in settings.columns:
+            text = settings.columns["Decimal mark"].ref(0).text.casefold()
+            chosen = {"point": "point", "dot": "point", "comma": "comma"}.get(text)
+        marks = {mark for sheet in self.state.sheets.values() for mark in sheet.decimal_marks}
+        return CellReader(self.log, chosen, marks)
+
+    def _network(self, parts: Sequence[Part], settings_part: Part, decimals: CellReader) -> Network:
+        faults = self.faults
+        values = ValueReader(decimals, faults, distance_unit(settings_part) or "km")
+        cells: dict[TableSchema, SourceColumns] = {
+            table: values.join(table, own)
+            for table in schema.TABLES
+            if (own := [part for part in parts if part.table is table])
+        }
+        settings = make_settings(values.join(schema.SETTINGS, [settings_part]), faults)
+        self._method(settings)
+        for fault in self.log.report().splitlines():
+            faults.add(fault)
+        shipped = take_addresses(cells, self.state)
+        tables = {table: make_table(table, cells.pop(table, None), faults) for table in schema.TABLES}
+        postcodes = [
+            c.header for part in parts for h, c in part.columns.items() if h.lower().endswith("postcode")
+        ]
+        self.state.says_zip = any(header and "zip" in header.text.casefold() for header in postcodes)
+        add_coordinates(tables, settings, shipped, self.place_log, self.state)
+        arguments = {table.argument: rows for table, rows in tables.items()}
+        return Network(**arguments, settings=settings, faults=faults)  # type: ignore[arg-type]
+
+    def _method(self, settings: Settings) -> str:
+        """The name of the method. An unknown one is a fault."""
+        if settings.method == "auto":
+            return "auto"
+        from cflp_xl.solvers import METHODS, check_method
+
+        try:
+            return check_method(settings.method)
+        except InputError:
+            methods = ", ".join(METHODS)
+            self.faults.add(f'{settings.cell("Method")} holds "{settings.method}". Type one of {methods}.')
+            return "auto"
+
+    def _reading(self) -> Reading:
+        log = self.place_log
+        places = log.places if log.placed or log.places is None else [p.idle() for p in log.places if p.use]
+        warnings = dict.fromkeys([*self.faults.warnings, *self.log.warnings, *log.warnings])
+        return Reading(
+            self.state.entries(), all_roles(), tuple(warnings), None if places is None else tuple(places)
+        )
+
+
+def _facilities_named_in(parts: Sequence[Part], state: State) -> list[Part]:
+    """Where the planner's own tables are mapped and none lists the facilities, they are those that ship."""
+    if any(part.table is schema.FACILITIES for part in parts):
+        return []
+    if not any(mapping.role and mapping.role.table for mapping in state.mappings):
+        return []
+    keys = {schema.PRODUCTION: "Facility", schema.LANES: "From", schema.SHIPMENTS: "From"}
+    named: list[Cells] = [
+        part.columns[keys[part.table]] for part in parts if keys.get(part.table) in part.columns
+    ]
+    if named:
+        state.note("No table lists the facilities, so they are the names that produce or ship.")
+    return [Part(schema.FACILITIES, {"Facility": cells}).only(cells.first_of_each()) for cells in named]

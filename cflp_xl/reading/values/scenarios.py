@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import nan
+from typing import Protocol
 
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import counted
@@ -19,8 +20,17 @@ _LEGS = words.word_set("inbound outbound primary secondary trunk direct")
 _CHANGE = 'a change in percent is wanted, such as 10 or "-5%", and not below -100'
 
 
+class Closable(Protocol):
+    """The places that a scenario may close."""
+
+    def __len__(self) -> int: ...
+
+    def named_in(self, ref: CellRef, log: Log, plants: Sequence[str] = ()) -> list[int]:
+        """The places that a cell lists. `plants` are numbered on from these places."""
+
+
 def read_scenarios(
-    tables: Sequence[Line], sites: Sites, plants: Sites | None, reader: CellReader
+    tables: Sequence[Line], sites: Closable, plants: Sites | None, reader: CellReader
 ) -> tuple[Scenario, ...]:
     """The scenarios in `tables`. Faults go to the log of `reader`."""
     scenarios: list[Scenario] = []
@@ -58,7 +68,7 @@ def read_scenarios(
 
 
 def _closed_places(
-    cells: dict[str, CellRef], sites: Sites, plants: Sites | None, log: Log
+    cells: dict[str, CellRef], sites: Closable, plants: Sites | None, log: Log
 ) -> list[tuple[int, ...]]:
     """The indices of the closed sites, and those of the closed plants.
 

@@ -96,10 +96,17 @@ def _report_distances(context: Context, data: NetworkData, cell: str | None, lac
     unplaced = ends[np.isnan(data.locations.points[ends]).any(axis=1)]
     first = int(lacking.argmax())
     others = f" and {lacking.sum() - 1:,} more" if lacking.sum() > 1 else ""
+    lists = [context.tables[table] for table in (schema.FACILITIES, schema.CUSTOMERS)]
+    about_addresses = ""
+    if any(table.filled("City", "Address", "Postcode").any() for table in lists):
+        about_addresses = (
+            " An address counts only once it is found, which happens when a workbook or file is read. In "
+            "Python, cflp_xl.read looks addresses up, and Network does not."
+        )
     context.faults.add(
         f"{cell} needs the distance of the lane from {places[lanes.origin[first]]} to "
         f"{places[lanes.destination[first]]}{others}. Type a Distance in Lanes, or give the Latitude and "
-        f"Longitude of {join_names(places[place] for place in unplaced)}.",
+        f"Longitude of {join_names(places[place] for place in unplaced)}.{about_addresses}",
         sort="distance",
     )
 

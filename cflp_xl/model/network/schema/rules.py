@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from cflp_xl.model.network.schema.columns import Column, TableSchema
 from cflp_xl.model.network.schema.shorthand import (
+    ADDRESS,
     CHANGES,
+    COORDINATES,
     YES_OR_NO,
     amount,
     choice,
@@ -104,22 +106,81 @@ SCENARIOS = TableSchema(
     synonyms=("Scenario",),
 )
 
+# The words by which an export speaks of each end of a shipment.
+_SHIPPED_FROM = ("From", "Origin", "Ship from", "Shipper", "Source")
+_SHIPPED_TO = ("To", "Destination", "Dest", "Ship to", "Customer", "Consignee", "Delivery", "Deliver to")
+
+
+def _names_at(ends: tuple[str, ...], *nouns: str) -> list[str]:
+    """Headers such as "Ship to name"."""
+    return [f"{end} {noun}".strip() for end in ends for noun in ("", "name", *nouns)]
+
+
+def _whereabouts(ends: tuple[str, ...]) -> list[Column]:
+    """The address and coordinates of one end of a shipment, with headers such as "To city"."""
+    return [
+        replace(
+            column,
+            header=f"{ends[0]} {column.header.lower()}",
+            help=f"The {column.header.lower()} of the {ends[0]}, if no other table says where that is.",
+            synonyms=tuple(f"{end} {word}" for end in ends for word in (column.header, *column.synonyms)),
+        )
+        for column in (*ADDRESS, *COORDINATES[:2])
+    ]
+
+
 SHIPMENTS = TableSchema(
     "Shipments",
     "What was shipped in the past. Lines add up, and give the baseline and any demand that is missing.",
     keys=(
-        text("Date", "When it was shipped.", "Ship date", "Shipment date"),
-        required(key("From", ("Facilities",), "The facility that shipped it.", "Origin", "Ship from")),
+        text("Date", "When it was shipped.", "Ship date", "Shipment date", "Shipped date", "Date shipped"),
         required(
-            key("To", ("Facilities", "Customers"), "Where it went.", "Destination", "Ship to", "Customer")
+            key(
+                "From",
+                ("Facilities",),
+                "The facility that shipped it.",
+                *_names_at(_SHIPPED_FROM, "DC", "warehouse", "site", "facility", "plant", "location"),
+                *("Warehouse", "DC", "Facility"),
+            )
+        ),
+        required(
+            key(
+                "To",
+                ("Facilities", "Customers"),
+                "Where it went.",
+                *_names_at(_SHIPPED_TO, "customer", "location"),
+            )
         ),
         key("Product", ("Products",), "What was shipped.", "Item", "SKU"),
     ),
     values=(
         required(
-            signed(amount("Quantity", "How much. A negative line is a return, and is left out.", "Qty"))
+            signed(
+                amount(
+                    "Quantity",
+                    "How much. A negative line is a return, and is left out.",
+                    "Qty",
+                    "Qty shipped",
+                    "Quantity shipped",
+                    "Shipped qty",
+                    "Shipped quantity",
+                    "Units",
+                    "Pallets",
+                )
+            )
         ),
-        signed(optional_amount("Freight paid", "The invoice for the whole line.", "Freight", "Freight cost")),
+        signed(
+            optional_amount(
+                "Freight paid",
+                "The invoice for the whole line.",
+                "Freight",
+                "Freight cost",
+                "Freight charge",
+                "Freight amount",
+            )
+        ),
+        *_whereabouts(_SHIPPED_FROM),
+        *_whereabouts(_SHIPPED_TO),
     ),
     synonyms=("Shipment history", "History"),
 )
@@ -168,6 +229,11 @@ SETTINGS = TableSchema(
             "How to read text such as 1.234, where the other numbers do not show it.",
             "Decimal separator",
         ),
+        replace(
+            _positive(optional_amount("Greenfield sites", "How many sites Greenfield is to place.")),
+            whole=True,
+        ),
+        text("Keep sites", "The facilities that Greenfield keeps, with ; between. yes is those open today."),
         text("Map period", "The period that the map shows. The last if blank."),
         optional_amount(
             "Workbook format", "Tells an older cflp_xl not to read this file. Leave it as it is."

@@ -61,10 +61,7 @@ class RoadTable:
 
     def __init__(self, line: Line, sides: dict[str, Side], points: dict[str, Floats], log: Log) -> None:
         self._line, self._sides, self._points, self._log = line, sides, points, log
-        assert line.header is not None
-        row, values = line.header.row, line.sheet.values
-        self._starts = _numbered(values[[row - 1, row - 2], 3:].T, 3)
-        self._stops = _numbered(values[row + 1 :, 1:3][:, ::-1], row + 1) if line.sheet.width > 3 else {}
+        self._starts, self._stops = spot_positions(line)
 
     def distances(self, leg: str, unit: str | None) -> Floats:
         """The length of each lane of `leg` in `unit`, with `inf` where there is no route.
@@ -96,6 +93,14 @@ class RoadTable:
                 "delete them."
             )
         return places
+
+
+def spot_positions(line: Line) -> tuple[dict[Spot, int], dict[Spot, int]]:
+    """The column of each origin in the saved table, and the row of each destination."""
+    assert line.header is not None
+    row, values = line.header.row, line.sheet.values
+    starts = _numbered(values[[row - 1, row - 2], 3:].T, 3)
+    return starts, _numbered(values[row + 1 :, 1:3][:, ::-1], row + 1) if line.sheet.width > 3 else {}
 
 
 def _numbered(points: Floats, first: int) -> dict[Spot, int]:

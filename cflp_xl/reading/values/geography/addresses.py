@@ -24,8 +24,10 @@ class WrittenAddress(NamedTuple):
     ref: CellRef | None
 
 
-def _without_decimal_zero(text: str) -> str:
-    """Return the text without a decimal zero: a ZIP code that was exported as a number may read "2108.0"."""
+def clean_part(text: str) -> str:
+    """Return a part of an address, or "" for the like of "n/a". A ZIP code exported as "2108.0" is "2108"."""
+    if _NO_VALUE.fullmatch(text):
+        return ""
     return text[:-2] if text[-2:] in (".0", ",0") and text[:-2].isdigit() else text
 
 
@@ -56,9 +58,7 @@ def read_addresses(side: Side, lines: Sequence[Line], by_name: bool, log: Log) -
         texts, part = Labels.of(line.sheet, line.rows, line.columns[0]), parts[line.role]
         places = side.places(line.names[side.kind]).tolist()
         for row, (place, which) in enumerate(zip(places, texts.which.tolist(), strict=True)):
-            text = (
-                "" if _NO_VALUE.fullmatch(texts.names[which]) else _without_decimal_zero(texts.names[which])
-            )
+            text = clean_part(texts.names[which])
             if place < 0:
                 continue
             locates = line.role in (TOWN, POSTCODE)

@@ -16,7 +16,7 @@ from cflp_xl.reading.values.joining.sides import Side
 
 # A text that could be a town has a part with no digits, except perhaps a postcode.
 _COULD_BE_A_TOWN = re.compile(r"(?:^|,)[^\d,]{3,}(?:$|,|\s\d{5})|\d{4} [^\d,]{3,}")
-_CREDIT = "Towns are from GeoNames (geonames.org, CC BY 4.0)."
+CREDIT = "Towns are from GeoNames (geonames.org, CC BY 4.0)."
 
 
 def place_by_name(
@@ -78,7 +78,7 @@ def place_by_name(
         for line in lines_for(sides[kind], lines):
             line.remark = "not used" if line.role == POSTCODE and not uses_postcodes else ""
     counts = join_names(counted(len(lacking[kind]), kind) for kind in written)
-    log.note(f"Found by name: {counts}. {PLACES} and cflp inspect show where. {_CREDIT}")
+    log.note(f"Found by name: {counts}. {PLACES} and cflp inspect show where. {CREDIT}")
     return set(written)
 
 

@@ -1,5 +1,7 @@
 """Reads the cells of a table's parts into the plain columns that a `Network` validates."""
 
+import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date, time, timedelta
@@ -9,20 +11,29 @@ from typing import Any
 import numpy as np
 
 from cflp_xl.cells.grid import UNCALCULATED
+from cflp_xl.model.network.expansion.tables.locations import KM_IN_UNIT
 from cflp_xl.model.network.faults import Faults
-from cflp_xl.model.network.schema import Column, Kind, TableSchema
+from cflp_xl.model.network.schema import SCENARIOS, SHIPMENTS, Column, Kind, TableSchema
 from cflp_xl.model.network.table import SourceColumns
-from cflp_xl.reading.standard.parts import Cells, Part
+from cflp_xl.reading.detection.headers import words
+from cflp_xl.reading.standard.core.parts import Cells, Part
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.sheet import BLANK, ERROR, NUMBER, CellRef, cell_text
 from cflp_xl.reading.values.joining.cells import CellReader
+
+# Beside the shares, the columns in which "20%" has a plain meaning.
+_RATIOS = {"Factor", "Times", "Plus", "Min", "Max", "Road factor", "Quantity", "Amount"}
+_WITH_UNIT = re.compile(r"(.*\d) ?([a-z]+|%)\.?")
+_SECONDS = dict.fromkeys(("s", "sec", "second", "seconds"), 1) | dict.fromkeys(
+    ("min", "minute", "minutes"), 60
+)
 
 
 class ValueReader:
     """Reads cells as numbers and names, with the right decimal mark, and reports cells that show errors."""
 
-    def __init__(self, decimals: CellReader, faults: Faults) -> None:
-        self._decimals, self._faults = decimals, faults
+    def __init__(self, decimals: CellReader, faults: Faults, distance_unit: str) -> None:
+        self._decimals, self._faults, self.distance_unit = decimals, faults, distance_unit
 
     def join(self, table: TableSchema, parts: Sequence[Part]) -> SourceColumns:
         """The rows of all the parts of a table, one part after another."""
@@ -47,21 +58,27 @@ class ValueReader:
     def values(self, column: Column, cells: Cells) -> list[Any]:
         """The cells as numbers or as text, as the column wants. What is no number is passed on as text."""
         kinds = cells.sheet.kinds[cells.rows, cells.columns]
-        values = self._numbers(cells) if column.kind is Kind.NUMBER else texts(cells)
+        if column.kind is Kind.NUMBER:
+            values = self._numbers(column, cells)
+        elif column is SCENARIOS["Set to"]:  # It holds a number or a word.
+            both = zip(kinds == NUMBER, self._numbers(column, cells), texts(cells), strict=True)
+            values = [number if is_number else text for is_number, number, text in both]
+        else:
+            values = texts(cells)
         for row in np.flatnonzero(kinds == ERROR).tolist():
             self._report_error(cells.ref(row), column)
-            values[row] = column.lowest if column.kind is Kind.NUMBER else None
+            values[row] = 1.0 if column.kind is Kind.NUMBER else None  # Harmless, as a stand-in.
         return values
 
-    def _numbers(self, cells: Cells) -> list[Any]:
+    def _numbers(self, column: Column, cells: Cells) -> list[Any]:
         sheet, index = cells.sheet, (cells.rows, cells.columns)
         kinds, values = sheet.kinds[index], sheet.values[index]
         doubtful = np.flatnonzero(sheet.doubtful[sheet.codes[index]]).tolist()
         if doubtful and self._decimals.decimal_mark(cells.ref(doubtful[0])) == numbers.COMMA:
             values[doubtful] = [numbers.with_comma(ref.text, ref.value) for ref in map(cells.ref, doubtful)]
-        result: list[Any] = (values * cells.times).tolist()
+        result: list[Any] = (values * (cells.times or 1)).tolist()
         for row in np.flatnonzero((kinds != NUMBER) & (kinds != BLANK)).tolist():
-            result[row] = _word_among_numbers(cells.ref(row))
+            result[row] = _word_among_numbers(cells.ref(row), column, self.distance_unit)
         return result
 
     def _report_error(self, ref: CellRef, column: Column) -> None:
@@ -82,15 +99,36 @@ def texts(cells: Cells) -> list[Any]:
     """The cells as the planner would quote them, with "" for a blank."""
     given = cells.sheet.cells[cells.rows, cells.columns].tolist()
     # TRUE equals 1 as a key of a dict, so only strings are converted once for all.
-    tidied = {cell: numbers.tidy(cell) for cell in set(given) if isinstance(cell, str)}
+    tidied = {
+        cell: unicodedata.normalize("NFC", numbers.tidy(cell)) for cell in set(given) if isinstance(cell, str)
+    }
     return [tidied[cell] if type(cell) is str else cell_text(cell) for cell in given]
 
 
-def _word_among_numbers(ref: CellRef) -> Any:
-    """A percentage as its number, and anything else as text for the network to accept or to refuse."""
-    if ref.text.endswith("%") and (parsed := numbers.parse(ref.text[:-1].strip())):
-        has_decimal_comma = parsed.mark == numbers.EITHER and "," in ref.text  # Thousands of % are not meant.
-        return (numbers.with_comma(ref.text, parsed.value) if has_decimal_comma else parsed.value) / 100
+def _word_among_numbers(ref: CellRef, column: Column, distance_unit: str) -> Any:
+    """The number in text such as "8%" or "2 min". Anything else stays text, for the network to judge."""
+    text = ref.text.casefold()
     if isinstance(ref.cell, date | time | timedelta):
         return f"the date or time {ref.text}"
-    return "unlimited" if ref.text.casefold() in numbers.ENDLESS else ref.text
+    if text in numbers.ENDLESS or (text == "none" and column.header == "Time limit"):
+        return "unlimited"
+    if column is SHIPMENTS["Freight paid"] and (text in numbers.BARRED or text in numbers.PENDING):
+        return None
+    if column in SHIPMENTS.values and text.endswith("-"):  # Accounting systems put the minus last.
+        parsed = numbers.parse(text[:-1])
+        return -parsed.value if parsed and parsed.mark != numbers.EITHER else ref.text
+    match = _WITH_UNIT.fullmatch(text)
+    parsed = numbers.parse(match[1]) if match else None
+    if match is None or parsed is None:
+        return ref.text
+    if match[2] == "%":
+        if column.highest != 1 and column.header not in _RATIOS:
+            return f"{match[1]} percent"
+        has_decimal_comma = parsed.mark == numbers.EITHER and "," in text  # Thousands of % are not meant.
+        return (numbers.with_comma(match[1], parsed.value) if has_decimal_comma else parsed.value) / 100
+    if parsed.mark != numbers.EITHER:
+        if column.header == "Time limit" and match[2] in _SECONDS:
+            return parsed.value * _SECONDS[match[2]]
+        if column.header.casefold().endswith("distance") and (unit := words.distance_unit(match[2])):
+            return parsed.value * KM_IN_UNIT[unit] / KM_IN_UNIT[distance_unit]
+    return ref.text

@@ -1,0 +1,1 @@
+"""What reading a table and reading a mapped range share: roles, mappings, parts and their cells."""

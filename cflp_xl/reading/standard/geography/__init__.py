@@ -1,0 +1,1 @@
+"""Place names, shipment addresses and road distances for the standard tables."""

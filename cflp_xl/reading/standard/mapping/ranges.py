@@ -1,0 +1,306 @@
+"""Reads a mapped column or matrix: each of its cells makes a row, whose keys are that cell's labels.
+
+The range may hold just the values, or their labels too.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cflp_xl.model.arrays import Ints
+from cflp_xl.model.network import schema
+from cflp_xl.model.network.schema import Column, Kind, TableSchema
+from cflp_xl.reading.lines import IGNORE
+from cflp_xl.reading.standard.core.mappings import Mapping, range_text
+from cflp_xl.reading.standard.core.parts import LISTS, Cells, Constant, Part, constants_of
+from cflp_xl.reading.standard.core.roles import ALL_TABLES, role_name
+from cflp_xl.reading.standard.core.rows import TOTAL, ends_with_sums
+from cflp_xl.reading.standard.core.state import State, how_to_map
+from cflp_xl.reading.standard.mapping.labels import KnownNames, LabelError, Labels, find_labels
+from cflp_xl.reading.tables import numbers
+from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, TEXT, CellRef, Sheet, block_index
+
+# In these columns, a mark such as x says that there is no such lane, process or demand.
+_CLOSES_A_LANE = [schema.LANES[header] for header in ("Unit cost", "Rate", "Distance", "Cost per load")]
+_MEANS_NONE = [schema.PRODUCTION["Unit cost"], schema.DEMAND["Demand"], schema.BILL_OF_MATERIALS["Quantity"]]
+
+
+def read_ranges(known: KnownNames, state: State) -> list[Part]:
+    """The parts of all the mapped columns and matrices that no table has read as a column of its own.
+
+    They are read in the schema's order, so that the names in Demand can tell which way round Lanes is.
+    """
+    ranges = [
+        _Range(mapping, mapping.role.table, mapping.role.column, state)
+        for mapping in state.mappings
+        if mapping.role and mapping.role.table and mapping.role.column and not mapping.is_used
+    ]
+    parts: list[Part] = []
+    for table in ALL_TABLES:
+        of_table = [each for each in ranges if each.table is table]
+        keys = [each for each in of_table if each.holds_keys]
+        read = [each.read(known, keys) for each in of_table if not each.holds_keys]
+        for each in keys:
+            read.append(each.read_as_list())
+        for part in _joined([part for part in read if part is not None]):
+            parts += _without_blanks(part)
+            known.add(part)
+    return [part for part in parts if len(part)]
+
+
+class _Range:
+    """A mapped range, split into its values and any labels that it includes."""
+
+    def __init__(self, mapping: Mapping, table: TableSchema, column: Column, state: State) -> None:
+        self.mapping, self.table, self.column, self.state = mapping, table, column, state
+        self.sheet = state.sheet(mapping.area.sheet)
+        rows, columns = self.sheet.inside(mapping.area)
+        filled = self.sheet.kinds[block_index(rows, columns)] != BLANK
+        self.rows: Ints = np.array(rows, int)[filled.any(axis=1)]
+        self.columns: Ints = np.array(columns, int)[filled.any(axis=0)]
+        self.holds_keys = column in table.keys or column.kind is Kind.KEY
+        self.sheet.use(self.rows, self.columns)
+        mapping.is_used = True
+        self.labels_others = False
+
+    def read(self, known: KnownNames, keys: Sequence["_Range"]) -> Part | None:
+        """A row for each cell of the values. `keys` are the ranges that are mapped to keys of the table."""
+        mapping, name = self.mapping, role_name(self.table, self.column.header)
+        assert mapping.role is not None
+        rows, columns = self._values()
+        if not len(rows) or not len(columns):
+            self.state.show(mapping.area, f"{name}: no values", mapping, doubtful=True)
+            self.state.faults.add(f"{mapping.source} is for {range_text(mapping.area)}, which has no values.")
+            return None
+        try:
+            down, across = find_labels(
+                self.sheet, rows, columns, mapping, known, self._given(keys, rows, columns)
+            )
+        except LabelError as error:
+            self.state.show(mapping.area, f"{name}: check its labels", mapping, doubtful=True)
+            self.state.faults.add(str(error))
+            return None
+        for warning in (*down.warnings, *across.warnings):
+            self.state.faults.warn(warning)
+        rows = self._without_total(self.sheet, rows, columns, down)
+        columns = self._without_total(self.sheet.turned, columns, rows, across)
+        by = " x ".join(", ".join(labels.lines) for labels in (down, across) if labels.lines)
+        constants = "".join(f", {header} {value}" for header, value in mapping.role.constants.items())
+        self._show(f"{name}, {f'by {by}' if by else 'for all'}{constants}", rows, columns, down, across)
+        return self._part(rows, columns, down, across)
+
+    def _values(self) -> tuple[Ints, Ints]:
+        """The rows and columns of the range, without those that hold its labels, titles or header."""
+        sheet, rows, columns = self.sheet, self.rows, self.columns
+        if self.column.kind is not Kind.NUMBER:
+            return self._without_header(sheet, rows, columns), self._without_header(
+                sheet.turned, columns, rows
+            )
+        while len(columns) > 1 and _is_text(sheet.kinds[rows[1:] if len(rows) > 1 else rows, columns[0]]):
+            columns = columns[1:]
+        while len(rows) > 1 and not np.isin(sheet.kinds[rows[0], columns], (NUMBER, MARK)).any():
+            if sheet.kinds[rows[0], columns].any() and self._is_a_slip(int(rows[0]), columns):
+                break
+            rows = rows[1:]
+        if not len(rows):
+            return rows, columns
+        corner = sheet.at(int(rows[0]), int(self.columns[0]))
+        if corner.kind != NUMBER and len(rows) > 1:  # Labels may be numbers, such as years.
+            if len(columns) > 1 and not _has_labels_before(sheet.turned, columns, int(rows[0])):
+                rows = rows[1:]
+                if columns[0] == corner.column and not _has_labels_before(sheet, rows, corner.column):
+                    columns = columns[1:]
+        elif len(columns) > 1 and columns[0] == self.columns[0] and rows[0] > self.rows[0]:
+            header = sheet.at(int(rows[0]) - 1, int(columns[0]))
+            if self.table.find(header.text) in self.table.keys or not _has_labels_before(
+                sheet, rows, header.column
+            ):
+                columns = columns[1:]
+        return self._without_header(sheet, rows, columns), columns
+
+    def _is_a_slip(self, row: int, columns: Ints) -> bool:
+        """Whether a first row of text is a bad value and no header, since a header stands above it."""
+        return (
+            len(columns) == 1
+            and row == self.rows[0]
+            and self.sheet.kind(row - 1, int(columns[0])) == TEXT
+            and (self.sheet.kind(row - 1, int(columns[0]) - 1) == TEXT)
+        )
+
+    def _without_header(self, view: Sheet, rows: Ints, columns: Ints) -> Ints:
+        """Drop the first row if it, or a cell to its left, is a standard header such as "Customer"."""
+        if len(rows) < 2 or not len(columns):
+            return rows
+        texts = [view.text(int(rows[0]), column) for column in range(int(columns[0]) + 1)]
+        is_header = any(self.table.find(text) in (*self.table.keys, self.column) for text in texts if text)
+        is_whole_column = self.column.kind is not Kind.NUMBER and self.mapping.area.bottom > 1_000_000
+        return rows[1:] if is_header or (is_whole_column and not view.flipped) else rows
+
+    def _given(self, keys: Sequence["_Range"], rows: Ints, columns: Ints) -> dict[str, dict[str, int]]:
+        """The lines of labels that are ranges mapped to keys, for "rows" and for "columns"."""
+        given: dict[str, dict[str, int]] = {"rows": {}, "columns": {}}
+        for key in keys:
+            if key.sheet is not self.sheet:
+                continue
+            if len(key.columns) == 1 and np.isin(rows, key.rows).any() and key.columns[0] not in columns:
+                given["rows"][key.column.header] = int(key.columns[0])
+            elif len(key.rows) == 1 and np.isin(columns, key.columns).any():
+                given["columns"][key.column.header] = int(key.rows[0])
+            else:
+                continue
+            key.labels_others = True
+        return given
+
+    def _without_total(self, view: Sheet, rows: Ints, columns: Ints, labels: Labels) -> Ints:
+        last = int(rows[-1])
+        is_labelled = any(TOTAL.fullmatch(view.text(last, line)) for line in labels.lines.values())
+        if is_labelled and len(rows) > 1 and ends_with_sums(view.values[block_index(rows, columns)]):
+            self.state.note(f"{view.address([last], columns.tolist())} holds totals, and is not read.")
+            return rows[:-1]
+        return rows
+
+    def _show(self, read_as: str, rows: Ints, columns: Ints, down: Labels, across: Labels) -> None:
+        """Show the range with the labels that touch it, by which it is found again if it moves."""
+        area, sheet = self.mapping.area, self.sheet
+        if not self.mapping.is_whole_sheet:
+            if rows[0] - 1 in across.lines.values() or (len(columns) == 1 and self._title(rows, columns)):
+                above = (
+                    int(sheet.rows[rows[0] - 1]) if sheet.kind(rows[0] - 1, columns[0]) == TEXT else area.top
+                )
+                area = area._replace(top=min(area.top, above))
+            if columns[0] - 1 in down.lines.values() and sheet.kind(rows[0], columns[0] - 1) == TEXT:
+                area = area._replace(left=min(area.left, int(sheet.columns[columns[0] - 1])))
+        self.state.show(area, read_as, self.mapping)
+        self.state.note(f"{range_text(self.mapping.area)} is read as {read_as}.")
+        sheet.use(rows, list(down.lines.values()))
+        sheet.use(list(across.lines.values()), columns)
+
+    def _title(self, rows: Ints, columns: Ints) -> CellRef | None:
+        """The cell that says what the values are, and so may state their unit."""
+        top, left = int(rows[0]), int(columns[0])
+        if len(columns) == 1:
+            steps = [(-1, 0), (0, -1)] if len(rows) == 1 else [(-1, 0)]
+        else:
+            steps = [(0, -1)] if len(rows) == 1 else [(-2, -1), (-2, 0), (-1, -1), (-3, -1)]
+        titles = [ref for step in steps if (ref := self.sheet.at(top, left).moved(*step)).kind == TEXT]
+        return next((ref for ref in titles if "(" in ref.text), titles[0] if titles else None)
+
+    def _part(self, rows: Ints, columns: Ints, down: Labels, across: Labels) -> Part:
+        sheet = self.sheet
+        each_row, each_column = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+        cells = {
+            key: Cells(sheet, each_row, np.full_like(each_row, line)) for key, line in down.lines.items()
+        }
+        cells |= {
+            key: Cells(sheet, np.full_like(each_row, line), each_column) for key, line in across.lines.items()
+        }
+        title = self._title(rows, columns)
+        cells[self.column.header] = Cells(sheet, each_row, each_column, title, self.mapping.times)
+        return Part(self.table, cells, constants_of(self.mapping))
+
+    def read_as_list(self) -> Part | None:
+        """A range of keys that labels no other range lists names, as for "Facilities: Facility"."""
+        mapping, sheet = self.mapping, self.sheet
+        is_list = self.table in LISTS and 1 in (len(self.rows), len(self.columns))
+        self.state.show(mapping.area, role_name(self.table, self.column.header), mapping)
+        if self.labels_others:
+            return None
+        if not is_list:
+            self.state.faults.add(
+                f"{mapping.source} gives the {self.column.header} of no values. Map the values beside it "
+                f'too, or use the whole table as "{self.table.name}".'
+            )
+            return None
+        rows, columns = self._values()
+        each_row, each_column = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+        return Part(
+            self.table, {self.column.header: Cells(sheet, each_row, each_column)}, constants_of(mapping)
+        )
+
+
+def _is_text(kinds: Ints) -> bool:
+    """Whether a line is one of labels or is blank, and no line of numbers with a slip in it."""
+    return not kinds.any() or np.count_nonzero(kinds == TEXT) > np.count_nonzero(kinds == NUMBER)
+
+
+def _has_labels_before(view: Sheet, rows: Ints, column: int) -> bool:
+    """Whether most of these rows have a cell in one of the two columns before `column`."""
+    return any(
+        2 * np.count_nonzero(view.kinds[rows, before]) > len(rows)
+        for before in range(max(column - 2, 0), column)
+    )
+
+
+def _joined(parts: Sequence[Part]) -> list[Part]:
+    """Make one part of those that have the same cells as their keys, since a row may need all its values."""
+    joined: list[Part] = []
+    for part in parts:
+        for earlier in joined:
+            shared = earlier.columns.keys() & part.columns.keys()
+            same_constants = {h: c.value for h, c in part.constants.items()} == {
+                h: c.value for h, c in earlier.constants.items()
+            }
+            same_keys = earlier.key_headers == part.key_headers == shared
+            if (
+                shared
+                and same_keys
+                and same_constants
+                and all(earlier.columns[h].same_as(part.columns[h]) for h in shared)
+            ):
+                earlier.columns |= part.columns
+                break
+        else:
+            joined.append(part)
+    return joined
+
+
+def _without_blanks(part: Part) -> list[Part]:
+    """Leave out the rows that have no value, and turn each x among the costs of lanes into a closed lane."""
+    values = {h: cells for h, cells in part.columns.items() if h not in part.key_headers}
+    if not values:
+        return [part]
+    has_value, is_barred = np.zeros(len(part), bool), np.zeros(len(part), bool)
+    for header, cells in values.items():
+        kinds = cells.sheet.kinds[cells.rows, cells.columns]
+        has_value |= kinds != BLANK
+        if part.table[header] in (*_CLOSES_A_LANE, *_MEANS_NONE):
+            for row in np.flatnonzero(kinds == MARK).tolist():
+                text = cells.ref(row).text.casefold()
+                is_barred[row] |= text in numbers.BARRED or part.table is schema.LANES
+    parts = [part.only((has_value | (part.table in LISTS)) & ~is_barred)]
+    if part.table is schema.LANES and is_barred.any():
+        barred = part.only(is_barred)
+        keys = {header: barred.columns[header] for header in part.key_headers}
+        constants = {h: c for h, c in part.constants.items() if part.table[h] in part.table.keys}
+        mark = next(iter(values.values())).ref(int(is_barred.argmax()))
+        closed = Constant("closed", f"a mark such as that in {mark.address}")
+        parts.append(replace(part, columns=keys, constants=constants | {"Status": closed}))
+    return parts
+
+
+def warn_of_cut_ranges(state: State) -> None:
+    """Warn where unread numbers touch a mapped range, as when a table has grown past its end."""
+    for mapping in state.mappings:
+        if mapping.ignores and mapping.area.sheet in state.sheets:
+            state.sheets[mapping.area.sheet].use(*state.sheets[mapping.area.sheet].inside(mapping.area))
+    for mapping in state.mappings:
+        if not (mapping.role and mapping.role.table) or mapping.area.sheet not in state.sheets:
+            continue
+        sheet = state.sheets[mapping.area.sheet]
+        for view in (sheet, sheet.turned):
+            rows, columns = view.inside(mapping.area)
+            if len(rows) < 2 or not columns or rows[-1] + 1 >= view.height:
+                continue
+            if view.flipped and len(rows) == 2 and view.kinds[rows[0], columns[-1]] != NUMBER:
+                continue  # It is one column with its labels, and the next column is another matter.
+            beyond = rows[-1] + 1
+            unread = (view.kinds[beyond, columns] == NUMBER) & ~view.used[beyond, columns]
+            labels = (view.text(beyond, column) for column in range(columns[0] + 1))
+            if unread.any() and not any(map(TOTAL.fullmatch, labels)):
+                area = view.area([beyond], columns)
+                state.faults.warn(
+                    f"{range_text(mapping.area)} is mapped, but the numbers next to it in {range_text(area)} "
+                    f"are not read. If they belong to it, widen the range in {mapping.source}. If not, type "
+                    f"theirs in a spare row and {how_to_map(area, IGNORE)}."
+                )
