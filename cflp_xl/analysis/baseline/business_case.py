@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.analysis.baseline.freight import freight_warnings, reconcile
-from cflp_xl.analysis.baseline.history import past_flows, projected
+from cflp_xl.analysis.baseline.history import past_flows
+from cflp_xl.analysis.baseline.projection import projected
 from cflp_xl.analysis.baseline.steps import Steps, StepSolver, saving
 from cflp_xl.model import InputError, Reporter
 from cflp_xl.model.arrays import Floats

@@ -1,4 +1,4 @@
-"""Adds the lines of Shipments up into flows on the model's lanes, and projects them onto later periods."""
+"""Adds the lines of Shipments up into flows on the model's lanes."""
 
 from typing import NamedTuple
 
@@ -9,8 +9,6 @@ from cflp_xl.model.network import Decisions, Network, NetworkData, Shipments
 from cflp_xl.model.network.faults import Faults
 from cflp_xl.model.wording import counted
 from cflp_xl.solvers.general.check import keep_accounts
-
-_MOST_PROJECTION_ROUNDS = 50  # Each carries growth one echelon upstream. Only circles need more than a few.
 
 
 class PastFlows(NamedTuple):
@@ -112,60 +110,3 @@ def as_they_were(data: NetworkData, past: PastFlows) -> Floats:
     held = np.zeros(data.lanes.carries.shape)
     held[past.lane, past.product, 0] = past.quantity
     return held
-
-
-def projected(data: NetworkData, past: PastFlows) -> Floats:
-    """The flows, by lane, product and period of departure, if the past pattern meets each period's demand.
-
-    Each customer keeps its sources, in the same shares. So does each facility, whose arrivals grow with its
-    departures. Goods that it got and did not ship on are not projected, as stock cannot grow for ever.
-    """
-    facility_count, product_count, period_count = data.shape
-    source = data.lanes.origin[past.lane], past.product
-    target = data.lanes.destination[past.lane], past.product
-    arrived, departed = np.zeros((2, len(data.names.places), product_count))
-    np.add.at(arrived, target, past.quantity)
-    np.add.at(departed, source, past.quantity)
-    is_component = np.zeros(arrived.shape, bool)
-    is_component[data.processes.facility[data.components.process], data.components.component] = True
-    passes_on = (departed > 0) & ~is_component
-
-    # By place, product and period: what must arrive, as a multiple of what did.
-    growth = np.empty((*arrived.shape, period_count))
-    growth[facility_count:] = _ratio(data.demand.quantity, arrived[facility_count:, :, None])
-    with_history = arrived[facility_count:] > 0
-    if with_history.any():
-        overall = data.demand.quantity[with_history].sum(axis=0) / arrived[facility_count:].sum()
-    else:
-        overall = _ratio(data.demand.quantity.sum(axis=(0, 1)), data.demand.quantity[:, :, 0].sum())
-    growth[:facility_count] = overall
-    for _ in range(_MOST_PROJECTION_ROUNDS):
-        departures = np.zeros(growth.shape)
-        np.add.at(departures, source, past.quantity[:, None] * growth[target])
-        needed = departures[passes_on] / np.maximum(arrived, departed)[passes_on, None]
-        if np.array_equal(needed, growth[passes_on]):
-            break
-        growth[passes_on] = needed
-    return _by_departure(data, past, past.quantity[:, None] * growth[target])
-
-
-def _by_departure(data: NetworkData, past: PastFlows, arriving: Floats) -> Floats:
-    """Put the quantities `arriving`, by flow and period, in the periods in which they must depart.
-
-    Those that would have to depart before the first period, or while the lane has no cost, are left out.
-    """
-    flow, arrival = np.nonzero(arriving)
-    lane, product = past.lane[flow], past.product[flow]
-    lead_time = data.lanes.lead_time[lane, product, arrival].astype(np.int64)
-    index = lane, product, np.maximum(arrival - lead_time, 0)
-    can_depart = (
-        (arrival >= lead_time) & (data.lanes.lead_time[index] == lead_time) & data.lanes.priced[index]
-    )
-    held = np.zeros(data.lanes.carries.shape)
-    np.add.at(held, index, np.where(can_depart, arriving[flow, arrival], 0.0))
-    return held
-
-
-def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """The quotient, with 0 where the denominator is 0."""
-    return numerator / np.where(denominator > 0, denominator, np.inf)

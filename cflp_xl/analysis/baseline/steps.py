@@ -123,8 +123,8 @@ class StepSolver:
     def _todays_options(self, held: Floats | None) -> tuple[Bools, Bools]:
         """The options that are open today, and those that are left to the solver.
 
-        A facility that the history uses is open. If no open facility can make a product, the facilities that
-        can are left to the solver, since a planner often marks only the warehouses.
+        A facility that the history uses, or that has stock, is open. If no open facility can make a product,
+        those that can are left to the solver, since a planner often marks only the warehouses.
         """
         data, options, names = self.data, self.data.options, self.data.names.facilities
         is_marked, is_used = np.zeros((2, len(data.names.places)), bool)
@@ -132,6 +132,8 @@ class StepSolver:
         if held is not None:
             is_used[data.history.origin] = is_used[data.history.destination] = True
         is_open = (is_marked | is_used)[: len(names)]
+        if is_open.any():
+            is_open |= data.inventory.initial_stock.any(axis=1)
         must_open = np.where(is_marked[options.facility], options.open_today, is_open[options.facility])
         is_made = np.zeros(len(data.names.products), bool)
         is_made[data.processes.product[is_open[data.processes.facility]]] = True
@@ -147,8 +149,8 @@ class StepSolver:
         if pays_to_open.any():
             unmarked = join_names(names[facility] for facility in np.unique(options.facility[pays_to_open]))
             self.warnings.append(
-                f"Shipments uses {unmarked}, but Facilities does not say Open today there, so every plan "
-                "pays the Opening cost. Type yes under Open today."
+                f"There are shipments or stock at {unmarked}, which Facilities does not mark as open today. So "
+                "today's network pays the Opening cost. Type yes under Open today."
             )
         return must_open, may_open
 

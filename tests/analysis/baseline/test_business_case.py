@@ -56,6 +56,41 @@ def test_the_history_grows_with_each_customers_demand_on_every_leg():
     assert case.broken_limits == ()
 
 
+def test_initial_stock_is_used_up_as_shipped_too():
+    shipments, stock = [*DELIVERIES, *lines(("Works", "A", 40))], [{"Facility": "A", "Initial stock": 50}]
+    case = business_case(crossed(periods=YEARS, shipments=shipments, inventory=stock))
+    assert costs_by_period(case.as_shipped) == pytest.approx([AS_SHIPPED - 200, AS_SHIPPED - 50, AS_SHIPPED])
+
+
+def test_components_grow_with_the_products_that_use_them():
+    network = crossed(
+        periods=YEARS[:2],
+        products=["Chair", "Leg"],
+        facilities=[*FACILITIES, {"Facility": "Near"}, {"Facility": "Far"}],
+        production=[
+            {"Facility": "Works", "Product": "Chair"},
+            {"Product": "Leg", "Facility": "Near"},
+            {"Product": "Leg", "Facility": "Far"},
+        ],
+        bill_of_materials=[{"Product": "Chair", "Component": "Leg", "Quantity": 4}],
+        lanes=[
+            *LANES,
+            {"From": "Near", "To": "Works", "Unit cost": 1},
+            {"From": "Far", "To": "Works", "Unit cost": 2},
+        ],
+        demand=[
+            {"Customer": "York", "Period": 2028, "Factor": 3},
+            {"Customer": "Hull", "Period": 2028, "Factor": 1},
+        ],
+        shipments=[
+            *(line | {"Product": "Chair"} for line in [*DELIVERIES, *lines(("Works", "A", 40))]),
+            *(line | {"Product": "Leg"} for line in lines(("Far", "Works", 120), ("Near", "Works", 40))),
+        ],
+    )
+    flows = business_case(network).as_shipped.flows
+    assert [flow["quantity"] for flow in flows if flow["from"] == "Far"] == pytest.approx([120, 360])
+
+
 def test_goods_with_a_lead_time_depart_earlier():
     lanes = [*LANES, {"From": "A", "To": "York", "Lead time": 1}]
     case = business_case(crossed(periods=YEARS[:2], lanes=lanes))
