@@ -149,8 +149,8 @@ class StepSolver:
         if pays_to_open.any():
             unmarked = join_names(names[facility] for facility in np.unique(options.facility[pays_to_open]))
             self.warnings.append(
-                f"There are shipments or stock at {unmarked}, which Facilities does not mark as open today. So "
-                "today's network pays the Opening cost. Type yes under Open today."
+                f"There are shipments or stock at {unmarked}, which Facilities does not mark as open today. "
+                "So today's network pays the Opening cost. Type yes under Open today."
             )
         return must_open, may_open
 
