@@ -88,6 +88,6 @@ def test_a_callers_own_use_of_highspy_on_other_threads_does_no_harm():
     own.setOptionValue("threads", 2)
     own.maximize(own.addVariable(0, 1))
     try:
-        assert library.solve(two_suppliers()).objective == pytest.approx(5 * 2 + 2.5 * 3)
+        assert library.solve(two_suppliers()).values == pytest.approx([5, 2.5])
     finally:
         highspy.Highs.resetGlobalScheduler(True)
