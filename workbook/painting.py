@@ -7,7 +7,6 @@ from xlsxwriter.worksheet import Worksheet
 
 from cflp_xl.cells.address import quoted
 from cflp_xl.cells.page import Box, Page, Style, Value
-from cflp_xl.reports.layout.styles import COLUMN_HELP, ENTRY
 
 
 def add_page(book: Workbook, page: Page) -> Worksheet:
@@ -70,6 +69,6 @@ def cell_format(book: Workbook, style: Style) -> Format:
         "valign": "top" if style.wrap else "vcenter",
         "text_wrap": style.wrap,
     }
-    if style.fill in (ENTRY.fill, COLUMN_HELP.fill):  # Each of these cells has its own edge.
-        properties |= {"border": 1, "border_color": "#E3E3E3"}
+    if style.border:
+        properties |= {"border": 1, "border_color": f"#{style.border}"}
     return book.add_format({key: value for key, value in properties.items() if value})

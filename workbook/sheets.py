@@ -9,7 +9,6 @@ from xlsxwriter.worksheet import Worksheet
 from cflp_xl.actions.study_settings import FIELDS
 from cflp_xl.cells.page import LISTS, Box, Page
 from cflp_xl.model.rules import OBJECTIVES
-from cflp_xl.registry import ACTIONS
 from cflp_xl.reports.inputs.input_sheets import data_pages
 from cflp_xl.reports.inputs.simple_layout import HEADER_ROW, SETTINGS, input_page, settings_page
 from cflp_xl.reports.inputs.standard_tables import standard_pages
@@ -36,7 +35,7 @@ _NETWORK_STEPS = (
     _LAST_STEP.format(3),
 )
 _STANDARD_STEPS = (
-    "1. The yellow tabs hold five years of a maker of water heaters. Change them, or click New problem.",
+    "1. The yellow tabs hold the network, a table on each. Change them, or click New problem to empty them.",
     "2. Only Facilities, Production, Lanes and Demand are needed. In them, a blank name means all.",
     _LAST_STEP.format(3),
 )
@@ -49,6 +48,8 @@ _BESIDE_TITLES = {
     "Scenarios": ("scenarios",),
     "Study": ("generate", "experiment"),
 }
+# The paper's methods solve only the simplest networks, and the tables need no converting.
+_NOT_FOR_STANDARD = ("greenfield", "convert", "method1", "method2", "compare", "generate", "experiment")
 _NETWORK_LISTS = ("Plants", "Production", "Depots", "Customers", "Demand")
 _GREENFIELD_SITES = 4
 _SPARE_ROWS = 500  # For sites that are typed below the sample.
@@ -96,8 +97,7 @@ def add_standard_sheets(book: Workbook) -> list[Place]:
     """Add the sheets of CFLP-standard.xlsm, the standard tables. Return where its buttons stand."""
     pages = standard_pages(standard_sample())
     tables = [page for page in pages if page.name != LISTS]
-    takes_tables = {"new", *(name for name, action in ACTIONS.items() if "NetworkDataset" in action.handlers)}
-    on_start = start_places(without=(ACTIONS.keys() - takes_tables) | {"convert"})
+    on_start = start_places(without=_NOT_FOR_STANDARD)
     add_start(book, _STANDARD_STEPS, on_start, tables)
     for page in pages:
         add_page(book, page)

@@ -20,7 +20,7 @@ from workbook.painting import add_page, cell_format
 
 _THE_PAPER = (
     '"The paper" is Pritibhushan Sinha, Modification of a Heuristic Method for the Capacitated Facility '
-    "Location Problem: A Note. Its two methods are for teaching: Solve does better."
+    "Location Problem: A Note. Its methods are quick, but may miss the best plan."
 )
 _MACROS_BLOCKED = "If a button does nothing, macros are blocked: enable them, and open the file again."
 

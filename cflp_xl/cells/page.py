@@ -45,6 +45,7 @@ class Style:
     fill: str | None = None
     align: Literal["left", "center", "right"] | None = None
     wrap: bool = False
+    border: str | None = None  # The colour of a thin line around each cell.
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ BUTTONS = {
     "Scenarios": "CFLP Scenarios",
     "Business case": "CFLP Business case",
     "Summary": "CFLP Summary",
+    "Convert": "CFLP Convert",
     "Experiment": "CFLP Experiment",
     "Check set-up": "CFLP Check",
 }

@@ -92,6 +92,7 @@ def test_the_button_asks_first_and_leaves_nothing_of_the_sample(start, workbook)
         *("Site", "Fixed cost", "Capacity", "Status", "Open today", "Customer 1", "Customer 2", "Customer 3"),
         *("Demand", "Site 1", "Site 2"),
     ]
+    assert excel.sheet("Inputs").Range("G6").Borders.Color == 0xE3E3E3  # Empty cells can be told apart.
     excel.sheet("Inputs").Range("B6:C7").Value = [[100, 50], [120, 60]]
     excel.sheet("Inputs").Range("F5:H7").Value = [[30, 20, 25], [1, 6, 9], [8, 3, 2]]
     excel.click("Solve")

@@ -23,11 +23,10 @@ def test_the_workbook_holds_the_sample_without_a_warning():
     }
 
 
-def test_start_has_a_button_for_each_action_on_the_standard_tables():
+def test_each_button_on_start_takes_the_standard_tables():
     on_start = {macro for (sheet, _), macro in buttons(BOOK).items() if sheet == "Start"}
-    for name, action in ACTIONS.items():
-        if action.button and name not in ("new", "convert"):
-            assert (action.button.macro in on_start) == ("NetworkDataset" in action.handlers), name
+    able = {action.button.macro for action in ACTIONS.values() if "NetworkDataset" in action.handlers}
+    assert on_start - able == {"CflpNew", "CflpStop", "CflpCheck"}
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ Option Private Module
 Public Const PER_POINT As Double = 35.2778 ' LibreOffice measures in hundredths of a millimetre.
 Private Const PER_CHARACTER As Double = 196
 Private Const MARGIN As Long = 1270
+Private Const THIN_LINE As Long = 26
 Private Const LIST_VALIDATION As Long = 6
 Private Const CONTENTS_AND_FORMATS As Long = 895 ' Every com.sun.star.sheet.CellFlags but OBJECTS.
 
@@ -235,6 +236,17 @@ Private Sub ApplyStyle(doc As Object, area As Object, fields As Variant)
         Array(CalcColour(fields(STYLE_FILL)), CalcColour(fields(STYLE_COLOUR)), CSng(Val(fields(STYLE_SIZE))), _
             CInt(IIf(fields(STYLE_ITALIC) = "1", 2, 0)), _
             CSng(IIf(fields(STYLE_BOLD) = "1", 150, 100)), justify, fields(STYLE_WRAP) = "1", code, CLng(2))
+    If UBound(fields) < STYLE_BORDER Then Exit Sub ' An older Python sends none.
+    If fields(STYLE_BORDER) <> "" Then DrawBorders area, CalcColour(fields(STYLE_BORDER))
+End Sub
+
+Private Sub DrawBorders(area As Object, ByVal colourValue As Long)
+    Dim edge As Object
+    Set edge = CreateUnoStruct("com.sun.star.table.BorderLine2")
+    edge.Color = colourValue
+    edge.LineWidth = THIN_LINE
+    area.setPropertyValues Array("BottomBorder2", "LeftBorder2", "RightBorder2", "TopBorder2"), _
+        Array(edge, edge, edge, edge)
 End Sub
 
 ' Returns the key of an English number format, converted to use the user's own decimal mark.

@@ -205,6 +205,10 @@ Private Sub ApplyStyle(area As Range, fields As Variant)
         fields(STYLE_ALIGN) = "right", xlRight, True, xlGeneral)
     area.WrapText = (fields(STYLE_WRAP) = "1")
     area.VerticalAlignment = xlCenter
+    If UBound(fields) < STYLE_BORDER Then Exit Sub ' An older Python sends none.
+    If fields(STYLE_BORDER) = "" Then Exit Sub
+    area.Borders.LineStyle = xlContinuous
+    area.Borders.Color = Colour(fields(STYLE_BORDER))
 End Sub
 
 ' Turns RRGGBB into Excel's number for that colour.

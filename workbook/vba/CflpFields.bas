@@ -12,6 +12,7 @@ Public Const STYLE_COLOUR As Long = 6
 Public Const STYLE_FILL As Long = 7
 Public Const STYLE_ALIGN As Long = 8
 Public Const STYLE_WRAP As Long = 9
+Public Const STYLE_BORDER As Long = 10
 
 Public Const PAPER_AREA As Long = 1
 Public Const PAPER_HEADER_ROW As Long = 2

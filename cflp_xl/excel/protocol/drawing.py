@@ -6,7 +6,7 @@ The macros of format 1 know none of the commands below the gap.
 
     sheet, name                 empty that sheet, or add it; what follows is drawn there
     cells, rows, columns        followed by the rows, from A1 (in Excel, Python writes them)
-    style, range, number format, bold, italic, size, colour, fill, align, wrap
+    style, range, number format, bold, italic, size, colour, fill, align, wrap, border
     width, range, characters
     height, range, points
     name, range, name
@@ -98,7 +98,8 @@ def drop_down_commands(page: Page) -> list[str]:
 def style_command(box: Box, style: Style) -> str:
     """Return the command that gives a box of cells a style."""
     font = style.bold, style.italic, style.size, style.colour
-    return record("style", _address(box), style.number_format, *font, style.fill, style.align, style.wrap)
+    cell = style.fill, style.align, style.wrap, style.border
+    return record("style", _address(box), style.number_format, *font, *cell)
 
 
 def _chart_commands(chart: Chart, page: Page) -> Iterator[str]:

@@ -72,14 +72,15 @@ class Styles:
         pattern = f'<fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/>'
         solid = f'<fill><patternFill patternType="solid">{pattern}</patternFill></fill>'
         fill = self._find_or_add("fills", solid) if style.fill else 0
+        border = self._find_or_add("borders", _thin_border(style.border) if style.border else _BORDER)
         horizontal_alignment = f'horizontal="{style.align}" ' if style.align else ""
         vertical_alignment = 'vertical="center" wrapText="1"' if style.wrap else 'vertical="center"'
         prefix = 'quotePrefix="1" ' if quote_prefix else ""
         number = self._find_or_add(
             "cellXfs",
             f'<xf numFmtId="{self._number_format_id(style.number_format)}" fontId="{font}" fillId="{fill}" '
-            f'borderId="{self._find_or_add("borders", _BORDER)}" xfId="0" {prefix}applyNumberFormat="1" '
-            f'applyFont="1" applyFill="1" applyAlignment="1">'
+            f'borderId="{border}" xfId="0" {prefix}applyNumberFormat="1" '
+            f'applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1">'
             f"<alignment {horizontal_alignment}{vertical_alignment}/></xf>",
         )
         if number >= _MOST_FORMATS:
@@ -126,6 +127,12 @@ class Styles:
         self._list(name).append(entry)
         self._list(name).set("count", str(index + 1))
         return index
+
+
+def _thin_border(colour: str) -> str:
+    sides = ("left", "right", "top", "bottom")
+    lines = "".join(f'<{side} style="thin"><color rgb="FF{colour}"/></{side}>' for side in sides)
+    return f"<border>{lines}<diagonal/></border>"
 
 
 def _comparison_key(element: Element) -> Any:

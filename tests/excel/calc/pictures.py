@@ -14,7 +14,7 @@ from cflp_xl.excel.setup.templates import template
 from tests.excel.calc.office import Office
 
 SCREEN = 1536, 864
-SHEETS = {"Start": (1440, 760), "Inputs": (1500, 480), "CFLP Results": (1400, 640), "CFLP Map": (1060, 690)}
+SHEETS = {"Start": (1500, 790), "Inputs": (1500, 480), "CFLP Results": (1400, 640), "CFLP Map": (1060, 690)}
 
 
 def main(folder="docs/images", workbook="CFLP.xlsm", *sheets):
