@@ -1,16 +1,20 @@
 """`cflp convert` and its button keep the optimum and the planner's own form, and overwrite nothing."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from cflp_xl import InputError, Network, Problem, convert, generate, read, solve
+from cflp_xl import InputError, Network, Problem, Scenario, convert, generate, read, solve
+from cflp_xl.analysis.what_ifs.scenarios import changed
 from cflp_xl.cli import _parser, common, main
 from cflp_xl.excel.bridge import answer
 from cflp_xl.excel.protocol import wire
 from cflp_xl.excel.setup import templates
 from cflp_xl.files.read import read_dataset
+from cflp_xl.model.network import Change
+from cflp_xl.reading.standard.conversion import as_network_dataset
 from tests.conversion.test_from_problem import AWKWARD_NAMES
 from tests.reading.shared_inputs import expected_rows
 
@@ -145,3 +149,32 @@ def test_every_shared_input_keeps_its_optimum_and_its_fast_engine(shared, tmp_pa
         )
         assert plan.cost == pytest.approx(solve(problem).cost, rel=1e-7), row["input"]
         assert plan.engine != "general", row["input"]
+
+
+def test_scenarios_keep_their_optima(tmp_path):
+    scenarios = (
+        Scenario("As now"),
+        Scenario("Boom", demand=20, capacity=10),
+        Scenario("Dear", transport=30, fixed_cost=-50),
+        Scenario("Fire", closed=(0, 1)),
+        Scenario("No large Leeds", closed=(1,)),
+    )
+    files = FILES | {"settings": "Setting,Value\nCost per unit per mile,0.2\nShortage cost,90"}
+    dataset = read_dataset(folder_of(tmp_path, **files))
+    for listed in (scenarios[:-1], scenarios):  # To close one size, the sizes must become facilities.
+        network = as_network_dataset(replace(dataset, scenarios=listed)).network
+        assert {row["Scenario"] for row in network.scenarios} == {scenario.name for scenario in listed}
+        for scenario in listed:
+            changes = [
+                Change(
+                    row["Table"],
+                    row["Column"],
+                    {"From": row["From"]} if "From" in row else {},
+                    times=row.get("Times", 1),
+                    set_to=row.get("Set to"),
+                )
+                for row in network.scenarios
+                if row["Scenario"] == scenario.name and "Table" in row
+            ]
+            expected = solve(changed(dataset.problem, scenario)).cost
+            assert solve(network.with_changes(*changes)).cost == pytest.approx(expected), scenario.name

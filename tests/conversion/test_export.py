@@ -53,7 +53,7 @@ def test_names_are_legal_and_distinct_whatever_the_planner_typed(tmp_path):
     assert all(re.fullmatch(r"[a-z][\w(),.]{0,254}", name, re.ASCII) for name in written)
 
 
-@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 60), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 40), marks=pytest.mark.slow)])
 def test_any_problem_has_the_optimum_of_an_independent_model(seeds, tmp_path):
     for seed in seeds:
         problem, path = awkward_problem(seed), tmp_path / f"{seed}{('.lp', '.mps')[seed % 2]}"

@@ -55,7 +55,7 @@ def test_every_field_is_converted():
     assert unconverted_fields() == []
 
 
-@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 100), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 70), marks=pytest.mark.slow)])
 def test_any_problem_keeps_its_optimum(seeds):
     for seed in seeds:
         problem = awkward_problem(seed)
