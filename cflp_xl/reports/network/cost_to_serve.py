@@ -7,7 +7,6 @@ import numpy as np
 from cflp_xl.cells.page import PREFIX
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.network import COST_KINDS, Plan
-from cflp_xl.model.wording import percent
 from cflp_xl.reports.layout.formats import rounded_money_format
 from cflp_xl.reports.layout.text import shown
 from cflp_xl.reports.network.costs import costs_incurred, is_discounted
@@ -67,7 +66,7 @@ def _remarks(plan: Plan, total: float, untraced: float, untraced_rows: int) -> l
     basis = " before discounting" if is_discounted(plan) else ""
     sums = f"The rows add up to {shown(total, amounts)}, the total cost{basis}."
     if untraced_rows:
-        share = f" ({percent(untraced / total)})" if 1e-4 * total < untraced <= total else ""
+        share = f" ({untraced / total:.1%})" if 1e-3 * total < untraced <= total else ""
         rows = "row" if untraced_rows == 1 else f"{untraced_rows} rows"
         sums += f" {shown(untraced, amounts)}{share} is not traced: see the last {rows}."
     method = (

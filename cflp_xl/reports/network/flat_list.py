@@ -77,7 +77,7 @@ class FlatList:
                     "the other sheets count them all."
                 ]
             )
-        builder.page.freeze = (self.add_to(builder).header_row, 0)
+        builder.page.freeze = (self.add_to(builder).header_row, 1)
         return builder.page
 
 
