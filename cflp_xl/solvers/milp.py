@@ -41,7 +41,9 @@ def solve_by_milp(
     network = Network.from_problem(problem)
     try:
         plan = solve_general(
-            network, replace(options, time_limit=_SHARE_FOR_HIGHS * options.time_limit - seconds())
+            network,
+            replace(options, time_limit=_SHARE_FOR_HIGHS * options.time_limit - seconds()),
+            diagnose=False,
         )
     except Interrupted as stop:
         return finish(_as_found(problem, stop.solution), seconds(), interrupted=True)

@@ -242,7 +242,7 @@ class StepSolver:
             if data is self.network.data:
                 return solve(self.network, "auto", seconds, progress=report, start=start)
             options = SolveOptions("auto", seconds, report, check_threads(None), gap=data.settings.gap)
-            return solve_general(self.network.with_data(data), options, start)
+            return solve_general(self.network.with_data(data), options, start, diagnose=False)
         except Interrupted as stop:
             self._stopped = True
             return stop.solution

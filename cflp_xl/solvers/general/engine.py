@@ -10,7 +10,7 @@ from cflp_xl.model.network import Network, Plan
 from cflp_xl.model.wording import percent
 from cflp_xl.solvers.clock import Clock, Stopped
 from cflp_xl.solvers.finishing import INTERRUPTED_NOTE, out_of_time_error
-from cflp_xl.solvers.general import search
+from cflp_xl.solvers.general import diagnosis, search
 from cflp_xl.solvers.general.finishing import OUT_OF_TIME_NOTE, checked_plan
 from cflp_xl.solvers.general.formulation import Formulation
 from cflp_xl.solvers.general.objectives import Minimiser, best_level
@@ -30,8 +30,14 @@ class _Searched(NamedTuple):
     level_is_proven: bool = True  # For an objective other than money.
 
 
-def solve_general(network: Network, options: SolveOptions, start: Plan | None = None) -> Plan:
-    """The best plan that the general engine finds. It tries the open facilities of `start` first."""
+def solve_general(
+    network: Network, options: SolveOptions, start: Plan | None = None, *, diagnose: bool = True
+) -> Plan:
+    """The best plan that the general engine finds. It tries the open facilities of `start` first.
+
+    If there is no plan, the InfeasibleError names the cells that conflict. Turn `diagnose` off where that
+    message is not shown, or where the tables do not describe the data, as after `Network.with_data`.
+    """
     if options.method not in ("auto", "milp"):
         raise InputError(
             f"The method {options.method} is for simpler problems than this network. Use the method auto."
@@ -43,12 +49,16 @@ def solve_general(network: Network, options: SolveOptions, start: Plan | None = 
         search.prepare(flow_count, options.progress)
         minimise = search.minimise
     clock = Clock(options.time_limit, options.progress, options.threads)
+    if diagnose and diagnosis.plainly_has_no_plan(network, options):
+        raise diagnosis.explained_error(network, options)
     try:
         formulation, result, level_is_proven = clock.watch(
             lambda: _search(network, minimise, clock, options.gap, start)
         )
     except Stopped:
         raise (KeyboardInterrupt() if clock.interrupted else out_of_time_error()) from None
+    if result.status is Status.INFEASIBLE and not clock.interrupted:
+        raise diagnosis.explained_error(network, options) if diagnose else InfeasibleError(diagnosis.NO_PLAN)
     if result.values is None:
         raise _error_without_plan(result, clock)
 
@@ -95,8 +105,6 @@ def _starting_values(formulation: Formulation, start: Plan | None) -> Floats | N
 def _error_without_plan(result: Result, clock: Clock) -> BaseException:
     if clock.interrupted:
         return KeyboardInterrupt()
-    if result.status is Status.INFEASIBLE:
-        return InfeasibleError("No plan can meet all the demand within the limits of the tables.")
     if result.status is Status.STOPPED:
         return out_of_time_error()
     return NoPlanError(

@@ -32,7 +32,9 @@ class Batch(NamedTuple):
 
 
 class Model:
-    def __init__(self, tables, big):
+    def __init__(self, tables, big=5000.0, waived=()):
+        """`waived` has the (customer, product, period's number) of any demands that need not be met."""
+        self.waived = waived
         self.tables, self.big, self.program = Tables(tables), big, Program()
         self.periods = list(enumerate(self.tables.periods))
         self.objective = self.tables.settings.get("Objective", "cost")
@@ -247,6 +249,8 @@ class Model:
             price = pick(rows, "Price") if self.objective == "profit" else None
             optional = price is not None or pick(rows, "Shortage cost") is not None
             least = demand * pick(rows, "Min fill", 0) if optional else demand
+            if (customer, product, t) in self.waived:
+                least = 0
             all_may_go_short &= least == 0
             short, delivered = program.variable(demand - least), self.balance[customer, product, t]
             program.require([*delivered, (short, 1)], demand, demand)

@@ -34,6 +34,16 @@ class Sources:
         table, rows = self.rows[table_name, header]
         return None if rows[index] == NO_ROW else table.cell(int(rows[index]), header)
 
+    def codes(self, table_name: str, header: str) -> Ints:
+        """For each value of a column, a number that it shares with the others from the same cell.
+
+        That is the cell's row, NO_ROW for a default, or a lower number for a change. The array is `compact`.
+        """
+        codes = compact(self.rows[table_name, header][1])
+        for position, (_, elements) in enumerate(self.changed.get((table_name, header), [])):
+            codes = np.where(compact(elements), NO_ROW - 1 - position, codes)
+        return codes
+
 
 @dataclass
 class Resolver:
