@@ -45,10 +45,14 @@ class Axis:
 
 def key_axis(table: Table, header: str, names: NameList, faults: Faults, key: str | None = None) -> Axis:
     """The axis of one key column. A row with an unknown name gets a fault, and stands for nothing."""
-    cells = table[header].tolist()
-    codes = {text: code for code, text in enumerate(dict.fromkeys(cells))}
-    row_codes = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
-    first_rows = np.unique(row_codes, return_index=True)[1].tolist()
+    if table.schema[header].header in table.columns or not len(table):
+        cells = table[header].tolist()
+        codes = {text: code for code, text in enumerate(dict.fromkeys(cells))}
+        row_codes = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+    else:
+        codes, row_codes = {"": 0}, np.zeros(len(table), np.int64)
+    # Codes are given in order of appearance, so a text first stands where the highest code so far rises.
+    first_rows = np.flatnonzero(np.diff(np.maximum.accumulate(row_codes), prepend=-1)).tolist()
     selections = []
     for text, row in zip(codes, first_rows, strict=True):
         try:
@@ -95,7 +99,8 @@ def joint_axis(
     check_size(table, np.prod([axis.counts.astype(float) for axis in axes], axis=0).sum())
     rows, flat = combinations(axes, np.arange(len(table)))
     shape = [max(axis.size, 1) for axis in axes]
-    existing = np.unique(flat if defining_rows is None else flat[defining_rows[rows]])
+    existing = np.sort(flat if defining_rows is None else flat[defining_rows[rows]])
+    existing = existing[np.diff(existing, prepend=-1) != 0]  # np.unique is many times slower on millions.
     if keep is not None:
         existing = existing[keep(*np.unravel_index(existing, shape))]
     positions = np.searchsorted(existing, flat)

@@ -86,7 +86,9 @@ class Resolver:
     def words(self, header: str, words: Sequence[str]) -> Ints:
         """A column of choices, as indices into `words`. Where no row fills it, it has `len(words)`."""
         indices = {word: index for index, word in enumerate(words)}
-        codes = np.array([indices.get(cell, len(words)) for cell in self.table[header].tolist()], np.int64)
+        codes, filled = np.full(len(self.table), len(words)), self.table.filled(header)
+        if filled.any():
+            codes[filled] = [indices.get(cell, len(words)) for cell in self.table[header][filled].tolist()]
         rows = self.most_specific_rows(header, codes)
         values = np.append(codes, len(words))[rows]
         for change in self._changes_to(header):
@@ -115,7 +117,7 @@ class Resolver:
         """
         axes, shape, rows = self._varying_axes(np.flatnonzero(self.table.filled(header)))
         winners = np.full(math.prod(shape), NO_ROW)
-        specificity = np.hstack([axis.specificity for axis in self.axes])[rows]
+        specificity = np.hstack([axis.specificity[rows] for axis in self.axes])
         pattern_codes = specificity @ 3 ** np.arange(specificity.shape[1])
         earlier: list[tuple[Ints, Ints]] = []
         for code in np.unique(pattern_codes)[::-1]:  # A pattern that beats another has the higher code.
