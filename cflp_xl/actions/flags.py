@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from cflp_xl.analysis.what_ifs.scenarios import CHANGES
+from cflp_xl.analysis.what_ifs.percentages import CHANGES
 from cflp_xl.model import InputError, Problem
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import join_names

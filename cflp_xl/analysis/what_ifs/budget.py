@@ -6,16 +6,30 @@ no further solve begins, and the what-if puts together the rows that it has.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from time import monotonic
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, overload
+
+import numpy as np
 
 from cflp_xl.analysis.what_ifs.case import Case
 from cflp_xl.model import InfeasibleError, Interrupted, NoPlanError, Problem, Progress, Reporter, Solution
+from cflp_xl.model.network import Network, Plan
 from cflp_xl.solvers import check_time_limit, solve, warm_up
+from cflp_xl.solvers.options import SolveOptions, check_threads
+from cflp_xl.solvers.routing import prepare
 from cflp_xl.solvers.warm_start import WarmStart
 
 Result = TypeVar("Result")
+NetworkSolver: TypeAlias = Callable[[Network, SolveOptions], Plan]
 
+
+class _DefaultSeconds(float):
+    """The default of an argument, which a network's own setting replaces."""
+
+
+DEFAULT_TIME_LIMIT: float = _DefaultSeconds(10.0)
 OUT_OF_TIME = Case(reason="The time ran out before a plan was found. Raise the time limit.")
 STOPPED = Case(reason="It was stopped before a plan was found.")
 _MIN_SOLVE_SECONDS = 0.05  # Less would all go on setting a solve up, so a few get this and the rest wait.
@@ -34,25 +48,45 @@ class Job(NamedTuple):
     """One solve of a what-if.
 
     Attributes:
-        make: Builds the problem. It is called only when the job's turn comes, to save memory.
-        start: The sites to try first.
+        make: Builds the problem or the network. It is called only when the job's turn comes, to save memory.
+        start: The sites to try first or, for a network, a plan whose facilities to try.
         on_plan: Called with each plan found, since a `Case` does not keep the flows.
+        solver: Takes the place of `solve`, for a question that a network's tables cannot ask.
     """
 
-    make: Callable[[], Problem]
-    start: Sequence[int] | None = None
-    on_plan: Callable[[Solution], None] | None = None
+    make: Callable[[], Problem | Network]
+    start: Sequence[int] | Plan | None = None
+    on_plan: Callable[[Any], None] | None = None
+    solver: NetworkSolver | None = None
+
+    @classmethod
+    def of(cls, network: Network, start: Plan | None = None, solver: NetworkSolver | None = None) -> "Job":
+        """Return the job for a network that is already built."""
+        return cls(lambda: network, start, solver=solver)
 
 
 class Budget:
-    """Shares out a time limit, and reports progress in solves done. Compiling the solver is not counted."""
+    """Shares out a time limit, and reports progress in solves done. Compiling the solver is not counted.
 
-    def __init__(self, time_limit: float, progress: Reporter | None) -> None:
+    Args:
+        time_limit: The most seconds for all the solves together.
+        progress: Called now and then with a `Progress`.
+        subject: What is studied. A network's settings Gap and, by default, Time limit hold.
+    """
+
+    def __init__(
+        self, time_limit: float, progress: Reporter | None, subject: Problem | Network | None = None
+    ) -> None:
+        self._gap = 0.0
+        if isinstance(subject, Network):
+            self._gap = subject.settings.gap
+            if time_limit is DEFAULT_TIME_LIMIT:
+                time_limit = subject.settings.time_limit
         self.limit = check_time_limit(time_limit)
         self.stopped = False
         self._progress = progress
         self._warm_start = WarmStart()
-        warm_up(progress)
+        _compile_for(subject, progress)
         self._began = monotonic()
 
     @property
@@ -76,7 +110,13 @@ class Budget:
             raise WhatIfInterrupted(result)
         return result
 
-    def best(self, problem: Problem, share: float, start: Sequence[int] | None = None) -> Solution:
+    @overload
+    def best(self, problem: Problem, share: float, start: Sequence[int] | None = None) -> Solution: ...
+
+    @overload
+    def best(self, problem: Network, share: float) -> Plan: ...
+
+    def best(self, problem: Any, share: float, start: Sequence[int] | None = None) -> Solution | Plan:
         """Find the plan that the what-if sets out from.
 
         It gets `share` of the time left, and all the rest only if that finds no plan.
@@ -106,7 +146,7 @@ class Budget:
     def _solve_in_rounds(self, message: str, jobs: Sequence[Job], cases: list[Case], deadline: float) -> None:
         """Improve `cases` in place, so that Ctrl-C at any moment loses none of them."""
         last_seconds = [0.0] * len(jobs)  # What each job was given at its last attempt.
-        waiting = list(range(len(jobs)))
+        jobs, waiting = list(jobs), list(range(len(jobs)))
         while waiting:
             for turn, index in enumerate(waiting):
                 left = deadline - self.spent
@@ -122,30 +162,46 @@ class Budget:
                 else:
                     last_seconds[index] = math.inf  # Too little is left for a retry, now or later.
                     continue
-                job, known = jobs[index], cases[index]
-                if known.cost is not None:
-                    job = job._replace(start=known.open)
-                cases[index] = self._attempt(job, seconds, task).merged(known)
+                case, plan = self._attempt(jobs[index], seconds, task)
+                if plan is not None and not self._is_settled(case) and not cases[index].beats(case):
+                    jobs[index] = jobs[index]._replace(start=start_from(plan))
+                cases[index] = case.merged(cases[index])
                 last_seconds[index] = seconds
             waiting = [
-                index for index in waiting if not cases[index].proven and last_seconds[index] < self.limit
+                index
+                for index in waiting
+                if not self._is_settled(cases[index]) and last_seconds[index] < self.limit
             ]
 
-    def _attempt(self, job: Job, seconds: float, task: Progress) -> Case:
+    def _is_settled(self, case: Case) -> bool:
+        return case.proven or case.is_within(self._gap)
+
+    def _attempt(self, job: Job, seconds: float, task: Progress) -> tuple[Case, Solution | Plan | None]:
         try:
-            plan = self.solve(job.make(), seconds, job.start, task)
+            problem = job.make()
+            if job.solver and isinstance(problem, Network):
+                plan = self.call(partial(job.solver, problem), seconds, task)
+            else:
+                plan = self.solve(problem, seconds, job.start, task)
         except InfeasibleError as error:
-            return Case(infeasible=True, reason=str(error))
+            return Case(infeasible=True, reason=str(error)), None
         except NoPlanError:
-            return OUT_OF_TIME
+            return OUT_OF_TIME, None
         if job.on_plan:
             job.on_plan(plan)
-        return Case.of(plan)
+        return Case.of(plan), plan
 
-    def solve(
-        self, problem: Problem, seconds: float, start: Sequence[int] | None, task: Progress
-    ) -> Solution:
-        """Solve one problem, and report `task` in place of the solver's own progress.
+    def solve(self, problem: Any, seconds: float, start: Any, task: Progress) -> Any:
+        """Solve one problem or network, as `call` does. The plan is a `Solution` or a `Plan`."""
+
+        def solver(options: SolveOptions) -> Solution | Plan:
+            return solve(problem, "auto", options.time_limit, progress=options.progress, start=start)
+
+        plan = self.call(solver, seconds, task)
+        return plan.replace(notes=()) if self.stopped else plan
+
+    def call(self, solver: Callable[[SolveOptions], Result], seconds: float, task: Progress) -> Result:
+        """Run one solver, and report `task` in place of its own progress.
 
         Ctrl-C returns the best plan so far. Without one, or after an earlier Ctrl-C, `KeyboardInterrupt`
         is raised.
@@ -154,16 +210,34 @@ class Budget:
             raise KeyboardInterrupt
         self.report(task)
         progress = (lambda _: self.report(task)) if self._progress else None
+        seconds = max(seconds, _MIN_SOLVE_SECONDS)
         try:
             with self._warm_start.open():
-                return solve(
-                    problem, "auto", max(seconds, _MIN_SOLVE_SECONDS), progress=progress, start=start
-                )
+                return solver(SolveOptions("auto", seconds, progress, check_threads(None), gap=self._gap))
         except Interrupted as stop:
             self.stopped = True
-            return stop.solution.replace(notes=())
+            return stop.solution
 
     def report(self, task: Progress) -> None:
         """Show `task` with the seconds spent. A spreadsheet's Stop raises `KeyboardInterrupt` from here."""
         if self._progress:
             self._progress(Progress(task.message, self.spent, done=task.done, total=task.total))
+
+
+def start_from(plan: Solution | Plan) -> Sequence[int] | Plan:
+    """Return what a later solve takes as its `start`, to set out from the facilities of this plan."""
+    return plan if isinstance(plan, Plan) else tuple(np.flatnonzero(plan.open).tolist())
+
+
+def _compile_for(subject: Problem | Network | None, progress: Reporter | None) -> None:
+    """Compile the solvers that `subject` may need, before the time begins."""
+    if not isinstance(subject, Network):
+        warm_up(progress)
+        return
+    from cflp_xl.solvers.general import search
+    from cflp_xl.solvers.network_routing import Unsupported, restate
+
+    subject.require_complete()
+    search.prepare(subject.data.flow_count, progress)
+    with suppress(Unsupported):
+        prepare(restate(subject).problem, progress)

@@ -1,35 +1,46 @@
-"""Scenario analysis: named changes to a problem, solved side by side."""
+"""Scenario analysis: named changes to a problem or a network, solved side by side."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from numbers import Real
+from typing import Any
 
-import numpy as np
-
-from cflp_xl.analysis.what_ifs.budget import Budget, Job
-from cflp_xl.analysis.what_ifs.case import Case, forced, forced_plants
-from cflp_xl.model import InputError, Lanes, Plants, Problem, Reporter
-from cflp_xl.model.arrays import Floats
+from cflp_xl.analysis.what_ifs.budget import DEFAULT_TIME_LIMIT, Budget, Job
+from cflp_xl.analysis.what_ifs.case import Case
+from cflp_xl.analysis.what_ifs.network.reversals import without_facility
+from cflp_xl.analysis.what_ifs.network.scenarios import (
+    as_network,
+    network_scenarios,
+    with_facilities,
+    with_money_objective,
+)
+from cflp_xl.analysis.what_ifs.percentages import changed, checked_percentages
+from cflp_xl.model import Problem, Reporter
+from cflp_xl.model.network import Network, Plan
+from cflp_xl.model.network.scenarios import NetworkScenario
 from cflp_xl.model.scenario import Scenario
-from cflp_xl.model.wording import join_names
-from cflp_xl.solvers.options import check_sites
 from cflp_xl.solvers.routing import prepare
 
-# The fields of a Scenario that are changes in percent.
-CHANGES = ("demand", "transport", "fixed_cost", "capacity")
+_TASK = "Solving the scenarios"
 
 
 @dataclass(frozen=True)
 class ScenarioTable:
-    """The best plan of each scenario. `cases` is by name, and the first scenario changes nothing."""
+    """The best plan of each scenario.
 
-    problem: Problem
-    scenarios: tuple[Scenario, ...]
+    Attributes:
+        problem: The base case. A problem has become a network if the scenarios needed that.
+        scenarios: The scenarios. The first changes nothing.
+        cases: The plan of each, by name.
+        seconds: The time taken.
+        keeps_facilities: Whether each has the facilities of the base case's plan.
+    """
+
+    problem: Problem | Network
+    scenarios: tuple[Scenario, ...] | tuple[NetworkScenario, ...]
     cases: dict[str, Case]
     seconds: float
+    keeps_facilities: bool = False
 
     @property
     def base(self) -> Case:
@@ -49,127 +60,132 @@ class ScenarioTable:
 
 
 def compare_scenarios(
-    problem: Problem,
-    scenarios: Iterable[Scenario],
-    time_limit: float = 10.0,
+    problem: Problem | Network,
+    scenarios: Any = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     *,
+    keep_facilities: bool = False,
     progress: Reporter | None = None,
 ) -> ScenarioTable:
     """Find the best plan for the problem as it stands, and in each scenario.
 
     Args:
-        problem: The base case.
-        scenarios: The changes to try, each with its own name.
-        time_limit: The most seconds for all the solves together.
+        problem: The base case: a problem or a network.
+        scenarios: `Scenario` objects, each with its own name. Or the table Scenarios, as a list of dicts, a
+            dict of columns or a DataFrame. By default, a network's own table.
+        time_limit: The most seconds for all the solves together. By default a network's setting, or 10.
+        keep_facilities: Whether the base plan's facilities stay as they are. Each scenario then serves as
+            much as it can, at least cost, and its case says what is `unserved`.
+        progress: Called now and then with a `Progress`.
+
+    Raises:
+        InputError: With every fault of the scenarios.
+        WhatIfInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` whose `result` has what was found.
+    """
+    given = list(scenarios) if isinstance(scenarios, Iterator) else scenarios
+    if isinstance(problem, Problem) and not keep_facilities and not _is_table(given):
+        return _compare_percentages(problem, checked_percentages(problem, given), time_limit, progress)
+    network = as_network(problem)
+    listed = network_scenarios(problem, network, given)
+    base = next((scenario for scenario in listed if scenario.network is network), None)
+    base = base or NetworkScenario(_base_name(listed), network)
+    others = [scenario for scenario in listed if scenario is not base]
+    budget = Budget(time_limit, progress, network)
+    if keep_facilities:
+        return _with_facilities_of(budget.best(network, share=1 / 2), base, others, budget)
+    cases = budget.run(_TASK, [Job.of(scenario.network) for scenario in (base, *others)])
+    return _table(network, (base, *others), cases, budget)
+
+
+def lose_each_facility(
+    problem: Problem | Network, time_limit: float = DEFAULT_TIME_LIMIT, *, progress: Reporter | None = None
+) -> ScenarioTable:
+    """Find what happens if each facility of the best plan is lost in turn, and no other opens.
+
+    The lost facility is closed in all periods, and its initial stock is gone. The others serve as much as
+    they can, at least cost. The cases are named "Lose Leeds" and so on, and the worst come first.
+
+    Args:
+        problem: The problem or the network to study.
+        time_limit: The most seconds for all the solves together. By default a network's setting, or 10.
         progress: Called now and then with a `Progress`.
 
     Raises:
         WhatIfInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` whose `result` has what was found.
     """
-    listed = _base_first(_checked(problem, scenarios))
+    network = as_network(problem)
+    budget = Budget(time_limit, progress, network)
+    plan = budget.best(network, share=1 / 2)
+    losses = []
+    for facility in Case.of(plan).open:
+        name = network.data.names.facilities[facility]
+        without = without_facility(network, facility, source=f"The loss of {name}")
+        losses.append(NetworkScenario(f"Lose {name}", without, f"{name} closed"))
+    return _with_facilities_of(plan, NetworkScenario("Base case", network), losses, budget, worst_first=True)
+
+
+def _with_facilities_of(
+    plan: Plan,
+    base: NetworkScenario,
+    others: Sequence[NetworkScenario],
+    budget: Budget,
+    *,
+    worst_first: bool = False,
+) -> ScenarioTable:
+    """Solve each scenario with the facilities of `plan`, which is the base case's."""
+    found, is_open = Case.of(plan), plan.decisions.open
+    jobs = [with_facilities(with_money_objective(one.network), is_open) for one in (base, *others)]
+    if found.proven and found.reached is None:
+        base_case, cases = found, budget.run(_TASK, jobs[1:])
+    else:
+        rerouted, *cases = budget.run(_TASK, jobs)
+        base_case = found if rerouted.cost is None else rerouted
+        if not found.proven:  # Its flows may be proven now, but its facilities are not.
+            base_case = replace(base_case, lower_bound=found.lower_bound if found.reached is None else None)
+    rows = list(zip(others, cases, strict=True))
+    if worst_first:
+        rows.sort(key=lambda row: (row[1].status == "unsolved", -row[1].unmet, -row[1].minimised))
+    scenarios, cases = (base, *(one for one, _ in rows)), [base_case, *(case for _, case in rows)]
+    return _table(base.network, scenarios, cases, budget, keeps_facilities=True)
+
+
+def _compare_percentages(
+    problem: Problem, scenarios: list[Scenario], time_limit: float, progress: Reporter | None
+) -> ScenarioTable:
+    """Solve a problem's scenarios without making networks of them, which is much quicker."""
+    base = next((scenario for scenario in scenarios if scenario == Scenario(scenario.name)), None)
+    base = base or Scenario(_base_name(scenarios))
+    listed = (base, *(scenario for scenario in scenarios if scenario is not base))
     prepare(problem, progress)
     budget = Budget(time_limit, progress)
-    cases = budget.run(
-        "Solving the scenarios", [Job(partial(changed, problem, scenario)) for scenario in listed]
-    )
-    named = {scenario.name: case for scenario, case in zip(listed, cases, strict=True)}
+    cases = budget.run(_TASK, [Job(partial(changed, problem, scenario)) for scenario in listed])
+    return _table(problem, listed, cases, budget)
+
+
+def _table(
+    problem: Problem | Network,
+    scenarios: tuple[Scenario, ...] | tuple[NetworkScenario, ...],
+    cases: list[Case],
+    budget: Budget,
+    *,
+    keeps_facilities: bool = False,
+) -> ScenarioTable:
     if budget.stopped and all(case.status == "unsolved" for case in cases):
         raise KeyboardInterrupt  # There is no row to keep.
-    return budget.finish(ScenarioTable(problem, listed, named, budget.spent))
+    named = dict(zip((scenario.name for scenario in scenarios), cases, strict=True))
+    return budget.finish(ScenarioTable(problem, scenarios, named, budget.spent, keeps_facilities))
 
 
-def changed(problem: Problem, scenario: Scenario) -> Problem:
-    """Return `problem` as it is in `scenario`. What that closes is closed even if a rule keeps it open."""
-    problem = problem.replace(
-        costs=_outbound_costs(problem, scenario.transport),
-        included_handling=problem.included_handling,
-        capacities=_scaled_capacities(problem.capacities, scenario.capacity),
-        demands=_scaled(problem.demands, scenario.demand),
-        fixed_costs=_scaled(problem.fixed_costs, scenario.fixed_cost),
-        plants=_changed_plants(problem.plants, scenario) if problem.plants else None,
-    )
-    problem = forced(problem, closed=scenario.closed)
-    return forced_plants(problem, closed=scenario.closed_plants) if scenario.closed_plants else problem
+def _is_table(scenarios: Any) -> bool:
+    """Return whether the scenarios are given as the table Scenarios, in any of its forms."""
+    if isinstance(scenarios, list | tuple):
+        return any(isinstance(row, Mapping) for row in scenarios)
+    return isinstance(scenarios, Mapping) or hasattr(scenarios, "columns")
 
 
-def _outbound_costs(problem: Problem, percent: float) -> Floats | Lanes:
-    """Return the costs from sites to customers with the freight changed by `percent`, but not handling."""
-    table, handling = problem.cost_table, problem.included_handling
-    if not percent:
-        return table
-    if handling is None:
-        handling = np.zeros(len(problem.sites))
-
-    def with_freight_scaled(costs: Floats, handling_by_row: Floats) -> Floats:
-        included = np.expand_dims(handling_by_row, tuple(range(1, costs.ndim)))
-        return _scaled(costs - included, percent) + included
-
-    if isinstance(table, Lanes):
-        return table.holding(with_freight_scaled(table.values, handling[table.sites]))
-    return with_freight_scaled(table, handling)
-
-
-def _changed_plants(plants: Plants, scenario: Scenario) -> Plants:
-    """Return the plants as they are in `scenario`. No change applies to their cost of production."""
-    direct, by_product = plants.direct_costs, plants.product_capacities
-    return plants.replace(
-        costs=_scaled(plants.costs, scenario.transport),
-        direct_costs=None if direct is None else _scaled(direct, scenario.transport),
-        fixed_costs=_scaled(plants.fixed_costs, scenario.fixed_cost),
-        capacities=_scaled_capacities(plants.capacities, scenario.capacity),
-        product_capacities=None if by_product is None else _scaled_capacities(by_product, scenario.capacity),
-    )
-
-
-def _scaled_capacities(capacities: Floats, percent: float) -> Floats:
-    """Return `capacities` changed by `percent`. At -100 nothing is left, even of an unlimited one."""
-    return np.zeros_like(capacities) if percent == -100 else _scaled(capacities, percent)
-
-
-def _scaled(values: Floats, percent: float) -> Floats:
-    """Return `values` changed by `percent`. Infinity, which is a barred lane or no limit, stays as it is."""
-    if not percent:
-        return values
-    finite = np.isfinite(values)
-    # Multiplying before dividing makes 10% more than 100 exactly 110.
-    return np.where(finite, np.where(finite, values, 0.0) * (100 + percent) / 100, values)
-
-
-def _checked(problem: Problem, scenarios: Iterable[Scenario]) -> list[Scenario]:
-    """Validate the scenarios, and return them as a list."""
-    listed = list(scenarios) if isinstance(scenarios, Iterable) else []
-    if not listed or not all(isinstance(scenario, Scenario) for scenario in listed):
-        raise InputError("scenarios must be a list of one or more Scenario objects.")
-    if twice := [
-        str(name) for name, times in Counter(scenario.name for scenario in listed).items() if times > 1
-    ]:
-        raise InputError(f"Scenario names must differ, but these stand more than once: {join_names(twice)}.")
-    for scenario in listed:
-        for change in CHANGES:
-            percent = getattr(scenario, change)
-            if not isinstance(percent, Real) or not -100 <= float(percent) < math.inf:
-                raise InputError(
-                    f"Scenario {scenario.name} changes {change.replace('_', ' ')} by {percent!r}. "
-                    "Give a percentage of -100 or more."
-                )
-    return [_with_indices(problem, scenario) for scenario in listed]
-
-
-def _with_indices(problem: Problem, scenario: Scenario) -> Scenario:
-    """Return the scenario with its closed sites and plants validated, as tuples of indices."""
-    sites = check_sites(problem, scenario.closed, f"closed of scenario {scenario.name}")
-    plants = check_sites(
-        problem, scenario.closed_plants, f"closed_plants of scenario {scenario.name}", "plant"
-    )
-    return replace(scenario, closed=sites, closed_plants=plants)
-
-
-def _base_first(scenarios: list[Scenario]) -> tuple[Scenario, ...]:
-    """Put first a scenario that changes nothing, adding one if there is none."""
-    base = next((scenario for scenario in scenarios if scenario == Scenario(scenario.name)), None)
-    if base is None:
-        name = "Base case"
-        while any(scenario.name == name for scenario in scenarios):
-            name += " (unchanged)"
-        base = Scenario(name)
-    return base, *(scenario for scenario in scenarios if scenario is not base)
+def _base_name(scenarios: Sequence[Scenario | NetworkScenario]) -> str:
+    """Return a name for the case that changes nothing, which no scenario has."""
+    name = "Base case"
+    while any(scenario.name == name for scenario in scenarios):
+        name += " (unchanged)"
+    return name

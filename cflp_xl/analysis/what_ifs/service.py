@@ -1,14 +1,16 @@
 """The trade-off between cost and service: the least cost for each service level."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cflp_xl.analysis.what_ifs.budget import Budget, Job
+from cflp_xl.analysis.what_ifs.budget import DEFAULT_TIME_LIMIT, Budget, Job, start_from
 from cflp_xl.analysis.what_ifs.case import Case
+from cflp_xl.analysis.what_ifs.network.levels import NetworkLevels
 from cflp_xl.model import InputError, Problem, Reporter
 from cflp_xl.model.arrays import amounts
+from cflp_xl.model.network import Network, Plan
 from cflp_xl.model.rules import COST, COVERED
 from cflp_xl.solvers.routing import prepare
 
@@ -29,7 +31,7 @@ class ServiceLevels:
         seconds: The time taken.
     """
 
-    problem: Problem
+    problem: Problem | Network
     distance: float
     cases: dict[float, Case]
     cheapest: Case
@@ -43,8 +45,8 @@ class ServiceLevels:
 
 
 def cost_by_service(
-    problem: Problem,
-    time_limit: float = 10.0,
+    problem: Problem | Network,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     *,
     distance: float | None = None,
     levels: Iterable[float] | None = None,
@@ -53,10 +55,11 @@ def cost_by_service(
     """Find the least cost for each service level: each share of demand that is delivered within a distance.
 
     Each level takes the place of the problem's own target at that distance, and of its objective.
+    A network that maximises profit still does so, and its level is over all its periods together.
 
     Args:
-        problem: A problem with distances.
-        time_limit: The most seconds for all the solves together.
+        problem: A problem or a network, with distances.
+        time_limit: The most seconds for all the solves together. By default a network's setting, or 10.
         distance: The service distance. By default the problem's first or, if it has none, the average
             distance of the cheapest plan, to two significant digits.
         levels: Shares from 0 to 1. By default, round steps from the cheapest plan's level to the highest.
@@ -65,23 +68,28 @@ def cost_by_service(
     Raises:
         WhatIfInterrupted: After Ctrl-C. It is a `KeyboardInterrupt` whose `result` has the rows found.
     """
-    distance = _checked_distance(problem, distance)
+    variants = NetworkLevels(problem) if isinstance(problem, Network) else _ProblemLevels(problem)
+    distance = variants.own_distance if distance is None else float(amounts([distance], "distance")[0])
     wanted = None if levels is None else _checked_levels(levels)
-    prepare(problem, progress, with_service_target=True)
-    budget = Budget(time_limit, progress)
-    plan = budget.best(_with_level(problem, distance or 0.0, 0.0), share=1 / 6)
+    if isinstance(problem, Problem):
+        prepare(problem, progress, with_service_target=True)
+    without_target = variants.at_level(distance or 0.0, 0.0)
+    budget = Budget(time_limit, progress, without_target)
+    plan = budget.best(without_target, share=1 / 6)
     if distance is None:
         distance = float(f"{plan.service.mean:.2g}")
     cheapest = replace(Case.of(plan), covered=plan.service.within(distance))
 
-    at_level = partial(_with_level, problem, distance)
-    most_covered = Job(partial(at_level, 0.0, COVERED), cheapest.open)
+    starts: list[Sequence[int] | Plan | None] = [None]  # The last is that of the highest level.
+    most_covered = variants.highest(distance, cheapest)._replace(
+        on_plan=lambda found: starts.append(start_from(found))
+    )
     (highest,) = budget.run("Finding the highest level", [most_covered], share=1 / 4)
     highest = replace(highest, rank=0.0)  # From here on, it is compared with the others by cost alone.
     if wanted is None:
-        targets = [share for within, share in problem.rules.service if within == distance and share]
+        targets = variants.own_targets(distance)
         wanted = sorted({*_round_levels(cheapest.covered or 0.0, highest.covered or 1.0), *targets})
-    jobs = [Job(partial(at_level, level), highest.open or None) for level in wanted]
+    jobs = [Job(partial(variants.at_level, distance, level), starts[-1]) for level in wanted]
     cases = dict(zip(wanted, budget.run("Solving for each service level", jobs), strict=True))
     cases = _pooled(cases, cheapest, highest)
     return budget.finish(ServiceLevels(problem, distance, cases, cheapest, highest, budget.spent))
@@ -103,18 +111,6 @@ def _pooled(cases: dict[float, Case], cheapest: Case, highest: Case) -> dict[flo
     return pooled
 
 
-def _checked_distance(problem: Problem, distance: float | None) -> float | None:
-    """Return the distance given, or else the problem's first service distance, or else None."""
-    if problem.distances is None:
-        raise InputError(
-            "Distances are needed to set cost against service. Give the sites and customers coordinates or "
-            "towns, or add a table of distances."
-        )
-    if distance is not None:
-        return float(amounts([distance], "distance")[0])
-    return problem.rules.service[0][0] if problem.rules.service else None
-
-
 def _checked_levels(levels: Iterable[float]) -> list[float]:
     shares = amounts(list(levels) if isinstance(levels, Iterable) else levels, "levels")
     if not len(shares) or shares.max() > 1:
@@ -133,9 +129,28 @@ def _round_levels(low: float, high: float) -> list[float]:
     return [mark * step / 1000 for mark in marks]
 
 
-def _with_level(problem: Problem, distance: float, level: float, objective: str = COST) -> Problem:
-    """Return `problem` with `level` as its first service target, in place of any at that distance."""
-    others = [pair for pair in problem.rules.service if pair[0] != distance]
-    return problem.replace(
-        rules=problem.rules.replace(service=[(distance, level), *others], objective=objective)
-    )
+class _ProblemLevels:
+    """Makes the problems of Cost against service, as `NetworkLevels` makes the networks."""
+
+    def __init__(self, problem: Problem) -> None:
+        if problem.distances is None:
+            raise InputError(
+                "Distances are needed to set cost against service. Give the sites and customers coordinates "
+                "or towns, or add a table of distances."
+            )
+        self._problem, self._targets = problem, problem.rules.service
+        self.own_distance = self._targets[0][0] if self._targets else None
+
+    def own_targets(self, distance: float) -> list[float]:
+        """Return the shares that the problem's own rules ask for at this distance."""
+        return [share for within, share in self._targets if within == distance and share]
+
+    def at_level(self, distance: float, level: float, objective: str = COST) -> Problem:
+        """Return the problem with `level` as its first service target, in place of any at that distance."""
+        others = [pair for pair in self._targets if pair[0] != distance]
+        rules = self._problem.rules.replace(service=[(distance, level), *others], objective=objective)
+        return self._problem.replace(rules=rules)
+
+    def highest(self, distance: float, cheapest: Case) -> Job:
+        """Return the job that finds the cheapest of the plans with the highest level."""
+        return Job(partial(self.at_level, distance, 0.0, COVERED), cheapest.open)

@@ -18,6 +18,7 @@ class Change:
             destination or customer), "Size", "Mode", "Recipe", "Product" and "Period".
         set_to: A number, or for a choice one of its standard words.
         source: The cell that asks for the change, for messages.
+        key_sources: The cell of each key in `where`, if it has one of its own.
     """
 
     table: str
@@ -27,3 +28,4 @@ class Change:
     plus: float = 0.0
     set_to: float | str | None = None
     source: str = "A what-if"
+    key_sources: Mapping[str, str] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """A supply network, stated in the standard tables."""
 
+import math
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
@@ -16,7 +17,7 @@ from cflp_xl.model.network.faults import Faults
 from cflp_xl.model.network.from_problem import Details, Naming, network_arguments
 from cflp_xl.model.network.schema import TableSchema
 from cflp_xl.model.network.settings import Settings, make_settings
-from cflp_xl.model.network.table import Table, make_table
+from cflp_xl.model.network.table import Table, make_scenarios_table, make_table
 from cflp_xl.model.problem import Problem
 from cflp_xl.model.wording import counted
 
@@ -101,6 +102,9 @@ class Network:
     ) -> None:
         arguments = dict(locals())
         faults = faults or Faults()
+        arguments["scenarios"] = make_scenarios_table(scenarios)
+        for fault in arguments["scenarios"].faults[:1]:
+            faults.notes.append(f"The scenarios cannot be used. {fault}")
         tables = {table: make_table(table, arguments[table.argument], faults) for table in schema.TABLES}
         context = Context(tables, make_settings(settings, faults), tuple(changes), faults)
         _require_tables(context)
@@ -175,6 +179,12 @@ class Network:
     def with_changes(self, *changes: Change) -> "Network":
         """A copy with more changes, which apply after those that it has."""
         return self.replace(changes=(*self.changes, *changes))
+
+    @property
+    def service_distance(self) -> float | None:
+        """What counts as nearby: the setting Service distance, or else the first in Constraints, or None."""
+        within = (constraint.scope.within_distance for constraint in self.data.constraints)
+        return next(filter(math.isfinite, (self.settings.service_distance, *within)), None)
 
     @property
     def size(self) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.model.network.network import Network
+from cflp_xl.model.service import Service
 from cflp_xl.model.solution import OPTIMALITY_GAP
 from cflp_xl.model.wording import join_names, money
 
@@ -81,6 +82,7 @@ class Plan:
             when its limit rises by one, with all yes-or-no decisions kept. None if they were not found.
         warnings: What is probably not as the planner meant, in the tables or in the plan.
         notes: Other remarks, such as why the search ended.
+        broken_limits: The limits that it does not keep. Only a what-if with given facilities has any.
     """
 
     network: Network
@@ -92,6 +94,7 @@ class Plan:
     shadow_prices: tuple[Floats, ...] | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    broken_limits: tuple[str, ...] = ()
 
     def replace(self, **changes: Any) -> "Plan":
         """A copy with some attributes changed."""
@@ -156,16 +159,28 @@ class Plan:
         np.logical_or.at(is_open, data.options.facility, self.decisions.open)
         return is_open
 
+    @property
+    def needed_facilities(self) -> Bools:
+        """Whether each facility ever makes, holds or ships anything, is open today, or must open."""
+        data, decisions = self.network.data, self.decisions
+        needed = decisions.stock.sum(axis=(1, 2)) > 0
+        needed[data.lanes.origin[decisions.shipments.lane]] = True
+        needed[data.processes.facility[decisions.production.any(axis=1)]] = True
+        needed[data.options.facility[data.options.open_today | data.options.must_open.any(axis=1)]] = True
+        return needed
+
+    @cached_property
+    def service(self) -> Service:
+        """How far the deliveries to customers travel, over all periods."""
+        data, (lane, product, period, quantity) = self.network.data, self.decisions.shipments
+        delivers = data.lanes.destination[lane] >= len(data.names.facilities)
+        lengths = np.nan_to_num(data.lanes.distance[lane, product, period][delivers], nan=np.inf)
+        return Service(lengths, quantity[delivers], float(data.demand.quantity.sum()))
+
     @cached_property
     def open(self) -> Rows:
         """A row for each facility and period in which it is open: facility, size, period."""
-        names, options = self.network.data.names, self.network.data.options
-        period, option = np.nonzero(self.decisions.open.T)
-        return _rows(
-            facility=_named(names.facilities.names, options.facility[option]),
-            size=_named(names.sizes.names, options.size[option]),
-            period=_named(names.periods.names, period),
-        )
+        return open_rows(self.network, self.decisions.open)
 
     @cached_property
     def flows(self) -> Rows:
@@ -235,6 +250,17 @@ class Plan:
             f"Open{when}: {len(open_at_end)} of {len(names.facilities)}: {join_names(open_at_end, 30)}"
         )
         return "\n".join([*lines, *self.warnings, *self.notes])
+
+
+def open_rows(network: Network, is_open: Bools) -> Rows:
+    """A row for each option and period in which it `is_open`: facility, size, period."""
+    names, options = network.data.names, network.data.options
+    period, option = np.nonzero(is_open.T)
+    return _rows(
+        facility=_named(names.facilities.names, options.facility[option]),
+        size=_named(names.sizes.names, options.size[option]),
+        period=_named(names.periods.names, period),
+    )
 
 
 def _named(names: tuple[str, ...], indices: Ints) -> list[str | None]:

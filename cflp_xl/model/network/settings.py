@@ -35,6 +35,11 @@ class Settings:
         """The settings that the planner gave, by their standard names."""
         return next(iter(self.table), {})
 
+    @property
+    def money_objective(self) -> str:
+        """The word "profit" if that is the objective, and otherwise "cost"."""
+        return "profit" if self.objective == "profit" else "cost"
+
     def cell(self, name: str) -> str:
         """The cell that holds a setting."""
         return self.table.cell(0, name) if name in self.given else f"the setting {name}"

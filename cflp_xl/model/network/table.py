@@ -1,7 +1,7 @@
 """One validated standard table, whose rows know the cells that they came from."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -11,7 +11,7 @@ from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.model.errors import InputError
 from cflp_xl.model.network.cell_values import as_text, parse_column
 from cflp_xl.model.network.faults import Faults, likely_match
-from cflp_xl.model.network.schema import SETTINGS, Column, Kind, TableSchema, is_note
+from cflp_xl.model.network.schema import SCENARIOS, SETTINGS, Column, Kind, TableSchema, is_note
 from cflp_xl.model.wording import join_names
 
 # From a row, counted from 0, and a standard header, to a name such as "Lanes!D7". It is also asked about
@@ -21,10 +21,14 @@ CellNamer: TypeAlias = Callable[[int, str], str]
 
 @dataclass(frozen=True)
 class SourceColumns:
-    """Cells as a reader found them: a list for each standard header, and where each cell is."""
+    """Cells as a reader found them: a list for each standard header, and where each cell is.
+
+    `faults` are those that the reader found in Scenarios, which must not stop a plain solve.
+    """
 
     columns: Mapping[str, Sequence[Any]]
     cell_name: CellNamer
+    faults: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +43,7 @@ class Table:
     columns: Mapping[str, np.ndarray]  # Only those in which some row is filled.
     length: int
     cell: CellNamer
+    faults: tuple[str, ...] = ()  # Only of Scenarios. They are raised when the scenarios are asked for.
 
     def __len__(self) -> int:
         return self.length
@@ -130,6 +135,14 @@ def make_table(schema: TableSchema, given: Any, faults: Faults) -> Table:
                     sort=column,
                 )
     return table
+
+
+def make_scenarios_table(given: Any) -> Table:
+    """Validate the table Scenarios. It keeps its faults, since only the what-ifs that need it are stopped."""
+    if isinstance(given, Table):
+        return given
+    faults = Faults(list(given.faults) if isinstance(given, SourceColumns) else [])
+    return replace(make_table(SCENARIOS, given, faults), faults=tuple(faults.messages))
 
 
 def table_of_valid_columns(schema: TableSchema, columns: Mapping[str, np.ndarray], length: int) -> Table:

@@ -14,7 +14,7 @@ from cflp_xl.reports.network.flat_list import amount_format
 COSTS_BY_PERIOD = f"{PREFIX}Costs by period"
 
 # Facilities are blue, making is green, moving is orange, and what was not meant to happen is red.
-_COLOURS = {
+COST_COLOURS = {
     "fixed_cost": "1F3864",
     "opening_cost": "56B4E9",
     "closing_cost": "7B4FC9",
@@ -113,7 +113,7 @@ def costs_page(plan: Plan, subtitle: str) -> Page | None:
         builder.heading(with_unit("Discounted", currency))
         _add_kinds_by_period(builder, plan, {kind: of * plan.accounts.discount for kind, of in costs.items()})
     series = tuple(
-        Series(COST_KINDS[kind], paid.column(0), paid.column(COST_KINDS[kind]), _COLOURS[kind])
+        Series(COST_KINDS[kind], paid.column(0), paid.column(COST_KINDS[kind]), COST_COLOURS[kind])
         for kind in costs
     )
     title = with_unit("Cost in each period", currency)

@@ -110,16 +110,6 @@ def change_phrases(
     return phrases
 
 
-def changes_down_rows(problem: Problem, cases: Iterable[Case]) -> list[list[str]]:
-    """Return the `change_phrases` from each case to the next. The first case opens all its facilities."""
-    phrases, before = [], OpenFacilities()
-    for case in cases:
-        after = OpenFacilities.of(case)
-        phrases.append(change_phrases(problem, before, after))
-        before = after
-    return phrases
-
-
 def case_figure(case: Case, attribute: str) -> Value:
     """Return one figure of a case, or None if the case has no plan."""
     return None if case.cost is None else getattr(case, attribute)

@@ -1,121 +1,186 @@
-"""Reports on the what-if that solves several scenarios, and sets their plans side by side."""
+"""Reports on the what-ifs that set several scenarios side by side: Scenarios, and Lose each facility."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cflp_xl.analysis.what_ifs import Case, ScenarioTable
-from cflp_xl.analysis.what_ifs.scenarios import CHANGES
+from cflp_xl.analysis.what_ifs.percentages import CHANGES
 from cflp_xl.cells.page import Outcome, Style, Value
 from cflp_xl.model import Problem
+from cflp_xl.model.network.scenarios import NetworkScenario
 from cflp_xl.model.scenario import Scenario
-from cflp_xl.model.wording import counted
+from cflp_xl.model.wording import counted, join_names, number
 from cflp_xl.registry import PAGES
-from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, solved_subtitle
-from cflp_xl.reports.layout.formats import COUNT, SHARE, money_format
-from cflp_xl.reports.layout.styles import GREEN, NOTE
-from cflp_xl.reports.plan.costs import cost_attributes
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder
+from cflp_xl.reports.layout.formats import COUNT, SHARE
+from cflp_xl.reports.layout.styles import NOTE, RED
 from cflp_xl.reports.studies.cases import (
     STATUS_COLUMN,
     STATUS_WORDS,
-    case_data,
     case_figure,
     facility_phrase,
     names_at,
-    objective_column,
     proof_fact,
-    site_phrase,
     study_builder,
     style_statuses,
 )
+from cflp_xl.reports.studies.network.subject import subject_of
+from cflp_xl.reports.studies.plan_tables import add_costs_by_kind, add_openings, service_columns
+from cflp_xl.reports.studies.subject import Subject
 
 (SCENARIOS,) = PAGES["scenarios"]
-_OPEN = Style(colour=GREEN, fill="E3F1E4", align="right")
-_ALWAYS_OPEN = Style(bold=True, colour=GREEN, align="right")
+(LOSSES,) = PAGES["losses"]
+_MOST_LIMITS_SHOWN = 3  # For each scenario.
 
 
 def outcome(result: ScenarioTable, time_limit: float, notes: Sequence[str]) -> Outcome:
     """Return the Scenarios sheet, with the same findings as a summary, as text and as JSON."""
-    problem, cases = result.problem, result.cases
-    plans = {name: case for name, case in cases.items() if case.cost is not None}
-    failures = [f"{name}: {case.reason}" for name, case in cases.items() if case.cost is None]
-    always_open = site_phrase(problem, result.always_open, most=12)
-    among = "every scenario that has a plan" if failures else "every scenario"
+    title = "Scenarios, with the same facilities" if result.keeps_facilities else "Scenarios"
+    return _outcome(SCENARIOS, title, result, time_limit, notes)
 
-    builder = study_builder(SCENARIOS, "Scenarios", solved_subtitle(problem))
-    builder.facts(
-        [
-            Fact("Scenarios", len(cases), remark=f"{len(failures)} without a plan." if failures else None),
-            Fact("Open in all", len(result.always_open), remark=always_open),
-            proof_fact(result.proven, result.seconds, time_limit),
-        ]
-    )
-    _add_costs(builder, result)
-    if plans:
-        _add_openings(builder, "site", problem.sites, {name: set(case.open) for name, case in plans.items()})
-        if problem.plants:
-            open_plants = {name: set(case.open_plants) for name, case in plans.items()}
-            _add_openings(builder, "plant", problem.plant_names, open_plants)
+
+def losses_outcome(result: ScenarioTable, time_limit: float, notes: Sequence[str]) -> Outcome:
+    """Return the same for the loss of each facility in turn, on the Losses sheet."""
+    return _outcome(LOSSES, "Losing each facility in turn", result, time_limit, notes)
+
+
+def _outcome(
+    sheet: str, title: str, result: ScenarioTable, time_limit: float, notes: Sequence[str]
+) -> Outcome:
+    subject, cases = subject_of(result.problem), result.cases
+    main_kind, plans = subject.kinds[0], [case for case in cases.values() if case.cost is not None]
+    failures = [f"{name}: {case.reason}" for name, case in cases.items() if case.cost is None]
+    among = "every scenario that has a plan" if failures else "every scenario"
+    facts = [Fact("Scenarios", len(cases), remark=f"{len(failures)} without a plan." if failures else None)]
+    summary = f"{len(plans)} of {counted(len(cases), 'scenario')} solved"
+    summary += "." if result.proven else ", some unproven."
+    if result.keeps_facilities:
+        kept = main_kind.phrase(result.base.open, most=8)
+        facts += [Fact("Facilities kept", len(result.base.open), remark=kept), _shortfall_fact(result)]
+        summary += f" {_worst_case(subject, result)}"
+    else:
+        always_open = main_kind.phrase(result.always_open, most=12)
+        facts.append(Fact("Open in all", len(result.always_open), remark=always_open))
+        if plans:
+            summary += f" Open in {among}: {always_open or f'no {main_kind.noun}'}."
+
+    builder = study_builder(sheet, title, subject.subtitle)
+    builder.facts([*facts, proof_fact(result.proven, result.seconds, time_limit)])
+    _add_results(builder, subject, result)
+    if result.keeps_facilities:
+        builder.text(_guide_to_kept_facilities(result), NOTE)
+    remarks = _remarks_on_plans(result)
+    for heading, lines in (("Scenarios without a plan", failures), ("Warnings", remarks)):
+        if lines:
+            builder.heading(heading)
+            builder.text(lines)
+    if plans and not result.keeps_facilities:
+        for kind in subject.kinds:
+            add_openings(builder, subject, kind, cases)
         builder.text(
             [f'"Open in all" counts {among}. Where two plans cost the same, one of them is shown.'], NOTE
         )
-    if failures:
-        builder.heading("Scenarios without a plan")
-        builder.text(failures)
+    add_costs_by_kind(builder, subject, cases, "Cost by kind")
     builder.notes(notes)
 
-    summary = f"{len(plans)} of {counted(len(cases), 'scenario')} solved"
-    summary += "." if result.proven else ", some unproven."
-    if plans:
-        summary += f" Open in {among}: {always_open or 'no site'}."
     data = {
         "proven": result.proven,
-        "always_open": names_at(problem.sites, result.always_open),
-        "scenarios": [
-            _scenario_data(problem, scenario, cases[scenario.name]) for scenario in result.scenarios
-        ],
+        "always_open": names_at(main_kind.names, result.always_open),
+        "scenarios": [_scenario_data(subject, result, scenario) for scenario in result.scenarios],
+        "warnings": remarks,
         "notes": list(notes),
         "seconds": result.seconds,
     }
-    return Outcome([builder.page], summary, str(builder), data)
+    return Outcome([builder.page], summary.rstrip(), str(builder), data)
 
 
-def _add_costs(builder: PageBuilder, result: ScenarioTable) -> None:
-    """Add the table with a row of costs for each scenario."""
-    problem, cases = result.problem, list(result.cases.values())
-    amounts = money_format(case.cost or 0.0 for case in cases)
-    columns: dict[Column, Iterable[Value]] = {
-        Column("Scenario"): [scenario.name for scenario in result.scenarios],
-        Column("Total cost", amounts): [case.cost for case in cases],
-        Column("Against the base", SHARE): [_relative_change(case, result.base) for case in cases],
-    }
-    costs = cost_attributes(problem, with_shortage=any(case.unserved for case in cases))
-    for header, attribute in costs.items():
-        columns[Column(header, amounts)] = [case_figure(case, attribute) for case in cases]
-    columns[Column("Sites open", COUNT)] = [None if case.cost is None else len(case.open) for case in cases]
-    if problem.plants:
-        columns[Column("Plants open", COUNT)] = [
-            None if case.cost is None else len(case.open_plants) for case in cases
-        ]
-    if objective := objective_column(problem):
-        columns[objective] = [case_figure(case, "reached") for case in cases]
+def _shortfall_fact(result: ScenarioTable) -> Fact:
+    short = [name for name, case in result.cases.items() if case.unmet]
+    remark = f"Demand goes unserved in {join_names(short, most=4)}." if short else None
+    return Fact("Falling short", len(short), remark=remark, colour=RED if short else None)
+
+
+def _worst_case(subject: Subject, result: ScenarioTable) -> str:
+    """Name the scenario that leaves the most unserved or, if none leaves any, that does worst in money."""
+    plans = {name: case for name, case in result.cases.items() if case.cost is not None}
+    name = max(plans, key=lambda name: (plans[name].unmet, plans[name].minimised))
+    if plans[name].unmet:
+        return f"The worst is {name}, with {number(round(plans[name].unserved, 2))} of demand unserved."
+    if not (extra := plans[name].above(result.base)):
+        return ""
+    return f"The worst is {name}, which {subject.worse_by(extra)}."
+
+
+def _guide_to_kept_facilities(result: ScenarioTable) -> list[str]:
+    guide = ["No other facility opens. Each row serves as much as it can, and then takes the best flows."]
+    if any(case.unmet for case in result.cases.values()):
+        guide.append(
+            "Unserved demand without a Shortage cost is not in the cost, so such a row is not set against the "
+            "base."
+        )
+    return guide
+
+
+def _remarks_on_plans(result: ScenarioTable) -> list[str]:
+    """Return each plan's warnings, and the limits that it cannot keep."""
+    lines = []
+    for name, case in result.cases.items():
+        lines += [f"{name}: {warning}" for warning in case.warnings]
+        lines += [f"{name} breaks a limit. {limit}" for limit in case.broken_limits[:_MOST_LIMITS_SHOWN]]
+        if more := len(case.broken_limits[_MOST_LIMITS_SHOWN:]):
+            lines[-1] += f" It breaks {more:,} more."
+    return lines
+
+
+def _add_results(builder: PageBuilder, subject: Subject, result: ScenarioTable) -> None:
+    """Add the table with the money, the service and the status of each scenario."""
+    cases = list(result.cases.values())
+    amounts = subject.amounts(cases)
+    columns: dict[Column, Iterable[Value]] = {Column("Scenario"): result.cases}
+    if any(case.maximises_profit for case in cases):
+        columns[Column("Profit", amounts)] = [case.profit for case in cases]
+    columns[Column("Total cost", amounts)] = [case.cost for case in cases]
+    against = "Profit against the base" if subject.maximises_profit else "Against the base"
+    columns[Column(against, SHARE)] = [_relative_change(case, result.base) for case in cases]
+    columns |= service_columns(subject, cases)
+    for kind in subject.kinds:
+        counts = [None if case.cost is None else len(kind.open_in(case)) for case in cases]
+        columns[Column(f"{kind.plural.capitalize()} open", COUNT)] = counts
+    if subject.objective_column and not result.keeps_facilities:
+        columns[subject.objective_column] = [case_figure(case, "reached") for case in cases]
     if any(case.status == "feasible" for case in cases):
-        columns[Column("Lower bound", amounts)] = [case.lower_bound for case in cases]
+        columns |= subject.bound_column(cases, amounts)
     columns[STATUS_COLUMN] = [STATUS_WORDS[case.status] for case in cases]
-    columns[Column("What was changed")] = [_description(problem, scenario) for scenario in result.scenarios]
-    builder.heading("Costs")
+    columns[Column("What was changed")] = [_description(result, scenario) for scenario in result.scenarios]
+    builder.heading("Results")
     table = builder.table_by_columns(columns)
     style_statuses(builder, table.column("Status"))
+    unserved = table.column("Unserved")
+    number_format = list(columns)[unserved.left - 1].number_format or "General"
+    for row, case in enumerate(cases, unserved.top):
+        if case.unmet:
+            builder.style_cell(row, unserved.left, Style(number_format, bold=True, colour=RED, align="right"))
 
 
 def _relative_change(case: Case, base: Case) -> float | None:
-    """Return the case's extra cost as a share of the base cost, or None if either has no plan."""
+    """Return the change in the objective as a share of the base's, or None if they cannot be compared."""
     extra_cost = case.above(base)
-    return extra_cost / abs(base.cost) if extra_cost is not None and base.cost else None
+    if (
+        extra_cost is None
+        or not base.objective
+        or case.unmet
+        or case.maximises_profit != base.maximises_profit
+    ):
+        return None
+    return (-extra_cost if base.maximises_profit else extra_cost) / abs(base.objective)
 
 
-def _description(problem: Problem, scenario: Scenario) -> str:
+def _description(result: ScenarioTable, scenario: Scenario | NetworkScenario) -> str:
     """Say what a scenario changes, as in "demand +10%; Leeds closed"."""
-    phrases = []
+    if isinstance(scenario, NetworkScenario):
+        return scenario.description
+    problem, phrases = result.problem, []
+    assert isinstance(problem, Problem)
     for change in CHANGES:
         if percent := getattr(scenario, change):
             phrases.append(f"{change.replace('_', ' ')} {percent:+g}%")
@@ -128,39 +193,20 @@ def _description(problem: Problem, scenario: Scenario) -> str:
     return "; ".join(phrases) or "nothing"
 
 
-def _add_openings(
-    builder: PageBuilder, kind: str, names: Sequence[str], open_by_scenario: Mapping[str, Collection[int]]
-) -> None:
-    """Add a grid of which facilities of one `kind` open in which scenario, the most often open first."""
-    plans = list(open_by_scenario.values())
-    times_open = [sum(facility in plan for plan in plans) for facility in range(len(names))]
-    facilities = sorted(range(len(names)), key=times_open.__getitem__, reverse=True)
-
-    def row(facility: int) -> list[Value]:
-        times = times_open[facility]
-        how_often = {len(plans): "all", 0: "none"}.get(times, f"{times} of {len(plans)}")
-        return [names[facility], how_often, *("open" if facility in plan else None for plan in plans)]
-
-    builder.heading(f"Which {kind}s open")
-    columns = [
-        Column(kind.capitalize()),
-        *(Column(header, "General") for header in ("Open in", *open_by_scenario)),
-    ]
-    table = builder.table(columns, map(row, facilities))
-    for row_number, facility in enumerate(facilities, table.body.top):
-        if times_open[facility] == len(plans):
-            builder.style_cell(row_number, 2, _ALWAYS_OPEN)
-        for column_number, plan in enumerate(plans, 3):
-            if facility in plan:
-                builder.style_cell(row_number, column_number, _OPEN)
-
-
-def _scenario_data(problem: Problem, scenario: Scenario, case: Case) -> dict[str, Any]:
-    data = {
-        "name": scenario.name,
-        "changes": {change: float(getattr(scenario, change)) for change in CHANGES},
-        "closed": names_at(problem.sites, scenario.closed),
-    }
-    if problem.plants:
-        data["closed_plants"] = names_at(problem.plant_names, scenario.closed_plants)
-    return data | case_data(problem, case)
+def _scenario_data(
+    subject: Subject, result: ScenarioTable, scenario: Scenario | NetworkScenario
+) -> dict[str, Any]:
+    case = result.cases[scenario.name]
+    data = {"name": scenario.name, **subject.case_data(case)}
+    data |= {"served": case.served, "served_nearby": case.covered, "average_distance": case.mean_distance}
+    if isinstance(scenario, NetworkScenario):
+        return data
+    # A problem's scenario has the keys of a network's too. It has no revenue, sizes or periods.
+    open_names = [name for kind in subject.kinds for name in names_at(kind.names, kind.open_in(case))]
+    data["open"] = [{"facility": name, "size": None, "period": None} for name in open_names]
+    data["profit"] = None if case.cost is None else -case.cost
+    data["changes"] = {change: float(getattr(scenario, change)) for change in CHANGES}
+    for kind in subject.kinds:
+        key = "closed_plants" if kind.noun == "plant" else "closed"
+        data[key] = names_at(kind.names, getattr(scenario, key))
+    return data

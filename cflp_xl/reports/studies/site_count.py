@@ -5,56 +5,55 @@ from itertools import groupby
 
 from cflp_xl.analysis.what_ifs import Case, SiteCounts
 from cflp_xl.cells.page import Chart, Outcome, Series, Style, Value
-from cflp_xl.model.rules import COST
+from cflp_xl.model import Problem
 from cflp_xl.model.wording import counted, money
 from cflp_xl.registry import PAGES
-from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table, solved_subtitle
-from cflp_xl.reports.layout.formats import COUNT, money_format, round_below
+from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table
+from cflp_xl.reports.layout.formats import COUNT, round_below
 from cflp_xl.reports.layout.styles import LABEL, NAVY, RED
-from cflp_xl.reports.plan.costs import cost_attributes, cost_colour
 from cflp_xl.reports.studies.cases import (
     STATUS_COLUMN,
     STATUS_WORDS,
-    case_data,
-    case_figure,
-    changes_down_rows,
-    objective_column,
     proof_fact,
-    site_phrase,
     study_builder,
     style_statuses,
 )
+from cflp_xl.reports.studies.network.subject import subject_of
+from cflp_xl.reports.studies.subject import Subject
 
 (SITE_COUNT,) = PAGES["sites"]
 
 
 def outcome(result: SiteCounts, time_limit: float, notes: Sequence[str]) -> Outcome:
     """Return the Site count sheet, with the same findings as a summary, as text and as JSON."""
-    problem = result.problem
+    subject = subject_of(result.problem)
     best = Case() if result.best is None else result.cases[result.best]
     plans = {count: case for count, case in result.cases.items() if case.cost is not None}
-    amounts = money_format(case.cost or 0.0 for case in plans.values())
-    if best.cost is None:
+    amounts = subject.amounts(plans.values())
+    if best.objective is None or result.best is None:
         summary = "No plan was found with a number of sites that the constraints allow."
         facts = [Fact("Least cost", "none", remark=summary, colour=RED)]
     else:
-        minimises_cost = problem.rules.objective == COST
+        minimises_cost = _minimises_cost(best)
         winner = "cheapest plan" if minimises_cost else "best plan"
         if not result.proven:
             winner += " found"
-        summary = f"The {winner} has {counted(len(best.open), 'site')}, and costs {money(best.cost)}."
+        summary = (
+            f"The {winner} has {counted(result.best, 'site')}, and {subject.verb} {money(best.objective)}."
+        )
+        sites = subject.kinds[0].phrase(result.sites_of(best))
         facts = [
-            Fact("Least cost" if minimises_cost else "Best plan", best.cost, amounts),
-            Fact("Sites open", result.best, remark=site_phrase(problem, best.open)),
+            Fact("Least cost" if minimises_cost else "Best plan", best.objective, amounts),
+            Fact("Sites open", result.best, remark=sites),
         ]
 
-    builder = study_builder(SITE_COUNT, "Cost against number of sites", solved_subtitle(problem))
+    builder = study_builder(SITE_COUNT, "Cost against number of sites", subject.subtitle)
     builder.facts([*facts, proof_fact(result.proven, result.seconds, time_limit)])
     if plans:
         chart_row = builder.room_for_chart()
-        costs = cost_attributes(problem, with_shortage=any(case.unserved for case in plans.values()))
-        table = _add_table(builder, result, plans, costs, amounts)
-        builder.chart(_chart(result, list(plans), table, costs, chart_row))
+        costs = subject.costs(plans.values())
+        table = _add_table(builder, subject, result, plans, costs)
+        builder.chart(_chart(subject, result, list(plans), table, costs, chart_row))
     _add_counts_without_plan(builder, result)
     builder.notes(notes)
 
@@ -62,7 +61,7 @@ def outcome(result: SiteCounts, time_limit: float, notes: Sequence[str]) -> Outc
         "proven": result.proven,
         "best": result.best,
         "counts": [
-            {"sites": count, "allowed": result.allowed(count), **case_data(problem, case)}
+            {"sites": count, "allowed": result.allowed(count), **subject.case_data(case)}
             for count, case in result.cases.items()
         ],
         "notes": list(notes),
@@ -71,29 +70,40 @@ def outcome(result: SiteCounts, time_limit: float, notes: Sequence[str]) -> Outc
     return Outcome([builder.page], summary, str(builder), data)
 
 
+def _minimises_cost(case: Case) -> bool:
+    return not case.maximises_profit and case.reached is None
+
+
 def _add_table(
-    builder: PageBuilder, result: SiteCounts, plans: dict[int, Case], costs: dict[str, str], amounts: str
+    builder: PageBuilder,
+    subject: Subject,
+    result: SiteCounts,
+    plans: dict[int, Case],
+    costs: dict[str, list[Value]],
 ) -> Table:
     """Add a row for each number of sites that has a plan, and highlight the best."""
-    problem, cases = result.problem, plans.values()
+    cases = list(plans.values())
+    amounts = subject.amounts(cases)
     best = Case() if result.best is None else plans[result.best]
-    above = "Above the least" if problem.rules.objective == COST else "Above the best"
+    above = "Above the least" if _minimises_cost(cases[0]) else "Above the best"
     figures: dict[Column, Iterable[Value]] = {
         Column("Sites", COUNT): plans,
-        Column("Total cost", amounts): [case.cost for case in cases],
-        Column(above, amounts): [case.above(best) for case in cases],
+        Column(subject.total_header, amounts): [case.objective for case in cases],
+        Column("Below the best" if subject.maximises_profit else above, amounts): [
+            case.above(best) for case in cases
+        ],
     }
-    for header, attribute in costs.items():
-        figures[Column(header, amounts)] = [case_figure(case, attribute) for case in cases]
+    figures |= {Column(header, amounts): values for header, values in costs.items()}
     if not all(case.proven for case in cases):
-        figures[Column("Lower bound", amounts)] = [case.lower_bound for case in cases]
-    if objective := objective_column(problem):
+        figures |= subject.bound_column(cases, amounts)
+    if objective := subject.objective_column:
         figures[objective] = [case.reached for case in cases]
 
-    changes = changes_down_rows(problem, cases)
+    changes = subject.changes_down_rows(cases)
+    limits = "Min and Max sites" if isinstance(result.problem, Problem) else "Constraints"
     for count, phrases in zip(plans, changes, strict=True):
         if not result.allowed(count):
-            phrases.insert(0, "outside your Min and Max sites")
+            phrases.insert(0, f"outside your {limits}")
     table = builder.table_by_columns(
         {
             **figures,
@@ -111,17 +121,23 @@ def _add_table(
 
 
 def _chart(
-    result: SiteCounts, counts: Sequence[int], table: Table, cost_headers: Iterable[str], row: int
+    subject: Subject,
+    result: SiteCounts,
+    counts: Sequence[int],
+    table: Table,
+    cost_headers: Iterable[str],
+    row: int,
 ) -> Chart:
     """Return the chart of the total cost and its parts against the number of sites."""
-    sites = table.column("Sites")
-    series = [Series("Total cost", sites, table.column("Total cost"), NAVY, line_width=2.25, marker="circle")]
+    sites, total = table.column("Sites"), subject.total_header
+    series = [Series(total, sites, table.column(total), NAVY, line_width=2.25, marker="circle")]
     for header in cost_headers:
-        series.append(Series(header, sites, table.column(header), cost_colour(header), line_width=1.25))
+        series.append(Series(header, sites, table.column(header), subject.colour(header), line_width=1.25))
     step = max(round_below((max(counts) - min(counts) + 2) / 8), 1)  # Whole numbers, and 8 or more of them.
     first_mark = max(min(counts) - 1, 0) // step * step
     last_mark = (max(counts) // step + 1) * step
-    title = "Least cost for each number of sites" + ("" if result.proven else " (partly unproven)")
+    best = "Highest profit" if subject.maximises_profit else "Least cost"
+    title = f"{best} for each number of sites" + ("" if result.proven else " (partly unproven)")
     return Chart(
         "scatter",
         title,
@@ -130,7 +146,7 @@ def _chart(
         column=1,
         width=560,
         x_title="Sites open",
-        y_title="Cost",
+        y_title="Profit and costs" if subject.maximises_profit else "Cost",
         x_range=(first_mark, last_mark),
         step=step,
     )

@@ -12,7 +12,13 @@ _COST_TOLERANCE = 1e-6  # Relative. By more than this, the solver's cost and the
 
 
 def checked_plan(
-    network: Network, decisions: Decisions, engine: str, claimed: float, bound: float | None
+    network: Network,
+    decisions: Decisions,
+    engine: str,
+    claimed: float,
+    bound: float | None,
+    *,
+    close_idle: bool = True,
 ) -> Plan:
     """The plan for these decisions. It raises a RuntimeError if they are unsound, as a solver has gone wrong.
 
@@ -23,8 +29,11 @@ def checked_plan(
         claimed: The solver's own figure for the cost, or for the cost less the revenue under profit. The
             check's may be lower, as when a plan that is not optimal pays for a lane that it does not use.
         bound: A lower bound on that figure over all plans, if there is one.
+        close_idle: Whether to close the new facilities that the plan opens and never uses.
     """
-    plan = _without_idle_facilities(Plan(network, decisions, keep_accounts(network.data, decisions), engine))
+    plan = Plan(network, decisions, keep_accounts(network.data, decisions), engine)
+    if close_idle:
+        plan = _without_idle_facilities(plan)
     faults = find_violations(network.data, plan.decisions, plan.accounts)
     sign = -1 if plan.maximises_profit else 1
     minimised = sign * plan.objective
@@ -45,11 +54,7 @@ def checked_plan(
 def _without_idle_facilities(plan: Plan) -> Plan:
     """The plan without the new facilities that it opens and never uses, if they may close at no cost."""
     data, decisions = plan.network.data, plan.decisions
-    needed = decisions.stock.sum(axis=(1, 2)) > 0
-    needed[data.lanes.origin[decisions.shipments.lane]] = True
-    needed[data.processes.facility[decisions.production.any(axis=1)]] = True
-    needed[data.options.facility[data.options.open_today | data.options.must_open.any(axis=1)]] = True
-    is_open = decisions.open & needed[data.options.facility, None]
+    is_open = decisions.open & plan.needed_facilities[data.options.facility, None]
     if np.array_equal(is_open, decisions.open):
         return plan
     tidied = decisions._replace(open=is_open)

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from cflp_xl.model.arrays import Bools, Floats
-from cflp_xl.model.network import NetworkData
+from cflp_xl.model.network import NetworkData, Plan
+from cflp_xl.model.network.expansion.tables.rules import Scope
 from cflp_xl.solvers.general.formulation import Formulation
 from cflp_xl.solvers.general.formulation.assembly import SwitchedModel, stacked
 from cflp_xl.solvers.general.formulation.builders import measures
@@ -42,6 +43,17 @@ def sites_of(data: NetworkData) -> Bools:
     return delivers & ~makes if (delivers & ~makes).any() else delivers
 
 
+def level_reached(plan: Plan) -> float:
+    """A plan's value of its network's objective, which must be one of the three that are not money."""
+    data = plan.network.data
+    if data.settings.objective == "fewest sites":
+        return float(plan.facility_open[sites_of(data)].sum())
+    if data.settings.objective == "shortest longest lane":
+        return plan.service.longest
+    scope = next(rule.scope for rule in data.constraints if np.isfinite(rule.scope.within_distance))
+    return plan.service.within(scope.within_distance)
+
+
 def best_level(formulation: Formulation, minimise: Minimiser, limits: Limits) -> Level:
     """Find the fewest sites, the most demand covered or the shortest longest lane."""
     variables, model = formulation.variables, formulation.model
@@ -54,9 +66,7 @@ def best_level(formulation: Formulation, minimise: Minimiser, limits: Limits) ->
         np.add.at(weights, variables.open[sites_of(data)[data.options.facility]], 1.0)
     else:
         scope = next(rule.scope for rule in data.constraints if np.isfinite(rule.scope.within_distance))
-        covered = measures.served(variables, scope)
-        quantities = covered.coefficients * measures.demand_within(variables, scope)[covered.total]
-        np.add.at(weights, covered.columns, -quantities / (quantities.max(initial=0) or 1.0))
+        weights = coverage_weights(formulation, scope)
     found = minimise(model.changed(objective=weights, offset=0.0), limits, None)
     if found.values is None:
         return Level(model, found, False)
@@ -67,6 +77,15 @@ def best_level(formulation: Formulation, minimise: Minimiser, limits: Limits) ->
         found,
         found.status is Status.OPTIMAL,
     )
+
+
+def coverage_weights(formulation: Formulation, scope: Scope) -> Floats:
+    """An objective that is least when the most demand is served within a scope."""
+    variables, weights = formulation.variables, np.zeros(len(formulation.model.linear.objective))
+    covered = measures.served(variables, scope)
+    quantities = covered.coefficients * measures.demand_within(variables, scope)[covered.total]
+    np.add.at(weights, covered.columns, -quantities / (quantities.max(initial=0) or 1.0))
+    return weights
 
 
 def _shortest_longest_lane(formulation: Formulation, minimise: Minimiser, limits: Limits) -> Level:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from cflp_xl.model.network.expansion.context import Context, Names
 from cflp_xl.model.network.expansion.resolver import Sources
 from cflp_xl.model.network.expansion.tables.demand import Demand, History, expand_demand, expand_history
@@ -55,6 +57,11 @@ class NetworkData:
     def shape(self) -> tuple[int, int, int]:
         """The numbers of facilities, products and periods."""
         return len(self.names.facilities), len(self.names.products), len(self.names.periods)
+
+    @property
+    def flow_count(self) -> int:
+        """The number of ways to ship: of a lane, a product that it carries, and a period."""
+        return int(np.count_nonzero(self.lanes.carries))
 
 
 def expand(context: Context) -> NetworkData:

@@ -170,11 +170,16 @@ class Resolver:
 
     def _elements_to_change(self, change: Change, given: Bools) -> Bools:
         """The elements that a change applies to. It is a fault if there are none."""
-        try:
-            elements = self._within_reach(change, self._selected_by(change), given)
-        except UnknownName as error:
-            self.faults.add(f"{change.source} {error}")
+        selected, names_are_known = np.ones((1,) * len(self.axes), bool), True
+        for key in change.where:
+            try:
+                selected = selected & self._selected_by(change, key)
+            except UnknownName as error:
+                self.faults.add(f"{change.key_sources.get(key, change.source)} {error}")
+                names_are_known = False
+        if not names_are_known:
             return np.zeros((), bool)
+        elements = self._within_reach(change, selected, given)
         if not np.broadcast_to(elements, self.shape).any():
             self.faults.add(
                 f"{change.source} changes nothing, since {change.table} has no {change.column} there. "
@@ -184,17 +189,14 @@ class Resolver:
         record.append((change, np.broadcast_to(elements, self.shape)))
         return elements
 
-    def _selected_by(self, change: Change) -> Bools:
-        """The elements whose names a change selects."""
-        selected = np.ones((1,) * len(self.axes), bool)
-        for key, text in change.where.items():
-            positions = [position for position, axis in enumerate(self.axes) if key in axis.parts]
-            if not positions:
-                raise UnknownName(f"gives a {key}, but {change.column} in {change.table} has none. Clear it.")
-            names, indices = self.axes[positions[0]].parts[key]
-            shape = [-1 if position == positions[0] else 1 for position in range(len(self.axes))]
-            selected = selected & names.mask(text)[indices].reshape(shape)
-        return selected
+    def _selected_by(self, change: Change, key: str) -> Bools:
+        """The elements whose names one key of a change selects."""
+        positions = [position for position, axis in enumerate(self.axes) if key in axis.parts]
+        if not positions:
+            raise UnknownName(f"gives a {key}, but {change.column} in {change.table} has none. Clear it.")
+        names, indices = self.axes[positions[0]].parts[key]
+        shape = [-1 if position == positions[0] else 1 for position in range(len(self.axes))]
+        return names.mask(change.where[key])[indices].reshape(shape)
 
     def _within_reach(self, change: Change, selected: Bools, given: Bools) -> Bools:
         """Of the selected elements, those that have a value for the change to act on."""

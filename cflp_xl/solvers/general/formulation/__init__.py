@@ -1,5 +1,8 @@
 """From a network's data to a mixed-integer linear program, and from its solution back to decisions."""
 
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
 import numpy as np
 
 from cflp_xl.model.arrays import Floats
@@ -10,20 +13,28 @@ from cflp_xl.solvers.general.formulation.builders import BUILDERS
 from cflp_xl.solvers.general.formulation.program import Program
 from cflp_xl.solvers.general.formulation.variables import Variables
 
+Builder: TypeAlias = Callable[[Variables], None]
+
 _NEGLIGIBLE = 1e-9  # A scaled quantity below this share of its bound, or of 1, is a solver's rounding error.
 _MOST_SCALED_DEMAND = 1e5
 _MEASURES_WITHOUT_PRICES = ("open", "lanes", "opening cost", "average distance")
 
 
-def build_program(data: NetworkData, *, tight: bool = True, clock: Clock | None = None) -> Variables:
-    """Run all the builders. The result has the main variables, and their `program`.
+def build_program(
+    data: NetworkData,
+    *,
+    tight: bool = True,
+    clock: Clock | None = None,
+    more_builders: Sequence[Builder] = (),
+) -> Variables:
+    """Run all the builders, and then any more. The result has the main variables, and their `program`.
 
     Raises `Stopped` if the `clock` stops meanwhile, since building the largest networks takes seconds.
     """
     demands = data.demand.quantity[data.demand.quantity > 0]
     typical = max(np.quantile(demands, 0.1), demands.max() / _MOST_SCALED_DEMAND) if len(demands) else 1.0
     variables = Variables(data, Program(float(typical)), tight=tight)
-    for builder in BUILDERS:
+    for builder in (*BUILDERS, *more_builders):
         if clock and clock.stopped:
             raise Stopped
         builder(variables)
@@ -39,8 +50,15 @@ class Formulation:
         scaling: How to turn its numbers back into the planner's units.
     """
 
-    def __init__(self, data: NetworkData, *, tight: bool = True, clock: Clock | None = None) -> None:
-        self.variables = build_program(data, tight=tight, clock=clock)
+    def __init__(
+        self,
+        data: NetworkData,
+        *,
+        tight: bool = True,
+        clock: Clock | None = None,
+        more_builders: Sequence[Builder] = (),
+    ) -> None:
+        self.variables = build_program(data, tight=tight, clock=clock, more_builders=more_builders)
         program = self.variables.program
         self.model, self.scaling = scaled(assemble(program), program)
         program.release_arrays()

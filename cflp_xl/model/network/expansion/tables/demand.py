@@ -34,6 +34,11 @@ class Demand:
     may_go_short: Bools
     min_fill: Floats  # It matters only where demand may go short.
 
+    @property
+    def required(self) -> Floats:
+        """The least that a plan must deliver."""
+        return self.quantity * np.where(self.may_go_short, self.min_fill, 1.0)
+
 
 def expand_history(context: Context) -> History:
     """The shipment lines that name one origin, one destination and one product."""

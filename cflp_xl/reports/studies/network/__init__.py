@@ -1,0 +1,1 @@
+"""What the reports on studies need for a `Network` alone."""
