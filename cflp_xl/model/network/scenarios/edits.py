@@ -1,4 +1,4 @@
-"""Reads the rows of one scenario: each changes a column of a table, a constraint, a step cost or a setting."""
+"""Reads the rows of one scenario. Each changes a column, a constraint, a step cost or a setting."""
 
 import math
 from typing import Any
