@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from cflp_xl.analysis.what_ifs import cost_by_service as cost_by_service
     from cflp_xl.analysis.what_ifs import cost_by_site_count as cost_by_site_count
     from cflp_xl.analysis.what_ifs import explain as explain
-    from cflp_xl.excel.conversion import convert as convert
     from cflp_xl.analysis.what_ifs import lose_each_facility as lose_each_facility
     from cflp_xl.analysis.what_ifs import robust_plan as robust_plan
+    from cflp_xl.excel.conversion import convert as convert
     from cflp_xl.excel.setup.templates import make_workbook as make_workbook
     from cflp_xl.files.export import export as export
     from cflp_xl.files.read import read as read

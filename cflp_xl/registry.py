@@ -50,11 +50,21 @@ class Flag:
 
 
 @dataclass(frozen=True)
+class Switch:
+    """A command-line flag, such as "--keep-facilities", that runs another `action` than its command's own."""
+
+    name: str
+    action: str
+    help: str
+
+
+@dataclass(frozen=True)
 class Command:
     """A subcommand that reads INPUT, runs its action, and saves and prints the outcome."""
 
     help: str
     flags: tuple[Flag, ...] = ()
+    switches: tuple[Switch, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -116,6 +126,23 @@ _SCENARIO = Flag(
     "the flag for each scenario (default: the workbook's table of scenarios)",
     {"nargs": "+", "action": "append", "metavar": ("NAME", "CHANGE")},
 )
+_GROUP = Flag(
+    "--group",
+    "flags.with_counted_group",
+    'the group of facilities to count, in the standard tables (default: the setting "Sites to count", or '
+    "else the group Sites, or else the facilities that deliver to customers)",
+    {"metavar": "GROUP"},
+)
+_KEEP_FACILITIES = Switch(
+    "--keep-facilities",
+    "same-facilities",
+    "keep the facilities of the base case's plan, and report the demand that they cannot serve",
+)
+
+
+def _for_any_input(handler: str) -> dict[str, str]:
+    return dict.fromkeys(("Dataset", "NetworkDataset"), handler)
+
 
 # In the order of the buttons.
 _ENTRIES = (
@@ -141,7 +168,7 @@ _ENTRIES = (
     Action(
         "why",
         _sheets("Why", "Marginals"),
-        {"Dataset": "what_ifs.why_this_plan"},
+        _for_any_input("what_ifs.why_this_plan"),
         Button(
             WHAT_IF, "Why this plan", "CflpWhy", "Help", "What it would cost to lose or to add each site."
         ),
@@ -150,7 +177,7 @@ _ENTRIES = (
     Action(
         "sites",
         _sheets("Site count"),
-        {"Dataset": "what_ifs.number_of_sites"},
+        _for_any_input("what_ifs.number_of_sites"),
         Button(
             WHAT_IF,
             "Number of sites",
@@ -158,7 +185,7 @@ _ENTRIES = (
             "ChartTypeLineInsertGallery",
             "The best cost with 1, 2, 3... sites.",
         ),
-        Command("find the least cost for each number of open sites"),
+        Command("find the least cost for each number of open sites", (_GROUP,)),
     ),
     Action(
         "today",
@@ -176,7 +203,7 @@ _ENTRIES = (
     Action(
         "service",
         _sheets("Service"),
-        {"Dataset": "what_ifs.cost_against_service"},
+        _for_any_input("what_ifs.cost_against_service"),
         Button(
             WHAT_IF,
             "Cost against service",
@@ -189,7 +216,7 @@ _ENTRIES = (
     Action(
         "scenarios",
         _sheets("Scenarios"),
-        {"Dataset": "what_ifs.scenarios_side_by_side"},
+        _for_any_input("scenarios.side_by_side"),
         Button(
             WHAT_IF,
             "Scenarios",
@@ -197,12 +224,46 @@ _ENTRIES = (
             "WhatIfAnalysisMenu",
             "Each row of Scenarios, side by side.",
         ),
-        Command("solve several scenarios, and show them side by side", (_SCENARIO,)),
+        Command("solve several scenarios, and show them side by side", (_SCENARIO,), (_KEEP_FACILITIES,)),
+    ),
+    Action(
+        "same-facilities",
+        _sheets("Scenarios"),
+        _for_any_input("scenarios.with_same_facilities"),
+        Button(
+            WHAT_IF,
+            "Same facilities",
+            "CflpSameFacilities",
+            "Lock",
+            "The scenarios, with the plan's facilities kept.",
+        ),
+    ),
+    Action(
+        "losses",
+        _sheets("Losses"),
+        _for_any_input("scenarios.lose_each_facility"),
+        Button(WHAT_IF, "Lose each facility", "CflpLosses", "Delete", "What goes unserved if one is lost."),
+        Command("lose each open facility in turn, with no other opening, and show what goes unserved"),
+    ),
+    Action(
+        "robust",
+        _sheets("Robust"),
+        _for_any_input("scenarios.one_plan_for_all"),
+        Button(
+            WHAT_IF,
+            "One plan for all",
+            "CflpRobust",
+            "AcceptInvitation",
+            "The best facilities over all the scenarios.",
+        ),
+        Command(
+            "find the one set of facilities with the best expected result over all scenarios", (_SCENARIO,)
+        ),
     ),
     Action(
         "baseline",
         _sheets("Baseline", "Freight by lane", "Freight fit", "Fitted lanes"),
-        dict.fromkeys(("Dataset", "NetworkDataset"), "network_study.cost_the_history"),
+        _for_any_input("network_study.cost_the_history"),
         Button(
             STUDY, "Baseline", "CflpBaseline", "ReviewCompareMenu", "Price Shipments, and fit freight rates."
         ),
@@ -211,7 +272,7 @@ _ENTRIES = (
     Action(
         "business-case",
         _sheets("Business case"),
-        dict.fromkeys(("Dataset", "NetworkDataset"), "network_study.make_business_case"),
+        _for_any_input("network_study.make_business_case"),
         Button(
             STUDY,
             "Business case",
@@ -226,7 +287,7 @@ _ENTRIES = (
     Action(
         "summary",
         _sheets("Summary"),
-        dict.fromkeys(("Dataset", "NetworkDataset"), "network_study.summarise"),
+        _for_any_input("network_study.summarise"),
         Button(STUDY, "Summary", "CflpSummary", "FilePrintPreview", "The recommendation on one page."),
         Command("put the recommendation, its maps and its savings on one page", (_OPEN, _OPEN_PLANTS)),
     ),

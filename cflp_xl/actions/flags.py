@@ -5,10 +5,11 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from cflp_xl.analysis.what_ifs.percentages import CHANGES
-from cflp_xl.model import InputError, Problem
+from cflp_xl.model import InputError
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Dataset
+from cflp_xl.reading.standard.dataset import AnyDataset
 
 _CLOSE_KEYS = ("closed", "close")
 _CLOSE_PLANT_KEYS = ("closed_plant", "closed_plants", "close_plant")
@@ -36,8 +37,17 @@ def _refuse_standard_tables(dataset: object, flag: str) -> None:
         raise InputError(f"{flag} is not for the standard tables. Type yes under Open today in Facilities.")
 
 
-def with_service_distance(dataset: Dataset, distance: float) -> Dataset:
+def with_counted_group(dataset: AnyDataset, group: str) -> AnyDataset:
+    """Apply --group, which names the facilities that Number of sites counts."""
+    if isinstance(dataset, Dataset):
+        raise InputError("--group is for the standard tables. In other layouts, all the sites are counted.")
+    return replace(dataset, network=dataset.network.with_settings({"Sites to count": group}))
+
+
+def with_service_distance(dataset: AnyDataset, distance: float) -> AnyDataset:
     """Apply --distance, by making it the first service distance. The targets at other distances stay."""
+    if not isinstance(dataset, Dataset):
+        return replace(dataset, network=dataset.network.with_settings({"Service distance": distance}))
     rules = dataset.problem.rules
     at_distance = [target for target in rules.service if target[0] == distance] or [(distance, 0.0)]
     others = [target for target in rules.service if target[0] != distance]
@@ -45,12 +55,18 @@ def with_service_distance(dataset: Dataset, distance: float) -> Dataset:
     return replace(dataset, problem=dataset.problem.replace(rules=rules))
 
 
-def with_scenarios(dataset: Dataset, scenarios: Sequence[Sequence[str]]) -> Dataset:
+def with_scenarios(dataset: AnyDataset, scenarios: Sequence[Sequence[str]]) -> AnyDataset:
     """Apply each --scenario, in place of the workbook's table of scenarios."""
-    return replace(dataset, scenarios=tuple(_scenario(dataset.problem, words) for words in scenarios))
+    if isinstance(dataset, Dataset):
+        sites, plants = dataset.problem.sites, dataset.problem.plant_names
+        dataset = replace(dataset, scenario_cells=None)
+    else:
+        sites, plants = dataset.network.data.names.facilities.names, ()
+    parsed = tuple(_scenario(sites, plants, words) for words in scenarios)
+    return replace(dataset, scenarios=parsed, scenario_fault="")
 
 
-def _scenario(problem: Problem, words: Sequence[str]) -> Scenario:
+def _scenario(sites: Sequence[str], plants: Sequence[str], words: Sequence[str]) -> Scenario:
     """Parse the words after one --scenario: a name, then changes such as demand=20."""
     name, *changes = words
     if "=" in name and _key(name) in (*CHANGES, *_CLOSE_KEYS, *_CLOSE_PLANT_KEYS):
@@ -60,13 +76,13 @@ def _scenario(problem: Problem, words: Sequence[str]) -> Scenario:
     for change in changes:
         key, value = _key(change), change.partition("=")[2]
         if key in _CLOSE_KEYS:
-            facility = _site_or_plant(problem, value)
-            if facility in problem.sites:
-                closed_sites.append(problem.sites.index(facility))
+            facility = _site_or_plant(sites, plants, value)
+            if facility in sites:
+                closed_sites.append(sites.index(facility))
             else:
-                closed_plants.append(problem.plant_names.index(facility))
+                closed_plants.append(plants.index(facility))
         elif key in _CLOSE_PLANT_KEYS:
-            closed_plants.append(_index(problem.plant_names, value, "plant"))
+            closed_plants.append(_index(plants, value, "plant"))
         elif key in CHANGES and key not in percents and (percent := _percentage(value)) is not None:
             percents[key] = percent
         else:
@@ -86,11 +102,10 @@ def _percentage(text: str) -> float | None:
         return None
 
 
-def _site_or_plant(problem: Problem, name: str) -> str:
+def _site_or_plant(sites: Sequence[str], plants: Sequence[str], name: str) -> str:
     """Return the exact name of the facility that `name` means. A name that both have means the site."""
-    site_names = {site.casefold() for site in problem.sites}
-    plants = [plant for plant in problem.plant_names if plant.casefold() not in site_names]
-    facilities = [*problem.sites, *plants]
+    site_names = {site.casefold() for site in sites}
+    facilities = [*sites, *(plant for plant in plants if plant.casefold() not in site_names)]
     return facilities[_index(facilities, name, "site")]
 
 

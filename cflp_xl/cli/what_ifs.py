@@ -27,7 +27,15 @@ def register(subparsers: common.Subparsers) -> None:
         common.add_input_arguments(parser, "the most seconds to spend on all the solves together")
         for flag in flags:
             parser.add_argument(flag.name, dest=flag.name, help=flag.help, **flag.options)
-        parser.set_defaults(run=partial(common.run_action, action.name, read=partial(_read, flags)))
+        for switch in action.command.switches:
+            parser.add_argument(
+                switch.name, dest="action", action="store_const", const=switch.action, help=switch.help
+            )
+        parser.set_defaults(action=action.name, run=partial(_run, flags))
+
+
+def _run(flags: tuple[Flag, ...], arguments: argparse.Namespace) -> int:
+    return common.run_action(arguments.action, arguments, read=partial(_read, flags))
 
 
 def _read(flags: tuple[Flag, ...], arguments: argparse.Namespace) -> Dataset:

@@ -134,6 +134,21 @@ class ReadingError(InputError):
 
 
 @dataclass(frozen=True)
+class ScenarioCells:
+    """The standard table Scenarios beside a detected layout, as typed. It is validated when it is used.
+
+    Attributes:
+        columns: The cells under each of the planner's headers: a number, text, or "".
+        addresses: Where each of those is.
+        groups: The customers, by index, of each region or the like that the table names under To.
+    """
+
+    columns: dict[str, list[float | str]]
+    addresses: dict[str, list[str]]
+    groups: dict[str, list[int]]
+
+
+@dataclass(frozen=True)
 class Dataset:
     """A problem, with the settings and other inputs that stood beside it.
 
@@ -146,6 +161,7 @@ class Dataset:
         sizes: The place and the size of each site, where any site has sizes.
         digest: A checksum of the inputs, by which a result sheet is known to be out of date.
         gap: Solve ends once its plan is proven to be within this share of the best.
+        scenario_cells: The table of scenarios, if it has a row for each change and not percentages.
     """
 
     problem: Problem
@@ -164,6 +180,7 @@ class Dataset:
     digest: str = ""
     plants_today: tuple[int, ...] | None = None
     gap: float = 0.0
+    scenario_cells: ScenarioCells | None = None
 
 
 @dataclass(frozen=True)
@@ -190,7 +207,8 @@ def digest(dataset: Dataset) -> str:
     if isinstance(dataset, GreenfieldDataset):
         return of_demands
     today = dataset.open_today, dataset.plants_today
-    return of_demands + checksum((dataset.problem, dataset.coordinates, today, dataset.scenarios))
+    scenarios = dataset.scenario_cells.columns if dataset.scenario_cells else dataset.scenarios
+    return of_demands + checksum((dataset.problem, dataset.coordinates, today, scenarios))
 
 
 def checksum(value: object) -> str:

@@ -78,8 +78,9 @@ def cost_by_site_count(
         problem: The problem or the network to study.
         time_limit: The most seconds for all the solves together. By default a network's setting, or 10.
         counts: The numbers of sites to try. By default, every possible one.
-        group: The group of a network's facilities to count. By default the group Sites or, without it, the
-            facilities that deliver to customers. Plants are left out of those if others make nothing.
+        group: The group of a network's facilities to count. By default its setting Sites to count, or
+            else the group Sites, or else the facilities that deliver to customers. Plants are left out of
+            those if others make nothing.
         progress: Called now and then with a `Progress`.
 
     Raises:

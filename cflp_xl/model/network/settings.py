@@ -27,6 +27,7 @@ class Settings:
     time_limit: float
     history_covers: float
     service_distance: float  # NaN if it is not given.
+    sites_to_count: str
     map_period: str
     table: Table
 
@@ -84,6 +85,7 @@ def make_settings(given: Any, faults: Faults) -> Settings:
         time_limit=number("Time limit"),
         history_covers=number("History covers"),
         service_distance=number("Service distance"),
+        sites_to_count=values.get("Sites to count", ""),
         map_period=values.get("Map period", ""),
         table=table,
     )

@@ -1,16 +1,18 @@
 """Restates a layout that was detected as the standard tables, keeping the form that the planner gave it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from cflp_xl.model.arrays import Floats
-from cflp_xl.model.network import Network
+from cflp_xl.model.network import Network, schema
 from cflp_xl.model.network.from_problem import Details, LegPricing, Naming, network_arguments
+from cflp_xl.model.network.from_problem.naming import PLANTS, SITES
+from cflp_xl.model.network.scenarios.percentages import scenario_rows
+from cflp_xl.model.network.table import SourceColumns
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import join_names
-from cflp_xl.reading.dataset import Dataset, Tariff
+from cflp_xl.reading.dataset import Dataset, ScenarioCells, Tariff
 from cflp_xl.reading.standard.dataset import AnyDataset, NetworkDataset
 from cflp_xl.reading.values.costs.pricing import PricedLeg, has_max_distance
 
@@ -26,13 +28,15 @@ def as_network_dataset(dataset: AnyDataset) -> NetworkDataset:
     naming = Naming(dataset.problem, dataset.sizes if _sizes_differ_only_in_amounts(dataset) else ())
     arguments = network_arguments(naming, _details(dataset))
     arguments["settings"] |= _settings(dataset)
-    arguments["scenarios"] = [
-        {"Scenario": scenario.name} | change
-        for scenario in dataset.scenarios
-        for change in list(_changes(scenario, naming, arguments)) or [{}]
-    ]
+    if cells := dataset.scenario_cells:
+        arguments["scenarios"] = _scenario_table(cells)
+        arguments["customers"]["Group"] = _customer_groups(cells, naming)
+    network = Network(**arguments)
+    if dataset.scenarios:
+        in_percent = [_closing_facilities(scenario, naming) for scenario in dataset.scenarios]
+        network = network.replace(scenarios=scenario_rows(network, in_percent))
     return NetworkDataset(
-        Network(**arguments),
+        network,
         notes=tuple(_notes(dataset, naming)),
         warnings=dataset.warnings,
         method=dataset.method,
@@ -93,31 +97,32 @@ def _settings(dataset: Dataset) -> dict[str, Any]:
     return settings
 
 
-def _changes(scenario: Scenario, naming: Naming, tables: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """The rows of Scenarios for a scenario. A column that is blank throughout has nothing to change."""
-    problem, plants = naming.problem, naming.problem.plants
-    capacities = np.append(problem.capacities, plants.capacities if plants else [])
-    targets = (
-        ("Demand", "Demand", scenario.demand, True),
-        ("Lanes", "Unit cost", scenario.transport, "Unit cost" in tables["lanes"].columns),
-        ("Lanes", "Rate", scenario.transport, "Rate" in tables["lanes"].columns),
-        ("Facilities", "Fixed cost", scenario.fixed_cost, True),
-        ("Facilities", "Capacity", scenario.capacity, np.isfinite(capacities).any()),
-        (
-            "Production",
-            "Capacity",
-            scenario.capacity,
-            np.isfinite(tables["production"].get("Capacity", [])).any(),
-        ),
-    )
-    for table, column, percent, is_filled in targets:
-        if (table, column, percent) == ("Facilities", "Capacity", -100):  # Even an unlimited one is lost.
-            yield {"Table": table, "Column": column, "Set to": 0}
-        elif percent and is_filled:
-            yield {"Table": table, "Column": column, "Times": (100 + percent) / 100}
-    sites = naming.sites[naming.facility_of_site[list(scenario.closed)]]
-    for facility in dict.fromkeys([*sites, *naming.plants[list(scenario.closed_plants)]]):
-        yield {"Table": "Facilities", "Column": "Status", "From": facility, "Set to": "closed"}
+def _closing_facilities(scenario: Scenario, naming: Naming) -> Scenario:
+    """The scenario with its closed sites and plants as positions among the facilities."""
+    sites = naming.facility_of_site[list(scenario.closed)].tolist()
+    plants = [len(naming.sites) + plant for plant in scenario.closed_plants]
+    return replace(scenario, closed=(*sites, *plants), closed_plants=())
+
+
+def _scenario_table(cells: ScenarioCells) -> SourceColumns:
+    """The planner's own table Scenarios, whose faults will name its cells."""
+    addresses = {
+        column.header: of_column
+        for header, of_column in cells.addresses.items()
+        if (column := schema.SCENARIOS.find(header))
+    }
+    return SourceColumns(cells.columns, lambda row, header: addresses.get(header, addresses["Scenario"])[row])
+
+
+def _customer_groups(cells: ScenarioCells, naming: Naming) -> list[str]:
+    """The column Group of Customers, for the regions that Scenarios names. A facility keeps its name."""
+    taken = {name.casefold() for name in (*naming.sites, *naming.plants, SITES, PLANTS, "Facilities")}
+    groups: list[list[str]] = [[] for _ in naming.customers]
+    for group, members in cells.groups.items():
+        if group.casefold() not in taken:
+            for customer in members:
+                groups[customer].append(group)
+    return ["; ".join(of_customer) for of_customer in groups]
 
 
 def _notes(dataset: Dataset, naming: Naming) -> Iterator[str]:

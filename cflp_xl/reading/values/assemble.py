@@ -51,7 +51,7 @@ from cflp_xl.reading.values.joining.settings import Settings
 from cflp_xl.reading.values.joining.sides import Side
 from cflp_xl.reading.values.plants import check_settings, make_plants, read_plants
 from cflp_xl.reading.values.rules import read_rules
-from cflp_xl.reading.values.scenarios import read_scenarios
+from cflp_xl.reading.values.scenarios import read_scenario_cells, read_scenarios
 from cflp_xl.reading.values.sites import Sites
 
 _PLURALS = {CAPACITY: "Capacities", FIXED: "Fixed costs", DEMAND: "Demands"}
@@ -94,9 +94,9 @@ def assemble(all_lines: Sequence[Line], options: ReadOptions, log: Log) -> Datas
     today_reader, scenario_reader = reader.aside(), reader.aside()
     today = _open_today(sites, today_reader)
     plants_today = _open_today(plant_candidates, today_reader) if plant_candidates else ()
-    scenarios = read_scenarios(
-        [line for line in lines if line.role == SCENARIOS], sites, plant_candidates, scenario_reader
-    )
+    scenario_tables = [line for line in lines if line.role == SCENARIOS]
+    scenarios = read_scenarios(scenario_tables, sites, plant_candidates, scenario_reader)
+    scenario_cells = read_scenario_cells(scenario_tables, lines, customers.names.names, scenario_reader)
     warn_of_unknown_words(lines_as_given, log, whole_demand=prices.whole_demand)
     log.check()
 
@@ -136,6 +136,7 @@ def assemble(all_lines: Sequence[Line], options: ReadOptions, log: Log) -> Datas
         coordinates=coordinates,
         open_today=None if today_fault else today or None,
         scenarios=() if scenario_fault else scenarios,
+        scenario_cells=None if scenario_fault else scenario_cells,
         today_fault=today_fault,
         scenario_fault=scenario_fault,
         warnings=tuple(log.warnings),

@@ -1,22 +1,30 @@
 """Reads the table of scenarios: each row's name, its changes in percent, and the places that it closes."""
 
 from collections.abc import Sequence
-from math import nan
+from itertools import filterfalse
+from math import inf, nan
 from typing import Protocol
+
+import numpy as np
 
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import counted
+from cflp_xl.reading.dataset import ScenarioCells
 from cflp_xl.reading.detection.headers import words
-from cflp_xl.reading.lines import PLANT, Line
+from cflp_xl.reading.detection.settings.find_scenarios import lists_changes
+from cflp_xl.reading.lines import CUSTOMER, PLANT, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.tables import numbers
+from cflp_xl.reading.tables.labels import Labels
 from cflp_xl.reading.tables.names import name_key
-from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, TEXT, CellRef
+from cflp_xl.reading.tables.sheet import BLANK, ERROR, MARK, NUMBER, TEXT, CellRef
 from cflp_xl.reading.values.joining.cells import CellReader
 from cflp_xl.reading.values.sites import Sites
 
 _FACTORS = words.word_set("factor multiplier multiple x")
 _LEGS = words.word_set("inbound outbound primary secondary trunk direct")
+_AMOUNT_HEADERS = {name_key(header) for header in ("Probability", "Times", "Plus", "Set to")}
+_TO_HEADERS = {name_key(header) for header in ("To", "Customer", "Destination")}
 _CHANGE = 'a change in percent is wanted, such as 10 or "-5%", and not below -100'
 
 
@@ -32,11 +40,11 @@ class Closable(Protocol):
 def read_scenarios(
     tables: Sequence[Line], sites: Closable, plants: Sites | None, reader: CellReader
 ) -> tuple[Scenario, ...]:
-    """The scenarios in `tables`. Faults go to the log of `reader`."""
+    """The scenarios in those of `tables` that hold percentages. Faults go to the log of `reader`."""
     scenarios: list[Scenario] = []
     log = reader.log
     seen: dict[str, CellRef] = {}
-    for table in tables:
+    for table in filterfalse(_has_a_row_for_each_change, tables):
         assert table.header is not None
         sheet, header_row = table.sheet, table.header.row
         fields = _columns_by_field(table, header_row, plants is not None, log)
@@ -65,6 +73,81 @@ def read_scenarios(
             scenarios.append(Scenario(name.text, closed=shut[0], closed_plants=shut[1], **changes))
         log.note(f"{counted(len(table.rows), 'scenario')}: {table.address}.")
     return tuple(scenarios)
+
+
+def read_scenario_cells(
+    tables: Sequence[Line], lines: Sequence[Line], customers: Sequence[str], reader: CellReader
+) -> ScenarioCells | None:
+    """The cells of the standard table Scenarios, if that is among `tables`. `lines` are all that are used."""
+    table = next(filter(_has_a_row_for_each_change, tables), None)
+    if table is None:
+        return None
+    assert table.header is not None
+    for other in tables:
+        if other is not table:
+            reader.log.refuse(
+                f"{table.address} and {other.address} both hold scenarios. Put all of them in the first."
+            )
+    columns, addresses = {}, {}
+    for column in table.columns:
+        header = "Scenario" if column == table.columns[0] else table.sheet.text(table.header.row, column)
+        refs = [table.sheet.at(row, column) for row in table.rows.tolist()]
+        holds_amounts = name_key(header) in _AMOUNT_HEADERS
+        columns[header] = [_amount(ref, reader) if holds_amounts else ref.text for ref in refs]
+        addresses[header] = [ref.address for ref in refs]
+    destinations = {
+        str(cell) for header, cells in columns.items() if name_key(header) in _TO_HEADERS for cell in cells
+    }
+    reader.log.note(f"Scenarios, with a row for each change: {table.address}.")
+    return ScenarioCells(columns, addresses, _customer_groups(destinations - {""}, lines, customers))
+
+
+def _has_a_row_for_each_change(table: Line) -> bool:
+    header = table.header
+    return header is not None and lists_changes([table.sheet.text(header.row, at) for at in table.columns])
+
+
+def _amount(ref: CellRef, reader: CellReader) -> float | str:
+    """A cell's number, with the right decimal mark, or else its text."""
+    if ref.kind in (NUMBER, ERROR):
+        return reader.number(ref, "a number is wanted", least=-inf)
+    return ref.text
+
+
+def _customer_groups(
+    texts: set[str], lines: Sequence[Line], customers: Sequence[str]
+) -> dict[str, list[int]]:
+    """The customers of each of `texts` that is no customer's name, but stands beside some, as a region does.
+
+    A text must stand in just one column of the customers' list.
+    """
+    positions = {name_key(name): index for index, name in enumerate(customers)}
+    wanted = {name_key(text): text for text in texts if name_key(text) not in positions}
+    members: dict[str, dict[tuple[str, int], set[int]]] = {}
+    for line in lines if wanted else ():
+        if line.sides != [CUSTOMER] or CUSTOMER not in line.down:
+            continue
+        labels = line.down[CUSTOMER]
+        if labels.sheet is not line.sheet:
+            continue
+        columns = _columns_of_list(line, labels)
+        for row, which in zip(labels.rows.tolist(), labels.which.tolist(), strict=True):
+            customer = positions.get(name_key(labels.names[which]))
+            for column in columns:
+                text = wanted.get(name_key(line.sheet.text(row, column)))
+                if text and customer is not None:
+                    members.setdefault(text, {}).setdefault((line.sheet.name, column), set()).add(customer)
+    return {text: sorted(*by_column.values()) for text, by_column in members.items() if len(by_column) == 1}
+
+
+def _columns_of_list(line: Line, labels: Labels) -> range:
+    """The columns of the list that a line is in. They reach to an empty column on either side."""
+    is_empty = ~line.sheet.kinds[labels.rows].any(axis=0)
+    empty = [-1, *np.flatnonzero(is_empty).tolist(), len(is_empty)]
+    return range(
+        max(column for column in empty if column < labels.column) + 1,
+        min(column for column in empty if column > labels.column),
+    )
 
 
 def _closed_places(

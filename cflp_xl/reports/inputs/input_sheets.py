@@ -92,6 +92,12 @@ def data_pages(dataset: Dataset, found: Sequence[Place] = ()) -> list[Page]:
     pages.append(settings_page(problem.rules, dataset.method, dataset.time_limit, pricing, more))
     if dataset.scenarios:
         pages.append(_scenarios_page(dataset.scenarios, problem))
+    elif dataset.scenario_cells:
+        names, *others = (
+            InputColumn(header, [None if cell == "" else cell for cell in cells])
+            for header, cells in dataset.scenario_cells.columns.items()
+        )
+        pages.append(list_page("Scenarios", "A row for each change.", [names], others))
     return pages
 
 

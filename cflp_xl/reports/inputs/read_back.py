@@ -115,6 +115,8 @@ def _parts(dataset: Dataset) -> dict[str, Any]:
         "sites open today": dataset.open_today,
         "plants open today": dataset.plants_today,
         "scenarios": dataset.scenarios,
+        "regions of the scenarios": dataset.scenario_cells
+        and repr(sorted(dataset.scenario_cells.groups.items())),
     }
     return {name: getattr(problem, attribute) for name, attribute in attributes.items()} | others
 

@@ -1,5 +1,6 @@
 """Reports on the what-ifs that set several scenarios side by side: Scenarios, and Lose each facility."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -94,17 +95,23 @@ def _outcome(
     return Outcome([builder.page], summary.rstrip(), str(builder), data)
 
 
+def _serves_less(case: Case, base: Case) -> bool:
+    return case.unmet > 0 or (
+        case.unserved > base.unserved and not math.isclose(case.unserved, base.unserved)
+    )
+
+
 def _shortfall_fact(result: ScenarioTable) -> Fact:
-    short = [name for name, case in result.cases.items() if case.unmet]
-    remark = f"Demand goes unserved in {join_names(short, most=4)}." if short else None
+    short = [name for name, case in result.cases.items() if _serves_less(case, result.base)]
+    remark = f"More goes unserved than in the base case: {join_names(short, most=4)}." if short else None
     return Fact("Falling short", len(short), remark=remark, colour=RED if short else None)
 
 
 def _worst_case(subject: Subject, result: ScenarioTable) -> str:
-    """Name the scenario that leaves the most unserved or, if none leaves any, that does worst in money."""
+    """Name the scenario that leaves the most required demand unserved or, failing that, does worst in money."""
     plans = {name: case for name, case in result.cases.items() if case.cost is not None}
     name = max(plans, key=lambda name: (plans[name].unmet, plans[name].minimised))
-    if plans[name].unmet:
+    if _serves_less(plans[name], result.base):
         return f"The worst is {name}, with {number(round(plans[name].unserved, 2))} of demand unserved."
     if not (extra := plans[name].above(result.base)):
         return ""
@@ -115,8 +122,8 @@ def _guide_to_kept_facilities(result: ScenarioTable) -> list[str]:
     guide = ["No other facility opens. Each row serves as much as it can, and then takes the best flows."]
     if any(case.unmet for case in result.cases.values()):
         guide.append(
-            "Unserved demand without a Shortage cost is not in the cost, so such a row is not set against the "
-            "base."
+            "Unserved demand without a Shortage cost is not in the cost, so such a row is not set against "
+            "the base."
         )
     return guide
 
@@ -158,7 +165,7 @@ def _add_results(builder: PageBuilder, subject: Subject, result: ScenarioTable) 
     unserved = table.column("Unserved")
     number_format = list(columns)[unserved.left - 1].number_format or "General"
     for row, case in enumerate(cases, unserved.top):
-        if case.unmet:
+        if _serves_less(case, result.base):
             builder.style_cell(row, unserved.left, Style(number_format, bold=True, colour=RED, align="right"))
 
 

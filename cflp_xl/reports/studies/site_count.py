@@ -6,6 +6,8 @@ from itertools import groupby
 from cflp_xl.analysis.what_ifs import Case, SiteCounts
 from cflp_xl.cells.page import Chart, Outcome, Series, Style, Value
 from cflp_xl.model import Problem
+from cflp_xl.model.hints import command_line_hint
+from cflp_xl.model.network import Network
 from cflp_xl.model.wording import counted, money
 from cflp_xl.registry import PAGES
 from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table
@@ -55,6 +57,8 @@ def outcome(result: SiteCounts, time_limit: float, notes: Sequence[str]) -> Outc
         table = _add_table(builder, subject, result, plans, costs)
         builder.chart(_chart(subject, result, list(plans), table, costs, chart_row))
     _add_counts_without_plan(builder, result)
+    if isinstance(result.problem, Network):
+        notes = [_what_is_counted(subject, result, result.problem), *notes]
     builder.notes(notes)
 
     data = {
@@ -68,6 +72,15 @@ def outcome(result: SiteCounts, time_limit: float, notes: Sequence[str]) -> Outc
         "seconds": result.seconds,
     }
     return Outcome([builder.page], summary, str(builder), data)
+
+
+def _what_is_counted(subject: Subject, result: SiteCounts, network: Network) -> str:
+    periods = network.data.names.periods
+    when = f", as open in {periods[-1]}, the last period" if len(periods) > 1 else ""
+    return (
+        f"The sites counted are {subject.kinds[0].phrase(result.counted, most=10)}{when}. To count another "
+        f'group, add the setting "Sites to count"{command_line_hint("--group GROUP")}.'
+    )
 
 
 def _minimises_cost(case: Case) -> bool:

@@ -9,6 +9,7 @@ from cflp_xl.model.network import Network
 from cflp_xl.model.network.expansion.names import UnknownName
 from cflp_xl.model.network.expansion.tables.rules import OUTSIDE, Constraint
 from cflp_xl.model.network.from_problem.naming import SITES
+from cflp_xl.model.wording import join_names
 
 _SOURCE = "Number of sites"
 _GROUP = "The sites counted"
@@ -78,13 +79,18 @@ class NetworkCounting:
 
 
 def _counted_facilities(network: Network, group: str | None) -> Bools:
-    """Return the members of `group`, or else of the group Sites, or else the facilities that deliver."""
-    facilities = network.data.names.facilities
+    """Return the members of the group that is asked for, or of Sites, or else the facilities that deliver."""
+    facilities, source = network.data.names.facilities, "The argument group"
+    if group is None and network.settings.sites_to_count:
+        group, source = network.settings.sites_to_count, network.settings.cell("Sites to count")
     if group is None and SITES not in facilities.groups:
         from cflp_xl.solvers.general.objectives import sites_of
 
         return sites_of(network.data)
     try:
         return facilities.mask(SITES if group is None else str(group))
-    except UnknownName as error:
-        raise InputError(f"The group to count {error}") from None
+    except UnknownName:
+        raise InputError(
+            f'{source} holds "{group}", which is no group of facilities. The groups are '
+            f"{join_names(facilities.groups)}."
+        ) from None

@@ -234,6 +234,7 @@ SETTINGS = TableSchema(
             whole=True,
         ),
         text("Keep sites", "The facilities that Greenfield keeps, with ; between. yes is those open today."),
+        text("Sites to count", "The group of facilities that Number of sites counts."),
         text("Map period", "The period that the map shows. The last if blank."),
         optional_amount(
             "Workbook format", "Tells an older cflp_xl not to read this file. Leave it as it is."

@@ -35,14 +35,19 @@ def _is_corner(text: str, on_own_sheet: bool) -> bool:
     )
 
 
+def lists_changes(headers: Sequence[str]) -> bool:
+    """Whether these are the headers of the standard table Scenarios, which has a row for each change."""
+    return {"table", "column"} <= {header.casefold() for header in headers}
+
+
 def _table_at(corner: CellRef) -> Line | None:
-    """The table of scenarios that has this top left cell, if at least half its headers name a change."""
+    """The table of scenarios that has this top left cell, if its headers suit either form of one."""
     sheet = corner.sheet
     columns: list[int] = []
     while sheet.kind(corner.row, corner.column + len(columns) + 1) == TEXT:
         columns.append(corner.column + len(columns) + 1)
     titles = [sheet.text(corner.row, column) for column in columns]
-    if (
+    if not lists_changes(titles) and (
         not titles
         or 2 * sum(words.scenario_field(title) is not None for title in titles) < len(titles)
         or any(words.listed_side(title) == CUSTOMER or words.is_total(title) for title in titles)

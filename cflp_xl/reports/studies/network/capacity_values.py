@@ -39,10 +39,9 @@ def capacity_sheet(values: CapacityValues, subject: Subject) -> PageBuilder:
 
 
 def _row(capacity: CapacityValue) -> list[Value]:
+    status = "optimal" if capacity.proven else "feasible"
     if capacity.value is None:
         status = "unsolved"
-    else:
-        status = "optimal" if capacity.proven else "feasible"
     what = "throughput"
     if capacity.table == "Production":
         what = f"production of {capacity.product}" if capacity.product else "production"

@@ -59,7 +59,7 @@ class NetworkSubject(Subject):
     def changes(
         self, before: Case, after: Case, most: int = 6, ignoring: tuple[FacilityKind, int] | None = None
     ) -> list[str]:
-        changed: dict[str, list[str]] = {"open": [], "close": [], "have": []}
+        changed: dict[str, list[str]] = {"open": [], "close": [], "run": []}
         for facility in sorted({*before.open, *after.open} - {ignoring[1] if ignoring else None}):
             name = self._names.facilities[facility]
             if facility not in after.open:
@@ -69,7 +69,7 @@ class NetworkSubject(Subject):
             if facility not in before.open:
                 changed["open"].append(f"{name} ({schedule})" if schedule else name)
             elif schedule != self.schedule(before, facility):
-                changed["have"].append(f"{name} ({schedule or 'throughout'})")
+                changed["run"].append(f"{name} ({schedule or 'throughout'})")
         return [f"{verb} {join_names(names, most)}" for verb, names in changed.items() if names]
 
     def schedule(self, case: Case, facility: int) -> str:
