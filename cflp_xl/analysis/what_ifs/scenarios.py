@@ -179,7 +179,9 @@ def _table(
 def _is_table(scenarios: Any) -> bool:
     """Return whether the scenarios are given as the table Scenarios, in any of its forms."""
     if isinstance(scenarios, list | tuple):
-        return any(isinstance(row, Mapping) for row in scenarios)
+        return any(
+            isinstance(row, Mapping) and "scenario" in map(str.casefold, map(str, row)) for row in scenarios
+        )
     return isinstance(scenarios, Mapping) or hasattr(scenarios, "columns")
 
 

@@ -10,6 +10,7 @@ from itertools import zip_longest
 from cflp_xl.cells.page import LISTS, Box, Page, Value
 from cflp_xl.model.network import Network, schema
 from cflp_xl.model.network.expansion.names import NameList, distinct
+from cflp_xl.model.network.scenarios.edits import changeable_columns
 from cflp_xl.model.network.schema import Column
 from cflp_xl.reports.layout.styles import DIAGNOSTIC_TAB, HEADER, NOTE, TITLE
 from cflp_xl.reports.layout.text_width import column_width
@@ -68,8 +69,7 @@ def _lists(network: Network) -> dict[str, list[str]]:
     """Return the items of each list, by its title."""
     names = network.data.names
     places = [names.places.key_cell(place) for place in range(len(names.places))]
-    changeable = [table for table in schema.TABLES if table not in (schema.SCENARIOS, schema.SHIPMENTS)]
-    changeable = [table for table in (*changeable, schema.SETTINGS) if table.values]
+    changeable = [table for table in (*schema.TABLES, schema.SETTINGS) if changeable_columns(table)]
     lists = {
         "Periods": _groups_and_names(names.periods),
         "Products": _groups_and_names(names.products),
@@ -78,14 +78,7 @@ def _lists(network: Network) -> dict[str, list[str]]:
         "Facilities and Customers": [*names.places.groups, *places],
         "Units": distinct(["Weight", "Volume", *network.units["Unit"]]),
         "Tables": [table.name for table in changeable],
-        "Columns": sorted(
-            {
-                column.header
-                for table in changeable
-                for column in table.values
-                if column.kind in (schema.Kind.NUMBER, schema.Kind.CHOICE)
-            }
-        ),
+        "Columns": sorted({column.header for table in changeable for column in changeable_columns(table)}),
     }
     for table in (*schema.TABLES, schema.SETTINGS):
         for column in table.columns:
