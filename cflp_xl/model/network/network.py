@@ -103,8 +103,8 @@ class Network:
         arguments = dict(locals())
         faults = faults or Faults()
         arguments["scenarios"] = make_scenarios_table(scenarios)
-        for fault in arguments["scenarios"].faults[:1]:
-            faults.notes.append(f"The scenarios cannot be used. {fault}")
+        if scenario_faults := arguments["scenarios"].faults:
+            faults.notes.append(f"The scenarios cannot be used. {scenario_faults[0]}")
         tables = {table: make_table(table, arguments[table.argument], faults) for table in schema.TABLES}
         context = Context(tables, make_settings(settings, faults), tuple(changes), faults)
         _require_tables(context)
@@ -169,7 +169,7 @@ class Network:
     def replace(self, **arguments: Any) -> "Network":
         """A validated copy with some arguments replaced."""
         current: dict[str, Any] = {table.argument: rows for table, rows in self.tables.items()}
-        current |= {"settings": self.settings, "changes": self.changes}
+        current |= {"scenarios": self.scenarios, "settings": self.settings, "changes": self.changes}
         return Network(**current | arguments)
 
     def with_settings(self, settings: Mapping[str, Any]) -> "Network":

@@ -7,7 +7,7 @@ from cflp_xl.model import InputError
 from cflp_xl.model.network import Network, schema
 from cflp_xl.model.network.schema import TableSchema
 from cflp_xl.model.network.settings import Settings, make_settings
-from cflp_xl.model.network.table import SourceColumns, make_table
+from cflp_xl.model.network.table import SourceColumns, Table, make_scenarios_table, make_table
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.dataset import Reading, ReadingError
 from cflp_xl.reading.detection.overrides.typed_places import last_places
@@ -116,13 +116,21 @@ class _Reader:
         marks = {mark for sheet in self.state.sheets.values() for mark in sheet.decimal_marks}
         return CellReader(self.log, chosen, marks)
 
+    def _scenarios(self, parts: Sequence[Part], decimals: CellReader, unit: str) -> Table:
+        """The table Scenarios, which keeps its faults for the what-ifs that need it."""
+        faults, own_decimals = self.state.scenario_faults, decimals.aside()
+        own_parts = [part for part in parts if part.table is schema.SCENARIOS]
+        cells = ValueReader(own_decimals, faults, unit).join(schema.SCENARIOS, own_parts)
+        messages = (*faults.messages, *own_decimals.log.report().splitlines())
+        return make_scenarios_table(SourceColumns(cells.columns, cells.cell_name, messages))
+
     def _network(self, parts: Sequence[Part], settings_part: Part, decimals: CellReader) -> Network:
         faults = self.faults
         values = ValueReader(decimals, faults, distance_unit(settings_part) or "km")
         cells: dict[TableSchema, SourceColumns] = {
             table: values.join(table, own)
             for table in schema.TABLES
-            if (own := [part for part in parts if part.table is table])
+            if table is not schema.SCENARIOS and (own := [part for part in parts if part.table is table])
         }
         settings = make_settings(values.join(schema.SETTINGS, [settings_part]), faults)
         self._method(settings)
@@ -130,6 +138,7 @@ class _Reader:
             faults.add(fault)
         shipped = take_addresses(cells, self.state)
         tables = {table: make_table(table, cells.pop(table, None), faults) for table in schema.TABLES}
+        tables[schema.SCENARIOS] = self._scenarios(parts, decimals, values.distance_unit)
         postcodes = [
             c.header for part in parts for h, c in part.columns.items() if h.lower().endswith("postcode")
         ]

@@ -108,7 +108,7 @@ def _shortfall_fact(result: ScenarioTable) -> Fact:
 
 
 def _worst_case(subject: Subject, result: ScenarioTable) -> str:
-    """Name the scenario that leaves the most required demand unserved or, failing that, does worst in money."""
+    """Name the scenario that leaves the most required demand unserved, or else is worst in money."""
     plans = {name: case for name, case in result.cases.items() if case.cost is not None}
     name = max(plans, key=lambda name: (plans[name].unmet, plans[name].minimised))
     if _serves_less(plans[name], result.base):

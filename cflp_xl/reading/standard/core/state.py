@@ -18,6 +18,8 @@ class State:
         self.source, self.options = source, options
         self.grids = {grid.sheet: grid for grid in source.grids}
         self.faults = Faults(warnings=list(source.warnings), notes=list(source.notes))
+        # A fault in Scenarios stops only the what-ifs that need it. Its warnings and notes are with the rest.
+        self.scenario_faults = Faults(warnings=self.faults.warnings, notes=self.faults.notes)
         self.mappings, self._unused_rows = collect_mappings(source, options, self.faults)
         self.sheets: dict[str, Sheet] = {}  # Only those that something is read from.
         self.says_zip = False  # Whether a header says that the postcodes are US ZIP codes.

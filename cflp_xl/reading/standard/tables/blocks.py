@@ -60,6 +60,7 @@ class _Block:
 
     def __init__(self, found: Found, state: State, header_row: int, rows: Ints, columns: list[int]) -> None:
         self.found, self.table, self.state = found, found.table, state
+        self.faults = state.scenario_faults if found.table is schema.SCENARIOS else state.faults
         self.sheet = sheet = state.sheet(found.area.sheet)
         self.header_row, self.rows = header_row, rows
         self.columns = [
@@ -97,7 +98,7 @@ class _Block:
         for column, mapping in taken.items():
             if mapping.ignores and mapping.area.left == mapping.area.right:
                 self.state.show(self._area(column), "ignored", mapping)
-        check_line_lengths(self.sheet, self.header_row, self.rows, self.state.faults)
+        check_line_lengths(self.sheet, self.header_row, self.rows, self.faults)
         self.sheet.use([self.header_row, *self.rows.tolist()], own)
         return part if len(part) else None
 
@@ -143,12 +144,12 @@ class _Block:
             if not filled[:, inside].any():
                 continue
             if mapping.role is None or (mapping.ignores and filled[:, ~inside].any()):
-                self.state.faults.add(
+                self.faults.add(
                     f"{mapping.source} is for only a part of a column of {self.table.name}. Give the range "
                     "of a whole column, or of whole rows to ignore."
                 )
             elif self._renames(mapping):
-                self.state.faults.add(
+                self.faults.add(
                     f"{mapping.source} is for only a part of a column of {self.table.name}. Give the range "
                     "of the whole column, or just its header."
                 )
@@ -168,7 +169,7 @@ class _Block:
         self.state.show(area, role_name(self.table, name), mapping, doubtful=is_second)
         times = mapping.times if mapping else None
         if times is None and self.found.mapping and self.found.mapping.times:
-            self.state.faults.add(
+            self.faults.add(
                 f"{self.found.mapping.source} has a factor for a whole table. Put it in the row of a column."
             )
         cells = Cells.down(header, self.rows, times)
@@ -179,7 +180,7 @@ class _Block:
             return
         first = part.columns.get(name)
         other = first.header.address if first and first.header else part.constants[name].source
-        self.state.faults.add(
+        self.faults.add(
             f'Both {other} and {header.address} ("{header.text}") give the {name} of {self.table.name}. To '
             f"leave out the second, {how_to_map(area, IGNORE)}."
         )
@@ -203,7 +204,7 @@ class _Block:
             self.state.show(self._area(column), read_as, taken.get(column), doubtful=header in unknown)
         if len(unknown) > 1 and (role := matrix_role(self.table, unknown, self.rows)):
             area = self.sheet.area([self.header_row, self.rows[-1]], [unknown[0].column, unknown[-1].column])
-            self.state.faults.add(
+            self.faults.add(
                 f"{range_text(area)} has headers that {self.table.name} lacks: "
                 f"{join_names((header.text for header in unknown if header.text), 4)}. If it is a matrix, "
                 f"{how_to_map(area, role)}. If not, rename these columns or ignore them there."
@@ -211,10 +212,10 @@ class _Block:
             self.state.show(area, f"not read: it may be {role}", doubtful=True)
             return
         for header in unknown:
-            self.state.faults.add(self._unknown_column(header), sort=(self.table, "header"))
+            self.faults.add(self._unknown_column(header), sort=(self.table, "header"))
         if len(unknown) > 2:
             everything = how_to_map(self.found.area, f"{self.table.name}; {IGNORE_OTHERS}")
-            self.state.faults.add(f"To leave out all the unknown columns of {self.sheet.name}, {everything}.")
+            self.faults.add(f"To leave out all the unknown columns of {self.sheet.name}, {everything}.")
 
     def _is_row_number(self, header: CellRef) -> bool:
         """Whether the first column only counts the rows, as the index of a saved DataFrame does."""
