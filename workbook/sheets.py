@@ -101,7 +101,7 @@ def add_standard_sheets(book: Workbook) -> list[Place]:
     add_start(book, _STANDARD_STEPS, on_start, tables)
     for page in pages:
         add_page(book, page)
-    beside_titles = {page.name: ("solve", "stop") for page in tables}
+    beside_titles: dict[str, tuple[str, ...]] = {page.name: ("solve", "stop") for page in tables}
     beside_titles |= {
         "Scenarios": ("scenarios", "robust"),
         "Shipments": ("baseline", "business-case", "summary"),

@@ -156,9 +156,9 @@ def _shipments() -> Iterator[dict[str, Any]]:
 
     Each region was served from one depot, which is not always the cheapest. Invoices stray from the rates.
     """
-    points = {row[0]: (row[3], row[2]) for row in CUSTOMERS}
+    points: dict[str, tuple] = {row[0]: (row[3], row[2]) for row in CUSTOMERS}
     points |= {row[0]: (row[4], row[3]) for row in _FACILITIES if row[3]}
-    lines: dict[tuple[str, str, str, float], float] = {}
+    lines: dict[tuple[str, str, str, float], int] = {}
     for town, region, _, _, *quantities in CUSTOMERS:
         depot = _DEPOT_TODAY.get(town, _DEPOT_TODAY[region])
         for product, quantity in zip((TANK, HEAT_PUMP), quantities, strict=True):

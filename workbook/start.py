@@ -35,7 +35,18 @@ _LINK = Style(colour="0563C1")
 _LINK_GROUPS = {styles.PLAN_TAB: "The plan", styles.STUDY_TAB: "Studies", styles.DIAGNOSTIC_TAB: "Checks"}
 _FIRST_LINK_COLUMN = RIGHT_COLUMN + 3
 _FIRST_HIDDEN_COLUMN = _FIRST_LINK_COLUMN + len(_LINK_GROUPS) + 1
-_WIDTHS = {1: 2, LEFT_COLUMN: 20, 3: 42, 4: 1, RIGHT_COLUMN: 20, 6: 42, 7: 1, 8: 16, 9: 18, 10: 14}
+_WIDTHS: dict[int, float] = {
+    1: 2,
+    LEFT_COLUMN: 20,
+    3: 42,
+    4: 1,
+    RIGHT_COLUMN: 20,
+    6: 42,
+    7: 1,
+    8: 16,
+    9: 18,
+    10: 14,
+}
 
 
 def add_start(

@@ -7,8 +7,11 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 import numpy as np
+import openpyxl
+from openpyxl.worksheet.table import Table
 from scipy.optimize import linprog
 
+from cflp_xl.cells.address import range_name
 from workbook.sample import sample
 
 NAMES = ["=1+1", "007", "<b>&", "3-4", "'quoted", "TRUE", "Łódź 東京"]
@@ -91,6 +94,27 @@ def sample_optimum():
         )
         best = min(best, plan.fun + problem.fixed_costs[sites].sum())
     return best
+
+
+def add_excel_tables(path):
+    """Put four standard tables side by side on one sheet, as Excel Tables. Returns their optimum."""
+    tables = {
+        "Facilities": [["Facility", "Fixed cost"], ["Leeds", 100], ["York", 80]],
+        "Production": [["Facility", "Unit cost"], ["Leeds", 1], ["York", 2]],
+        "Lanes": [["From", "Unit cost"], ["Facilities", 1]],
+        "Demand": [["Customer", "Demand"], ["Hull", 30], ["Ripon", 20], ["Total", 50]],
+    }
+    book = openpyxl.load_workbook(path, keep_vba=path.suffix == ".xlsm")
+    sheet = book.create_sheet("Model")
+    for left, (name, rows) in zip(range(1, 12, 3), tables.items(), strict=True):
+        for row, values in enumerate(rows, 1):
+            for column, value in enumerate(values, left):
+                sheet.cell(row, column, value)
+        area = range_name(1, left, len(rows), left + 1)
+        sheet.add_table(Table(displayName=name, ref=area, totalsRowCount=1 if name == "Demand" else None))
+    book.create_sheet("Settings").append(["Layout", "standard"])
+    book.save(path)
+    return 100 + 50 * (1 + 1)
 
 
 def check_paper(excel):

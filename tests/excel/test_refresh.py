@@ -1,8 +1,12 @@
+import shutil
+
 import pytest
 from pyopenvba import ExcelFile
 
 from cflp_xl.cli import main
 from cflp_xl.excel.setup.doctor import XLWINGS, examine_workbook
+from cflp_xl.excel.setup.templates import template
+from tests.released.interface import HERE
 from workbook.build import unzipped
 
 OWN = 'Sub Mine()\r\n    MsgBox "mine"\r\nEnd Sub\r\n'
@@ -34,6 +38,16 @@ def test_refresh_renews_our_macros_and_nothing_else(older):
         assert OWN in book.get_module("Mine")
         assert "0.30.0" not in book.get_module("xlwings")
         assert book.validate() == []
+
+
+@pytest.mark.parametrize("original", [HERE / "format-2.xlsm", template("CFLP-standard.xlsm")])
+def test_a_workbook_keeps_the_places_of_its_own_buttons(original, tmp_path):
+    """LibreOffice makes the buttons again from that module, and they must stand beside their help."""
+    path = shutil.copyfile(original, tmp_path / "plan.xlsm")
+    assert main(["refresh", str(path)]) == 0
+    assert not examine_workbook(path).cure
+    with ExcelFile(original) as before, ExcelFile(path) as after:
+        assert after.get_module("CflpPlaces") == before.get_module("CflpPlaces")
 
 
 def test_an_open_workbook_stays_whole(older, capsys):

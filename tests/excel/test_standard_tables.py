@@ -49,3 +49,11 @@ def test_either_add_in_solves_the_tables_and_renews_the_lists(either, tmp_path):
     # 60 units, and a tenth more in the second year. Each is made for 2, and sent for 1/3.
     assert beside(excel.rows(RESULTS), "Total cost") == pytest.approx((60 + 66 / 1.08) * (2 + 1 / 3))
     assert "Hull" in cells(excel.rows("CFLP Lists"))
+
+
+def test_excel_tables_that_share_a_sheet_are_read_by_a_click(start, planners_file):
+    path = planners_file([])
+    optimum = cases.add_excel_tables(path)
+    excel = start(path)
+    excel.run("CflpSolve")
+    assert beside(excel.rows(RESULTS), "Total cost") == optimum

@@ -6,7 +6,7 @@ Everything comes from the schema, so a new column or setting appears here by its
 import math
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 from cflp_xl.cells.page import Box, Page, Style, Value
 from cflp_xl.cells.template import FORMAT, FORMAT_NAME
@@ -112,7 +112,7 @@ def _style_column(page: Page, number: int, column: Column, cells: list[Value], h
 
 def settings_page(network: Network) -> Page:
     """Return the sheet Settings, with a row for every setting, and the number of the workbook's format."""
-    given = network.settings.given | {"Layout": "standard", "Workbook format": FORMAT}
+    given: dict[str, Any] = {**network.settings.given, "Layout": "standard", "Workbook format": FORMAT}
     page = _titled_page(schema.SETTINGS)
     page.rows += [[], ["Setting", "Value", "What it does"]]
     page.styles.append((Box(HEADER_ROW, 1, HEADER_ROW, 3), HEADER))

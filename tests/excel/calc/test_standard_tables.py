@@ -2,6 +2,7 @@
 
 import shutil
 
+import openpyxl
 import pytest
 
 from cflp_xl.cli import main
@@ -57,3 +58,15 @@ def test_a_new_problem_is_filled_in_saved_and_solved_and_its_drop_downs_grow(cal
     assert beside(calc.values(RESULTS), "Total cost") == 100 + 120 + 30 * 1 + 20 * 3 + 25 * 2
     assert calc.offered("Lanes", "A300") == ["Facilities", "Site 1", "Site 2", "Dear"]
     assert not calc.drop_down("Lanes", "A300")[1]  # Other names may be typed.
+
+
+def test_excel_tables_that_share_a_sheet_are_read_by_a_click(calc, tmp_path):
+    path = shutil.copyfile(template("CFLP.xlsm"), tmp_path / "tables.xlsm")
+    book = openpyxl.load_workbook(path, keep_vba=True)
+    for name in ("Inputs", "Settings", "Scenarios"):
+        del book[name]
+    book.save(path)
+    optimum = cases.add_excel_tables(path)
+    calc.open(path)
+    assert calc.click("Solve") == []
+    assert beside(calc.values(RESULTS), "Total cost") == optimum
