@@ -103,7 +103,7 @@ def add_standard_sheets(book: Workbook) -> list[Place]:
         add_page(book, page)
     beside_titles: dict[str, tuple[str, ...]] = {page.name: ("solve", "stop") for page in tables}
     beside_titles |= {
-        "Scenarios": ("scenarios", "robust"),
+        "Scenarios": ("scenarios", "same-facilities", "robust"),
         "Shipments": ("baseline", "business-case", "summary"),
     }
     return on_start + title_places(beside_titles, column=3)

@@ -13,8 +13,8 @@ from pathlib import Path
 from cflp_xl.excel.setup.templates import template
 from tests.excel.calc.office import Office
 
-SCREEN = 1536, 864
-SHEETS = {"Start": (1500, 790), "Inputs": (1500, 480), "CFLP Results": (1400, 640), "CFLP Map": (1060, 690)}
+SCREEN = 1536, 960
+SHEETS = {"Start": (1500, 900), "Inputs": (1500, 480), "CFLP Results": (1400, 640), "CFLP Map": (1060, 690)}
 
 
 def main(folder="docs/images", workbook="CFLP.xlsm", *sheets):

@@ -36,7 +36,6 @@ def test_every_button_shows_its_sheet_and_leaves_no_file(calc, workbook):
         "Generate",
         "New problem",
         "Stop",
-        "Cost against service",
     }
     for row, (label, *_) in enumerate(calc.values("Study"), 1):
         if label in cases.SMALL_STUDY:
