@@ -3,6 +3,7 @@
 import datetime
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeAlias
@@ -78,9 +79,11 @@ def _parse_numbers(
     column: Column, cells: Sequence[Any], cell_name: Callable[[int], str], faults: Faults
 ) -> Floats:
     unreadable = np.zeros(len(cells), bool)
+    numbers = None
     if set(map(type, cells)) <= _PLAIN_NUMBER_TYPES:
-        numbers = np.array(cells, np.float64)
-    else:
+        with suppress(OverflowError):  # Python's whole numbers have no limit.
+            numbers = np.array(cells, np.float64)
+    if numbers is None:
         parsed = [_as_number(cell) for cell in cells]
         unreadable[:] = [value is None for value in parsed]
         numbers = np.array(parsed, np.float64)
@@ -99,7 +102,10 @@ def _parse_numbers(
 def _as_number(cell: Any) -> float | None:
     """The number in a cell, NaN if it is blank, or None if it holds something else."""
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
-        return float(cell)
+        try:
+            return float(cell)
+        except (OverflowError, ValueError):
+            return None
     text = as_text(cell)
     if not text:
         return math.nan
