@@ -7,8 +7,7 @@ Ctrl-C. The Stop button acts like Ctrl-C: it makes the progress callback raise K
 import copy
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
@@ -51,7 +50,6 @@ class Clock:
         self.deadline = self.started + time_limit
         self.threads, self.warm_start = threads, current_warm_start()
         self.stop, self.abort = np.zeros(1, np.uint8), np.zeros(1, np.uint8)
-        self._deadline_flag = self.stop
         self.cost: float | None = None
         self.bound: float | None = None
         self._progress, self._good_enough, self._gap = progress, good_enough, gap
@@ -92,18 +90,6 @@ class Clock:
         clock._good_enough, clock._gap = -np.inf, 0.0
         return clock
 
-    @contextmanager
-    def overtime(self) -> Iterator[None]:
-        """Within this block only Ctrl-C stops the work.
-
-        Use it for steps without which there would be no plan.
-        """
-        stop, self.stop = self.stop, self.abort
-        try:
-            yield
-        finally:
-            self.stop = stop
-
     def watch(self, work: Callable[[], Result]) -> Result:
         """Run `work` on a thread and return its result. It must end soon after `stop` is raised.
 
@@ -122,12 +108,12 @@ class Clock:
             finally:
                 done.set()
 
-        self._deadline_flag[0] = self.seconds_left <= 0
+        self.stop[0] = self.seconds_left <= 0
         threading.Thread(target=run_and_record, daemon=True).start()
         try:
             self._keep_time(done)
         except BaseException as error:
-            self._deadline_flag[0] = self.abort[0] = 1
+            self.stop[0] = self.abort[0] = 1
             done.wait()
             if not isinstance(error, KeyboardInterrupt) or errors:
                 raise
@@ -140,12 +126,12 @@ class Clock:
         next_report = _REPORT_SECONDS
         while not done.wait(self._seconds_to_wait()):
             if self.seconds_left <= 0:
-                self._deadline_flag[0] = 1
+                self.stop[0] = 1
             elif self._progress and self.seconds >= next_report:
                 next_report = self.seconds + _REPORT_SECONDS
                 self._progress(Progress("Solving", self.seconds, self.cost, self.bound))
 
     def _seconds_to_wait(self) -> float:
-        if self._deadline_flag[0]:
+        if self.stop[0]:
             return _WAKE_SECONDS
         return min(_WAKE_SECONDS, max(self.seconds_left, 0))

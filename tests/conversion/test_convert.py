@@ -14,9 +14,14 @@ from cflp_xl.excel.protocol import wire
 from cflp_xl.excel.setup import templates
 from cflp_xl.files.read import read_dataset
 from cflp_xl.model.network import Change
+from cflp_xl.reading.dataset import Dataset
+from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reading.standard.conversion import as_network_dataset
-from tests.conversion.test_from_problem import AWKWARD_NAMES
+from cflp_xl.solvers.network_routing import restate
+from tests.conversion.test_from_problem import AWKWARD_NAMES, cost_or_none, general_cost
+from tests.reading.random_layouts import LAYOUTS, RandomInput
 from tests.reading.shared_inputs import expected_rows
+from tests.solvers.two_echelon.oracle import random_network
 
 FILES = {
     "sites": "Site,Size,Capacity,Fixed cost,Handling cost,Latitude,Longitude,Open today\n"
@@ -178,3 +183,41 @@ def test_scenarios_keep_their_optima(tmp_path):
             ]
             expected = solve(changed(dataset.problem, scenario)).cost
             assert solve(network.with_changes(*changes)).cost == pytest.approx(expected), scenario.name
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_documented_layout_keeps_its_optimum_and_its_fast_engine(layout):
+    for seed in range(3):
+        assert_converts(read_tables(RandomInput(layout, seed).source))
+
+
+def assert_converts(dataset):
+    network = as_network_dataset(dataset).network
+    expected = cost_or_none(lambda: solve(dataset.problem))
+    assert cost_or_none(lambda: solve(restate(network).problem)) == (expected and pytest.approx(expected))
+    assert general_cost(network) == (expected and pytest.approx(expected))
+
+
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 30), marks=pytest.mark.slow)])
+def test_sizes_keep_the_optimum_under_any_rules(seeds):
+    for seed in seeds:
+        random, problem = np.random.default_rng(seed), random_network(seed, (2, 6, 5, 2))
+        m, rules = len(problem.sites), problem.rules
+        first_size = np.arange(m) // 2 * 2  # Each two sites are the sizes of one place.
+        labels = [f"Place {site}" if site < 2 or seed % 2 else "North" for site in first_size]
+        rules = rules.replace(groups=labels, must_open_groups=[labels[0]] * (seed % 3 == 0))
+        plants = problem.plants and problem.plants.replace(costs=problem.plants.costs[:, first_size])
+        handling = random.integers(0, 3, m)
+        costs = (problem.costs[first_size].T + handling).T
+        problem = problem.replace(
+            costs=costs,
+            included_handling=handling,
+            distances=problem.distances[first_size],
+            plants=plants,
+            rules=rules,
+        )
+        sizes = tuple((f"Place {first}", "SL"[site - first]) for site, first in enumerate(first_size))
+        dataset = Dataset(problem, sizes=sizes)
+        assert as_network_dataset(dataset).network.data.names.sizes.names[:2] == ("S", "L")
+        assert_converts(dataset)
