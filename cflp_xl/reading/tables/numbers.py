@@ -45,6 +45,7 @@ _CODES = "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf br
 CURRENCY_CODES = frozenset(_CODES.split())
 _CURRENCY = re.compile(rf"(?:us|ca|au|nz|hk|[acrs])?\$|[€£¥₹₩₽₺₪฿]|(?:{_CODES.replace(' ', '|')})\.?")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_WITH_CENTS = re.compile(r"[$€£]?([1-9][0-9]{0,2}(?:,[0-9]{3})*\.[0-9]{2})")
 CODE = re.compile(r"0[0-9]")  # As 0412.01 begins. Its point is no decimal mark.
 DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]*)\.(?:[0-9]{1,2}|[0-9]{4,})")  # Surely with a decimal point.
 _LONG_WORD = re.compile("[A-Za-z]{4}")  # Longer than any currency.
@@ -86,6 +87,11 @@ def parse(text: str) -> Parsed | None:
         decimals = plain[1]
         is_ambiguous = decimals and len(decimals) == 4 and _AMBIGUOUS.fullmatch(text.lstrip("-"))
         return Parsed(float(text), EITHER if is_ambiguous else POINT if decimals else "")
+    # Two short cuts for exports, which have very many distinct amounts and order numbers.
+    if money := _WITH_CENTS.fullmatch(text):
+        return Parsed(float(money[1].replace(",", "")), POINT)
+    if text.isascii() and text[:1].isalpha() and not _CURRENCY.match(text.lower()):
+        return None
     if (
         len(text) > 60
         or _LONG_WORD.search(text)

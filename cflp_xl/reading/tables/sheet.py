@@ -314,6 +314,8 @@ def cell_text(cell: Cell) -> str:
 
 def _word_kind(text: str) -> int:
     """The kind of a text that spells no number."""
+    if text[-1:].isdigit():  # No mark ends so, and an export has very many such codes.
+        return TEXT
     word = numbers.tidy(text).casefold()
     if not word:
         return BLANK

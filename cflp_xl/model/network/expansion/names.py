@@ -149,7 +149,7 @@ def listed_names(
             groups_of_rows[row] = [part.strip() for part in table["Group"][row].split(";") if part.strip()]
     group_names = distinct([*filter(None, [everyone]), *(g for row in groups_of_rows.values() for g in row)])
     members: dict[str, dict[int, None]] = {name.casefold(): {} for name in group_names}
-    candidates = distinct([*cells, *(without_suffix(name, noun) for name in more)])
+    candidates = distinct([*cells, *(without_suffix(name, noun) for name in dict.fromkeys(more))])
     names = [name for name in candidates if name and name.casefold() not in members]
     indices = {name.casefold(): index for index, name in enumerate(names)}
     for row, groups in groups_of_rows.items():

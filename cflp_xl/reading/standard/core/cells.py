@@ -18,7 +18,7 @@ from cflp_xl.model.network.table import SourceColumns
 from cflp_xl.reading.detection.headers import words
 from cflp_xl.reading.standard.core.parts import Cells, Part
 from cflp_xl.reading.tables import numbers
-from cflp_xl.reading.tables.sheet import BLANK, ERROR, NUMBER, CellRef, cell_text
+from cflp_xl.reading.tables.sheet import BLANK, ERROR, NUMBER, CellRef, Sheet, cell_text
 from cflp_xl.reading.values.joining.cells import CellReader
 
 # Beside the shares, the columns in which "20%" has a plain meaning.
@@ -98,11 +98,18 @@ class ValueReader:
 def texts(cells: Cells) -> list[Any]:
     """The cells as the planner would quote them, with "" for a blank."""
     given = cells.sheet.cells[cells.rows, cells.columns].tolist()
+    distinct = set(given)
     # TRUE equals 1 as a key of a dict, so only strings are converted once for all.
-    tidied = {
-        cell: unicodedata.normalize("NFC", numbers.tidy(cell)) for cell in set(given) if isinstance(cell, str)
-    }
+    tidied = {cell: _as_name(cell, cells.sheet) for cell in distinct if isinstance(cell, str)}
+    if len(tidied) == len(distinct):
+        return list(map(tidied.__getitem__, given))
     return [tidied[cell] if type(cell) is str else cell_text(cell) for cell in given]
+
+
+def _as_name(text: str, sheet: Sheet) -> str:
+    """Text in one spelling, and without the apostrophe by which a CSV file keeps it from being a formula."""
+    name = unicodedata.normalize("NFC", numbers.tidy(text))
+    return name[1:] if sheet.separator and name.startswith(("'=", "'+", "'-", "'@")) else name
 
 
 def _word_among_numbers(ref: CellRef, column: Column, distance_unit: str) -> Any:

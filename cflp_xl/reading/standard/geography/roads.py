@@ -46,7 +46,7 @@ def _lanes_by_road(network: Network) -> Ints:
     if not data.locations.geographic:
         raise InputError(f"{ON_GLOBE} Fill in Latitude and Longitude, or City, in Facilities and Customers.")
     has_distance = (compact(data.sources.rows["Lanes", "Distance"][1]) != NO_ROW).any(axis=(1, 2))
-    is_placed = ~np.isnan(data.locations.points).any(axis=1)
+    is_placed = ~np.isnan(data.locations.points[:, 0])
     carries = compact(lanes.priced).any(axis=(1, 2))
     return np.flatnonzero(carries & ~has_distance & is_placed[lanes.origin] & is_placed[lanes.destination])
 

@@ -101,10 +101,10 @@ class Labels:
 
     def is_text(self, column: int) -> bool:
         kinds = self.view.kinds[self.rows, column]
-        return 2 * np.count_nonzero(kinds == NUMBER) < np.count_nonzero(kinds)
+        return bool(2 * np.count_nonzero(kinds == NUMBER) < np.count_nonzero(kinds))
 
     def is_full(self, column: int) -> bool:
-        return 2 * np.count_nonzero(self.view.kinds[self.rows, column]) > len(self.rows)
+        return bool(2 * np.count_nonzero(self.view.kinds[self.rows, column]) > len(self.rows))
 
     def header(self, column: int) -> str:
         return self.view.text(int(self.rows[0]) - 1, column)

@@ -221,7 +221,7 @@ class _Range:
 
 def _is_text(kinds: Ints) -> bool:
     """Whether a line is one of labels or is blank, and no line of numbers with a slip in it."""
-    return not kinds.any() or np.count_nonzero(kinds == TEXT) > np.count_nonzero(kinds == NUMBER)
+    return bool(not kinds.any() or np.count_nonzero(kinds == TEXT) > np.count_nonzero(kinds == NUMBER))
 
 
 def _has_labels_before(view: Sheet, rows: Ints, column: int) -> bool:
