@@ -159,3 +159,20 @@ def test_nothing_of_the_planners_is_replaced_or_overruled(mock, cflp, tmp_path):
     assert mock.asked == []
     cflp("roads", workbook(tmp_path / "d.xlsx"), "--server", mock.url, "-o", tmp_path / "roads.csv")
     assert "Both" in cflp("solve", tmp_path / "b.xlsx", tmp_path / "roads.csv", code=2)
+
+
+def test_the_standard_tables_go_by_road_too(mock, cflp, tmp_path):
+    tables = {
+        "Settings": "Layout,standard",
+        "Facilities": "Facility,Latitude,Longitude\nWorks,50,8\nDepot,50.5,8.5",
+        "Customers": "Customer,Latitude,Longitude\nShop,51,9.5",
+        "Demand": "Customer,Demand\nShop,10",
+        "Production": "Facility\nWorks",
+        "Lanes": "From,To,Rate\nWorks,Depot,1\nDepot,Shop,2",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    for _ in range(2):
+        assert cflp("roads", tmp_path, "--server", mock.url)["lanes"] == 2
+    by_road = [km((50, 8), (50.5, 8.5)), km((50.5, 8.5), (51, 9.5))]
+    assert read(tmp_path).data.lanes.distance.ravel() == pytest.approx(by_road, abs=1e-3)

@@ -7,6 +7,8 @@ from pathlib import PurePath
 from cflp_xl.cells.grid import Area, Cell, Grid, Source
 from cflp_xl.reading.options import STANDARD, ReadOptions
 
+VALUE_STEPS = (1, 2, -1)  # How many columns to the right of a setting's name its value may stand.
+
 _ROWS_SEARCHED = 300
 _COLUMNS_SEARCHED = 200
 _SETTINGS_TITLES = {"settings", "setting", "parameters", "parameter"}
@@ -45,7 +47,7 @@ def _layouts(grid: Grid, has_settings_table: bool) -> Iterator[Cell]:
                 continue
             above = (_word(_cell(rows, earlier, column)) for earlier in range(row))
             if is_settings_sheet or not _SETTINGS_TITLES.isdisjoint(above):
-                yield _cell(rows, row, column + 1)
+                yield from (_cell(rows, row, column + step) for step in VALUE_STEPS)
             if is_settings_sheet:
                 yield _cell(rows, row + 1, column)
 
@@ -75,7 +77,7 @@ def excel_tables(source: Source) -> dict[str, Area]:
 
 
 def _cell(rows: Sequence[Sequence[Cell]], row: int, column: int) -> Cell:
-    return rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+    return rows[row][column] if row < len(rows) and 0 <= column < len(rows[row]) else None
 
 
 def _word(cell: Cell) -> str:

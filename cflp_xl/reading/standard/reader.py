@@ -17,6 +17,7 @@ from cflp_xl.reading.standard.core.cells import ValueReader
 from cflp_xl.reading.standard.core.finding import find_tables
 from cflp_xl.reading.standard.core.parts import Cells, Part
 from cflp_xl.reading.standard.core.roles import all_roles
+from cflp_xl.reading.standard.core.rows import warnings_on_totals
 from cflp_xl.reading.standard.core.state import State
 from cflp_xl.reading.standard.dataset import NetworkDataset
 from cflp_xl.reading.standard.digest import digest
@@ -90,7 +91,7 @@ class _Reader:
             advice = [str(each) for each in suggestions if each.table not in given]
             lines = [*self.place_log.report().splitlines(), str(error), *advice]
             raise ReadingError("\n".join(lines), self._reading()) from None
-        for warning in warnings_on_places(network, self.place_log):
+        for warning in (*warnings_on_totals(network), *warnings_on_places(network, self.place_log)):
             self.faults.warn(warning)
         scenarios, scenario_fault = read_percentages(percentages, network, decimals.aside())
         reading = self._reading()

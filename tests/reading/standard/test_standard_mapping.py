@@ -1,11 +1,15 @@
 """Mapping a planner's own tables, columns and matrices onto the standard tables."""
 
 import json
+import random
 
 import pytest
 
 from cflp_xl import InputError
+from cflp_xl.cells.address import range_name
+from cflp_xl.cells.grid import CellError
 from cflp_xl.cli import main
+from cflp_xl.reading.dataset import Reading
 from tests.reading.standard.small import SHEETS, corrected, failure, read, rows
 
 MATRIX = [["Freight"], [None, "Hull", "Ripon", "Selby"], ["Leeds", 1, 2, 3], ["York", 4, "x", 6]]
@@ -149,3 +153,53 @@ def test_a_transport_tableau_is_solved_by_mapping_alone(tmp_path, capsys):
     assert main(["solve", str(path), "--layout", "standard", "--json", *flags]) == 0
     result = json.loads(capsys.readouterr().out)
     assert (result["cost"], result["warnings"]) == (25 * 1 + 5 * 5 + 20 * 3, [])
+
+
+@pytest.mark.parametrize("slip", ["tbd", CellError("#N/A")])
+def test_a_first_row_or_column_of_slips_is_not_taken_for_labels(slip):
+    for body in ([[slip, slip, slip], [4, 5, 6]], [[slip, 2, 3], [slip, 5, 6]]):
+        cells = [MATRIX[1], ["Leeds", *body[0]], ["York", *body[1]]]
+        assert "Own!B2 " in str(failure({"Own": cells}, use={"Own!B2:D3": "Lanes: Unit cost"}))
+
+
+def random_matrix(rng):
+    """The sheets and the range of a matrix of costs in a random form, and the lanes that it states."""
+    sites, shops = (
+        [
+            start + number if rng.random() < chance else f"{word} {number}"
+            for number in range(rng.randint(2, 4))
+        ]
+        for start, word, chance in (
+            (101, "Depot", rng.choice([0, 0, 1])),
+            (201, "Shop", rng.choice([0, 0, 1])),
+        )
+    )
+    lanes = {(site, shop): rng.randint(1, 99) for site in sites for shop in shops}
+    cells = [[rng.choice([None, "Cost", "From/To"]), *shops]]
+    cells += [[site, *(lanes[site, shop] for shop in shops)] for site in sites]
+    if rng.random() < 0.5:
+        cells = [list(line) for line in zip(*cells, strict=True)]
+    above = rng.choice([[], [["Freight"]], [["Freight"], []], [["Our study"], ["Prices of 2027"], [], []]])
+    margin, has_labels = rng.choice([0, 1, 3]), rng.random() < 0.5
+    top, left = len(above) + 1, margin + 1
+    area = range_name(
+        top + (not has_labels), left + (not has_labels), top + len(cells) - 1, left + len(cells[0]) - 1
+    )
+    sheets = {
+        "Facilities": [["Facility"], *([site] for site in sites)],
+        "Production": [["Unit cost"], [1]],
+        "Demand": [["Customer", "Demand"], *([shop, 1] for shop in shops)],
+        "Lanes": None,
+        "Own": [[None] * margin + row for row in (*above, *cells)],
+    }
+    expected = {(str(site), str(shop), cost) for (site, shop), cost in lanes.items()}
+    return sheets, rng.choice([f"Own!{area}", f"Own!{area}", "Own"]), expected
+
+
+def test_random_matrices_give_their_lanes_at_once_and_again_from_the_reading():
+    for seed in range(20):
+        sheets, area, expected = random_matrix(random.Random(seed))
+        typed = corrected(Reading(), spare=[(area, "Lanes: Unit cost")])
+        first = read(sheets | typed)
+        assert (set(rows(first.network.lanes)), first.warnings) == (expected, ()), seed
+        assert read(sheets | corrected(first.reading)).digest == first.digest, seed

@@ -199,3 +199,19 @@ def test_settings_may_run_across():
 def test_the_table_of_percentages_goes_on_working():
     dataset = read({"Scenarios": [["Scenario", "Demand %", "Closed"], ["Boom", 20, "York"]]})
     assert dataset.scenarios == (Scenario("Boom", demand=20, closed=(1,)),)
+
+
+def test_the_values_of_settings_are_under_their_header():
+    settings = [["Setting", "Unit", "Value"], ["Layout", None, "standard"], ["Time limit", "s", 5]]
+    assert read({"Settings": settings}).time_limit == 5
+
+
+def test_a_sheet_with_only_its_title_is_an_empty_table():
+    assert read({"Inventory": [["Inventory"], ["Where stock may be held."]]}).digest == read({}).digest
+
+
+def test_a_subtotal_and_a_slip_in_a_group_warn():
+    demand = [*SHEETS["Demand"][:3], ["Subtotal", 50], ["Selby", 10]]
+    assert '"Subtotal" in Demand!A4 counts as a customer' in read({"Demand": demand}).warnings[0]
+    facilities = [["Facility", "Group"], ["Leeds", "Depots"], ["York", "Depot"]]
+    assert 'Facilities!B3 has the group "Depot"' in read({"Facilities": facilities}).warnings[0]

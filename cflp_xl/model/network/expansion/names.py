@@ -1,5 +1,7 @@
 """The lists of names in a network, and what a key cell selects from one."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, SupportsIndex
 
@@ -148,6 +150,7 @@ def listed_names(
         for row in np.flatnonzero(table.filled("Group")).tolist():
             groups_of_rows[row] = [part.strip() for part in table["Group"][row].split(";") if part.strip()]
     group_names = distinct([*filter(None, [everyone]), *(g for row in groups_of_rows.values() for g in row)])
+    _warn_of_similar_groups(table, groups_of_rows, faults)
     members: dict[str, dict[int, None]] = {name.casefold(): {} for name in group_names}
     candidates = distinct([*cells, *(without_suffix(name, noun) for name in dict.fromkeys(more))])
     names = [name for name in candidates if name and name.casefold() not in members]
@@ -168,3 +171,18 @@ def listed_names(
         members[everyone.casefold()] = dict.fromkeys(range(len(names)))
     groups_by_name = {name: sorted(members[name.casefold()]) for name in group_names}
     return NameList(noun, table.schema.name, names, groups_by_name)
+
+
+def _warn_of_similar_groups(table: Table, groups_of_rows: Mapping[int, list[str]], faults: Faults) -> None:
+    """A slip such as "Depot" for "Depots" makes a new group, and so takes its member out of the old one."""
+    first_spellings: dict[str, str] = {}
+    for row, groups in groups_of_rows.items():
+        for group in groups:
+            stem = re.sub(r"[\s.,_]", "", unicodedata.normalize("NFKC", group)).casefold()
+            first = first_spellings.setdefault(stem.removesuffix("s") if len(stem) > 3 else stem, group)
+            if first.casefold() != group.casefold():
+                faults.warn(
+                    f'{table.cell(row, "Group")} has the group "{group}", which is not the group "{first}". '
+                    "If they are meant to be one, spell them alike."
+                )
+                return

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.network import Network
 from cflp_xl.model.network.faults import MOST_OF_ONE_SORT, Faults
 from cflp_xl.model.network.schema import Column, Kind, TableSchema
 from cflp_xl.reading.standard.core.state import State
 from cflp_xl.reading.tables.sheet import BLANK, TEXT, Sheet, block_index
 
 TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|gesamt|totale|totaal", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"(notes?|sources?|remarks?|comments?)\s*:|[*#] ", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(notes?|sources?|remarks?|comments?)\s*:|[*#] |```", re.IGNORECASE)
 _WORDS_IN_A_SENTENCE = 5
 
 
@@ -41,6 +42,23 @@ def without_closing_rows(
                 'all. If it is a total, type "Total" in its first cell.'
             )
     return rows
+
+
+def warnings_on_totals(network: Network) -> list[str]:
+    """Warn of a name such as "Subtotal" that has become a customer, product or period for want of a list."""
+    warnings = []
+    for header, listed in (
+        ("Customer", network.customers),
+        ("Product", network.products),
+        ("Period", network.periods),
+    ):
+        names = [] if len(listed) else network.demand[header].tolist()
+        for name in filter(TOTAL.fullmatch, dict.fromkeys(names)):
+            warnings.append(
+                f'"{name}" in {network.demand.cell(names.index(name), header)} counts as a {header.lower()}. '
+                f"If it is a sum, delete it or ignore it. If not, list all the names in {listed.schema.name}."
+            )
+    return warnings
 
 
 def ends_with_sums(values: Floats) -> bool:

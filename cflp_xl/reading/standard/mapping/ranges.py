@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cflp_xl.cells.address import LAST_ROW
 from cflp_xl.model.arrays import Ints
 from cflp_xl.model.network import schema
 from cflp_xl.model.network.schema import Column, Kind, TableSchema
@@ -17,6 +18,7 @@ from cflp_xl.reading.standard.core.parts import LISTS, Cells, Constant, Part, co
 from cflp_xl.reading.standard.core.roles import ALL_TABLES, role_name
 from cflp_xl.reading.standard.core.rows import TOTAL, ends_with_sums
 from cflp_xl.reading.standard.core.state import State, how_to_map
+from cflp_xl.reading.standard.mapping.extent import value_lines
 from cflp_xl.reading.standard.mapping.labels import KnownNames, LabelError, Labels, find_labels
 from cflp_xl.reading.tables import numbers
 from cflp_xl.reading.tables.sheet import BLANK, MARK, NUMBER, TEXT, CellRef, Sheet, block_index
@@ -91,51 +93,12 @@ class _Range:
         return self._part(rows, columns, down, across)
 
     def _values(self) -> tuple[Ints, Ints]:
-        """The rows and columns of the range, without those that hold its labels, titles or header."""
-        sheet, rows, columns = self.sheet, self.rows, self.columns
-        if self.column.kind is not Kind.NUMBER:
-            return self._without_header(sheet, rows, columns), self._without_header(
-                sheet.turned, columns, rows
-            )
-        while len(columns) > 1 and _is_text(sheet.kinds[rows[1:] if len(rows) > 1 else rows, columns[0]]):
-            columns = columns[1:]
-        while len(rows) > 1 and not np.isin(sheet.kinds[rows[0], columns], (NUMBER, MARK)).any():
-            if sheet.kinds[rows[0], columns].any() and self._is_a_slip(int(rows[0]), columns):
-                break
+        """The rows and columns of the values. Text in a whole column, such as C:C, begins with a header."""
+        rows, columns = value_lines(self.sheet, self.rows, self.columns, self.table, self.column)
+        is_whole_column = self.mapping.area.bottom == LAST_ROW
+        if is_whole_column and self.column.kind is not Kind.NUMBER and len(rows) == len(self.rows):
             rows = rows[1:]
-        if not len(rows):
-            return rows, columns
-        corner = sheet.at(int(rows[0]), int(self.columns[0]))
-        if corner.kind != NUMBER and len(rows) > 1:  # Labels may be numbers, such as years.
-            if len(columns) > 1 and not _has_labels_before(sheet.turned, columns, int(rows[0])):
-                rows = rows[1:]
-                if columns[0] == corner.column and not _has_labels_before(sheet, rows, corner.column):
-                    columns = columns[1:]
-        elif len(columns) > 1 and columns[0] == self.columns[0] and rows[0] > self.rows[0]:
-            header = sheet.at(int(rows[0]) - 1, int(columns[0]))
-            if self.table.find(header.text) in self.table.keys or not _has_labels_before(
-                sheet, rows, header.column
-            ):
-                columns = columns[1:]
-        return self._without_header(sheet, rows, columns), columns
-
-    def _is_a_slip(self, row: int, columns: Ints) -> bool:
-        """Whether a first row of text is a bad value and no header, since a header stands above it."""
-        return (
-            len(columns) == 1
-            and row == self.rows[0]
-            and self.sheet.kind(row - 1, int(columns[0])) == TEXT
-            and (self.sheet.kind(row - 1, int(columns[0]) - 1) == TEXT)
-        )
-
-    def _without_header(self, view: Sheet, rows: Ints, columns: Ints) -> Ints:
-        """Drop the first row if it, or a cell to its left, is a standard header such as "Customer"."""
-        if len(rows) < 2 or not len(columns):
-            return rows
-        texts = [view.text(int(rows[0]), column) for column in range(int(columns[0]) + 1)]
-        is_header = any(self.table.find(text) in (*self.table.keys, self.column) for text in texts if text)
-        is_whole_column = self.column.kind is not Kind.NUMBER and self.mapping.area.bottom > 1_000_000
-        return rows[1:] if is_header or (is_whole_column and not view.flipped) else rows
+        return rows, columns
 
     def _given(self, keys: Sequence["_Range"], rows: Ints, columns: Ints) -> dict[str, dict[str, int]]:
         """The lines of labels that are ranges mapped to keys, for "rows" and for "columns"."""
@@ -163,14 +126,12 @@ class _Range:
     def _show(self, read_as: str, rows: Ints, columns: Ints, down: Labels, across: Labels) -> None:
         """Show the range with the labels that touch it, by which it is found again if it moves."""
         area, sheet = self.mapping.area, self.sheet
-        if not self.mapping.is_whole_sheet:
-            if rows[0] - 1 in across.lines.values() or (len(columns) == 1 and self._title(rows, columns)):
-                above = (
-                    int(sheet.rows[rows[0] - 1]) if sheet.kind(rows[0] - 1, columns[0]) == TEXT else area.top
-                )
-                area = area._replace(top=min(area.top, above))
-            if columns[0] - 1 in down.lines.values() and sheet.kind(rows[0], columns[0] - 1) == TEXT:
-                area = area._replace(left=min(area.left, int(sheet.columns[columns[0] - 1])))
+        above, before = int(rows[0]) - 1, int(columns[0]) - 1
+        is_headed = above in across.lines.values() or len(columns) == 1
+        if is_headed and sheet.kind(above, before + 1) == TEXT:
+            area = area._replace(top=min(area.top, int(sheet.rows[above])))
+        if before in down.lines.values() and sheet.kind(above + 1, before) == TEXT:
+            area = area._replace(left=min(area.left, int(sheet.columns[before])))
         self.state.show(area, read_as, self.mapping)
         self.state.note(f"{range_text(self.mapping.area)} is read as {read_as}.")
         sheet.use(rows, list(down.lines.values()))
@@ -217,19 +178,6 @@ class _Range:
         return Part(
             self.table, {self.column.header: Cells(sheet, each_row, each_column)}, constants_of(mapping)
         )
-
-
-def _is_text(kinds: Ints) -> bool:
-    """Whether a line is one of labels or is blank, and no line of numbers with a slip in it."""
-    return bool(not kinds.any() or np.count_nonzero(kinds == TEXT) > np.count_nonzero(kinds == NUMBER))
-
-
-def _has_labels_before(view: Sheet, rows: Ints, column: int) -> bool:
-    """Whether most of these rows have a cell in one of the two columns before `column`."""
-    return any(
-        2 * np.count_nonzero(view.kinds[rows, before]) > len(rows)
-        for before in range(max(column - 2, 0), column)
-    )
 
 
 def _joined(parts: Sequence[Part]) -> list[Part]:

@@ -31,28 +31,31 @@ def read_block(found: Found, state: State) -> Part | None:
     rows, columns = sheet.inside(found.area)
     filled = sheet.kinds[block_index(rows, columns)] != BLANK
     filled_rows = np.array(rows, int)[filled.any(axis=1)]
-    if not len(filled_rows):
+    columns = np.array(columns, int)[filled.any(axis=0)].tolist()
+    header_row = _header_row(found.table, sheet, filled_rows[:_MOST_ROWS_ABOVE].tolist(), columns)
+    if header_row is None:
         state.show(found.area, f"{found.table.name}: empty", found.mapping)
         return None
-    columns = np.array(columns)[filled.any(axis=0)].tolist()
-    header_row = _header_row(found.table, sheet, filled_rows[:_MOST_ROWS_ABOVE].tolist(), columns)
     return _Block(found, state, header_row, filled_rows[filled_rows > header_row], columns).part()
 
 
-def _header_row(table: TableSchema, sheet: Sheet, rows: Sequence[int], columns: Sequence[int]) -> int:
-    """The first row that has the most standard headers. Titles and lines of help may stand above it."""
+def _header_row(table: TableSchema, sheet: Sheet, rows: Sequence[int], columns: Sequence[int]) -> int | None:
+    """The first row that has the most standard headers. Titles and lines of help may stand above it.
 
-    def score(row: int) -> tuple[int, bool]:
-        texts = [text for column in columns if (text := sheet.text(row, column))]
-        known = {column for text in texts if (column := table.find(text))}
-        is_title = len(texts) == 1 and schema.find_table(texts[0]) is table and known.isdisjoint(table.keys)
-        return (0 if is_title else len(known)), len(texts) > 1
-
-    best = max(rows, key=score)
-    if score(best)[0]:
-        return best
-    widths = {row: np.count_nonzero(sheet.kinds[row, columns]) for row in rows}
-    return next(row for row in rows if widths[row] >= max(widths.values()) - 1 and score(row) == score(best))
+    If no row has any, it is the first that is about as wide as the widest. None if there is only a title.
+    """
+    texts = {row: [text for column in columns if (text := sheet.text(row, column))] for row in rows}
+    for row in rows[:3]:
+        is_title = len(texts[row]) == 1 and schema.find_table(texts[row][0]) is table
+        if is_title and table.find(texts[row][0]) not in table.keys:
+            del texts[row]
+    known = {row: len({column for text in own if (column := table.find(text))}) for row, own in texts.items()}
+    if any(known.values()):
+        return max(texts, key=lambda row: (known[row], len(texts[row]) > 1))
+    widest = max(map(len, texts.values()), default=0)
+    if len(texts) < 2 and widest < 2:
+        return None
+    return next(row for row, own in texts.items() if len(own) >= max(widest - 1, min(widest, 2)))
 
 
 class _Block:

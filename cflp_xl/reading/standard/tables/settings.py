@@ -11,6 +11,7 @@ from cflp_xl.reading.standard.core.mappings import Mapping
 from cflp_xl.reading.standard.core.parts import Cells, Part
 from cflp_xl.reading.standard.core.roles import role_name
 from cflp_xl.reading.standard.core.state import State, how_to_map
+from cflp_xl.reading.standard.layout import VALUE_STEPS
 from cflp_xl.reading.tables.sheet import BLANK, CellRef, Sheet
 
 _NAME_HEADERS = {"setting", "settings", "parameter", "parameters", "name", "key", "option"}
@@ -40,8 +41,8 @@ def read_settings(tables: list[Found], state: State) -> Part:
             _add_mapped(part, mapping, mapping.role.column.header, state)
     for found in tables:
         state.show(found.area, "Settings", found.mapping)
-        for label in _labels(state.sheet(found.area.sheet), found):
-            _add_labelled(part, label, state)
+        for label, value in _pairs(_labels(state.sheet(found.area.sheet), found)):
+            _add_labelled(part, label, value, state)
     return part
 
 
@@ -59,18 +60,23 @@ def _labels(sheet: Sheet, found: Found) -> list[CellRef]:
                 best = score, refs
     rows, columns = sheet.inside(found.area)
     filled = [column for column in columns if sheet.kinds[rows, column].any()]
-    labels = best[1] or [sheet.at(row, column) for column in filled[:1] for row in rows[:_MOST_ROWS]]
+    return best[1] or [sheet.at(row, column) for column in filled[:1] for row in rows[:_MOST_ROWS]]
+
+
+def _pairs(labels: list[CellRef]) -> list[tuple[CellRef, CellRef]]:
+    """Each label with its value: the next cell, unless a header row says where the values are."""
     for position, ref in enumerate(labels):
-        if spelling(ref.text) in _NAME_HEADERS and spelling(ref.moved(right=1).text) in ("value", "values"):
-            return labels[position + 1 :]
-    return labels
+        if spelling(ref.text) in _NAME_HEADERS:
+            for step in VALUE_STEPS:
+                if spelling(ref.moved(right=step).text) in ("value", "values"):
+                    return [(label, label.moved(right=step)) for label in labels[position + 1 :]]
+    return [(label, label.moved(right=1)) for label in labels]
 
 
-def _add_labelled(part: Part, label: CellRef, state: State) -> None:
-    value = label.moved(right=1)
+def _add_labelled(part: Part, label: CellRef, value: CellRef, state: State) -> None:
     if value.kind == BLANK or is_note(label.text):
         return
-    area = label.sheet.area([label.row], [label.column, value.column])
+    area = label.sheet.area([label.row], sorted([label.column, value.column]))
     mapping = next((m for m in state.mappings if m.area.meets(area) and not _is_a_table(m)), None)
     if mapping and mapping.role:
         return  # It is ignored, or has another role.
