@@ -6,7 +6,7 @@ method stalls, so it gets a search of its own:
 - `structure` sees the program as groups of variables, each under a binary switch.
 - `relaxation` bounds a node by a first-order method, which treats the switches as bounds and not as rows.
 - `tree` branches on the design (`branching`, `nodes`), while `dives` look for plans.
-- `leaves` solves the flows of a decided design exactly, with HiGHS.
+- `leaves` and `flows` solve a decided design exactly, with HiGHS.
 """
 
 import numpy as np
@@ -17,12 +17,13 @@ from cflp_xl.solvers.general.formulation.assembly import SwitchedModel
 from cflp_xl.solvers.general.formulation.program import Tier
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.with_highs import solve_with_highs
-from cflp_xl.solvers.highs.model import Result
+from cflp_xl.solvers.highs.model import Result, Status
 
 # HiGHS's cuts make it the quicker on a program that is small, or is of middle size and much of it design.
 SMALL_COLUMN_COUNT = 3_000
 _MIDDLE_COLUMN_COUNT = 20_000
 _FEW_COLUMNS_FOR_A_SWITCH = 50
+_ROUNDS_BEFORE_HIGHS = 100
 
 
 def prepare(flow_count: int, progress: Reporter | None) -> None:
@@ -45,10 +46,23 @@ def minimise(model: SwitchedModel, limits: Limits, start: Floats | None = None) 
 
 
 def branch_and_bound(model: SwitchedModel, limits: Limits, start: Floats | None = None) -> Result:
-    """Solve a program of any size with the engine's own search."""
+    """Solve a program of any size with the engine's own search.
+
+    That search has no cuts. So HiGHS takes over if it finds no plan, or stalls on a program of middle size.
+    """
     from cflp_xl.solvers.general.search.compiling import warm_up
     from cflp_xl.solvers.general.search.structure import Structure
     from cflp_xl.solvers.general.search.tree import Search
 
     warm_up(None)
-    return Search(Structure(model), limits).run(start)
+    most_rounds = _ROUNDS_BEFORE_HIGHS if len(model.tier) <= _MIDDLE_COLUMN_COUNT else np.inf
+    ours = Search(Structure(model), limits).run(start, most_rounds)
+    if ours.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        return ours
+    if limits.stopped or limits.is_close_enough(ours.objective, ours.bound):
+        return ours
+    theirs = solve_with_highs(model, limits, ours.values)
+    if theirs.status is Status.OPTIMAL or ours.values is None:
+        return theirs._replace(bound=max(ours.bound, theirs.bound))
+    better = min(ours, theirs, key=lambda result: result.objective)
+    return better._replace(status=Status.STOPPED, bound=max(ours.bound, theirs.bound))

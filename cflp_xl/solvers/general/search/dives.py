@@ -17,6 +17,7 @@ _NEARLY = 0.02  # A switch this near to 0 or 1 is taken to be decided.
 _SURE = 0.75  # A switch above this is opened without trying it closed.
 _TOLERANCE = 1e-3  # To which the relaxation is solved at each turn, as a share of the cost.
 _MOST_RELEASED = 0.8  # The greatest share of a design's open switches that a neighbourhood decides anew.
+FOR_ROUNDING_DETAILS = 1e-4, 1000  # The tolerance and the most steps that leave few details fractional.
 _MOST_REPAIRS = 3
 _LEAF_STEPS = 400  # What solving a leaf is counted as.
 
@@ -136,6 +137,10 @@ class Diver:
         self._designs_tried.add(design)
         box, has_details = relaxation.box, bool(relaxation.box.is_free.any())
         self.steps += _LEAF_STEPS
+        if has_details:
+            self.steps += relaxation.solve(self.cutoff, *FOR_ROUNDING_DETAILS)
+            if relaxation.best.bound >= self.cutoff:
+                return relaxation.best.bound == np.inf
         result = solve_leaf(
             self.structure, box, relaxation.point, self.limits, cutoff=self.cutoff, rough=has_details
         )

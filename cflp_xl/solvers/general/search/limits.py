@@ -1,5 +1,6 @@
 """When a search must end, and where it reports."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -38,6 +39,10 @@ class Limits:
     def report(self, objective: float | None = None, bound: float | None = None) -> None:
         """Show a better plan or a higher bound in the progress reports."""
         if self.cost_scale and objective is not None:
-            self.clock.cost = objective * self.cost_scale
+            self.clock.cost = min(objective * self.cost_scale, _or(self.clock.cost, math.inf))
         if self.cost_scale and bound is not None:
-            self.clock.bound = bound * self.cost_scale
+            self.clock.bound = max(bound * self.cost_scale, _or(self.clock.bound, -math.inf))
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value

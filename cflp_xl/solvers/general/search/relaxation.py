@@ -70,6 +70,16 @@ def promising_columns(structure: Structure, box: Box, reduced_costs: Floats, spa
     return chosen
 
 
+def switch_values(structure: Structure, box: Box, point: Point) -> Floats:
+    """The value of each group's switch at a point."""
+    matrix = structure.matrix
+    is_switch = matrix.is_whole[point.columns]
+    columns = point.columns[is_switch]
+    values = np.zeros(len(box.lower))
+    values[matrix.group[columns]] = point.shares[is_switch] * matrix.upper[columns]
+    return np.clip(values, box.lower, box.upper)
+
+
 class Relaxation:
     """The relaxation of one box, solved further by each `advance`.
 
@@ -103,12 +113,7 @@ class Relaxation:
     @property
     def switch_values(self) -> Floats:
         """The current value of each group's switch."""
-        matrix, point = self.structure.matrix, self.point
-        is_switch = matrix.is_whole[point.columns]
-        columns = point.columns[is_switch]
-        values = np.zeros(len(self.box.lower))
-        values[matrix.group[columns]] = point.shares[is_switch] * matrix.upper[columns]
-        return np.clip(values, self.box.lower, self.box.upper)
+        return switch_values(self.structure, self.box, self.point)
 
     def solve(self, cutoff: float, tolerance: float, most_steps: int) -> int:
         """Go on until the bound reaches `cutoff`, or little more is to be gained. Returns the steps taken.

@@ -9,6 +9,7 @@ from cflp_xl.solvers.general.formulation.assembly import NO_SWITCH, SwitchedMode
 from cflp_xl.solvers.general.formulation.program import Tier
 from cflp_xl.solvers.general.kernels import propagation
 from cflp_xl.solvers.general.kernels.pricing import Matrix
+from cflp_xl.solvers.highs.model import LinearModel
 
 _LEAST_RIVALS = 6  # In a row with fewer columns than this, all of them are always worked on.
 _MOST_COST_RATIO = 10.0  # A penalty far above the other costs says little about the usual size of a price.
@@ -87,6 +88,12 @@ class Structure:
                 box.lower[:-1][harmless] = 1.0
                 return box
             harmless[harmful] = False
+
+    def within(self, box: Box) -> LinearModel:
+        """The program with a box's bounds, in which the members of a closed group are 0."""
+        lower, upper = self.linear.lower.copy(), self.linear.upper * (box.upper > 0)[self.matrix.group]
+        lower[self.switches], upper[self.switches] = box.lower[:-1], box.upper[:-1]
+        return self.linear._replace(lower=lower, upper=upper)
 
     def with_allowed_signs(self, prices: Floats) -> Floats:
         """The prices, with 0 for any that would press on a limit which its row does not have."""

@@ -14,7 +14,14 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.search.branching import PseudoCosts
-from cflp_xl.solvers.general.search.dives import CAREFUL, QUICK, Diver, neighbourhood, rounded_up
+from cflp_xl.solvers.general.search.dives import (
+    CAREFUL,
+    FOR_ROUNDING_DETAILS,
+    QUICK,
+    Diver,
+    neighbourhood,
+    rounded_up,
+)
 from cflp_xl.solvers.general.search.leaves import solve_leaf
 from cflp_xl.solvers.general.search.limits import PROOF_GAP, Limits
 from cflp_xl.solvers.general.search.nodes import Node, Outcome, branch, node_of, settle
@@ -28,6 +35,7 @@ _ROOT_TOLERANCE, _MOST_ROOT_STEPS = 1e-3, 2000
 _FIRST_PLAN_STEPS = 50
 _FIRST_PLAN_TOLERANCE = 0.05
 _FIRST_PLAN_LEAST_VALUES = (0.1, 0.0)  # Switches above the first are opened. If that fails, all are.
+_MOST_ROUNDS_WITHOUT_A_PLAN = 30
 _PATIENCE = 4  # After so many dives without a better plan, dives get half as many rounds.
 
 
@@ -47,12 +55,16 @@ class Search:
         self._random = np.random.default_rng(0)
         self._pool = ThreadPoolExecutor(min(limits.clock.threads, _JOBS_IN_A_ROUND))
 
-    def run(self, start: Floats | None = None) -> Result:
-        """Search until the gap is closed or the limits stop it. `start` has NaN for what it does not give."""
+    def run(self, start: Floats | None = None, most_rounds: float = np.inf) -> Result:
+        """Search until the gap is closed, the limits stop it, or it gives up.
+
+        It gives up after `most_rounds`, and sooner if it finds no plan. `start` has values to try first.
+        """
         with self._pool:
             root = self._solve_root(start)
             for round_number in count():
-                if root is None or self._is_finished():
+                is_barren = self._incumbent.values is None and round_number >= _MOST_ROUNDS_WITHOUT_A_PLAN
+                if root is None or self._is_finished() or is_barren or round_number >= most_rounds:
                     break
                 self._run_round(root, round_number)
         incumbent, bound = self._incumbent, self._bound
@@ -107,6 +119,8 @@ class Search:
             if design is not None and not self._limits.stopped:
                 relaxation = Relaxation(self._structure, design, point, self._limits, is_near=False)
                 relaxation.solve(np.inf, _FIRST_PLAN_TOLERANCE, 4 * _FIRST_PLAN_STEPS)
+                if design.is_free.any():
+                    relaxation.solve(np.inf, *FOR_ROUNDING_DETAILS)
                 if relaxation.best.bound == np.inf:
                     continue
                 point = relaxation.point

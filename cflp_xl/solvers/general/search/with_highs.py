@@ -1,14 +1,17 @@
 """Hands a whole program to HiGHS, and cleans up the solution that comes back."""
 
+from typing import Any
+
 import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.formulation.assembly import NO_SWITCH, SwitchedModel
 from cflp_xl.solvers.general.search.limits import PROOF_GAP, Limits
 from cflp_xl.solvers.highs import library, process
-from cflp_xl.solvers.highs.model import Result, Status
+from cflp_xl.solvers.highs.model import LinearModel, Result, Status
 
-EXACT_OPTIONS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+EXACT_TOLERANCE = 1e-9
+EXACT_OPTIONS = dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), EXACT_TOLERANCE)
 _MOST_COLUMNS_IN_PROCESS = 3_000  # HiGHS heeds a request to stop promptly on a program this small.
 _MOST_OPTIONAL_LINKS = 100_000  # With more, the simplex method needs minutes for the root.
 
@@ -28,29 +31,19 @@ def solve_with_highs(
     def on_bound(bound: float) -> None:
         limits.report(bound=bound)
 
-    if len(linear.objective) > _MOST_COLUMNS_IN_PROCESS:
-        result = process.solve(
-            linear,
-            limits.clock,
-            seconds=limits.seconds_left,
-            start=start,
-            options=options,
-            on_incumbent=on_incumbent,
-            on_bound=on_bound,
-        )
-    else:
-        result = library.solve(
-            linear,
-            limits.seconds_left,
-            start=start,
-            options=options,
-            on_incumbent=on_incumbent,
-            on_bound=on_bound,
-            should_stop=lambda: limits.stopped,
-        )
+    result = run_highs(
+        linear, limits, start=start, options=options, on_incumbent=on_incumbent, on_bound=on_bound
+    )
     if result.status is Status.OPTIMAL and limits.gap <= PROOF_GAP:
         result = result._replace(bound=result.objective)
     return result if result.values is None else _polished(model, result)
+
+
+def run_highs(linear: LinearModel, limits: Limits, **arguments: Any) -> Result:
+    """Run HiGHS within the limits: on a large program, in a process that can be ended at any moment."""
+    if len(linear.objective) > _MOST_COLUMNS_IN_PROCESS:
+        return process.solve(linear, limits.clock, seconds=limits.seconds_left, **arguments)
+    return library.solve(linear, limits.seconds_left, should_stop=lambda: limits.stopped, **arguments)
 
 
 def _polished(model: SwitchedModel, result: Result) -> Result:

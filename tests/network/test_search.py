@@ -1,0 +1,189 @@
+"""The general engine's own search, which `solve` keeps for large networks, is run here on small ones."""
+
+import numpy as np
+import pytest
+
+from cflp_xl import InfeasibleError, Interrupted, Network, solve
+from cflp_xl.solvers.clock import Clock
+from cflp_xl.solvers.general import search
+from cflp_xl.solvers.general.formulation import Formulation
+from cflp_xl.solvers.general.search.compiling import warm_up
+from cflp_xl.solvers.general.search.limits import Limits
+from cflp_xl.solvers.general.search.structure import Structure
+from cflp_xl.solvers.general.search.tree import Search
+from cflp_xl.solvers.highs.model import Status
+from tests.network.oracle import optimum
+from tests.network.random_networks import random_tables
+
+FEATURES = ("stock", "steps", "rail", "service", "shortage", "single sourcing", "loads", "too few depots")
+
+
+def supply_chain(feature, seed=0, depots=8, customers=16):
+    """Plants, depots and customers on a plane, with enough depots that most deliveries are left out."""
+    random = np.random.default_rng(seed)
+
+    def places(header, prefix, count, **columns):
+        rows = [{header: f"{prefix} {number}", **columns} for number in range(count)]
+        return [row | {"X": random.integers(100), "Y": random.integers(100)} for row in rows]
+
+    facilities = places("Facility", "Plant", 3, Group="Plants") + places(
+        "Facility", "Depot", depots, Group="Depots"
+    )
+    for row in facilities:
+        row |= {"Fixed cost": random.integers(300, 700), "Opening cost": random.integers(200)}
+    shops = places("Customer", "Shop", customers)
+    demand = [{"Customer": shop["Customer"], "Demand": random.integers(2, 15)} for shop in shops]
+    tables = {
+        "periods": [{"Period": "Low"}, {"Period": "High"}],
+        "products": [{"Product": "Bolt"}, {"Product": "Nut"}],
+        "customers": shops,
+        "facilities": [*facilities, {"Facility": "Depots", "Capacity": 8 * customers}],
+        "demand": [*demand, {"Period": "High", "Factor": 1.5}],
+        "production": [{"Facility": "Plants", "Unit cost": 3, "Capacity": 7 * customers}],
+        "lanes": [
+            {"From": "Plants", "To": "Depots", "Rate": 0.04},
+            {"From": "Depots", "To": "Customers", "Rate": 0.2},
+        ],
+    }
+    steps = [
+        {"Name": "Labour", "From": "each Depots", "Up to": top, "Unit cost": cost}
+        for top, cost in ((60, 4), (None, 1))
+    ]
+    more = {
+        "stock": {"inventory": [{"Facility": "Depots", "Holding cost": 0.2}]},
+        "steps": {"step_costs": steps, "settings": {"Facility changes": "never"}},
+        "rail": {
+            "lanes": [{"From": "Plant 0", "To": "Depots", "Mode": "Rail", "Rate": 0.01, "Fixed cost": 90}]
+        },
+        "service": {"constraints": [{"Measure": "served", "Within distance": 30, "Min": 0.7}]},
+        "shortage": {"demand": [{"Shortage cost": 16}]},
+        "single sourcing": {"settings": {"Single sourcing": "yes"}},
+        "loads": {
+            "lanes": [
+                {
+                    "From": "Plant 0",
+                    "To": "Depots",
+                    "Load size": 50,
+                    "Cost per load": 30,
+                    "Whole loads": "yes",
+                }
+            ]
+        },
+        "too few depots": {"constraints": [{"Measure": "flow", "From": "Depots", "Max": 3 * customers}]},
+    }[feature]
+    for name, rows in more.items():
+        tables[name] = rows if name == "settings" else tables.get(name, []) + rows
+    return Network(**tables)
+
+
+@pytest.fixture
+def own_search(monkeypatch):
+    """Makes `solve` use the search whatever the size, and fails if that hands the whole program to HiGHS."""
+    monkeypatch.setattr(search, "minimise", search.branch_and_bound)
+    monkeypatch.setattr(search, "_ROUNDS_BEFORE_HIGHS", np.inf)
+    monkeypatch.setattr(search, "solve_with_highs", lambda *_: pytest.fail("HiGHS took over"))
+
+
+def searched(network, limits=None, most_rounds=np.inf):
+    """The status, objective and bound of the search alone, in the planner's money."""
+    warm_up(None)
+    formulation = Formulation(network.data)
+    result = Search(Structure(formulation.model), limits or Limits(Clock(np.inf))).run(None, most_rounds)
+    return result.status, result.objective * formulation.scaling.cost, result.bound * formulation.scaling.cost
+
+
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 80), marks=pytest.mark.slow)])
+def test_any_mix_of_features_agrees_with_the_independent_model(seeds):
+    statuses = []
+    for tables in map(random_tables, seeds):
+        objective = tables["settings"]["Objective"]
+        expected = optimum(tables) if objective in ("cost", "profit") else None
+        if expected is None:
+            continue
+        least = -expected if objective == "profit" else expected
+        status, found, bound = searched(Network(**tables), most_rounds=40)
+        assert status in (Status.OPTIMAL, Status.STOPPED)
+        assert bound - 2e-6 * abs(least) <= least <= found + 2e-6 * abs(least)
+        statuses.append(status)
+    assert statuses.count(Status.OPTIMAL) >= 0.7 * len(statuses) > 0
+
+
+@pytest.mark.parametrize(
+    ("feature", "seed"),
+    [("stock", 0), ("service", 0)]
+    + [
+        pytest.param(feature, 1, marks=pytest.mark.slow)
+        for feature in FEATURES
+        if feature != "too few depots"
+    ],
+)
+def test_a_supply_chain_has_the_optimum_that_highs_finds(own_search, feature, seed):
+    network = supply_chain(feature, seed)
+    plan, by_highs = solve(network, time_limit=None), solve(network, "milp", time_limit=None)
+    assert (plan.engine, plan.status) == ("general", "optimal")
+    assert plan.cost == pytest.approx(by_highs.cost, rel=1e-7)
+
+
+def test_the_search_proves_that_there_is_no_plan():
+    assert searched(supply_chain("too few depots"))[0] is Status.INFEASIBLE
+
+
+def test_a_shadow_price_is_what_moving_the_limit_saves(own_search):
+    def solved(limit):
+        rule = {"Measure": "stock", "Period": "High", "Min": limit}
+        return solve(supply_chain("stock").replace(constraints=[rule]), time_limit=None)
+
+    plan, eased = solved(20), solved(19.9)
+    assert plan.cost > eased.cost
+    assert plan.shadow_prices[0][0] == pytest.approx((plan.cost - eased.cost) / 0.1, rel=1e-5)
+
+
+def test_stopped_at_any_moment_the_bound_is_true():
+    network = supply_chain("steps")
+    best = solve(network, "milp", time_limit=None).cost
+
+    class Impatient(Limits):
+        @property
+        def stopped(self):
+            return next(patience, None) is None
+
+    plans = 0
+    for polls in (0, 3, 10, 30, 100, 300):
+        patience = iter(range(polls))
+        _, found, bound = searched(network, Impatient(Clock(np.inf)))
+        assert bound <= best * (1 + 1e-9) and best <= found * (1 + 1e-9)
+        plans += np.isfinite(found) and bound < best * (1 - 1e-6)
+    assert plans >= 2
+
+
+def test_the_proven_plan_is_the_same_on_any_number_of_threads(own_search):
+    network = supply_chain("stock", seed=2)
+    alone, together = (solve(network, time_limit=None, threads=threads) for threads in (1, 3))
+    assert alone.status == "optimal"
+    assert (alone.open, alone.flows, alone.stock) == (together.open, together.flows, together.stock)
+
+
+def test_a_gap_ends_the_search_sooner(own_search):
+    plan = solve(supply_chain("steps"), time_limit=None, gap=0.5)
+    assert plan.status == "feasible" and 0 < plan.gap <= 0.5
+    assert "within 50%" in plan.notes[-1]
+
+
+def test_ctrl_c_gives_the_best_plan_so_far():
+    def interrupt_once_there_is_a_plan(progress):
+        if progress.cost is not None:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        solve(
+            supply_chain("steps", depots=40, customers=150),
+            time_limit=None,
+            progress=interrupt_once_there_is_a_plan,
+        )
+    plan = stop.value.solution
+    assert plan.status == "feasible" and plan.bound < plan.cost and "Ctrl-C" in plan.notes[-1]
+
+
+def test_a_large_network_without_a_plan_is_refused():
+    with pytest.raises(InfeasibleError):
+        solve(supply_chain("too few depots", depots=20, customers=60), time_limit=None)
