@@ -29,6 +29,7 @@ class SolveOptions:
     start: Sequence[int] | None = None  # Open sites to try first.
     good_enough: float = -float("inf")  # The method auto ends once it has a plan that costs no more.
     gap: float = 0.0  # The search ends once its plan is proven to be within this share of the best.
+    names_conflicts: bool = True  # Whether a network without a plan is diagnosed, which takes extra seconds.
 
 
 def check_method(name: object) -> str:

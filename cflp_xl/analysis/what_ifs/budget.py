@@ -7,6 +7,7 @@ no further solve begins, and the what-if puts together the rows that it has.
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from time import monotonic
 from typing import Any, NamedTuple, TypeAlias, TypeVar, overload
@@ -33,6 +34,8 @@ DEFAULT_TIME_LIMIT: float = _DefaultSeconds(10.0)
 OUT_OF_TIME = Case(reason="The time ran out before a plan was found. Raise the time limit.")
 STOPPED = Case(reason="It was stopped before a plan was found.")
 _MIN_SOLVE_SECONDS = 0.05  # Less would all go on setting a solve up, so a few get this and the rest wait.
+_MOST_DIAGNOSES = 5
+_MIN_DIAGNOSIS_SECONDS = 2.0  # A diagnosis may take this long, however little it is given.
 _RETRY_FACTOR = 1.5  # A solve starts afresh, so it is repeated only with this many times as long.
 
 
@@ -138,7 +141,9 @@ class Budget:
         cases = [OUT_OF_TIME] * len(jobs)
         if not self.stopped:
             try:
-                self._solve_in_rounds(message, jobs, cases, deadline=self.spent + self.left * share)
+                deadline = self.spent + self.left * share
+                self._solve_in_rounds(message, jobs, cases, deadline)
+                self._diagnose(jobs, cases, deadline)
             except KeyboardInterrupt:
                 self.stopped = True
         return [self.unsolved if case is OUT_OF_TIME else case for case in cases]
@@ -173,14 +178,32 @@ class Budget:
                 if not self._is_settled(cases[index]) and last_seconds[index] < self.limit
             ]
 
+    def _diagnose(self, jobs: Sequence[Job], cases: list[Case], deadline: float) -> None:
+        """With the time that is over, name the conflicts in the first few networks without a plan."""
+        without_plan = [
+            index for index, case in enumerate(cases) if case.infeasible and not jobs[index].solver
+        ]
+        for index in without_plan[:_MOST_DIAGNOSES]:
+            if self.stopped or deadline - self.spent < _MIN_DIAGNOSIS_SECONDS:
+                return
+            network = jobs[index].make()
+            if not isinstance(network, Network):  # A problem's solver has said why already.
+                return
+            from cflp_xl.solvers.general.diagnosis import explained_error
+
+            task = Progress("Finding why there is no plan")
+            error = self.call(partial(explained_error, network), deadline - self.spent, task)
+            cases[index] = Case(infeasible=True, reason=str(error).splitlines()[0])
+
     def _is_settled(self, case: Case) -> bool:
         return case.proven or case.is_within(self._gap)
 
     def _attempt(self, job: Job, seconds: float, task: Progress) -> tuple[Case, Solution | Plan | None]:
         try:
             problem = job.make()
-            if job.solver and isinstance(problem, Network):
-                plan = self.call(partial(job.solver, problem), seconds, task)
+            if isinstance(problem, Network):
+                solver = job.solver or partial(_solve_undiagnosed, start=job.start)
+                plan = self.call(partial(solver, problem), seconds, task)
             else:
                 plan = self.solve(problem, seconds, job.start, task)
         except InfeasibleError as error:
@@ -227,6 +250,12 @@ class Budget:
 def start_from(plan: Solution | Plan) -> Sequence[int] | Plan:
     """Return what a later solve takes as its `start`, to set out from the facilities of this plan."""
     return plan if isinstance(plan, Plan) else tuple(np.flatnonzero(plan.open).tolist())
+
+
+def _solve_undiagnosed(network: Network, options: SolveOptions, start: Any) -> Plan:
+    from cflp_xl.solvers.network_routing import route_network
+
+    return route_network(network, replace(options, names_conflicts=False), start)
 
 
 def _compile_for(subject: Problem | Network | None, progress: Reporter | None) -> None:

@@ -41,6 +41,8 @@ def route_network(network: Network, options: SolveOptions, start: Plan | None = 
     except Interrupted as stop:
         raise Interrupted(_as_plan(network, restatement, stop.solution)) from None
     except InfeasibleError as error:
+        if not options.names_conflicts:
+            raise
         return _diagnosed(network, options, error)
     plan = _as_plan(network, restatement, solution)
     return plan.replace(shadow_prices=shadow_prices(plan))

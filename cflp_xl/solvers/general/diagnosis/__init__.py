@@ -32,6 +32,8 @@ _Found = TypeVar("_Found")
 
 def explained_error(network: Network, options: SolveOptions) -> InfeasibleError:
     """The error for a network that is known to have no plan. Stop and Ctrl-C raise KeyboardInterrupt."""
+    if not options.names_conflicts:
+        return InfeasibleError(NO_PLAN)
     conflict = diagnose(network, options)
     if conflict is None:
         return InfeasibleError(
