@@ -9,10 +9,11 @@ import textwrap
 from pathlib import Path
 
 from cflp_xl.model.network import schema
-from cflp_xl.model.network.schema import Column, Kind, TableSchema
+from cflp_xl.model.network.schema import Column, Kind, TableSchema, spelling
 from cflp_xl.solvers.general.formulation import variables
 from cflp_xl.solvers.general.formulation.builders import BUILDERS
 
+_MOST_SYNONYMS, _SAMPLE_OF_SYNONYMS = 8, 5
 _NOTICE = "<!-- Made by python -m docs.generate. Edit the code that it comes from, and not this page. -->"
 
 _TABLES_INTRODUCTION = """\
@@ -63,7 +64,7 @@ def _table_section(table: TableSchema) -> list[str]:
             f"**{column.header}**" if column in table.keys else column.header,
             _meaning(column),
             _default(column),
-            ", ".join(column.synonyms),
+            _other_headers(column),
         )
         for column in table.columns
     ]
@@ -86,6 +87,15 @@ def _meaning(column: Column) -> str:
     if column.required:
         sentences.append("Every row needs it.")
     return " ".join(sentences)
+
+
+def _other_headers(column: Column) -> str:
+    """A column's synonyms. A long list is made of combinations, so an even sample of it stands for all."""
+    synonyms = [name for name in column.synonyms if spelling(name) != spelling(column.header)]
+    if len(synonyms) <= _MOST_SYNONYMS:
+        return ", ".join(synonyms)
+    step = math.ceil(len(synonyms) / _SAMPLE_OF_SYNONYMS)
+    return ", ".join(synonyms[::step]) + " and the like"
 
 
 def _default(column: Column) -> str:
