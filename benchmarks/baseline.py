@@ -1,4 +1,4 @@
-"""A network study on an invented shipment export, from the CSV files to the saved sheets.
+"""A network study on an invented shipment export, from the CSV files to the result.
 
     python -m benchmarks.baseline [FOLDER]
 
@@ -7,6 +7,7 @@ The target is the baseline of 500,000 lines in 30 s. With a FOLDER, the files an
 
 import csv
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -57,12 +58,12 @@ def largest_towns(count: int) -> list[Town]:
 def export(
     towns: Sequence[Town], warehouses: Sequence[Town], count: int, seed: int = 0
 ) -> list[list[object]]:
-    """Lines as a transport system exports them. One in five is not from the nearest warehouse."""
+    """Lines as a transport system exports them. One in ten is not from the nearest warehouse."""
     random = np.random.default_rng(seed)
     weights = np.array([town.population for town in towns]) ** 0.7
     town = random.choice(len(towns), count, p=weights / weights.sum())
     miles = _ROAD_FACTOR * np.array([[_miles(warehouse, to) for warehouse in warehouses] for to in towns])
-    rank = random.choice(len(warehouses), count, p=[0.8, 0.14, 0.04, 0.02])
+    rank = random.choice(len(warehouses), count, p=[0.9, 0.085, 0.01, 0.005])
     source = np.argsort(miles, axis=1)[town, rank]
     pallets = random.integers(1, 13, count)
     paid = pallets * (_UNIT_COST + _RATE * miles[town, source]) * random.lognormal(0, 0.12, count)
@@ -94,7 +95,7 @@ def write_study(folder: Path, lines: int, town_count: int) -> None:
         ["Facility", "City", "State", "Open today", "Fixed cost", "Opening cost", "Closing cost", "Capacity"]
     ]
     for names, today, costs in ((WAREHOUSES, "yes", (9.5, 0, 4.5)), (CANDIDATES, "", (7.5, 14, 0))):
-        amounts = [round(cost * pallets, -3) for cost in costs]
+        amounts = [int(round(cost * pallets, -3)) for cost in costs]
         facilities += [[f"{n} DC", n, by_name[n].state, today, *amounts, round(0.5 * pallets)] for n in names]
     settings = {"Layout": "standard", "Currency": "$", "Distance unit": "miles", "Discount rate": "8%"}
     tables: dict[str, Sequence[Sequence[object]]] = {
@@ -117,20 +118,28 @@ def _miles(start: Town, end: Town) -> float:
     return float(_EARTH_RADIUS_MILES * np.arccos(min(cosine, 1.0)))
 
 
+def measured(*arguments: str) -> str:
+    """Run a command of cflp in a new process, and describe its time and whether it was proven."""
+    began, before = perf_counter(), os.times()
+    words = [sys.executable, "-m", "cflp_xl", *arguments, "--json"]
+    result = json.loads(subprocess.run(words, capture_output=True, check=True).stdout)
+    seconds, after = perf_counter() - began, os.times()
+    processor = after.children_user + after.children_system - before.children_user - before.children_system
+    proof = "proven" if result["proven"] else "not proven"
+    return (
+        f"{seconds:.1f} s ({processor:.1f} s of processor time, {result['seconds']:.1f} s solving), {proof}"
+    )
+
+
 def main(folder: Path) -> None:
     solve(Problem([[1.0]], [1.0], [1.0], [1.0]))  # So that compiling the solver is not timed.
     for lines, town_count, commands in STUDIES:
         tables = folder / str(lines)
         write_study(tables, lines, town_count)
         for command in commands:
-            output = folder / f"{lines}-{command}.xlsx"
-            began = perf_counter()
-            words = [sys.executable, "-m", "cflp_xl", command, str(tables), "--json", "-o", str(output)]
-            result = json.loads(subprocess.run(words, stdout=subprocess.PIPE, check=True).stdout)
-            print(
-                f"{lines:,} lines, {town_count:,} towns, {command}: {perf_counter() - began:.1f} s, of which "
-                f"{result['seconds']:.1f} s solving; {'proven' if result['proven'] else 'not proven'}"
-            )
+            print(f"{lines:,} lines, {town_count:,} towns, {command}: {measured(command, str(tables))}")
+        saved = measured(commands[-1], str(tables), "-o", str(folder / f"{lines}.xlsx"))
+        print(f"    and saved, with a copy of the tables, in a new workbook: {saved}")
 
 
 if __name__ == "__main__":

@@ -163,7 +163,7 @@ class StepSolver:
         attempts = [data, variants.without_constraints(data)] if data.constraints else [data]
         try:
             found = self._first_feasible(
-                [*attempts, variants.without_limits(data)], "Costing the history", 1.0
+                [*attempts, variants.without_limits(data)], "Costing the history", share=1.0
             )
         except InfeasibleError:
             raise InfeasibleError(
@@ -182,7 +182,7 @@ class StepSolver:
             eased = variants.with_limits_eased(data, held)
             attempts += [eased, variants.without_constraints(eased)] if data.constraints else [eased]
         try:
-            found = self._first_feasible(attempts, "Rerouting today's network", _LEAST_SHARE_OF_TIME)
+            found = self._first_feasible(attempts, "Rerouting today's network", share=0.5)
         except InfeasibleError:
             self.warnings.append(
                 "Today's facilities cannot meet the demand within the limits of the tables, on any routes."
@@ -206,7 +206,9 @@ class StepSolver:
         """The best plan. Unless it `is_needed`, a failure to find one is only a warning."""
         is_allowed = rerouted is not None and not _violations(self.data, rerouted.decisions)
         try:
-            best = self._solve(self.data, "Finding the best plan", 1.0, rerouted if is_allowed else None)
+            best = self._solve(
+                self.data, "Finding the best plan", 1.0, "auto", rerouted if is_allowed else None
+            )
         except (InfeasibleError, NoPlanError) as error:
             if rerouted and is_allowed:
                 return rerouted.replace(bound=None)
@@ -220,14 +222,17 @@ class StepSolver:
         return best
 
     def _first_feasible(self, attempts: Sequence[NetworkData], task: str, share: float) -> Plan:
+        """Solve the first variant that has a plan. With its facilities fixed, HiGHS alone is the quickest."""
         for data in attempts[:-1]:
             try:
-                return self._solve(data, task, share)
+                return self._solve(data, task, share, "milp")
             except InfeasibleError:
                 continue
-        return self._solve(attempts[-1], task, share)
+        return self._solve(attempts[-1], task, share, "milp")
 
-    def _solve(self, data: NetworkData, task: str, share: float, start: Plan | None = None) -> Plan:
+    def _solve(
+        self, data: NetworkData, task: str, share: float, method: str, start: Plan | None = None
+    ) -> Plan:
         """Solve in a share of the time that is left. Ctrl-C keeps the best plan so far, and ends all."""
         if self._stopped:
             raise KeyboardInterrupt
@@ -241,7 +246,7 @@ class StepSolver:
         try:
             if data is self.network.data:
                 return solve(self.network, "auto", seconds, progress=report, start=start)
-            options = SolveOptions("auto", seconds, report, check_threads(None), gap=data.settings.gap)
+            options = SolveOptions(method, seconds, report, check_threads(None), gap=data.settings.gap)
             return solve_general(self.network.with_data(data), options, start, diagnose=False)
         except Interrupted as stop:
             self._stopped = True

@@ -18,7 +18,7 @@ from cflp_xl.reports.layout.styles import AMBER, GREEN, HEADING, NOTE
 BUSINESS_CASE = f"{PREFIX}Business case"
 
 _CHART_WIDTH, _CHART_HEIGHT = 400, 270  # In points.
-_CHART_COLUMN, _LEAST_WIDTH = 8, 12  # The chart stands after this column, which the widest table leaves free.
+_CHART_COLUMN, _LEAST_WIDTH = 8, 15  # The chart stands after this column, which the widest table leaves free.
 
 
 def outcome(case: BusinessCase, notes: Sequence[str]) -> Outcome:

@@ -152,7 +152,7 @@ class _Sheet:
 def _tiles(case: BusinessCase) -> list[_Tile]:
     words, cash, best = Words(case.network), case.cash_flow, case.best
     one_off = _Tile("One-off costs", words.money(case.one_off_cost), "Opening and closing facilities.")
-    whole_plan = f"Over {words.horizon}, {words.discounting}."
+    whole_plan = f"{words.horizon}, {words.discounting}."
     if cash is None or case.today is None:
         average = sum(costs.mean() for costs in best.accounts.costs.values())
         count = str(int(best.facility_open[:, -1].sum()))
@@ -169,12 +169,15 @@ def _tiles(case: BusinessCase) -> list[_Tile]:
     remark = f"{per_period / todays_cost:.1%} of cost." if todays_cost > 0 else ""
     if cash.rerouting.any():
         remark += f" Rerouting alone: {words.money(float(cash.rerouting.mean()))}."
+    value_remark = whole_plan
+    if cash.rerouting.any() and case.changes:
+        value_remark += f" Redesign alone: {words.money(case.redesign_value or 0.0)}."
     average = "Average " + words.gain if len(words.period_names) > 1 else words.gain.capitalize()
     return [
         _Tile(f"{average} a {words.period}", words.money(per_period), remark.strip()),
         one_off,
         _Tile("Payback", words.payback(case), payback_basis(case) or ""),
-        _Tile("Net present value", words.money(case.net_present_value or 0.0), whole_plan),
+        _Tile("Net present value", words.money(case.net_present_value or 0.0), value_remark),
     ]
 
 

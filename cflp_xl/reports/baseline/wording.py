@@ -123,5 +123,7 @@ def _action(case: BusinessCase) -> str:
         if names:
             named = join_names(names) if len(names) <= _MOST_NAMED else f"{len(names):,} facilities"
             phrases.append(f"{verb} {named}")
+    if phrases and case.cash_flow and case.cash_flow.rerouting.sum() > 0:  # Part of the saving is from that.
+        phrases.append("reroute the flows")
     text = ", and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
     return text[:1].upper() + text[1:]

@@ -137,7 +137,9 @@ def facility_layers(scene: Scene) -> list[Layer]:
 
     def closing_layer(name: str, chosen: Bools, marker: Marker, size: int) -> Layer:
         layer = _markers(scene, name, np.flatnonzero(chosen), RED, marker, size)
-        return layer._replace(names=[f"Closes: {facility}" for facility in layer.names], always_named=True)
+        return layer._replace(
+            names=[f"Closes: {facility}" for facility in layer.names], bold=True, always_named=True
+        )
 
     open_plants = _markers(
         scene, "Open plants", np.flatnonzero(is_plant & places.is_open), _PLANT_COLOUR, "diamond", size=16

@@ -119,8 +119,7 @@ def _network_layers(scene: Scene, colours: Ints, frame: Frame) -> list[Layer]:
     lanes = _not_empty(lane_layers(scene, colours, frame))
     customers = _not_empty(customer_layers(scene, colours, frame))
     facilities = _not_empty(facility_layers(scene))
-    named = [layer for layer in facilities if layer.bold]
-    named += [layer for layer in facilities if layer.always_named and not layer.bold]
+    named = [layer for layer in reversed(facilities) if layer.always_named]  # The open ones first.
     if scene.is_small:
         named += [*customers, *(layer for layer in facilities if not layer.always_named)]
     return [*lanes, *customers, *name_layers(named, frame), *facilities]
