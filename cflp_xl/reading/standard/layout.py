@@ -30,7 +30,8 @@ def is_standard(source: Source, options: ReadOptions) -> bool:
 def has_standard_names(source: Source) -> bool:
     """Whether some sheets are called as only the standard tables are. It is a quick first test."""
     names = {_word(name) for grid in source.grids for name in names_of(grid)} | excel_tables(source).keys()
-    return not names.isdisjoint({"production", "supply"}) and len(names) >= 4
+    has_history = "facilities" in names and not names.isdisjoint({"shipments", "shipmenthistory"})
+    return has_history or (not names.isdisjoint({"production", "supply"}) and len(names) >= 4)
 
 
 def _layouts(grid: Grid, has_settings_table: bool) -> Iterator[Cell]:

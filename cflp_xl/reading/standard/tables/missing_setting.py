@@ -18,8 +18,12 @@ _ROWS_SEARCHED = 40
 
 
 def holds_standard_tables(source: Source) -> bool:
-    """Whether Facilities, Lanes and Production are there by name, each with a row of standard headers."""
+    """Whether Facilities, Lanes and Production are there by name, each with a row of standard headers.
+
+    So do Facilities and an export of Shipments, which may have columns of its own.
+    """
     found = {schema.find_table(name) for name in excel_tables(source)}
+    has_history = False
     for grid in source.grids:
         if table := table_of_sheet(grid):
             sheet = Sheet(replace(grid, rows=grid.rows[:_ROWS_SEARCHED]))
@@ -27,4 +31,6 @@ def holds_standard_tables(source: Source) -> bool:
                 headers = [text for column in range(sheet.width) if (text := sheet.text(row, column))]
                 if headers and all(table.find(header) or schema.is_note(header) for header in headers):
                     found.add(table)
-    return {schema.FACILITIES, schema.LANES, schema.PRODUCTION} <= found
+                if table is schema.SHIPMENTS:
+                    has_history |= {table["Date"], table["Quantity"]} <= set(map(table.find, headers))
+    return schema.FACILITIES in found and ({schema.LANES, schema.PRODUCTION} <= found or has_history)
