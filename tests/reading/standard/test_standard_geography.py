@@ -110,4 +110,5 @@ def test_greenfield_takes_the_last_period_and_keeps_todays_facilities():
         "Demand": [["Customer", "Period", "Demand"], ["Hull", 1, 5], ["Hull", 2, 7], ["Ripon", 2, 9]],
     }
     question = read_greenfield_source(source_of(sheets)).question
+    assert question.rate == 1
     assert (question.demands.tolist(), question.sites, list(question.keep.names)) == ([7, 9], 2, ["Leeds"])

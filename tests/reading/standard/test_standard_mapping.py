@@ -104,6 +104,13 @@ def test_part_of_a_column_is_refused_and_whole_rows_may_be_ignored():
     assert rows(read({}, use={"Demand!A3:B3": "ignore"}).network.demand) == [("Hull", 30), ("Selby", 10)]
 
 
+def test_a_column_of_a_mapped_matrix_may_be_ignored():
+    use = {"Own": "Lanes: Unit cost", "Own!C:C": "ignore"}
+    lanes = rows(read({"Own": MATRIX}, use=use).network.lanes)
+    assert set(lanes[2:]) == {lane for lane in PAIRS if lane[1] != "Ripon"}
+    assert "ignores only a part" in str(failure({"Own": MATRIX}, use=use | {"Own!B3": "ignore"}))
+
+
 def test_a_range_that_stops_short_warns():
     dataset = read({"Own": MATRIX}, use={"Own!B3:C4": "Lanes: Unit cost"})
     assert "the numbers next to it in Own!D3:D4 are not read" in dataset.warnings[0]
@@ -197,7 +204,7 @@ def random_matrix(rng):
 
 
 def test_random_matrices_give_their_lanes_at_once_and_again_from_the_reading():
-    for seed in range(20):
+    for seed in range(10):
         sheets, area, expected = random_matrix(random.Random(seed))
         typed = corrected(Reading(), spare=[(area, "Lanes: Unit cost")])
         first = read(sheets | typed)

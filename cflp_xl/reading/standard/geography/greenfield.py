@@ -40,13 +40,14 @@ def greenfield_dataset(dataset: NetworkDataset, keep: Sequence[str] | None) -> G
         None if site_count is None else int(site_count),
         service=[] if np.isnan(settings.service_distance) else [(settings.service_distance, 0.0)],
         keep=points_of(kept) if kept else None,
+        rate=_delivery_rate(network),
         road_factor=settings.road_factor,
         unit=settings.distance_unit if geographic else None,
     )
     period = f" in {names.periods[-1]}" if len(names.periods) > 1 else ""
     note = (
         f"Greenfield goes by straight lines and each customer's whole demand{period}. It sets aside the "
-        "costs, capacities and constraints of the standard tables."
+        "capacities and constraints, and all costs but a Rate that every lane to a customer shares."
     )
     return GreenfieldDataset.of(
         question,
@@ -56,6 +57,15 @@ def greenfield_dataset(dataset: NetworkDataset, keep: Sequence[str] | None) -> G
         reading=dataset.reading,
         digest=dataset.digest[:DEMAND_DIGITS],
     )
+
+
+def _delivery_rate(network: Network) -> float | None:
+    """The Rate of the lanes to customers in the last period, if they all have the same one for a unit."""
+    lanes = network.data.lanes
+    deliveries = lanes.destination >= len(network.data.names.facilities)
+    rates = np.unique(lanes.rate[deliveries, :, -1][lanes.carries[deliveries, :, -1]])
+    is_plain = len(rates) == 1 and rates[0] > 0 and not network.lanes.filled("Unit").any()
+    return float(rates[0]) if is_plain else None
 
 
 def _kept(network: Network, keep: Sequence[str] | None) -> list[int]:

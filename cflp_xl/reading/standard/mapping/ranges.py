@@ -98,6 +98,24 @@ class _Range:
         is_whole_column = self.mapping.area.bottom == LAST_ROW
         if is_whole_column and self.column.kind is not Kind.NUMBER and len(rows) == len(self.rows):
             rows = rows[1:]
+        return self._without_ignored(rows, columns)
+
+    def _without_ignored(self, rows: Ints, columns: Ints) -> tuple[Ints, Ints]:
+        """Leave out the rows and columns that are ignored. To ignore a sheet spares its mapped ranges."""
+        for other in self.state.mappings_on(self.sheet.name):
+            if not other.ignores or other.area.holds(self.mapping.area):
+                continue
+            ignored_rows, ignored_columns = self.sheet.inside(other.area)
+            in_rows, in_columns = np.isin(rows, ignored_rows), np.isin(columns, ignored_columns)
+            if in_columns.all():
+                rows = rows[~in_rows]
+            elif in_rows.all():
+                columns = columns[~in_columns]
+            elif in_rows.any() and in_columns.any():
+                self.state.faults.add(
+                    f"{other.source} ignores only a part of {range_text(self.mapping.area)}. Give the range "
+                    "of whole rows or whole columns of it."
+                )
         return rows, columns
 
     def _given(self, keys: Sequence["_Range"], rows: Ints, columns: Ints) -> dict[str, dict[str, int]]:
@@ -228,8 +246,13 @@ def _without_blanks(part: Part) -> list[Part]:
 
 
 def warn_of_cut_ranges(state: State) -> None:
-    """Warn where unread numbers touch a mapped range, as when a table has grown past its end."""
+    """Warn where unread numbers touch a mapped range, as when a table has grown past its end.
+
+    A factor that nothing has taken gets a warning too.
+    """
     for mapping in state.mappings:
+        if mapping.role is None and not mapping.is_used:
+            state.faults.warn(f"The factor in {mapping.source} is for no column that is read. Clear it.")
         if mapping.ignores and mapping.area.sheet in state.sheets:
             state.sheets[mapping.area.sheet].use(*state.sheets[mapping.area.sheet].inside(mapping.area))
     for mapping in state.mappings:
