@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cflp_xl import InputError, Network, Problem, Scenario, convert, generate, read, solve
+from cflp_xl import InputError, Network, Problem, Scenario, compare_scenarios, convert, generate, read, solve
 from cflp_xl.analysis.what_ifs.scenarios import changed
 from cflp_xl.cli import _parser, common, main
 from cflp_xl.excel.bridge import answer
 from cflp_xl.excel.protocol import wire
 from cflp_xl.excel.setup import templates
 from cflp_xl.files.read import read_dataset
-from cflp_xl.model.network import Change
 from cflp_xl.reading.dataset import Dataset
 from cflp_xl.reading.pipeline import read_tables
 from cflp_xl.reading.standard.conversion import as_network_dataset
@@ -168,21 +167,9 @@ def test_scenarios_keep_their_optima(tmp_path):
     dataset = read_dataset(folder_of(tmp_path, **files))
     for listed in (scenarios[:-1], scenarios):  # To close one size, the sizes must become facilities.
         network = as_network_dataset(replace(dataset, scenarios=listed)).network
-        assert {row["Scenario"] for row in network.scenarios} == {scenario.name for scenario in listed}
-        for scenario in listed:
-            changes = [
-                Change(
-                    row["Table"],
-                    row["Column"],
-                    {"From": row["From"]} if "From" in row else {},
-                    times=row.get("Times", 1),
-                    set_to=row.get("Set to"),
-                )
-                for row in network.scenarios
-                if row["Scenario"] == scenario.name and "Table" in row
-            ]
-            expected = solve(changed(dataset.problem, scenario)).cost
-            assert solve(network.with_changes(*changes)).cost == pytest.approx(expected), scenario.name
+        expected = {scenario.name: solve(changed(dataset.problem, scenario)).cost for scenario in listed}
+        cases = compare_scenarios(network, time_limit=600).cases
+        assert {name: case.cost for name, case in cases.items()} == pytest.approx(expected)
 
 
 @pytest.mark.slow

@@ -53,7 +53,7 @@ SUPPORTED = {
     "Settings": (
         *("Layout", "Objective", "Single sourcing", "Road factor", "Distance unit", "History covers"),
         *("Method", "Time limit", "Gap", "Currency", "Service distance", "Decimal mark", "Map period"),
-        *("Workbook format", "Greenfield sites", "Keep sites"),
+        *("Sites to count", "Workbook format", "Greenfield sites", "Keep sites"),
         *("Discount rate", "Facility changes"),  # With one period, they change nothing.
     ),
 }
