@@ -18,7 +18,7 @@ def join_names(names: Iterable[str], most: int = 12) -> str:
     """Join `names` as "A, B and C". Those after the first `most` are only counted."""
     items = list(names)
     if len(items) > most:
-        items[most:] = [f"{len(items) - most} more"]
+        items[most:] = [f"{len(items) - most:,} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 

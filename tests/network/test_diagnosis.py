@@ -219,6 +219,6 @@ def check_diagnosis(seed):
     return True
 
 
-@pytest.mark.parametrize("seed", [1, 3, 5, 7, 25, 30, 40, 45, 53, 65, 80, 96, 99, 107])
+@pytest.mark.parametrize("seed", [1, 3, 5, 7, 25, 30, 40, 45, 53, 65, 80, 96, 107, 413, 596])
 def test_the_named_cells_conflict_and_each_is_needed(seed):
     assert check_diagnosis(seed)

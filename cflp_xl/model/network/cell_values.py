@@ -65,6 +65,7 @@ def _parse_choices(column: Column, texts: Texts, cell_name: Callable[[int], str]
     for row in np.flatnonzero(texts != "").tolist():
         word = words.get(spelling(texts[row]), "")
         if not word:
+            faults.bad_cells.add(cell_name(row))
             options = join_names(column.choices).replace(" and ", " or ")
             faults.add(
                 f'{cell_name(row)} holds "{texts[row]}". For {column.header}, type {options}, or leave it '
@@ -92,6 +93,9 @@ def _parse_numbers(
         bad |= ~np.isnan(numbers) & (numbers != np.floor(numbers))
     for row in np.flatnonzero(bad).tolist():
         shown = f'"{as_text(cells[row])}"' if unreadable[row] else number(numbers[row])
+        if LARGEST < abs(numbers[row]) < math.inf:
+            shown += ", which is too large"
+        faults.bad_cells.add(cell_name(row))
         faults.add(
             f"{cell_name(row)} holds {shown}. For {column.header}, type {_wanted(column)}.", sort=column
         )

@@ -17,11 +17,15 @@ class Faults:
     messages: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    bad_cells: set[str] = field(default_factory=set)  # They were unreadable, and hold stand-in values.
     _counts: Counter[Hashable] = field(default_factory=Counter)
 
-    def add(self, message: str, sort: Hashable = None) -> None:
-        """Record a fault. Beyond the first few of one `sort`, faults are only counted."""
-        if message in self.messages:
+    def add(self, message: str, sort: Hashable = None, rests_on: Iterable[str] = ()) -> None:
+        """Record a fault. Beyond the first few of one `sort`, faults are only counted.
+
+        A fault that `rests_on` the value of a bad cell is left out, since the planner never typed that value.
+        """
+        if message in self.messages or not self.bad_cells.isdisjoint(rests_on):
             return
         if sort is not None:
             self._counts[sort] += 1

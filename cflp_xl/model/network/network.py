@@ -210,7 +210,7 @@ def _missing_tables(tables: Mapping[TableSchema, Table]) -> list[TableSchema]:
 
 
 def _missing_table_message(table: TableSchema) -> str:
-    return f"The table {table.name} is missing or empty. {table.help} Add it, with at least one row."
+    return f"The table {table.name} is missing or empty. Add it, with at least one row. ({table.help})"
 
 
 def _require_tables(context: Context) -> None:

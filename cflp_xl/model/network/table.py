@@ -187,7 +187,10 @@ def _recognise(schema: TableSchema, header: str, faults: Faults) -> Column | Non
 def advice_on_header(schema: TableSchema, header: str) -> str:
     """What to do about a header, or the name of a setting, that the schema does not have."""
     headers = [column.header for column in schema.columns]
-    match = likely_match(header, headers)
+    by_synonym = {
+        way: column.header for column in schema.columns for way in (column.header, *column.synonyms)
+    }
+    match = likely_match(header, headers) or by_synonym.get(likely_match(header, by_synonym) or "")
     rename = (
         f"Did you mean {match}?" if match else f"Rename it to one of {join_names(headers, len(headers))}."
     )

@@ -79,6 +79,7 @@ def measure(model, row, scope):
         emitting = flows if "To" in row or "Mode" in row else flows + batches
         return [(source.variable, source.co2) for source in emitting], None
     if kind == "average distance":
+        flows = flows_in(model, row, scope, by_arrival=True)
         carried = [(flow.variable, size(flow.origin, flow.product)) for flow in flows]
         return [(f.variable, size(f.origin, f.product) * f.distance) for f in flows], carried
     assert kind == "served"

@@ -1,11 +1,14 @@
 """Finds what one table needs from another and does not get: a lane, a distance, a weight, a load size."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from cflp_xl.model.arrays import Bools
 from cflp_xl.model.network import schema
 from cflp_xl.model.network.expansion.context import Context
 from cflp_xl.model.network.expansion.data import NetworkData
+from cflp_xl.model.network.expansion.names import UnknownName
 from cflp_xl.model.network.expansion.resolver import compact
 from cflp_xl.model.network.expansion.tables.rules import OUTSIDE, Constraint, StepCost
 from cflp_xl.model.network.expansion.tables.units import require_amounts
@@ -25,6 +28,8 @@ def check_completeness(context: Context, data: NetworkData) -> None:
     _check_weights(context, data, useful)
     _check_objective(context, data)
     _warn_of_negative_costs(context)
+    _warn_of_unconnected_facilities(context, data)
+    _warn_of_idle_min_fill(context, data)
 
 
 def _check_customers_are_reached(context: Context, data: NetworkData) -> None:
@@ -32,6 +37,7 @@ def _check_customers_are_reached(context: Context, data: NetworkData) -> None:
     reached = np.zeros((len(names.places), len(names.products)), bool)
     lane, product = np.nonzero(np.broadcast_to(compact(lanes.priced).any(axis=2), lanes.priced.shape[:2]))
     reached[lanes.destination[lane], product] = True
+    reached[_destinations_of_misspelt_origins(context)] = True
     reached = reached[len(names.facilities) :]
     stranded = (demand.quantity > 0) & ~reached[:, :, None]
     must_be_served = stranded & (~demand.may_go_short | (demand.min_fill > 0))
@@ -50,6 +56,18 @@ def _check_customers_are_reached(context: Context, data: NetworkData) -> None:
     if len(left_short):
         customers = join_names(names.customers[customer] for customer in left_short)
         context.faults.warn(f"No lane carries some of the demand of {customers}, so it goes unserved.")
+
+
+def _destinations_of_misspelt_origins(context: Context) -> Bools:
+    """The places in the rows of Lanes whose From is unknown. They may be reached once that is corrected."""
+    table, names = context.tables[schema.LANES], context.names
+    places = np.zeros(len(names.places), bool)
+    unknown = {cell for cell in set(table["From"].tolist()) if names.facilities.find(cell) is None}
+    if unknown:
+        for cell in set(table["To"][[origin in unknown for origin in table["From"].tolist()]].tolist()):
+            with suppress(UnknownName):
+                places |= names.places.mask(cell)
+    return places
 
 
 def _check_distances(context: Context, data: NetworkData, useful: Bools) -> None:
@@ -189,3 +207,30 @@ def _warn_of_negative_costs(context: Context) -> None:
                 f"The Unit cost in {table.cell(negative[0], 'Unit cost')} is negative "
                 f"({number(table['Unit cost'][negative[0]])}){others}. The plan earns that on every unit."
             )
+
+
+def _warn_of_unconnected_facilities(context: Context, data: NetworkData) -> None:
+    """A misspelt name in Facilities makes a new facility, and the one that was meant lacks that row."""
+    names = data.names.facilities
+    has_lane = np.zeros(len(data.names.places), bool)
+    has_lane[data.lanes.origin] = has_lane[data.lanes.destination] = True
+    unconnected = [names[facility] for facility in np.flatnonzero(~has_lane[: len(names)])]
+    if unconnected:
+        match = likely_match(unconnected[0], set(names.names) - set(unconnected))
+        spelling = f' Or is "{unconnected[0]}" in Facilities a misspelling of "{match}"?' if match else ""
+        context.faults.warn(
+            f"No lane leads from or to {join_names(unconnected)}. A facility needs a row in Lanes to be of "
+            f"any use.{spelling}"
+        )
+
+
+def _warn_of_idle_min_fill(context: Context, data: NetworkData) -> None:
+    """A Min fill alone does not let demand go short, though it may look as if it did."""
+    table = context.tables[schema.DEMAND]
+    rows = np.flatnonzero(table["Min fill"] < 1)
+    has_another_use = table.filled("Price").any()  # It is for when the objective is profit.
+    if len(rows) and not has_another_use and not compact(data.demand.may_go_short).any():
+        context.faults.warn(
+            f"The Min fill in {table.cell(int(rows[0]), 'Min fill')} has no effect, as all demand must be "
+            "met. To let some go unserved, give it a Shortage cost, which may be 0."
+        )

@@ -157,12 +157,20 @@ class Resolver:
             first, second = sorted((int(firsts[at]), int(seconds[at])))
             index = np.unravel_index(elements[at], shape)
             names = [name for axis, i in zip(self.axes, index, strict=True) for name in axis.names(int(i))]
+            cure = (
+                "Neither row is more specific than the other. Remove one value, or add a row with the names "
+                "where they overlap."
+            )
+            if all(table[key.header][first] == table[key.header][second] for key in table.schema.keys):
+                cure = (
+                    "Rows for the same names do not add up. Keep one of the values, or type their sum once."
+                )
             self.faults.add(
                 f"{table.cell(first, header)} and {table.cell(second, header)} both give the {header} for "
                 f"{', '.join(names)}: {_shown(table[header][first])} and {_shown(table[header][second])}. "
-                "Neither row is more specific than the other. Remove one value, or add a row with the names "
-                "where they overlap.",
+                f"{cure}",
                 sort=(table.schema.name, header, "conflict"),
+                rests_on=(table.cell(first, header), table.cell(second, header)),
             )
 
     def _changes_to(self, header: str) -> list[Change]:

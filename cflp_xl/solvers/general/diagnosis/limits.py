@@ -1,6 +1,7 @@
 """The planner's limits, each with its cell and with the rows of the program that it sets."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from cflp_xl.model.arrays import Ints
 from cflp_xl.model.network import Network
 from cflp_xl.model.network.expansion.resolver import NO_ROW
 from cflp_xl.solvers.general.diagnosis.relaxations import Relaxation
+from cflp_xl.solvers.general.formulation.builders import facilities
 from cflp_xl.solvers.general.formulation.program import Block, Source
 from cflp_xl.solvers.general.formulation.variables import Variables
 
@@ -55,6 +57,9 @@ def add_missing_rows(model: Variables, network: Network) -> None:
         upper=0,
         source=Source("Lanes", "Status", tuple(part.astype(np.int64) for part in index)),
     )
+    with_rules_on_changes = copy(model)
+    with_rules_on_changes.data = data
+    facilities.changes(with_rules_on_changes)
     never = np.array([word == "never" for word in data.options.changes])[data.options.facility]
     option, period = np.nonzero(never[:, None] & (np.arange(data.shape[2]) > 0))
     rows, facility = np.arange(len(option)), data.options.facility[option]

@@ -21,7 +21,7 @@ class Relaxation:
     Attributes:
         network: The planner's network, for its cells and values.
         data: The copy. All demand may go short, down to a Min fill that states what must be delivered. Closed
-            lanes carry goods, and facilities that never change may change, until rows forbid it.
+            lanes carry goods, and facilities may change at any time, until rows forbid it.
         representative: For each customer, the one that has its demand in the copy.
     """
 
@@ -52,7 +52,7 @@ def without_costs(network: Network) -> Relaxation:
     copy = replace(
         data,
         settings=replace(data.settings, objective="cost"),
-        options=replace(options, changes=tuple("any" if w == "never" else w for w in options.changes)),
+        options=replace(options, changes=("any",) * len(options.changes)),
         demand=replace(
             demand,
             may_go_short=np.broadcast_to(True, demand.quantity.shape),

@@ -98,7 +98,8 @@ def expand_constraints(context: Context, units: Units) -> tuple[Constraint, ...]
         name = cells.get("Name", f"Constraint {row + 1}")
         constraints.append(Constraint(name, row, scope, minimum, maximum, cells.get("Penalty")))
         if fault := _fault_of_limits(table, row, cells, scope.measure):
-            context.faults.add(fault, sort="constraint limits")
+            read = [table.cell(row, header) for header in ("Measure", "Min", "Max")]
+            context.faults.add(fault, sort="constraint limits", rests_on=read)
     return tuple(constraints)
 
 
@@ -132,12 +133,13 @@ def expand_step_costs(context: Context, units: Units) -> tuple[StepCost, ...]:
     for rows in rows_by_name.values():
         shared = _shared_cells(context, table, rows, all_cells)
         up_to = np.nan_to_num(table["Up to"][rows], nan=np.inf, posinf=np.inf)
-        for (_, below), (row, top) in pairwise(zip(rows, up_to.tolist(), strict=True)):
+        for (earlier, below), (row, top) in pairwise(zip(rows, up_to.tolist(), strict=True)):
             if top <= below:
                 context.faults.add(
                     f"{table.cell(row, 'Up to')} does not rise above the step before it. List the steps of "
                     f"{table['Name'][row]} by rising Up to, and leave only the last blank.",
                     sort="steps",
+                    rests_on=(table.cell(earlier, "Up to"), table.cell(row, "Up to")),
                 )
         step_costs.append(
             StepCost(
@@ -179,6 +181,7 @@ def _scope(context: Context, table: Table, row: int, cells: dict, unit: int) -> 
                 f"{table.cell(row, header)} gives a {header}, which the measure {measure} does not have. "
                 "Clear it, or choose another Measure.",
                 sort="scope",
+                rests_on=[table.cell(row, "Measure")],
             )
 
     def split(header: str, name_list: NameList, text: str) -> Split:
