@@ -168,7 +168,7 @@ def _about_change(conflict: Conflict) -> list[str]:
 def _about_supply(data: NetworkData, demands: Bools) -> str:
     """Where to look when no cell limits the supply, so that a row must be missing."""
     processes, components = data.processes, data.components
-    needed = demands.any(axis=(0, 2))
+    needed = np.count_nonzero(demands, axis=(0, 2)) > 0
     for product in reversed(data.components.order):
         if needed[product]:
             needed[components.component[processes.product[components.process] == product]] = True
