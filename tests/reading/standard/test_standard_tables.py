@@ -152,7 +152,9 @@ def test_a_second_block_of_numbers_and_an_unlabelled_total_do_not_pass_in_silenc
 
 
 def test_distances_are_converted_to_the_stated_unit():
-    lanes = {"Lanes": [["From", "To", "Rate ($/mile)", "Distance (miles)"], ["Leeds", "Customers", 2, 10]]}
+    lanes = {
+        "Lanes": [["From", "To", "Rate ($/mile)", "Distance (miles)"], ["Facilities", "Customers", 2, 10]]
+    }
     dataset = read(lanes)
     assert (dataset.network.settings.distance_unit, dataset.warnings) == ("miles", ())
     dataset = read(lanes | {"Settings": [*SHEETS["Settings"], ["Distance unit", "km"]]})
