@@ -7,7 +7,8 @@ Ctrl-C. The Stop button acts like Ctrl-C: it makes the progress callback raise K
 import copy
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
@@ -83,6 +84,16 @@ class Clock:
         """Call this before a long step that cannot itself be stopped."""
         if self.stopped:
             raise Stopped
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Within this, no time passes. It is for compiling, which never counts against a limit."""
+        began, deadline, self.deadline = time.perf_counter(), self.deadline, np.inf
+        try:
+            yield
+        finally:
+            pause = time.perf_counter() - began
+            self.started, self.deadline = self.started + pause, deadline + pause
 
     def unreported(self) -> "Clock":
         """A clock for a subproblem. It stops with this one, but its cost and bound are not reported."""

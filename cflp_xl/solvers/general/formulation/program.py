@@ -22,7 +22,7 @@ class Tier(IntEnum):
     CONTINUOUS = 0
     DETAIL = 1  # One customer's source, one setup, or a number of loads.
     DESIGN = 2  # A facility, a lane with a fixed cost, or a step of a cost.
-    UPSTREAM = 3  # A facility that supplies other facilities. These few make most of the relaxation's gap.
+    UPSTREAM = 3  # A facility or a lane that supplies facilities. These make most of the relaxation's gap.
 
 
 class Source(NamedTuple):
@@ -121,6 +121,13 @@ class Program:
     def link(self, columns: Ints, switches: Ints, *, required: bool = True) -> None:
         """Keep each of these variables at 0 unless its binary switch is 1."""
         self.links.append(Link(columns, switches, required))
+
+    def switches_of(self, columns: Ints) -> Ints:
+        """The switch of each of some linked variables, by its last link so far."""
+        switches = np.zeros(self.column_count, np.int32)
+        for link in self.links:
+            switches[link.columns] = link.switches
+        return switches[columns].astype(np.int64)
 
     def release_arrays(self) -> None:
         """Free the memory of the coefficients, once they are assembled. The named blocks remain."""

@@ -54,7 +54,8 @@ def branch_and_bound(model: SwitchedModel, limits: Limits, start: Floats | None 
     from cflp_xl.solvers.general.search.structure import Structure
     from cflp_xl.solvers.general.search.tree import Search
 
-    warm_up(None)
+    with limits.clock.paused():  # In case `prepare` judged by too few flows.
+        warm_up(None)
     most_rounds = _ROUNDS_BEFORE_HIGHS if len(model.tier) <= _MIDDLE_COLUMN_COUNT else np.inf
     ours = Search(Structure(model), limits).run(start, most_rounds)
     if ours.status in (Status.OPTIMAL, Status.INFEASIBLE):

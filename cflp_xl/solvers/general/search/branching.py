@@ -6,8 +6,9 @@ from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.formulation.program import Tier
 from cflp_xl.solvers.general.search.structure import Box, Structure
 
-# Before a switch has been tried, the bound is expected to rise by these shares of its cost.
-_EXPECTED_SHARES = {Tier.UPSTREAM: 1.0, Tier.DESIGN: 0.1}
+# Before a switch has been tried, moving it down or up is expected to raise the bound by these shares of its
+# cost. A depot's links are tight, so closing it only passes its customers to a neighbour.
+_UPSTREAM_SHARES, _OTHER_SHARES = (1.0, 1.0), (0.05, 0.2)
 _LEAST_MOVE = 0.02
 
 
@@ -19,10 +20,8 @@ class PseudoCosts:
         costs = np.append(np.abs(structure.linear.objective[structure.switches]), 0.0)
         priced = costs[self._is_design & (costs > 0)]
         costs = np.maximum(costs, 0.1 * np.median(priced) if len(priced) else 1.0)
-        shares = np.where(
-            structure.tier == Tier.UPSTREAM, _EXPECTED_SHARES[Tier.UPSTREAM], _EXPECTED_SHARES[Tier.DESIGN]
-        )
-        self._gains = np.tile(costs * shares, (2, 1))
+        is_upstream = (structure.tier == Tier.UPSTREAM)[:, None]
+        self._gains = costs * np.where(is_upstream, _UPSTREAM_SHARES, _OTHER_SHARES).T
         self._counts = np.ones_like(self._gains)
 
     def choose(self, box: Box, values: Floats) -> int | None:

@@ -13,7 +13,7 @@ from cflp_xl.solvers.general.search.structure import Box, Structure
 from cflp_xl.solvers.highs.model import Result, Status
 
 _TOLERANCE = 1e-3  # To which a node's relaxation is solved at least, as a share of the cost.
-_MOST_STEPS = 800
+_MOST_STEPS = 500
 
 
 class Node(NamedTuple):

@@ -27,4 +27,5 @@ BUILDERS = (
     rules.constraints,
     rules.step_costs,
     cuts.enough_capacity,
+    cuts.shared_room,
 )

@@ -4,6 +4,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.model.network.expansion.tables.units import QUANTITY
+from cflp_xl.solvers.general.formulation.program import among
 from cflp_xl.solvers.general.formulation.variables import Variables
 
 _ROUNDING = 1e-9  # A relative margin, so that rounding cannot cut off a plan that is exactly full.
@@ -79,3 +80,44 @@ def _cover(model: Variables, verb: str, label: str, switches: Ints, most: Floats
     fewest = int(np.searchsorted(np.cumsum(np.sort(shares)[::-1]), 1 - _ROUNDING)) + 1
     if fewest > 1:
         model.program.rows(f"fewest_to_{verb}", keys, (0, columns, 1), lower=fewest)
+
+
+def shared_room(model: Variables) -> None:
+    """All the products on a lane between facilities share the room that its destination has.
+
+        sum of x[a] over the lane's arcs in t <= (the most that the destination can take in) * open[f,t]
+
+    Where the lane has a binary for being used, that takes the place of its origin's open[f,t].
+    """
+    data, arcs = model.data, model.arcs
+    if not model.tight or data.shape[1] == 1:
+        return
+    is_transfer = (arcs.destination < data.shape[0]) & (arcs.arrival == arcs.period)
+    flows, arcs = model.flow[is_transfer], arcs.take(is_transfer)
+    room = _most_taken_in(model)[arcs.destination, arcs.period]
+    switch = model.program.switches_of(flows)
+    trips = np.column_stack([arcs.lane, arcs.period, switch])
+    _, first, trip_of_flow = np.unique(trips, axis=0, return_index=True, return_inverse=True)
+    trip_of_flow = trip_of_flow.ravel()
+    can_fill = room[first] < np.bincount(trip_of_flow, arcs.upper, len(first))
+    first = first[can_fill]
+    model.program.rows(
+        "shared_room",
+        [*model.lane_keys(arcs.lane[first]), (data.names.periods.names, arcs.period[first])],
+        among(can_fill, trip_of_flow, flows, 1.0),
+        (np.arange(len(first)), switch[first], -room[first]),
+        upper=0,
+    )
+
+
+def _most_taken_in(model: Variables) -> Floats:
+    """By facility and period: the most that can arrive, of all products together."""
+    data, options, stock = model.data, model.data.options, model.stock
+    is_plain = options.unit == QUANTITY
+    can_keep = np.zeros(model.open.shape)
+    np.add.at(can_keep, (stock.owner, stock.period), stock.upper)
+    can_keep = np.minimum(can_keep, np.where(is_plain, options.storage_capacity, np.inf))
+    most = np.zeros((data.shape[0], data.shape[2]))
+    np.maximum.at(most, options.facility, np.where(is_plain, options.capacity, np.inf) + can_keep)
+    most[data.processes.facility[data.components.process]] = np.inf  # It may also use them as components.
+    return most

@@ -94,7 +94,9 @@ class _LaneSums:
         fixed_cost, least = self.given.fixed_cost[self.index], self.given.min_if_used[self.index]
         needed = ((fixed_cost > 0) | (least > 0)) & (np.bincount(self.sum_of_flow, minlength=len(least)) > 0)
         used = np.full(len(needed), -1)
-        used[needed] = program.variables("use_lane", only(self.keys, needed), tier=Tier.DESIGN)
+        is_transfer = model.data.lanes.destination[self.lane[needed]] < model.data.shape[0]
+        tier = np.where(is_transfer, Tier.UPSTREAM, Tier.DESIGN)
+        used[needed] = program.variables("use_lane", only(self.keys, needed), tier=tier)
         program.add_cost(used[needed], (fixed_cost * model.discount[self.period])[needed])
         switched = needed[self.sum_of_flow]
         program.link(self.flow[switched], used[self.sum_of_flow[switched]])
