@@ -62,6 +62,12 @@ class BusinessCase(Steps):
         return CashFlow(_savings(self.today, unchanged), _savings(unchanged, self.best) + one_off, one_off)
 
     @property
+    def lacks_one_off_costs(self) -> bool:
+        """Whether facilities change, though the tables give no cost of opening or closing any."""
+        options = self.network.data.options
+        return bool(self.changes) and not (options.opening_cost.any() or options.closing_cost.any())
+
+    @property
     def one_off_cost(self) -> float:
         """The opening and closing costs of the best plan beyond any of today's network, not discounted."""
         return float((self.cash_flow.one_off if self.cash_flow else _one_off(self.best)).sum())
@@ -100,13 +106,13 @@ class BusinessCase(Steps):
 
     @property
     def changes(self) -> list[FacilityChange]:
-        """What the best plan opens, closes and resizes, in order of time."""
+        """What the best plan opens, closes and resizes, in order of time, and in a period openings first."""
         data, is_open = self.best.network.data, self.best.decisions.open
         names, options = data.names, data.options
         before = self.today.decisions.open[:, 0] if self.today else options.open_today
         changes = []
         for period, now in enumerate(is_open.T):
-            for option in np.flatnonzero(now != before).tolist():
+            for option in [*np.flatnonzero(now & ~before), *np.flatnonzero(before & ~now)]:
                 sizes = options.facility == options.facility[option]
                 if now[option]:
                     change, costs = RESIZES if before[sizes].any() else OPENS, options.opening_cost

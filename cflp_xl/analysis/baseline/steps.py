@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from time import monotonic
+from typing import Any
 
 import numpy as np
 
@@ -84,7 +85,7 @@ class StepSolver:
         given = self.network.settings.time_limit if self.time_limit is None else self.time_limit
         self._limit, self._began, self._stopped = check_time_limit(given), monotonic(), False
 
-    def run(self, held: Floats | None, *, demand_as_delivered: bool = False) -> dict:
+    def run(self, held: Floats | None, *, demand_as_delivered: bool = False) -> dict[str, Any]:
         """Solve all the steps, and return the fields of `Steps`.
 
         Args:
@@ -104,6 +105,7 @@ class StepSolver:
             if not (as_shipped or rerouted):
                 raise
             self._stopped = True
+            self.warnings.append("It was stopped before any other facilities were tried.")
         return {
             "network": self.network,
             "as_shipped": as_shipped,

@@ -59,12 +59,12 @@ def _add_chart(builder: PageBuilder, case: BusinessCase, row: int) -> None:
 
 def case_notes(case: BusinessCase) -> list[str]:
     """Return notes on what the figures assume."""
-    notes, options = [], case.network.data.options
+    notes = []
     if case.as_shipped:
         notes.append(
             "As shipped, each customer keeps today's sources in today's shares, at each period's demand."
         )
-    if case.today and case.changes and not (options.opening_cost.any() or options.closing_cost.any()):
+    if case.today and case.lacks_one_off_costs:
         notes.append(
             "No one-off costs are given. To count them, fill Opening cost and Closing cost in the standard "
             "table Facilities."
@@ -78,6 +78,7 @@ def case_notes(case: BusinessCase) -> list[str]:
 
 
 def _return_facts(case: BusinessCase) -> list[Fact]:
+    one_off = "not given" if case.lacks_one_off_costs else case.one_off_cost
     words, amounts, value = Words(case.network), steps.amounts_format(case), case.net_present_value or 0.0
     return [
         Fact(
@@ -88,7 +89,7 @@ def _return_facts(case: BusinessCase) -> list[Fact]:
             GREEN if value >= 0 else AMBER,
             emphasis="major",
         ),
-        Fact("One-off costs", case.one_off_cost, amounts, "Opening and closing, not discounted."),
+        Fact("One-off costs", one_off, amounts, "Opening and closing, not discounted."),
         Fact("Payback", words.payback(case), remark=payback_basis(case)),
     ]
 
@@ -153,8 +154,10 @@ def case_data(case: BusinessCase, warnings: Sequence[str], notes: Sequence[str])
     """Return the object that `cflp business-case --json` prints."""
     cash, periods = case.cash_flow, []
     if cash is not None:
-        columns = {"period": [name or None for name in Words(case.network).period_names]}
-        columns |= _cash_columns(case, cash)  # type: ignore[arg-type]
+        columns: dict[str, list[Any]] = {
+            "period": [name or None for name in Words(case.network).period_names]
+        }
+        columns |= _cash_columns(case, cash)
         periods = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     return {
         "recommendation": recommendation(case),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cflp_xl.analysis.baseline.rates import DELIVERIES, FittedRate, line_distances
-from cflp_xl.cells.page import PREFIX, Chart, Page, Series
+from cflp_xl.cells.page import PREFIX, Chart, Page, Series, Value
 from cflp_xl.model.network import Network
 from cflp_xl.model.wording import counted
 from cflp_xl.reports.layout.builder import Column, PageBuilder
@@ -26,7 +26,7 @@ _CHART_WIDTH, _CHART_HEIGHT = 620, 280  # In points.
 def add_rates(builder: PageBuilder, network: Network, rates: Sequence[FittedRate]) -> None:
     """Add a table of the fitted rates, with how well each fits."""
     per_distance = f"Rate per {network.settings.distance_unit.removesuffix('s')}"
-    columns = {
+    columns: dict[Column, Sequence[Value]] = {
         Column("Leg"): [rate.leg + (f" (by {rate.unit})" if rate.unit else "") for rate in rates],
         Column("Unit cost", money_format(rate.unit_cost for rate in rates)): [r.unit_cost for r in rates],
         Column(per_distance, money_format([min(max(r.rate for r in rates), 0.9)])): [r.rate for r in rates],
@@ -35,7 +35,7 @@ def add_rates(builder: PageBuilder, network: Network, rates: Sequence[FittedRate
         Column("Error by lane", SHARE): [rate.lane_error for rate in rates],
         Column("Error by invoice", SHARE): [rate.line_error for rate in rates],
     }
-    builder.table_by_columns(columns)  # type: ignore[arg-type]
+    builder.table_by_columns(columns)
 
 
 def fit_warnings(rates: Sequence[FittedRate]) -> list[str]:

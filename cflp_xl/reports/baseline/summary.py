@@ -152,6 +152,8 @@ class _Sheet:
 def _tiles(case: BusinessCase) -> list[_Tile]:
     words, cash, best = Words(case.network), case.cash_flow, case.best
     one_off = _Tile("One-off costs", words.money(case.one_off_cost), "Opening and closing facilities.")
+    if case.lacks_one_off_costs:
+        one_off = one_off._replace(figure="not given")
     whole_plan = f"{words.horizon}, {words.discounting}."
     if cash is None or case.today is None:
         average = sum(costs.mean() for costs in best.accounts.costs.values())
@@ -221,10 +223,12 @@ def _add_costs_chart(
     builder: PageBuilder, case: BusinessCase, row: int, column: int, width: float, height: float
 ) -> None:
     """Add a chart of the plan's costs by kind, in place of a waterfall that there is no today for."""
-    costs = [[COST_KINDS[kind], cost] for kind, cost in case.best.cost_parts.items() if cost]
+    costs: list[list[Value]] = [
+        [COST_KINDS[kind], cost] for kind, cost in case.best.cost_parts.items() if cost
+    ]
     if costs:
         builder.heading("The figures that the chart is drawn from")
-        table = builder.table([Column("Kind"), Column("Cost", steps.amounts_format(case))], costs)  # type: ignore[arg-type]
+        table = builder.table([Column("Kind"), Column("Cost", steps.amounts_format(case))], costs)
         series = Series("Cost", table.column("Kind"), table.column("Cost"), BLUE)
         title = with_unit("Cost by kind", case.network.settings.currency)
         builder.chart(Chart("bar", title, (series,), row, column, width, height))
@@ -242,8 +246,7 @@ def _assumptions(case: BusinessCase) -> str:
         compared = "Today's facilities have no plan to compare with."
     else:
         compared = "No facility is marked Open today, so there is nothing to compare with."
-    options = case.network.data.options
-    if case.today and not (options.opening_cost.any() or options.closing_cost.any()):
+    if case.lacks_one_off_costs:
         compared += " No opening or closing costs were given."
     proof = " The plan is proven optimal for the model." if case.proven and case.redesigned else ""
     return f"{compared}{proof} Figures are rounded."

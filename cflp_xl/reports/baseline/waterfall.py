@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from cflp_xl.analysis.baseline.business_case import BusinessCase
+from cflp_xl.analysis.baseline.business_case import ONE_OFF_KINDS, BusinessCase
 from cflp_xl.cells.page import Chart, Series, Value
+from cflp_xl.model.network import COST_KINDS
 from cflp_xl.reports.baseline.wording import Words
 from cflp_xl.reports.layout.builder import Column, PageBuilder
 from cflp_xl.reports.layout.formats import MONEY, round_below
@@ -11,6 +12,7 @@ from cflp_xl.reports.layout.formats import MONEY, round_below
 _WHITE = "FFFFFF"
 _RISE, _FALL, _TOTAL = "Gain", "Cost", "Total"
 _COLOURS = {_RISE: "4C9F58", _FALL: "D9604C", _TOTAL: "2F6FB5"}
+_MOST_KINDS = 2
 _LABEL_ROOM = 0.14  # Above each bar, as a share of the span of all bars.
 _UNITS = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"), (0.0, ""))
 _LEFT, _TOP, _RIGHT, _BOTTOM = 48, 34, 8, 34  # The margins of the plot, in points.
@@ -29,10 +31,12 @@ def bars(case: BusinessCase) -> list[Bar]:
     """Return the steps from nothing to the net present value, and then that total."""
     cash, value = case.cash_flow, case.net_present_value
     assert cash is not None and value is not None
-    changes = {}
     if case.as_shipped and case.rerouted:
-        changes["Rerouting"] = float(cash.rerouting.sum())
-    changes |= {"Redesign": float(cash.redesign.sum()), "One-off costs": -float(cash.one_off.sum())}
+        changes = {"Rerouting": float(cash.rerouting.sum()), "Redesign": float(cash.redesign.sum())}
+    else:
+        changes = _by_kind(case, float(cash.redesign.sum()))
+    if cash.one_off.any():
+        changes["One-off"] = -float(cash.one_off.sum())
     is_discounted = (case.best.accounts.discount != 1).any()
     if is_discounted:
         changes["Discount"] = value - sum(changes.values())
@@ -42,6 +46,20 @@ def bars(case: BusinessCase) -> list[Bar]:
         level += change
     total = "NPV" if is_discounted else f"Net {Words(case.network).gain}"
     return [*result, Bar(total, 0.0, value, _TOTAL)]
+
+
+def _by_kind(case: BusinessCase, saving: float) -> dict[str, float]:
+    """Split a saving in running costs into its largest kinds and the rest, for a case that has one step."""
+    assert case.today is not None
+    before, after = case.today.accounts.costs, case.best.accounts.costs
+    savings = {
+        label.removesuffix(" cost"): float((before[kind] - after[kind]).sum())
+        for kind, label in COST_KINDS.items()
+        if kind not in ONE_OFF_KINDS
+    }
+    largest = dict(sorted(savings.items(), key=lambda item: -abs(item[1]))[:_MOST_KINDS])
+    parts = largest | {"Other": saving - sum(largest.values())}
+    return {name: part for name, part in parts.items() if abs(part) > 1e-9 * abs(case.today.cost)}
 
 
 def add_waterfall(

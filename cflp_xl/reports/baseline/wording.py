@@ -81,10 +81,12 @@ class Words:
 
     def payback(self, case: BusinessCase) -> str:
         """The payback time, or why there is none."""
+        if case.lacks_one_off_costs:
+            return "not known"
         if case.one_off_cost <= 0:
             return "nothing to repay"
         if case.payback is None:
-            return f"over {self.horizon}"
+            return f"not in {self.horizon}"
         if case.payback < 0.05:
             return "at once"
         return f"{case.payback:.1f} {self.period}s"
@@ -112,6 +114,8 @@ def recommendation(case: BusinessCase) -> str:
         effect += " on average"
     if case.one_off_cost > 0:
         return f"{action}: this {effect}, for {words.money(case.one_off_cost)} of one-off costs."
+    if case.lacks_one_off_costs:
+        return f"{action}: this {effect}, before any one-off costs."
     return f"{action}: this {effect}, with no one-off cost."
 
 

@@ -30,9 +30,9 @@ def test_savings_payback_and_net_present_value():
     assert case.redesign_value == pytest.approx(180 * annuity - 300)
     assert case.best.cost == pytest.approx(solve(network).cost)
     assert [change[:3] for change in case.changes] == [
+        ("2027", "C", "opens"),
         ("2027", "A", "closes"),
         ("2027", "B", "closes"),
-        ("2027", "C", "opens"),
     ]
 
 

@@ -90,7 +90,7 @@ def take_picture(picture):
         subprocess.run(
             ["pdftoppm", "-r", "130", "-png", "-singlefile", "page.pdf", "page"], cwd=folder, check=True
         )
-        without_footer = ["-gravity", "south", "-chop", "0x6%", "-trim", "+repage"]
+        without_footer = ["-trim", "+repage", "-gravity", "south", "-chop", "0x3%", "-trim", "+repage"]
         framed = ["-bordercolor", "white", "-border", "20", "-colors", "255", "-strip"]
         subprocess.run(["convert", Path(folder, "page.png"), *without_footer, *framed, picture], check=True)
 

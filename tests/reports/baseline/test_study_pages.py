@@ -95,6 +95,13 @@ def test_without_a_history_nothing_is_called_as_shipped(action):
     assert "as shipped" not in words(outcome.pages[0]).lower().replace("not as shipped", "")
 
 
+def test_a_case_of_one_step_splits_its_saving_by_kind():
+    page = run("business-case", crossed(periods=YEARS, shipments=None, demand=DEMAND)).pages[0]
+    labelled = page.charts[0].series[-1]
+    assert page.values(labelled.x) == ["Fixed", "One-off", "Net saving"]
+    assert page.values(labelled.labels) == ["+540", "-300", "240"]
+
+
 def test_todays_network_shows_the_loads_of_each_step():
     outcome = run("today", crossed())
     assert rows(outcome.pages[0], "A") == [[40, 60, 60, "stays"]]
@@ -115,7 +122,7 @@ def test_with_nothing_open_today_there_is_a_summary_but_no_business_case():
 def test_a_detected_layout_gets_the_saving_of_todays_network_but_no_baseline():
     summary, today = (dispatch.run_on(action, sample()) for action in ("summary", "today"))
     assert summary.data["net_present_value"] == pytest.approx(today.data["saving"])
-    assert "No opening or closing costs were given" in words(summary.pages[0])
+    assert summary.summary.endswith("before any one-off costs.")
     assert "Load today" not in words(today.pages[0])
     with pytest.raises(dispatch.ActionError, match="needs a shipment history"):
         dispatch.run_on("baseline", sample())
