@@ -14,7 +14,7 @@ from pathlib import Path
 from cflp_xl.cells.grid import Source
 from cflp_xl.cells.page import Page, Value
 from cflp_xl.excel.protocol import wire
-from cflp_xl.excel.protocol.drawing import hide_chart_data, known_to_format_1
+from cflp_xl.excel.protocol.drawing import for_libreoffice, hide_chart_data, known_to_format_1
 from cflp_xl.model import InputError
 
 _STDOUT, _STDERR = 1, 2
@@ -51,7 +51,7 @@ class _LibreOffice:
     def draw(self, commands: Sequence[str]) -> None:
         if self.request.from_format_1_macros:
             commands = [command for command in commands if known_to_format_1(command)]
-        self.reply += commands
+        self.reply += map(for_libreoffice, commands)
 
 
 def answer(text: str, report: Callable[[str], bool] = lambda text: False) -> str:

@@ -43,6 +43,8 @@ from cflp_xl.model.hints import without_hints
 
 _LEAST_HEIGHT = 0.05  # LibreOffice ignores a height of 0.
 _BLANK_FORMAT = '""'  # The macros of format 1 cannot hide an axis, but this hides its numbers.
+_SERIES_NAME = 2  # The position of that field in the command "series".
+_SEPARATOR_LOOK_ALIKES = str.maketrans(",;", "\N{SINGLE LOW-9 QUOTATION MARK}\N{GREEK QUESTION MARK}")
 
 
 def dialog(message: str) -> str:
@@ -53,6 +55,18 @@ def dialog(message: str) -> str:
 def known_to_format_1(command: str) -> bool:
     """Tell whether the macros of format 1 can carry out a command."""
     return command.partition(FIELD)[0] not in ("choices", "list", "paper", "title", "then", "end")
+
+
+def for_libreoffice(command: str) -> str:
+    """Return a command with look-alikes for any comma and semicolon in the name of a series.
+
+    LibreOffice cuts such a name at its list separator, even inside quotes, and then refuses the series.
+    """
+    fields = command.split(FIELD, _SERIES_NAME + 1)
+    if fields[0] != "series":
+        return command
+    fields[_SERIES_NAME] = fields[_SERIES_NAME].translate(_SEPARATOR_LOOK_ALIKES)
+    return FIELD.join(fields)
 
 
 def hide_chart_data(page: Page) -> list[str]:

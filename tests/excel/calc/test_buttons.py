@@ -185,3 +185,9 @@ def test_a_decimal_comma_changes_nothing(offices, workbook):
         assert calc.type("Inputs", "A12", "=CFLP_COST(D5:F5;100.5;{1.5;0;0};0.25)") == [
             [pytest.approx(1.935184)]
         ]
+
+
+def test_names_with_separators_are_drawn_on_the_map(calc):
+    calc.put("Inputs", "A8", [['Antwerp, O\'Neill; "North"']])
+    assert calc.click("Solve") == []
+    assert calc.charts("CFLP Map")

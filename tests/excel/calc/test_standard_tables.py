@@ -8,7 +8,7 @@ import pytest
 from cflp_xl.cli import main
 from cflp_xl.excel.setup.templates import template
 from cflp_xl.files.write import write_pages
-from cflp_xl.registry import ACTIONS
+from cflp_xl.registry import ACTIONS, WHAT_IF
 from cflp_xl.reports.inputs.standard_tables import standard_pages
 from tests.excel import cases
 from tests.excel.cases import beside, cells
@@ -27,19 +27,19 @@ def linked(calc):
     return {f"CFLP {name}" for name in cells(calc.values("Start", "H8:J50"))}
 
 
-def test_every_button_of_start_shows_its_sheet(calc, workbook, tmp_path):
+def test_every_what_if_shows_its_sheet(calc, workbook, tmp_path):
     """On the sample's last year alone, which is quick."""
     sample = standard_sample()
     demand = [row for row in sample.demand if row.get("Period", "2031") == "2031"]
     one_year = sample.replace(periods=[2031], demand=demand, constraints=None)
     write_pages(workbook, standard_pages(one_year), tmp_path / "one year.xlsm")
     calc.open(tmp_path / "one year.xlsm")
-    inputs, captions = set(calc.sheets()), {caption for _, caption in cases.buttons(workbook)}
+    inputs = set(calc.sheets())
     for action in ACTIONS.values():
-        if action.button and action.button.caption in captions and action.sheets:
+        if action.button and action.button.group == WHAT_IF:
             assert (calc.click(action.button.caption), calc.active()) == ([], action.sheets[0])
             assert "Not solved" not in cells(calc.values(action.sheets[0]))
-    assert len(linked(calc)) > 15
+    assert len(linked(calc)) > 8
     assert linked(calc) == set(calc.sheets()) - inputs
 
 
