@@ -2,7 +2,8 @@
 
 Its plants and depots stand where its customers used to be, in the Northeast and the Midwest. Demand is now
 growing in the South and the West, and moving from plain tanks to heat pumps. The best plan follows it step by
-step, because opening costs money and each year's budget is limited.
+step, because opening costs money and each year's budget is limited. If the West may boom, the one
+plan for all scenarios also enlarges Las Vegas.
 """
 
 import random
@@ -120,7 +121,7 @@ def standard_sample() -> Network:
         scenarios=_rows(
             ("Scenario", "Probability", "Table", "Column", "From", "To", "Product", "Times"),
             ("As forecast", 0.5, None, None, None, None, None, None),
-            ("West stalls", 0.25, "Demand", "Demand", None, "West", None, 0.6),
+            ("West booms", 0.25, "Demand", "Demand", None, "West", None, 1.5),
             ("Dear fuel", 0.25, "Lanes", "Rate", None, None, None, 1.3),
         ),
         shipments=list(_shipments()),
