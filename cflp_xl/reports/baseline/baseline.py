@@ -14,18 +14,12 @@ from cflp_xl.reports.baseline import rates, steps
 from cflp_xl.reports.baseline.wording import Words
 from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder, Table
 from cflp_xl.reports.layout.formats import COUNT, SHARE, quantity_format, rounded_money_format
-from cflp_xl.reports.layout.styles import NOTE, PLAIN
+from cflp_xl.reports.layout.styles import NOTE
 from cflp_xl.reports.network.flat_list import MOST_ROWS
 
 BASELINE, FREIGHT_BY_LANE = f"{PREFIX}Baseline", f"{PREFIX}Freight by lane"
 
 _WORST_LANES = 10
-_NEXT_STEPS = {
-    schema.LANES: "Lanes is empty. Give it the cost of each lane, such as the rows on the sheet "
-    f"{rates.FITTED_LANES}.",
-    schema.PRODUCTION: "Production is empty. Add a row for the facilities where goods come from, with a Unit "
-    "cost (0 will do). A blank Facility stands for all.",
-}
 
 
 def outcome(result: Baseline, notes: Sequence[str]) -> Outcome:
@@ -46,9 +40,7 @@ def outcome(result: Baseline, notes: Sequence[str]) -> Outcome:
     steps.add_warnings(builder, warnings)
     if network.missing_tables:
         builder.heading("To cost the baseline")
-        builder.text(
-            [*(_NEXT_STEPS[table] for table in network.missing_tables), "Then click Baseline again."], PLAIN
-        )
+        builder.text(_next_steps(result))
     else:
         steps.add_costs_by_kind(builder, result, "Cost by kind")
     if result.lanes:
@@ -63,6 +55,24 @@ def outcome(result: Baseline, notes: Sequence[str]) -> Outcome:
     steps.add_footer(builder, result, notes)
     pages = [builder.page, _lanes_page(result), *rates.rate_pages(network, result.rates)]
     return Outcome(pages, _summary(result), str(builder), _data(result, warnings, notes))
+
+
+def _next_steps(result: Baseline) -> list[str]:
+    """Say how to fill the tables that the network still lacks."""
+    missing, advice = result.network.missing_tables, []
+    if schema.LANES in missing and result.rates:
+        advice.append(f"Lanes is empty. Give it costs, such as the rows on the sheet {rates.FITTED_LANES}.")
+    elif schema.LANES in missing:
+        advice.append(
+            "Lanes is empty, and no rates could be fitted. Type its costs. Or, to have them fitted, give "
+            "Shipments the column Freight paid, and give the places addresses or coordinates."
+        )
+    if schema.PRODUCTION in missing:
+        advice.append(
+            "Production is empty. Add a row for the facilities where goods come from, with a Unit cost (0 "
+            "will do). A blank Facility stands for all."
+        )
+    return [*advice, "Then click Baseline again."]
 
 
 def _freight_facts(result: Baseline) -> list[Fact]:

@@ -30,6 +30,11 @@ def test_history_covers_scales_the_flows_but_not_the_invoices():
     assert (result.cost, result.freight_modelled) == (200 + 50 * 10, 425)
 
 
+def test_freight_on_a_line_without_goods_is_not_dropped_in_silence():
+    (_, note) = crossed(shipments=[*DELIVERIES, *lines(("A", "York", 0, 55))]).notes
+    assert note.startswith("Freight of 55.00 is left out")
+
+
 def test_only_the_first_period_is_costed():
     later = {"Facility": "A", "Period": 2028, "Fixed cost": 999}
     rules = [{"Measure": "flow", "To": "Customers", "Period": "all", "Min": 200}]

@@ -56,6 +56,13 @@ def test_the_baseline_shows_the_steps_the_worst_lane_and_a_broken_limit():
     assert "B ships 60" in outcome.data["warnings"][0]
 
 
+def test_without_lanes_the_baseline_offers_the_fit_or_says_what_it_needs():
+    outcome = run("baseline", located(lanes=None, production=None))
+    assert rows(outcome.pages[3], "Depots") == [["Customers", pytest.approx(420 / 85, rel=1e-4), 0]]
+    assert (outcome.data["cost"], outcome.data["missing_tables"]) == (None, ["Production", "Lanes"])
+    assert "no rates could be fitted" in words(run("baseline", crossed(lanes=None)).pages[0])
+
+
 def test_a_model_that_is_far_from_the_invoices_is_not_shown_to_a_board_without_a_warning():
     lanes = [{"From": "Facilities", "To": "", "Unit cost": 1}]
     assert "80% less freight than was paid" in words(run("summary", located(lanes=lanes)).pages[0])

@@ -177,6 +177,7 @@ SHIPMENTS = TableSchema(
                 "Freight cost",
                 "Freight charge",
                 "Freight amount",
+                *("Freight charges", "Total freight", "Shipping cost", "Transport cost"),
             )
         ),
         *_whereabouts(_SHIPPED_FROM),

@@ -9,7 +9,7 @@ from cflp_xl.model.network import schema
 from cflp_xl.model.network.expansion.context import Context
 from cflp_xl.model.network.expansion.resolver import compact
 from cflp_xl.model.network.table import Table
-from cflp_xl.model.wording import counted, number
+from cflp_xl.model.wording import counted, money, number
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,8 @@ def expand_history(context: Context) -> History:
     indices, valid = [], table["Quantity"] > 0
     for header in ("From", "To", "Product"):
         axis = context.axis(table, header)
-        for row in np.flatnonzero(axis.counts > 1).tolist():
+        is_missing = table.schema[header].required & ~table.filled(header)  # That is a fault already.
+        for row in np.flatnonzero((axis.counts > 1) & ~is_missing).tolist():
             context.faults.add(
                 f"{table.cell(row, header)} stands for several names, but a shipment has one {header}. Type "
                 "it.",
@@ -59,6 +60,12 @@ def expand_history(context: Context) -> History:
         context.faults.notes.append(
             f"Returns are left out of Shipments: {counted(len(returns), 'negative line')}, with a total "
             f"quantity of {number(-returns.sum())}."
+        )
+    charges = table["Freight paid"][(table["Quantity"] == 0) & (np.abs(table["Freight paid"]) > 0)]
+    if len(charges):
+        context.faults.notes.append(
+            f"Freight of {money(charges.sum())} is left out of Shipments, as it is on "
+            f"{counted(len(charges), 'line')} with a quantity of 0."
         )
     rows = np.flatnonzero(valid)
     origin, destination, product = (index[rows] for index in indices)
