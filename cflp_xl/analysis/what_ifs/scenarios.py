@@ -7,7 +7,6 @@ from typing import Any
 
 from cflp_xl.analysis.what_ifs.budget import DEFAULT_TIME_LIMIT, Budget, Job
 from cflp_xl.analysis.what_ifs.case import Case
-from cflp_xl.analysis.what_ifs.network.reversals import without_facility
 from cflp_xl.analysis.what_ifs.network.scenarios import (
     as_network,
     network_scenarios,
@@ -92,9 +91,12 @@ def compare_scenarios(
     others = [scenario for scenario in listed if scenario is not base]
     budget = Budget(time_limit, progress, network)
     if keep_facilities:
-        return _with_facilities_of(budget.best(network, share=1 / 2), base, others, budget)
-    cases = budget.run(_TASK, [Job.of(scenario.network) for scenario in (base, *others)])
-    return _table(network, (base, *others), cases, budget)
+        plan = budget.best(network, share=1 / 2)
+        jobs = [with_facilities(with_money_objective(one.network), plan.decisions.open) for one in others]
+        cases = _beside_base_plan(plan, jobs, budget)
+    else:
+        cases = budget.run(_TASK, [Job.of(scenario.network) for scenario in (base, *others)])
+    return _table(network, (base, *others), cases, budget, keeps_facilities=keep_facilities)
 
 
 def lose_each_facility(
@@ -116,37 +118,33 @@ def lose_each_facility(
     network = as_network(problem)
     budget = Budget(time_limit, progress, network)
     plan = budget.best(network, share=1 / 2)
-    losses = []
-    for facility in Case.of(plan).open:
-        name = network.data.names.facilities[facility]
-        without = without_facility(network, facility, source=f"The loss of {name}")
-        losses.append(NetworkScenario(f"Lose {name}", without, f"{name} closed"))
-    return _with_facilities_of(plan, NetworkScenario("Base case", network), losses, budget, worst_first=True)
+    names, by_money = network.data.names.facilities, with_money_objective(network)
+    lost = Case.of(plan).open
+    jobs = [with_facilities(by_money, plan.decisions.open, facility) for facility in lost]
+    base_case, *cases = _beside_base_plan(plan, jobs, budget)
+    rows = sorted(
+        zip(lost, cases, strict=True),
+        key=lambda row: (row[1].status == "unsolved", -row[1].unmet, -row[1].minimised),
+    )
+    losses = [Scenario(f"Lose {names[facility]}", closed=(facility,)) for facility, _ in rows]
+    cases = [base_case, *(case for _, case in rows)]
+    return _table(network, (Scenario("Base case"), *losses), cases, budget, keeps_facilities=True)
 
 
-def _with_facilities_of(
-    plan: Plan,
-    base: NetworkScenario,
-    others: Sequence[NetworkScenario],
-    budget: Budget,
-    *,
-    worst_first: bool = False,
-) -> ScenarioTable:
-    """Solve each scenario with the facilities of `plan`, which is the base case's."""
-    found, is_open = Case.of(plan), plan.decisions.open
-    jobs = [with_facilities(with_money_objective(one.network), is_open) for one in (base, *others)]
+def _beside_base_plan(plan: Plan, jobs: Sequence[Job], budget: Budget) -> list[Case]:
+    """Run jobs that keep the facilities of `plan`, and return their cases after that of the plan itself.
+
+    Unless the plan is proven to have the cheapest flows, those are found as the jobs find theirs.
+    """
+    found = Case.of(plan)
     if found.proven and found.reached is None:
-        base_case, cases = found, budget.run(_TASK, jobs[1:])
-    else:
-        rerouted, *cases = budget.run(_TASK, jobs)
-        base_case = found if rerouted.cost is None else rerouted
-        if not found.proven:  # Its flows may be proven now, but its facilities are not.
-            base_case = replace(base_case, lower_bound=found.lower_bound if found.reached is None else None)
-    rows = list(zip(others, cases, strict=True))
-    if worst_first:
-        rows.sort(key=lambda row: (row[1].status == "unsolved", -row[1].unmet, -row[1].minimised))
-    scenarios, cases = (base, *(one for one, _ in rows)), [base_case, *(case for _, case in rows)]
-    return _table(base.network, scenarios, cases, budget, keeps_facilities=True)
+        return [found, *budget.run(_TASK, jobs)]
+    reroute = with_facilities(with_money_objective(plan.network), plan.decisions.open)
+    rerouted, *cases = budget.run(_TASK, [reroute, *jobs])
+    base = found if rerouted.cost is None else rerouted
+    if not found.proven:  # Its flows may be proven now, but its facilities are not.
+        base = replace(base, lower_bound=found.lower_bound if found.reached is None else None)
+    return [base, *cases]
 
 
 def _compare_percentages(

@@ -90,7 +90,14 @@ def cost_by_service(
         targets = variants.own_targets(distance)
         wanted = sorted({*_round_levels(cheapest.covered or 0.0, highest.covered or 1.0), *targets})
     jobs = [Job(partial(variants.at_level, distance, level), starts[-1]) for level in wanted]
-    cases = dict(zip(wanted, budget.run("Solving for each service level", jobs), strict=True))
+    if not cheapest.proven:  # Every row is set against it, so it gets another turn.
+        jobs.append(Job(partial(variants.at_level, distance, 0.0), start_from(plan)))
+    found = budget.run("Solving for each service level", jobs)
+    cases = dict(zip(wanted, found, strict=False))
+    if not cheapest.proven:
+        cheapest = cheapest.bounded(found[-1].lower_bound)
+        for other in (highest, *found):
+            cheapest = cheapest.merged(replace(other, lower_bound=None, infeasible=False))
     cases = _pooled(cases, cheapest, highest)
     return budget.finish(ServiceLevels(problem, distance, cases, cheapest, highest, budget.spent))
 

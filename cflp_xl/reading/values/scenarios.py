@@ -142,7 +142,7 @@ def _customer_groups(
 
 def _columns_of_list(line: Line, labels: Labels) -> range:
     """The columns of the list that a line is in. They reach to an empty column on either side."""
-    is_empty = ~line.sheet.kinds[labels.rows].any(axis=0)
+    is_empty = np.count_nonzero(line.sheet.kinds[labels.rows], axis=0) == 0
     empty = [-1, *np.flatnonzero(is_empty).tolist(), len(is_empty)]
     return range(
         max(column for column in empty if column < labels.column) + 1,

@@ -21,6 +21,7 @@ STATUS_WORDS = {
     "infeasible": "no plan",
     "unsolved": "not solved",
 }
+BREAKS_A_LIMIT = "breaks a limit"  # The status of the best plan for facilities that cannot keep some limit.
 STATUS_COLUMN = Column("Status", "General")
 
 
@@ -44,10 +45,10 @@ def study_builder(name: str, title: str, subtitle: str = "") -> PageBuilder:
 
 
 def style_statuses(builder: PageBuilder, cells: Box) -> None:
-    """Centre a table's column of statuses, and show in red those that more time could change."""
+    """Centre a table's column of statuses, and show in red those that warn, or that time could change."""
     builder.style_cell(cells.top - 1, cells.left, replace(HEADER, align="center"))
     for row, status in enumerate(builder.page.values(cells), cells.top):
-        if status in (STATUS_WORDS["feasible"], STATUS_WORDS["unsolved"]):
+        if status in (STATUS_WORDS["feasible"], STATUS_WORDS["unsolved"], BREAKS_A_LIMIT):
             builder.style_cell(row, cells.left, Style(bold=True, colour=RED, align="center"))
         else:
             builder.style_cell(row, cells.left, Style(align="center"))

@@ -52,7 +52,8 @@ def add_costs_by_kind(
             **{Column(header, amounts): values for header, values in costs.items()},
         }
     )
-    if 1 < len(plans) <= _MOST_CHARTED_PLANS:
+    # A plan that serves less than it must would look cheap.
+    if 1 < len(plans) <= _MOST_CHARTED_PLANS and not any(case.unmet for case in plans.values()):
         series = tuple(
             Series(header, table.column(0), table.column(header), subject.colour(header)) for header in costs
         )

@@ -8,7 +8,7 @@ from cflp_xl.analysis.what_ifs import Case, ScenarioTable
 from cflp_xl.analysis.what_ifs.percentages import CHANGES
 from cflp_xl.cells.page import Outcome, Style, Value
 from cflp_xl.model import Problem
-from cflp_xl.model.network.scenarios import NetworkScenario
+from cflp_xl.model.network.scenarios import NO_CHANGE, NetworkScenario
 from cflp_xl.model.scenario import Scenario
 from cflp_xl.model.wording import counted, join_names, number
 from cflp_xl.registry import PAGES
@@ -16,6 +16,7 @@ from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder
 from cflp_xl.reports.layout.formats import COUNT, SHARE
 from cflp_xl.reports.layout.styles import NOTE, RED
 from cflp_xl.reports.studies.cases import (
+    BREAKS_A_LIMIT,
     STATUS_COLUMN,
     STATUS_WORDS,
     case_figure,
@@ -157,7 +158,9 @@ def _add_results(builder: PageBuilder, subject: Subject, result: ScenarioTable) 
         columns[subject.objective_column] = [case_figure(case, "reached") for case in cases]
     if any(case.status == "feasible" for case in cases):
         columns |= subject.bound_column(cases, amounts)
-    columns[STATUS_COLUMN] = [STATUS_WORDS[case.status] for case in cases]
+    columns[STATUS_COLUMN] = [
+        BREAKS_A_LIMIT if case.broken_limits and case.proven else STATUS_WORDS[case.status] for case in cases
+    ]
     columns[Column("What was changed")] = [_description(result, scenario) for scenario in result.scenarios]
     builder.heading("Results")
     table = builder.table_by_columns(columns)
@@ -187,7 +190,9 @@ def _description(result: ScenarioTable, scenario: Scenario | NetworkScenario) ->
     if isinstance(scenario, NetworkScenario):
         return scenario.description
     problem, phrases = result.problem, []
-    assert isinstance(problem, Problem)
+    if not isinstance(problem, Problem):  # Such a scenario only loses facilities.
+        closed = join_names(names_at(problem.data.names.facilities.names, scenario.closed))
+        return f"{closed} closed" if closed else NO_CHANGE
     for change in CHANGES:
         if percent := getattr(scenario, change):
             phrases.append(f"{change.replace('_', ' ')} {percent:+g}%")
@@ -197,7 +202,7 @@ def _description(result: ScenarioTable, scenario: Scenario | NetworkScenario) ->
     required_plants = [plant for plant in scenario.closed_plants if plant in problem.rules.must_open_plants]
     if required := facility_phrase(problem, required_sites, required_plants):
         phrases.append(f"the constraint that {required} must open is set aside")
-    return "; ".join(phrases) or "nothing"
+    return "; ".join(phrases) or NO_CHANGE
 
 
 def _scenario_data(
@@ -206,7 +211,7 @@ def _scenario_data(
     case = result.cases[scenario.name]
     data = {"name": scenario.name, **subject.case_data(case)}
     data |= {"served": case.served, "served_nearby": case.covered, "average_distance": case.mean_distance}
-    if isinstance(scenario, NetworkScenario):
+    if isinstance(scenario, NetworkScenario) or not isinstance(result.problem, Problem):
         return data
     # A problem's scenario has the keys of a network's too. It has no revenue, sizes or periods.
     open_names = [name for kind in subject.kinds for name in names_at(kind.names, kind.open_in(case))]

@@ -141,15 +141,24 @@ def _chart(
     cost_headers: Iterable[str],
     row: int,
 ) -> Chart:
-    """Return the chart of the total cost and its parts against the number of sites."""
-    sites, total = table.column("Sites"), subject.total_header
-    series = [Series(total, sites, table.column(total), NAVY, line_width=2.25, marker="circle")]
-    for header in cost_headers:
-        series.append(Series(header, sites, table.column(header), subject.colour(header), line_width=1.25))
+    """Return the chart of the costs against the number of sites.
+
+    A network's shows only the difference from the best, which large costs such as production would flatten.
+    """
+    sites, is_network = table.column("Sites"), isinstance(result.problem, Network)
+    main = table.headers[2] if is_network else subject.total_header
+    series = [Series(main, sites, table.column(main), NAVY, line_width=2.25, marker="circle")]
+    if not is_network:
+        for header in cost_headers:
+            series.append(
+                Series(header, sites, table.column(header), subject.colour(header), line_width=1.25)
+            )
     step = max(round_below((max(counts) - min(counts) + 2) / 8), 1)  # Whole numbers, and 8 or more of them.
     first_mark = max(min(counts) - 1, 0) // step * step
     last_mark = (max(counts) // step + 1) * step
-    best = "Highest profit" if subject.maximises_profit else "Least cost"
+    best = "Least cost"
+    if is_network:
+        best = "Profit given up" if subject.maximises_profit else "Extra cost"
     title = f"{best} for each number of sites" + ("" if result.proven else " (partly unproven)")
     return Chart(
         "scatter",
@@ -159,7 +168,7 @@ def _chart(
         column=1,
         width=560,
         x_title="Sites open",
-        y_title="Profit and costs" if subject.maximises_profit else "Cost",
+        y_title=main if is_network else "Cost",
         x_range=(first_mark, last_mark),
         step=step,
     )

@@ -48,7 +48,7 @@ class NetworkReversals:
         tried[options] = False
         tried[options[0]] = is_open
         start = self._plan.replace(decisions=self._plan.decisions._replace(open=tried))
-        make = self._with_open if is_open else partial(without_facility, self._network, source=_SOURCE)
+        make = self._with_open if is_open else self._without
         return Job(partial(make, facility), start)
 
     def as_plan(self, found: Plan, lower_bound: float | None, seconds: float) -> Plan:
@@ -67,23 +67,21 @@ class NetworkReversals:
             has_one_state
             and not network.data.options.must_close[network.data.options.facility == facility].any()
         ):
-            return network.with_changes(_status(name, "open", _SOURCE))  # The fast engines understand this.
+            return network.with_changes(_status(name, "open"))  # The fast engines understand this.
         if not self._may_open[facility]:
-            changes.append(_status(name, "", _SOURCE))
+            changes.append(_status(name, ""))
         rule = {"Name": f"{name} opens", "Measure": "open", "From": name, "Min": 1}
         if not has_one_state:
             rule["Period"] = "all"
         return network.replace(constraints=network.constraints.with_rows([rule], _SOURCE), changes=changes)
 
-
-def without_facility(network: Network, facility: int, source: str) -> Network:
-    """Return the network with a facility closed in all periods, whatever its Status, and its stock lost."""
-    name = network.data.names.facilities[facility]
-    changes = [_status(name, "closed", source)]
-    if network.data.inventory.initial_stock[facility].any():
-        changes.append(Change("Inventory", "Initial stock", {"From": name}, set_to=0.0, source=source))
-    return network.with_changes(*changes)
+    def _without(self, facility: int) -> Network:
+        name = self._network.data.names.facilities[facility]
+        changes = [_status(name, "closed")]
+        if facility in self.stocked:
+            changes.append(Change("Inventory", "Initial stock", {"From": name}, set_to=0.0, source=_SOURCE))
+        return self._network.with_changes(*changes)
 
 
-def _status(name: str, status: str, source: str) -> Change:
-    return Change("Facilities", "Status", {"From": name}, set_to=status, source=source)
+def _status(name: str, status: str) -> Change:
+    return Change("Facilities", "Status", {"From": name}, set_to=status, source=_SOURCE)

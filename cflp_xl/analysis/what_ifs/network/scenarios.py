@@ -57,8 +57,8 @@ def network_scenarios(
     return scenarios_of(network, make_scenarios_table(scenarios))
 
 
-def with_facilities(network: Network, is_open: Bools) -> Job:
+def with_facilities(network: Network, is_open: Bools, lost: int | None = None) -> Job:
     """Return the job that finds the best flows for these options, and reports what they cannot serve."""
     from cflp_xl.solvers.general.studies.kept import solve_with_facilities
 
-    return Job.of(network, solver=partial(solve_with_facilities, is_open=is_open))
+    return Job.of(network, solver=partial(solve_with_facilities, is_open=is_open, lost=lost))

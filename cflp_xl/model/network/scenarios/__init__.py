@@ -16,6 +16,7 @@ from cflp_xl.model.network.scenarios.edits import Edits
 from cflp_xl.model.network.table import Table
 from cflp_xl.model.wording import join_names, number
 
+NO_CHANGE = "nothing"  # The description of a scenario that is the base case.
 _NO_SCENARIOS = (
     'There are no scenarios. Add a sheet Scenarios with the headers "Scenario", "Table", "Column", "From", '
     f'"To" and "Times", and a row for each change{command_line_hint("--scenario NAME CHANGE ...")}.'
@@ -37,7 +38,7 @@ class NetworkScenario:
 
     name: str
     network: Network
-    description: str = "nothing"
+    description: str = NO_CHANGE
     probability: float | None = None
     probability_cell: str = ""
 
@@ -81,7 +82,7 @@ def _scenario(network: Network, table: Table, rows: list[int], faults: Faults) -
                 f"{cell} and {table.cell(row, 'Probability')} give {name} two probabilities. Type it in only "
                 "one row, or the same in all."
             )
-    description = "; ".join(edits.descriptions) or "nothing"
+    description = "; ".join(edits.descriptions) or NO_CHANGE
     return NetworkScenario(name, changed, description, None if math.isnan(probability) else probability, cell)
 
 

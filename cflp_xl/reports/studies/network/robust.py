@@ -8,6 +8,7 @@ import numpy as np
 
 from cflp_xl.analysis.what_ifs import Case, RobustPlan
 from cflp_xl.cells.page import Outcome, Value
+from cflp_xl.model.network.scenarios import NO_CHANGE
 from cflp_xl.model.wording import counted, join_names, money, number
 from cflp_xl.registry import PAGES
 from cflp_xl.reports.layout.builder import Column, Fact, PageBuilder
@@ -43,7 +44,11 @@ def outcome(result: RobustPlan, time_limit: float, notes: Sequence[str]) -> Outc
     builder.text([comparison, *_differences(subject, result, chosen)])
     _add_regrets(builder, subject, result, amounts)
     plans = {"This plan": chosen, "Base case alone": result.base_plan}
-    plans |= {f"{scenario.name} alone": scenario.best for scenario in result.scenarios}
+    plans |= {
+        f"{scenario.name} alone": scenario.best
+        for scenario in result.scenarios
+        if scenario.description != NO_CHANGE
+    }
     add_openings(builder, subject, subject.kinds[0], plans, with_counts=False)
     add_costs_by_kind(builder, subject, cases, "Cost by kind, with this plan")
     builder.notes(notes)
@@ -146,13 +151,15 @@ def _add_regrets(builder: PageBuilder, subject: NetworkSubject, result: RobustPl
         "The facilities are the same in every scenario. Flows, production and stock adapt to each.",
         "Regret is how much worse this plan does than the plan that is best for that scenario alone.",
     ]
+    if not all(one.best.proven for one in scenarios):
+        guide.append("Where a scenario's own best plan is unproven, the true regret may be higher.")
     builder.text(guide, NOTE)
 
 
 def _assumptions(result: RobustPlan) -> list[str]:
     """Return notes on what a planner may not expect."""
     names, notes = result.network.data.names.facilities, []
-    if all(scenario.description != "nothing" for scenario in result.scenarios):
+    if all(scenario.description != NO_CHANGE for scenario in result.scenarios):
         notes.append(
             "The base case is not one of the scenarios, so it has no probability. To give it one, add a row "
             "to Scenarios with a name and no change."

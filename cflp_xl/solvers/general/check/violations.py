@@ -229,7 +229,7 @@ class _Inspector:
                 limit = constraint.minimum if values[total] < constraint.minimum else constraint.maximum
                 yield (
                     f"The constraint {constraint.name}{f' ({where})' if where else ''} comes to "
-                    f"{number(values[total])}, against its limit of {number(limit)}."
+                    f"{number(float(f'{values[total]:.7g}'))}, against its limit of {number(limit)}."
                 )
         for step_cost in self.data.step_costs:
             if self._exceeds(measure(self.activity, step_cost.scope), step_cost.up_to[-1]).any():

@@ -33,12 +33,15 @@ _NO_PLAN = (
 )
 
 
-def solve_with_facilities(network: Network, options: SolveOptions, is_open: Bools) -> Plan:
+def solve_with_facilities(
+    network: Network, options: SolveOptions, is_open: Bools, lost: int | None = None
+) -> Plan:
     """The best plan that opens just these options, by option and period, unless Status says otherwise.
 
-    It minimises cost, or maximises profit. Any other objective is set aside.
+    The facility `lost` is closed whatever its Status. The plan minimises cost, or maximises profit. Any other
+    objective is set aside.
     """
-    kept = with_facilities(network.data, is_open)
+    kept = _with_facilities(network.data, is_open, lost)
     searched, clock = run_search(partial(_search, kept), kept.flow_count, options)
     require_solution(searched.result, clock, _NO_PLAN)
     plan = searched.plan(network.with_data(searched.formulation.variables.data))
@@ -50,7 +53,7 @@ def solve_with_facilities(network: Network, options: SolveOptions, is_open: Bool
     return plan
 
 
-def with_facilities(data: NetworkData, is_open: Bools) -> NetworkData:
+def _with_facilities(data: NetworkData, is_open: Bools, lost: int | None) -> NetworkData:
     """The network with every facility's state decided, and with the initial stock of closed ones lost.
 
     A Status goes before `is_open`, so that a scenario can still close a facility or open one.
@@ -65,6 +68,8 @@ def with_facilities(data: NetworkData, is_open: Bools) -> NetworkData:
     kept = is_open & ~options.must_close
     defies_status = in_any_size(options.must_open) & ~in_any_size(kept & options.must_open)
     must_open = np.where(defies_status[options.facility], options.must_open, kept)
+    if lost is not None:
+        must_open[options.facility == lost] = False
     initial_stock = data.inventory.initial_stock * in_any_size(must_open)[:, :1]
     return replace(
         data,
