@@ -167,7 +167,9 @@ def as_columns(rows):
 
 
 def as_data_frame(rows):
-    return pytest.importorskip("pandas", reason="pandas is not a dependency").DataFrame(rows)
+    import pandas  # It is slow to import, and only this test needs it.
+
+    return pandas.DataFrame(rows)
 
 
 def as_loosely_typed_text(rows):

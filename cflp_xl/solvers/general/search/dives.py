@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.arrays import Ints
 from cflp_xl.solvers.general.search.leaves import solve_leaf
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.relaxation import Point, Relaxation
@@ -16,7 +16,6 @@ from cflp_xl.solvers.highs.model import Result
 _NEARLY = 0.02  # A switch this near to 0 or 1 is taken to be decided.
 _SURE = 0.75  # A switch above this is opened without trying it closed.
 _TOLERANCE = 1e-3  # To which the relaxation is solved at each turn, as a share of the cost.
-_MOST_RELEASED = 0.8  # The greatest share of a design's open switches that a neighbourhood decides anew.
 FOR_ROUNDING_DETAILS = 1e-4, 1000  # The tolerance and the most steps that leave few details fractional.
 _MOST_REPAIRS = 3
 _LEAF_STEPS = 400  # What solving a leaf is counted as.
@@ -69,7 +68,8 @@ class Diver:
 
     def _dive(self, box: Box, point: Point, pace: Pace) -> Iterator[None]:
         """Decide the design turn by turn. If it proves too small for any plan, open more, and go on."""
-        relaxation, repairs = self._relax(box, point, pace), 0
+        first_pace = pace._replace(steps=3 * pace.steps)  # The box may be far from that of the point.
+        relaxation, repairs = self._relax(box, point, first_pace), 0
         while relaxation is not None:
             yield
             free = np.flatnonzero(relaxation.box.is_free & self.structure.is_design)
@@ -99,29 +99,27 @@ class Diver:
         """The relaxation after deciding the switches that are nearly whole, and the highest of the others."""
         values = relaxation.switch_values
         free = free[np.argsort(-values[free], kind="stable")]
-        is_fractional = (values[free] > _NEARLY) & (values[free] < 1 - _NEARLY)
-        fractional, whole = free[is_fractional], free[~is_fractional]
-        highest = fractional[
-            : max(1 + int(values[fractional].sum() * pace.share), int((values[fractional] > _SURE).sum()))
-        ]
-        ones, zeros = whole[values[whole] > 0.5], whole[values[whole] < 0.5]
+        nearly_on, nearly_off = free[values[free] >= 1 - _NEARLY], free[values[free] <= _NEARLY]
+        fractional = free[len(nearly_on) : len(free) - len(nearly_off)]
+        sure_count = int(np.count_nonzero(values[fractional] > _SURE))
+        highest = fractional[: max(sure_count, 1 + int(pace.share * values[fractional].sum()))]
 
-        def attempt(groups: Ints, wishes: Floats, *, close_zeros: bool) -> Relaxation | None:
-            box, closing = relaxation.box.copy(), zeros if close_zeros else zeros[:0]
-            order = np.concatenate([ones, groups, closing])
-            if not self.structure.fix_in_turn(
-                box, order, np.concatenate([np.ones(len(ones)), wishes, 0 * closing])
-            ):
+        def attempt(to_open: Ints, to_close: Ints) -> Relaxation | None:
+            box, order = relaxation.box.copy(), np.concatenate([nearly_on, to_open, to_close])
+            wishes = np.arange(len(order)) < len(nearly_on) + len(to_open)
+            if not self.structure.fix_in_turn(box, order, wishes):
                 return None
             return self._relax(box, relaxation.point, pace)
 
-        opened = attempt(highest, np.ones(len(highest)), close_zeros=True)
-        if not len(highest) or (
-            opened is not None and (not pace.tries_both_sides or values[highest[0]] > _SURE)
-        ):
+        opened = attempt(highest, nearly_off)
+        if not len(highest):
             return opened
-        closed = attempt(highest[:1], np.zeros(1), close_zeros=opened is not None)
-        return min(filter(None, (opened, closed)), key=lambda side: side.estimate, default=None)
+        if opened is None:  # The switches that are nearly off may be needed in place of the highest.
+            return attempt(highest[:0], highest[:1])
+        if sure_count or not pace.tries_both_sides or len(highest) > 1:
+            return opened
+        closed = attempt(highest[:0], np.append(highest[0], nearly_off))
+        return closed if closed is not None and closed.estimate < opened.estimate else opened
 
     def _relax(self, box: Box, point: Point, pace: Pace) -> Relaxation | None:
         """The solved relaxation of a box, or None if it cannot beat the cutoff."""
@@ -147,23 +145,3 @@ class Diver:
         if result.values is not None:
             self.found.append((result, relaxation.point))
         return result.values is None and result.bound < self.cutoff
-
-
-def rounded_up(structure: Structure, box: Box, values: Floats, least: float) -> Box | None:
-    """The design that opens each switch whose value is at least `least`, as far as the rows allow."""
-    free = np.flatnonzero(box.is_free & structure.is_design)
-    free = free[np.argsort(-values[free], kind="stable")]
-    box = box.copy()
-    return box if structure.fix_in_turn(box, free, values[free] >= least) else None
-
-
-def neighbourhood(structure: Structure, root: Box, design: Floats, random: np.random.Generator) -> Box | None:
-    """A box around a design, in which one open switch must close, some others may, and the rest stay open."""
-    is_open = np.flatnonzero(root.is_free & structure.is_design & (design > 0.5))
-    if not len(is_open):
-        return None
-    is_open = random.permutation(is_open)
-    kept = is_open[1 + int(_MOST_RELEASED * random.random() * len(is_open)) :]
-    box = root.copy()
-    order, wishes = np.append(is_open[0], kept), np.append(0.0, np.ones(len(kept)))
-    return box if structure.fix_in_turn(box, order, wishes) else None

@@ -18,6 +18,7 @@ from cflp_xl.solvers.general.search.structure import Box, Structure
 _SPARE_COLUMNS = 2  # Of each home row, beyond those that would gain now.
 _FIRST_SPARE_COLUMNS = 10  # Before there are any prices.
 _STEP_FACTOR = 0.99  # Of the longest steps for which the method is sure to converge.
+_MISSED_SHARE = 0.1  # The core is chosen anew once the columns outside it make this share of the error.
 _SHORT_EPOCH = 50  # In steps. After four of these, epochs are twice as long.
 _SHARE_OF_THE_WAY = 0.3  # A node is solved until its error is this share of its distance from the cutoff.
 
@@ -111,6 +112,11 @@ class Relaxation:
         return (self.best.bound + max(self.objective, self.best.bound)) / 2
 
     @property
+    def error(self) -> float:
+        """How far the relaxation may still be from being solved, in money."""
+        return abs(self.objective - self.best.bound) + self.violation
+
+    @property
     def switch_values(self) -> Floats:
         """The current value of each group's switch."""
         return switch_values(self.structure, self.box, self.point)
@@ -125,16 +131,18 @@ class Relaxation:
             epoch = _SHORT_EPOCH if steps < 4 * _SHORT_EPOCH else 2 * _SHORT_EPOCH
             self.advance(epoch)
             steps += epoch
-            error = abs(self.objective - self.best.bound) + self.violation
             cost = abs(self.objective - self.structure.linear.offset)
-            if error <= min(tolerance * cost, _SHARE_OF_THE_WAY * (cutoff - self.best.bound)):
+            if self.error <= min(tolerance * cost, _SHARE_OF_THE_WAY * (cutoff - self.best.bound)):
                 break
         return steps
 
     def advance(self, steps: int) -> None:
         """Take an epoch of steps, and price all the columns."""
         structure, before = self.structure, self.point
-        if self._core is None or self._core.is_outdated(self._reduced_costs, self.box):
+        if (
+            self._core is None
+            or self._core.missed_gain(self._reduced_costs, self.box) > _MISSED_SHARE * self.error
+        ):
             chosen = promising_columns(structure, self.box, self._reduced_costs, self._spare, before.columns)
             self._core = _Core(structure, self.box, chosen)
         earlier_violation = self.violation
@@ -193,11 +201,11 @@ class _Core:
             steps=np.insert(1 / weights, gap, 1.0).astype(np.float32),
         )
 
-    def is_outdated(self, reduced_costs: Floats, box: Box) -> bool:
-        """Whether the columns outside the core could gain enough to matter."""
+    def missed_gain(self, reduced_costs: Floats, box: Box) -> float:
+        """How much the columns outside the core lower the bound, at most."""
         matrix = self._structure.matrix
         missed = np.flatnonzero((reduced_costs < 0) & ~self._chosen)
-        return bool((box.upper[matrix.group[missed]] > 0).any())
+        return -float(np.sum(reduced_costs[missed] * matrix.upper[missed] * box.upper[matrix.group[missed]]))
 
     def run(self, start: Point, count: int, stop: np.ndarray) -> tuple[Point, float, float]:
         """The point after `count` steps, its cost, and the cost of its breaches of the rows."""

@@ -14,29 +14,23 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.search.branching import PseudoCosts
-from cflp_xl.solvers.general.search.dives import (
-    CAREFUL,
-    FOR_ROUNDING_DETAILS,
-    QUICK,
-    Diver,
-    neighbourhood,
-    rounded_up,
-)
-from cflp_xl.solvers.general.search.leaves import solve_leaf
+from cflp_xl.solvers.general.search.dives import CAREFUL, QUICK, Diver
+from cflp_xl.solvers.general.search.first_plan import first_plan
 from cflp_xl.solvers.general.search.limits import PROOF_GAP, Limits
+from cflp_xl.solvers.general.search.neighbourhoods import neighbourhood
 from cflp_xl.solvers.general.search.nodes import Node, Outcome, branch, node_of, settle
 from cflp_xl.solvers.general.search.relaxation import Point, Relaxation
-from cflp_xl.solvers.general.search.structure import Box, Structure
+from cflp_xl.solvers.general.search.structure import Structure
 from cflp_xl.solvers.highs.model import Result, Status
 
 _JOBS_IN_A_ROUND = 4
 _DIVE_STEPS_IN_A_ROUND = 800
-_ROOT_TOLERANCE, _MOST_ROOT_STEPS = 1e-3, 2000
-_FIRST_PLAN_STEPS = 50
-_FIRST_PLAN_TOLERANCE = 0.05
-_FIRST_PLAN_LEAST_VALUES = (0.1, 0.0)  # Switches above the first are opened. If that fails, all are.
+_STEPS_BEFORE_A_FIRST_PLAN = 50
+_EARLY_TOLERANCE, _MOST_EARLY_STEPS = 0.02, 400  # For the root, before the first dive sets out.
+_ROOT_TOLERANCE, _MOST_ROOT_STEPS = 1e-3, 1500
 _MOST_ROUNDS_WITHOUT_A_PLAN = 30
-_PATIENCE = 4  # After so many dives without a better plan, dives get half as many rounds.
+_LEAST_WANTED = 0.05
+_PATIENCE = 6  # After so many dives without a better plan, dives get half as many rounds.
 
 
 class Search:
@@ -52,6 +46,7 @@ class Search:
         self._pseudo_costs = PseudoCosts(structure)
         self._divers = [Diver(structure, limits), Diver(structure, limits)]
         self._dive_count = self._fruitless_dives = 0
+        self._wanted = np.zeros(len(structure.tier), bool)  # Which switches some node has had partly on.
         self._random = np.random.default_rng(0)
         self._pool = ThreadPoolExecutor(min(limits.clock.threads, _JOBS_IN_A_ROUND))
 
@@ -93,49 +88,32 @@ class Search:
         return self._limits.stopped or self._limits.is_close_enough(self._incumbent.objective, self._bound)
 
     def _solve_root(self, start: Floats | None) -> Node | None:
-        """Bound the whole program, and meanwhile find a first plan."""
-        box = self._structure.root_box()
-        if not self._structure.propagate(box):
+        """Bound the whole program. Meanwhile find a first plan, and then a better one by a quick dive."""
+        structure, limits, box = self._structure, self._limits, self._structure.root_box()
+        if not structure.propagate(box):
             return None
-        relaxation = Relaxation(self._structure, box, None, self._limits)
-        relaxation.advance(_FIRST_PLAN_STEPS)
-        first_plan = self._pool.submit(
-            self._first_plan, box, relaxation.point, relaxation.switch_values, start
-        )
-        self._pool.submit(relaxation.solve, np.inf, _ROOT_TOLERANCE, _MOST_ROOT_STEPS).result()
-        self._absorb(first_plan.result())
+        relaxation = Relaxation(structure, box, None, limits)
+        relaxation.advance(_STEPS_BEFORE_A_FIRST_PLAN)
+        plan = self._pool.submit(first_plan, structure, box, relaxation.point, start, limits)
+        self._pool.submit(relaxation.solve, np.inf, _EARLY_TOLERANCE, _MOST_EARLY_STEPS).result()
+        self._absorb(plan.result())
+        if relaxation.best.bound < self._cutoff:
+            diver = self._divers[0]
+            diver.cutoff = self._cutoff
+            diver.begin(box, relaxation.point, QUICK)
+            plan = self._pool.submit(self._dive_on, diver, _MOST_ROOT_STEPS)
+            self._pool.submit(relaxation.solve, self._cutoff, _ROOT_TOLERANCE, _MOST_ROOT_STEPS).result()
+            self._absorb(plan.result())
         root = node_of(relaxation, -np.inf, self._cutoff)
         self._absorb(Outcome(nodes=[root] if root else []))
         return root
-
-    def _first_plan(self, box: Box, point: Point, values: Floats, start: Floats | None) -> Outcome:
-        """A plan from the starting values, or else from opening most things. It comes early, and is poor."""
-        wishes = [(values, least) for least in _FIRST_PLAN_LEAST_VALUES]
-        if start is not None:
-            given = np.append(start[self._structure.switches], 1.0)
-            wishes.insert(0, (np.where(np.isnan(given), 0.5 + values / 2, given), 0.5))
-        for ranking, least in wishes:
-            design = rounded_up(self._structure, box, ranking, least)
-            if design is not None and not self._limits.stopped:
-                relaxation = Relaxation(self._structure, design, point, self._limits, is_near=False)
-                relaxation.solve(np.inf, _FIRST_PLAN_TOLERANCE, 4 * _FIRST_PLAN_STEPS)
-                if design.is_free.any():
-                    relaxation.solve(np.inf, *FOR_ROUNDING_DETAILS)
-                if relaxation.best.bound == np.inf:
-                    continue
-                point = relaxation.point
-                result = solve_leaf(self._structure, design, point, self._limits, rough=True)
-                if result.values is not None:
-                    self._limits.report(objective=result.objective)
-                    return Outcome(found=[(result, point)])
-        return Outcome()
 
     def _run_round(self, root: Node, round_number: int) -> None:
         jobs: list[Callable[[], Outcome]] = []
         halvings = self._fruitless_dives // _PATIENCE
         for number, diver in enumerate(self._divers):
             if (2 * round_number + number) % min(2**halvings, 32) == 0:
-                jobs.append(partial(self._dive_on, diver))
+                jobs.append(partial(self._dive_on, diver, _DIVE_STEPS_IN_A_ROUND))
                 diver.cutoff = self._cutoff
                 if diver.is_idle:
                     self._begin_dive(diver, root)
@@ -150,21 +128,21 @@ class Search:
             self._absorb(future.result())
 
     def _begin_dive(self, diver: Diver, root: Node) -> None:
-        """Start the dives in turn from the most promising node, and from around the incumbent."""
+        """Start one dive in three from the most promising node, and the others from around the incumbent."""
         self._dive_count += 1
         self._fruitless_dives += 1
         values, point = self._incumbent.values, self._incumbent_point
-        if self._dive_count > 2 and self._dive_count % 2 == 0 and values is not None and point is not None:
+        if self._dive_count % 3 != 1 and values is not None and point is not None:
             design = np.append(values[self._structure.switches], 1.0)
-            if box := neighbourhood(self._structure, root.box, design, self._random):
+            if box := neighbourhood(self._structure, root.box, design, self._wanted, self._random):
                 diver.begin(box, point, CAREFUL)
                 return
         node = self._open_nodes[0][-1]
-        diver.begin(node.box, node.point, CAREFUL if self._dive_count > 1 else QUICK)
+        diver.begin(node.box, node.point, CAREFUL)
 
     @staticmethod
-    def _dive_on(diver: Diver) -> Outcome:
-        diver.work(_DIVE_STEPS_IN_A_ROUND)
+    def _dive_on(diver: Diver, steps: int) -> Outcome:
+        diver.work(steps)
         found, diver.found = diver.found, []
         return Outcome(found=found)
 
@@ -177,6 +155,7 @@ class Search:
                 self._fruitless_dives = 0
                 self._limits.report(objective=result.objective)
         for node in outcome.nodes:
+            self._wanted |= node.values > _LEAST_WANTED
             heapq.heappush(self._open_nodes, (node.bound, next(self._serial_numbers), node))
         for gain in outcome.gains:
             self._pseudo_costs.record(*gain)
