@@ -8,7 +8,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.model.network import Accounts, Decisions, NetworkData
-from cflp_xl.model.wording import number
+from cflp_xl.model.wording import number, percent
 from cflp_xl.solvers.general.check.activity import TOLERANCE, Activity
 from cflp_xl.solvers.general.check.measures import measure
 
@@ -30,6 +30,10 @@ def find_violations(data: NetworkData, decisions: Decisions, accounts: Accounts)
         inspector.rules,
     )
     return [sentence for kind in kinds for sentence in islice(kind(), _MOST_OF_ONE_KIND)]
+
+
+def _to_seven_digits(value: float) -> str:
+    return number(float(f"{value:.7g}"))
 
 
 class _Inspector:
@@ -227,9 +231,10 @@ class _Inspector:
             for total in np.flatnonzero(outside).tolist():
                 where = ", ".join(filter(None, constraint.scope.labels(total)))
                 limit = constraint.minimum if values[total] < constraint.minimum else constraint.maximum
+                shown = percent if constraint.scope.measure == "served" else _to_seven_digits
                 yield (
                     f"The constraint {constraint.name}{f' ({where})' if where else ''} comes to "
-                    f"{number(float(f'{values[total]:.7g}'))}, against its limit of {number(limit)}."
+                    f"{shown(values[total])}, against its limit of {shown(limit)}."
                 )
         for step_cost in self.data.step_costs:
             if self._exceeds(measure(self.activity, step_cost.scope), step_cost.up_to[-1]).any():

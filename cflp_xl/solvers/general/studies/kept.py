@@ -20,11 +20,15 @@ from cflp_xl.model.network import Network, NetworkData, Plan
 from cflp_xl.solvers.general import search
 from cflp_xl.solvers.general.check import find_violations, keep_accounts
 from cflp_xl.solvers.general.formulation import Formulation
-from cflp_xl.solvers.general.formulation.program import Block, Program
+from cflp_xl.solvers.general.formulation.assembly import SwitchedModel
+from cflp_xl.solvers.general.formulation.program import Block, Program, Tier
 from cflp_xl.solvers.general.formulation.variables import Variables
+from cflp_xl.solvers.general.objectives import Minimiser
 from cflp_xl.solvers.general.search.limits import Limits
+from cflp_xl.solvers.general.search.with_highs import EXACT_OPTIONS
 from cflp_xl.solvers.general.studies.searching import Searched, goal_then_money, require_solution, run_search
-from cflp_xl.solvers.highs.model import Status
+from cflp_xl.solvers.highs import library
+from cflp_xl.solvers.highs.model import Result, Status
 from cflp_xl.solvers.options import SolveOptions
 
 _NO_PLAN = (
@@ -82,7 +86,7 @@ def _with_facilities(data: NetworkData, is_open: Bools, lost: int | None) -> Net
 
 def _search(kept: NetworkData, limits: Limits) -> Searched:
     formulation = Formulation(kept, clock=limits.clock)
-    result = search.minimise(formulation.model, limits)
+    result = _minimiser(formulation)(formulation.model, limits, None)
     for eased in (_all_optional(kept), _without_minimums(_all_optional(kept))):
         if result.status is not Status.INFEASIBLE:
             break
@@ -90,8 +94,35 @@ def _search(kept: NetworkData, limits: Limits) -> Searched:
         formulation = Formulation(eased, clock=limits.clock, more_builders=[measure_shortfall])
         weights = np.zeros(len(formulation.model.linear.objective))
         weights[_columns_named(formulation.variables.program, "unmet").span] = 1.0
-        result = goal_then_money(formulation, weights, limits)
+        result = goal_then_money(formulation, weights, limits, _minimiser(formulation))
     return Searched(formulation, result)
+
+
+def _minimiser(formulation: Formulation) -> Minimiser:
+    """The way to solve the program. It needs no search if the facilities were its only whole variables."""
+    options, open_columns = formulation.variables.data.options, formulation.variables.open
+    sizes_to_choose_from = np.zeros((options.facility.max() + 1, open_columns.shape[1]), int)
+    np.add.at(sizes_to_choose_from, options.facility, options.must_open)
+    whole_count = np.count_nonzero(formulation.model.tier != Tier.CONTINUOUS)
+    if whole_count > open_columns.size or sizes_to_choose_from.max() > 1:
+        return search.minimise
+
+    def solve_linear_program(model: SwitchedModel, limits: Limits, start: Floats | None) -> Result:
+        lower, upper = model.linear.lower.copy(), model.linear.upper.copy()
+        lower[open_columns] = upper[open_columns] = options.must_open
+        upper[model.linked() & (upper[model.switch] == 0)] = 0.0
+        flows = model.linear._replace(lower=lower, upper=upper, integer=None)
+        for tolerances in (EXACT_OPTIONS, {}):
+            result = library.solve(
+                flows, limits.seconds_left, options=tolerances, should_stop=lambda: limits.stopped
+            )
+            if result.status is not Status.FAILED:
+                break
+        if result.status is not Status.OPTIMAL:
+            return Result(result.status)
+        return result._replace(bound=result.objective)
+
+    return solve_linear_program
 
 
 def _unmet_demand(required: Floats, model: Variables) -> None:

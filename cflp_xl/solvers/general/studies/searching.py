@@ -17,6 +17,7 @@ from cflp_xl.solvers.general.engine import ENGINE_NAME
 from cflp_xl.solvers.general.finishing import checked_plan
 from cflp_xl.solvers.general.formulation import Formulation
 from cflp_xl.solvers.general.formulation.assembly import stacked
+from cflp_xl.solvers.general.objectives import Minimiser
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.highs.model import ConstraintBuilder, Result, Status
 from cflp_xl.solvers.memory import require_memory
@@ -57,22 +58,24 @@ def run_search(
         raise (KeyboardInterrupt() if clock.interrupted else out_of_time_error()) from None
 
 
-def goal_then_money(formulation: Formulation, weights: Floats, limits: Limits) -> Result:
+def goal_then_money(
+    formulation: Formulation, weights: Floats, limits: Limits, minimise: Minimiser = search.minimise
+) -> Result:
     """Minimise the sum of the variables by `weights`, and then the money among the plans that reach that.
 
     Unless the first is proven, the result has no bound.
     """
     model = formulation.model
     deadline = time.perf_counter() + _SHARE_OF_TIME_FOR_GOAL * limits.seconds_left
-    goal = search.minimise(
-        model.changed(objective=weights, offset=0.0), replace(limits, gap=0.0, deadline=deadline)
+    goal = minimise(
+        model.changed(objective=weights, offset=0.0), replace(limits, gap=0.0, deadline=deadline), None
     )
     if goal.values is None:
         return goal
     rule, columns = ConstraintBuilder(), np.flatnonzero(weights)
     rule.add(1, (0, columns, weights[columns]), upper=goal.objective + _GOAL_TOLERANCE * abs(goal.objective))
     held = model.changed(constraints=stacked(model.linear.constraints, rule.build(len(weights))))
-    result = search.minimise(held, limits, goal.values)
+    result = minimise(held, limits, goal.values)
     if result.values is None:  # The plan that reached the goal stands.
         money = float(model.linear.objective @ goal.values) + model.linear.offset
         return Result(Status.STOPPED, goal.values, money)
