@@ -1,5 +1,8 @@
 """The general engine's own search, which `solve` keeps for large networks, is run here on small ones."""
 
+import _thread
+import time
+
 import numpy as np
 import pytest
 
@@ -169,17 +172,16 @@ def test_a_gap_ends_the_search_sooner(own_search):
     assert "within 50%" in plan.notes[-1]
 
 
-def test_ctrl_c_gives_the_best_plan_so_far():
-    def interrupt_once_there_is_a_plan(progress):
-        if progress.cost is not None:
-            raise KeyboardInterrupt
+def test_ctrl_c_gives_the_best_plan_so_far(own_search, monkeypatch):
+    def interrupt_at_the_first_plan(limits, objective=None, bound=None):
+        if objective is not None and not limits.clock.interrupted:
+            _thread.interrupt_main()
+            while not limits.clock.interrupted:
+                time.sleep(0.01)
 
+    monkeypatch.setattr(Limits, "report", interrupt_at_the_first_plan)
     with pytest.raises(Interrupted) as stop:
-        solve(
-            supply_chain("steps", depots=40, customers=150),
-            time_limit=None,
-            progress=interrupt_once_there_is_a_plan,
-        )
+        solve(supply_chain("steps"), time_limit=None)
     plan = stop.value.solution
     assert plan.status == "feasible" and plan.bound < plan.cost and "Ctrl-C" in plan.notes[-1]
 

@@ -24,7 +24,7 @@ class Matrix(NamedTuple):
     costs: Array
     upper: Array
     group: Array  # For a whole variable its own group, and for any other the group of its switch.
-    is_whole: Array
+    is_switch: Array
     home_row: Array  # The row in which a column competes with its like, or -1 if it is always worked on.
 
 
@@ -51,7 +51,7 @@ def price_columns(
         for at in range(matrix.starts[column], matrix.starts[column + 1]):
             reduced_cost -= matrix.values[at] * prices[matrix.rows[at]]
         reduced_costs[column] = reduced_cost
-        if matrix.is_whole[column]:
+        if matrix.is_switch[column]:
             switch_costs[group] += reduced_cost
         elif reduced_cost < 0:
             switch_costs[group] += reduced_cost * matrix.upper[column]

@@ -56,6 +56,19 @@ class Iterate(NamedTuple):
     current: Array  # z
     stepped: Array  # z', which is the answer.
 
+    @classmethod
+    def at(cls, anchor: Array) -> "Iterate":
+        """The iterate before its first step."""
+        return cls(anchor, anchor.copy(), anchor.copy())
+
+
+class Workspace(NamedTuple):
+    """Scratch arrays: one entry for each row, and two for each member of the largest group."""
+
+    activity: Array
+    targets: Array
+    masses: Array
+
 
 @inline
 def _nearest_switch(
@@ -98,15 +111,11 @@ def take_steps(
     prices: Iterate,
     balance: float,
     count: int,
-    activity: Array,
-    targets: Array,
-    masses: Array,
+    workspace: Workspace,
     stop: Array,
 ) -> None:
-    """Take `count` steps from the anchors. A higher `balance` lengthens the prices' steps, and shortens x's.
-
-    `activity` is workspace for the rows, and `targets` and `masses` are workspace for the largest group.
-    """
+    """Take `count` steps from the anchors. A higher `balance` lengthens the dual steps, and shortens x's."""
+    activity, targets, masses = workspace.activity, workspace.targets, workspace.masses
     shrink = 1 / balance
     for step in range(count):
         if is_raised(stop):

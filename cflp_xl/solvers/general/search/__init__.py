@@ -4,8 +4,9 @@ A small program goes to HiGHS whole. A large one is almost all deliveries, on wh
 method stalls, so it gets a search of its own:
 
 - `structure` sees the program as groups of variables, each under a binary switch.
-- `relaxation` bounds a node by a first-order method, which treats the switches as bounds and not as rows.
-- `tree` branches on the design (`branching`, `nodes`), while `dives` look for plans.
+- `relaxation` and `core` bound a node by a first-order method, for which the links to switches are no rows.
+- `tree` branches on the design (`branching`, `nodes`), while `first_plan`, `dives` and `neighbourhoods` look
+  for plans.
 - `leaves` and `flows` solve a decided design exactly, with HiGHS.
 """
 

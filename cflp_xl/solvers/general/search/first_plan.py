@@ -3,11 +3,12 @@
 import numpy as np
 
 from cflp_xl.model.arrays import Floats
+from cflp_xl.solvers.general.search.core import Point
 from cflp_xl.solvers.general.search.dives import FOR_ROUNDING_DETAILS
 from cflp_xl.solvers.general.search.leaves import solve_leaf
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.nodes import Outcome
-from cflp_xl.solvers.general.search.relaxation import Point, Relaxation, switch_values
+from cflp_xl.solvers.general.search.relaxation import Relaxation, switch_values
 from cflp_xl.solvers.general.search.structure import Box, Structure
 
 _THRESHOLDS = 0.1, 0.0  # Switches above the first are opened. If that gives no plan, all are.
@@ -25,7 +26,7 @@ def first_plan(structure: Structure, box: Box, point: Point, start: Floats | Non
         design = _rounded(structure, box, ranking, threshold)
         if design is None or limits.stopped:
             continue
-        relaxation = Relaxation(structure, design, point, limits, is_near=False)
+        relaxation = Relaxation(structure, design, point, limits, is_warm=False)
         relaxation.solve(np.inf, _TOLERANCE, _MOST_STEPS)
         if design.is_free.any():
             relaxation.solve(np.inf, *FOR_ROUNDING_DETAILS)

@@ -9,7 +9,7 @@ from scipy.sparse import csc_array, hstack
 
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.general.search.limits import Limits
-from cflp_xl.solvers.general.search.relaxation import price
+from cflp_xl.solvers.general.search.relaxation import lagrangian_bound, proves_infeasible
 from cflp_xl.solvers.general.search.structure import Box, Structure
 from cflp_xl.solvers.general.search.with_highs import EXACT_OPTIONS, EXACT_TOLERANCE, run_highs
 from cflp_xl.solvers.highs.library import LoadedModel
@@ -40,7 +40,9 @@ def solve_flows(
     while loaded.run() is Status.OPTIMAL:
         artificials, solution = np.split(loaded.values, [artificial_count])
         duals = structure.with_allowed_signs(loaded.row_duals)
-        result = result._replace(bound=max(price(structure, box, duals, reduced_costs).bound, result.bound))
+        result = result._replace(
+            bound=max(lagrangian_bound(structure, box, duals, reduced_costs).bound, result.bound)
+        )
         gaining = np.flatnonzero(outside & (reduced_costs < -EXACT_TOLERANCE))
         if artificials.max(initial=0) <= EXACT_TOLERANCE:
             result = on_all_columns(
@@ -51,7 +53,7 @@ def solve_flows(
         if (rough and result.values is not None) or result.bound >= cutoff or limits.stopped:
             return result
         if not len(gaining):  # Either there is no solution, or the artificial columns are too cheap.
-            if price(structure, box, duals, reduced_costs, cost_weight=0.0).bound > 0:
+            if proves_infeasible(structure, box, duals):
                 return Result(Status.INFEASIBLE)
             if were_made_dearer:
                 break

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from cflp_xl.model.arrays import Bools
+from cflp_xl.solvers.general.search.core import Point
 from cflp_xl.solvers.general.search.flows import on_all_columns, solve_flows
 from cflp_xl.solvers.general.search.limits import PROOF_GAP, Limits
-from cflp_xl.solvers.general.search.relaxation import Point, price, promising_columns, switch_values
+from cflp_xl.solvers.general.search.relaxation import lagrangian_bound, promising_columns, switch_values
 from cflp_xl.solvers.general.search.structure import Box, Structure
 from cflp_xl.solvers.general.search.with_highs import solve_with_highs
 from cflp_xl.solvers.highs.model import Result, Status
@@ -47,7 +48,7 @@ def _round_details(structure: Structure, box: Box, point: Point, limits: Limits)
     At first each may only be rounded up or down. If that leaves no solution, they get more and more room.
     """
     reduced_costs = np.zeros(len(structure.is_delivery))
-    price(structure, box, point.prices, reduced_costs)
+    lagrangian_bound(structure, box, point.prices, reduced_costs)
     values = switch_values(structure, box, point)
     rounded = Box(np.floor(values + _NEARLY), np.ceil(values - _NEARLY))
     few, many = _SPARE_COLUMNS

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cflp_xl.model.arrays import Floats
+from cflp_xl.solvers.general.search.core import Point
 from cflp_xl.solvers.general.search.leaves import solve_leaf
 from cflp_xl.solvers.general.search.limits import Limits
-from cflp_xl.solvers.general.search.relaxation import Point, Relaxation
+from cflp_xl.solvers.general.search.relaxation import Relaxation
 from cflp_xl.solvers.general.search.structure import Box, Structure
 from cflp_xl.solvers.highs.model import Result, Status
 

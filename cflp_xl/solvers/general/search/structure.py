@@ -47,11 +47,11 @@ class Structure:
 
     def __init__(self, model: SwitchedModel) -> None:
         self.model, self.linear = model, model.linear
-        is_whole = model.tier != Tier.CONTINUOUS
-        self.switches = np.flatnonzero(is_whole)
+        is_switch = model.tier != Tier.CONTINUOUS
+        self.switches = np.flatnonzero(is_switch)
         self.tier = np.append(model.tier[self.switches], Tier.CONTINUOUS)
         self.is_design = self.tier >= Tier.DESIGN
-        group = np.full(len(is_whole), len(self.switches), np.int32)
+        group = np.full(len(is_switch), len(self.switches), np.int32)
         group[self.switches] = np.arange(len(self.switches))
         has_switch = model.switch != NO_SWITCH
         group[has_switch] = group[model.switch[has_switch]]
@@ -59,16 +59,21 @@ class Structure:
         starts, rows = sparse.indptr.astype(np.uint32), sparse.indices.astype(np.uint32)
         costs, upper = self.linear.objective, self.linear.upper
         self.matrix = Matrix(
-            starts, rows, sparse.data, costs, upper, group, is_whole, self._home_rows(is_whole)
+            starts, rows, sparse.data, costs, upper, group, is_switch, self._home_rows(is_switch)
         )
         self.is_delivery = np.append(self._demand_rows(), False)[self.matrix.home_row]
-        self.price_sizes = self._price_sizes(is_whole)
+        self.price_sizes = self._price_sizes(is_switch)
         self._logic = self._logic_rows()
 
     @property
     def row_count(self) -> int:
         """The number of rows, without the links."""
         return len(self.linear.constraints.lower)
+
+    @property
+    def last_group(self) -> int:
+        """The group that has no switch."""
+        return len(self.switches)
 
     def root_box(self) -> Box:
         """The program's own bounds, with every switch on that costs nothing and stands in nothing's way."""
@@ -123,16 +128,16 @@ class Structure:
         is_demand[sparse.indices[sparse.data != 1]] = False
         return is_demand
 
-    def _home_rows(self, is_whole: Bools) -> np.ndarray:
+    def _home_rows(self, is_switch: Bools) -> np.ndarray:
         """For each column, the row in which it competes with its like: for a delivery, its demand.
 
         That is a row with a positive lower limit if it has one, or else one in which it enters positively and
         others leave, as an arrival does in a balance.
         """
         sparse, row_lower, row_upper = self.linear.constraints
-        home = np.full(len(is_whole), -1, np.int32)
+        home = np.full(len(is_switch), -1, np.int32)
         column = np.repeat(np.arange(len(home), dtype=np.int32), np.diff(sparse.indptr))
-        enters = (sparse.data > 0) & ~is_whole[column] & (row_lower == row_upper)[sparse.indices]
+        enters = (sparse.data > 0) & ~is_switch[column] & (row_lower == row_upper)[sparse.indices]
         rivals = np.bincount(sparse.indices[enters], minlength=self.row_count)
         eligible = enters & (rivals >= _LEAST_RIVALS)[sparse.indices]
         for is_preferred in (eligible, eligible & (row_lower > 0)[sparse.indices]):
@@ -140,11 +145,11 @@ class Structure:
         home[self.linear.objective * self.linear.upper == 0] = -1
         return home
 
-    def _price_sizes(self, is_whole: Bools) -> Floats:
+    def _price_sizes(self, is_switch: Bools) -> Floats:
         """The money that passes through each row, for each unit of its activity."""
         upper, sparse = self.linear.upper, self.linear.constraints.matrix
         costs = np.abs(self.linear.objective)
-        is_quantity = ~is_whole & (upper != 1)
+        is_quantity = ~is_switch & (upper != 1)
         priced = costs[is_quantity & (costs > 0)]
         typical = float(np.median(priced[:: 1 + len(priced) // 10_000])) if len(priced) else 1.0
         costs[is_quantity] = np.minimum(costs[is_quantity], _MOST_COST_RATIO * typical)
