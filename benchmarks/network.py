@@ -1,4 +1,4 @@
-"""Plants, products and service, beside HiGHS: python -m benchmarks.network [two-stage] [towns]"""
+"""Plants, products and service, beside HiGHS: python -m benchmarks.network [two-stage] [towns] [products]"""
 
 import argparse
 import csv
@@ -17,11 +17,12 @@ from cflp_xl import Plants, Problem, Rules, Solution, solve
 from cflp_xl.solvers.routing import prepare
 
 LIMIT = 10.0
+PARTS = ["two-stage", "towns", "products"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["two-stage", "towns"], help="two-stage, towns or both")
+    parser.add_argument("parts", nargs="*", default=PARTS, help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--peer", type=float, default=90, help="HiGHS's seconds for each; 0 leaves it out")
     parser.add_argument("--only", default="", help="only the two-stage instances whose names hold this")
     arguments = parser.parse_args()
@@ -29,14 +30,19 @@ def main() -> None:
     if "two-stage" in arguments.parts:
         _two_stage_table(arguments.peer, arguments.only)
     if "towns" in arguments.parts:
-        print("| Towns | Seed | Cost | Gap | Sites | Plants | Within 400 km | Seconds |\n" + "|---" * 8 + "|")
-        for region in ("eu", "us"):
-            for seed in range(6):
-                plan, ours = _timed(towns(region, seed))
-                figures = (
-                    f"{plan.open.sum()} | {len(plan.open_plants)} | {plan.service.within(400):.2%} | {ours}"
-                )
-                print(f"| {region} | {seed} | {plan.cost:,.0f} | {_gap(plan)} | {figures} |", flush=True)
+        _towns_table(products=5, seeds=6)
+    if "products" in arguments.parts:
+        _towns_table(products=50, seeds=3)
+
+
+def _towns_table(products: int, seeds: int) -> None:
+    """Print our result on networks of 5 plants, 100 sites and 1,000 towns, with a service target."""
+    print("| Towns | Seed | Cost | Gap | Sites | Plants | Within 400 km | Seconds |\n" + "|---" * 8 + "|")
+    for region in ("eu", "us"):
+        for seed in range(seeds):
+            plan, ours = _timed(towns(region, seed, k=products))
+            figures = f"{plan.open.sum()} | {len(plan.open_plants)} | {plan.service.within(400):.2%} | {ours}"
+            print(f"| {region} | {seed} | {plan.cost:,.0f} | {_gap(plan)} | {figures} |", flush=True)
 
 
 def _two_stage_table(peer_seconds: float, only: str) -> None:

@@ -22,7 +22,8 @@ from cflp_xl.solvers.engines import SINGLE_ECHELON, engine_for
 from cflp_xl.solvers.finishing import out_of_time_error
 from cflp_xl.solvers.options import PAPER_METHODS, SolveOptions
 from cflp_xl.solvers.single_echelon.engine import solve_single_echelon
-from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
+from cflp_xl.solvers.two_echelon.formulation.mixes import network_of_mixes
+from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork, count_arcs
 from cflp_xl.solvers.two_echelon.reduction import Reduction, obstacles
 
 _FINISHING_SECONDS_PER_ARC = 5e-8  # Kept back from the time limit for building and checking the solution.
@@ -85,6 +86,8 @@ class Solver:
         with self.limited_to(share * self.seconds_left):
             if engine_for(problem) is SINGLE_ECHELON:
                 return self._single_echelon(problem, options)
+            if self.method == "auto" and (mixed := network_of_mixes(problem)) and obstacles(mixed):
+                return self._two_echelons(mixed, options, patient=patient, is_mixed_copy=True)
             network = TwoEchelonNetwork(problem, check_time=self._check_time)
             if network.is_hopeless:
                 raise InfeasibleError
@@ -104,12 +107,14 @@ class Solver:
             compiling.warm_up(self._options.progress)
         return solve_single_echelon(problem, replace(options, time_limit=self.seconds_left))
 
-    def _two_echelons(self, network: TwoEchelonNetwork, options: SolveOptions, *, patient: bool) -> Solution:
+    def _two_echelons(
+        self, network: TwoEchelonNetwork, options: SolveOptions, *, patient: bool, is_mixed_copy: bool = False
+    ) -> Solution:
         with self._paused():  # Imported here, since a network that reduces to one echelon needs neither.
             from cflp_xl.solvers.two_echelon import compiling, methods
 
             compiling.warm_up(self._options.progress)
-        time_limit = self.seconds_left - _FINISHING_SECONDS_PER_ARC * len(network.arcs.items)
+        time_limit = self.seconds_left - _FINISHING_SECONDS_PER_ARC * count_arcs(network.problem)
         clock = Clock(
             time_limit,
             options.progress,
@@ -117,8 +122,9 @@ class Solver:
             good_enough=options.good_enough,
             gap=options.gap,
         )
+        method = methods.auto_from_mixes if is_mixed_copy else methods.auto
         try:
-            found = clock.watch(lambda: methods.auto(network, clock, options.start, patient=patient))
+            found = clock.watch(lambda: method(network, clock, options.start, patient=patient))
         except Stopped:
             raise out_of_time_error() from None
         if clock.interrupted:

@@ -107,12 +107,8 @@ class NetworkProgram:
                 network.minimums, network.capacities[:m], out=np.zeros(m), where=self._max_intake.any(axis=1)
             )
             self._rows.add(m, loads, (y[:m], y[:m], -minimum_shares), lower=0)
-        at, arc_products = np.nonzero(network.mixes[used.items])
-        shares = (
-            demands[at]
-            * network.mixes[used.items[at], arc_products]
-            / self._max_intake[used.sites[at], arc_products]
-        )
+        at, arc_products, parts = network.contents(used.items)
+        shares = demands[at] * parts / self._max_intake[used.sites[at], arc_products]
         self._rows.add(
             m * k,
             (used.sites[at] * k + arc_products, x[at], -shares),

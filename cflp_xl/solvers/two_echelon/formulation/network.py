@@ -54,15 +54,21 @@ class TwoEchelonNetwork:
     the cost of a unit by site, product and plant, and `limits` is what each plant can make of each product.
     `is_hopeless` says that the presolve found that there is no plan.
 
-    With `every_target`, each target is kept as it is given, and so holds for other demands too. `check_time`
-    is called between the long steps, and may raise to abandon them.
+    With `every_target`, each target is kept as it is given, and so holds for other demands too. With
+    `as_mixes`, each customer's products travel together even if they need not, which leaves fewer arcs but
+    only some of the plans. `check_time` is called between the long steps, and may raise to abandon them.
     """
 
     def __init__(
-        self, problem: Problem, *, every_target: bool = False, check_time: Callable[[], None] = lambda: None
+        self,
+        problem: Problem,
+        *,
+        every_target: bool = False,
+        as_mixes: bool = False,
+        check_time: Callable[[], None] = lambda: None,
     ) -> None:
         self.problem, self.real_sites = problem, len(problem.sites)
-        self._make_items()
+        self._make_items(as_mixes or _items_are_mixes(problem))
         self._make_facilities()
         check_time()
         arcs = self._all_arcs()
@@ -110,8 +116,21 @@ class TwoEchelonNetwork:
         """The arcs' costs per unit, including their goods bought at these `prices` by site and product."""
         if (self.products >= 0).all():
             return arcs.costs + prices[arcs.sites, self.products[arcs.items]]
+        if self.sites * len(self.demands) <= 2 * len(arcs.items):  # A table by site and item is quicker.
+            is_priced = np.isfinite(prices)
+            table = np.einsum("ik,jk->ij", np.where(is_priced, prices, 0), self.mixes)
+            for site, product in np.argwhere(~is_priced):
+                table[site, self.mixes[:, product] > 0] = prices[site, product]
+            return arcs.costs + table[arcs.sites, arcs.items]
         shares = self.mixes[arcs.items]
         return arcs.costs + (shares * np.where(shares > 0, prices[arcs.sites], 0)).sum(axis=1)
+
+    def contents(self, items: Ints) -> tuple[Ints, Ints, Floats]:
+        """Each product in each of these items: its item's place in the list, the product, and its share."""
+        if (self.products >= 0).all():
+            return np.arange(len(items)), self.products[items], np.ones(len(items))
+        places, products = np.nonzero(self.mixes[items])
+        return places, products, self.mixes[items[places], products]
 
     def min_by_item(self, values: Floats, items: Ints | None = None) -> Floats:
         """For each item, the least of its arcs' `values`."""
@@ -135,7 +154,8 @@ class TwoEchelonNetwork:
         shares = shares / totals(used.items, shares, len(self.demands))[used.items]
         quantities = shares * self.demands[used.items]
         sent = np.zeros(self.inbound.shape[:2])
-        np.add.at(sent, used.sites, quantities[:, None] * self.mixes[used.items])
+        places, goods, parts = self.contents(used.items)
+        np.add.at(sent, (used.sites[places], goods), quantities[places] * parts)
         supply = (
             np.zeros(self.inbound.shape)
             if inbound is None
@@ -158,9 +178,12 @@ class TwoEchelonNetwork:
         problem, m, p = self.problem, self.real_sites, len(self.problem.plant_names)
         n, k = problem.product_demands.shape
         used = self.arcs.where(plan.arcs)
-        goods = (plan.shares * self.demands[used.items])[:, None] * self.mixes[used.items]
         keys, lanes = np.unique(used.sites * n + self.customers[used.items], return_inverse=True)
-        quantities = np.column_stack([totals(lanes, column, len(keys)) for column in goods.T])
+        quantities = np.zeros((len(keys), k))
+        places, goods, parts = self.contents(used.items)
+        np.add.at(
+            quantities, (lanes[places], goods), (plan.shares * self.demands[used.items])[places] * parts
+        )
         sites, customers = np.divmod(keys, n)
         real, docked = sites < m, (sites >= m) & (sites < m + len(self._docks))
         values = quantities[real] if problem.products else quantities[real, 0]
@@ -181,10 +204,10 @@ class TwoEchelonNetwork:
         is_open[dearest[: max(0, int(is_open[:m].sum()) - (self.problem.rules.min_sites or 0))]] = False
         return is_open
 
-    def _make_items(self) -> None:
+    def _make_items(self, as_mixes: bool) -> None:
         """Set the arrays that are by item."""
         problem, demands = self.problem, self.problem.product_demands
-        if _items_are_mixes(problem):
+        if as_mixes:
             self.customers = np.flatnonzero(problem.customer_demands)
             self.demands = problem.customer_demands[self.customers]
             self.products = np.full(len(self.customers), -1)
@@ -321,8 +344,9 @@ class TwoEchelonNetwork:
         linked = self.inbound < np.inf
         self.limits = np.minimum(self.limits, self.product_totals) * linked.any(axis=0).T
         self.capacities[sites:] = np.minimum(self.capacities[sites:], self.limits.sum(axis=1))
-        makers = self.limits > 0
-        state[sites:][makers[:, makers.sum(axis=0) == 1].any(axis=1)] = OPEN
+        other_plants_make = self.limits.sum(axis=0) - self.limits
+        is_needed = (other_plants_make < self.product_totals * (1 - NEGLIGIBLE_QUANTITY)) & (self.limits > 0)
+        state[sites:][is_needed.any(axis=1)] = OPEN
         useless = np.append(
             self.minimums > self.capacities[:sites] * (1 + NEGLIGIBLE_QUANTITY), self.capacities[sites:] == 0
         )

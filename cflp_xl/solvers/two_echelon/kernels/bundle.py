@@ -61,7 +61,8 @@ def new_bundle(weights: Array, first_nonnegative: int, facilities: int) -> Bundl
 
 
 @vector
-def _dot(first: Array, second: Array) -> float:
+def dot(first: Array, second: Array) -> float:
+    """Return the inner product."""
     total = 0.0
     for r in range(len(first)):
         total += first[r] * second[r]
@@ -127,11 +128,11 @@ def add_plane(bundle: Bundle, b: int, gain: float, is_serious: bool) -> None:
     for r in range(len(bundle.move)):
         bundle.move[r] = bundle.trial[r] - bundle.centre[r]
     _update_products(bundle, b)
-    bundle.errors[b] = 0.0 if is_serious else max(0.0, gain - _dot(bundle.slopes[b], bundle.move))
+    bundle.errors[b] = 0.0 if is_serious else max(0.0, gain - dot(bundle.slopes[b], bundle.move))
     if is_serious:
         for other in range(PLANES):
             if other != b and bundle.errors[other] < np.inf:
-                rise = _dot(bundle.slopes[other], bundle.move)
+                rise = dot(bundle.slopes[other], bundle.move)
                 bundle.errors[other] = max(0.0, bundle.errors[other] + rise - gain)
         for r in range(len(bundle.move)):
             bundle.centre[r] = bundle.trial[r]
@@ -158,7 +159,7 @@ def _set_up_programme(bundle: Bundle, stride: float) -> None:
             for b in range(PLANES):
                 gradient[b] -= slopes[b, r] * bundle.centre[r]
     for b in range(PLANES):
-        gradient[b] += _dot(hessian[b], shares)
+        gradient[b] += dot(hessian[b], shares)
 
 
 @inline
@@ -201,4 +202,4 @@ def propose(bundle: Bundle, stride: float) -> float:
         move = stride * bundle.weights[r] * mean[r]
         bundle.move[r] = move if r < bundle.first_nonnegative else max(move, -centre[r])
         bundle.trial[r] = centre[r] + bundle.move[r]
-    return promise + _dot(mean, bundle.move)
+    return promise + dot(mean, bundle.move)

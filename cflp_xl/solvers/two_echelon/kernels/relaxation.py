@@ -25,6 +25,7 @@ from cflp_xl.solvers.kernels.cover import SKIP_NONE, Cover, cheapest_cover
 from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.kernels.jit import Array, fill, inline, kernel, sort
 from cflp_xl.solvers.kernels.knapsack import earnings, least_level
+from cflp_xl.solvers.two_echelon.kernels.bundle import add_multiple, dot
 
 _UNSUPPLIED = 1e200  # The price of what no plant supplies. It is finite, as it may be multiplied by 0.
 
@@ -67,6 +68,7 @@ class Workspace(NamedTuple):
     profits: Array
     buying: Array  # w, by site and product.
     sources: Array  # The plant that sells at that price.
+    purchases: Array  # By product: what one site buys.
     rents: Array  # By facility, as are the next five.
     ties: Array  # The share that is shipped on each arc whose profit equals the rent.
     nets: Array  # The fixed cost less the earnings.
@@ -125,9 +127,7 @@ def _price_arcs(
             profits[a] = prices[items[a]] - costs[a] + bonus - buying[np.uint64(data.products[items[a]])]
     else:
         for a in range(len(items)):
-            profits[a] = prices[items[a]] - costs[a] + bonus
-            for product in range(len(buying)):
-                profits[a] -= data.mixes[items[a], product] * buying[product]
+            profits[a] = prices[items[a]] - costs[a] + bonus - dot(data.mixes[items[a]], buying)
     for row in range(len(data.targets)):
         price, worth = prices[data.offsets[TARGETS] + row], arcs.worth[row, first:last]
         for a in range(len(items)):
@@ -289,19 +289,10 @@ def _shipped(work: Workspace, facility: int, arc: int) -> float:
 
 
 @inline
-def _buy(data: NetworkData, work: Workspace, slopes: Array, site: int, product: int, amount: float) -> None:
-    """Add a site's purchase of a product to the slopes of the prices that it pays."""
-    k = data.inbound.shape[1]
-    if data.balanced:
-        slopes[data.offsets[BALANCES] + site * k + product] += amount
-    else:
-        slopes[data.offsets[PLANTS] + work.sources[site, product]] += amount
-        slopes[data.offsets[PRODUCTS] + work.sources[site, product] * k + product] += amount
-
-
-@inline
 def _site_slopes(data: NetworkData, work: Workspace, slopes: Array, i: int) -> None:
     """Add to the subgradient what the open site `i` ships and buys."""
+    k, purchases = data.inbound.shape[1], work.purchases
+    fill(purchases, 0.0)
     slopes[data.offsets[FLOORS] + i] = data.floors[i]
     for a in range(work.starts[i], work.starts[i + 1]):
         if work.profits[a] >= work.rents[i]:
@@ -311,10 +302,16 @@ def _site_slopes(data: NetworkData, work: Workspace, slopes: Array, i: int) -> N
             for row in range(len(data.targets)):
                 slopes[data.offsets[TARGETS] + row] -= amount * work.worth[row, a]
             if data.products[item] >= 0:
-                _buy(data, work, slopes, i, data.products[item], amount)
+                purchases[data.products[item]] += amount
             else:
-                for product in range(data.inbound.shape[1]):
-                    _buy(data, work, slopes, i, product, amount * data.mixes[item, product])
+                add_multiple(purchases, amount, data.mixes[item])
+    for product in range(k):
+        if data.balanced:
+            slopes[data.offsets[BALANCES] + i * k + product] += purchases[product]
+        else:
+            plant = work.sources[i, product]
+            slopes[data.offsets[PLANTS] + plant] += purchases[product]
+            slopes[data.offsets[PRODUCTS] + plant * k + product] += purchases[product]
 
 
 @inline

@@ -23,12 +23,16 @@ from cflp_xl.solvers.two_echelon.kernels.ascent import Effort
 from cflp_xl.solvers.two_echelon.search.dive import Dive, SearchState
 from cflp_xl.solvers.two_echelon.search.lagrangian import Node
 from cflp_xl.solvers.two_echelon.search.plunge import plunge
+from cflp_xl.solvers.two_echelon.search.walk import Walk, can_walk
 
 TASKS_PER_ROUND = 8
 _FIRST_EFFORT = Effort(rounds=8, steps=15, progress=-1.0)
 _ROOT_EFFORT = Effort(rounds=20, steps=20, progress=0.01)
 _NODES_PER_DIVE, _NODES_PER_NEIGHBOURHOOD = 8, 20
 _WIDE_GAP = 0.015  # While the best plan is this share above the bound, plunges seek others.
+_FIRST_WALK_ROUND, _MIN_FREE_TO_WALK = 4, 60  # A smaller tree is searched sooner than walked.
+_GAPS_FOR_WALKS = 0.0005, 0.002  # One walk goes on while the gap is above each of these shares.
+_TURNS_PER_WALK, _IDLE_WALK_ROUNDS = 6, 20  # After so many rounds without a gain, walks are taken seldom.
 _MAX_FREED = 4  # Of the best plan's facilities, in a search around it.
 _MAX_QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, which stops the queue's growth.
 
@@ -36,7 +40,7 @@ _MAX_QUEUE_BYTES = 300e6  # Beyond this the nodes nearest to closing go first, w
 class Search:
     """Improves the incumbent `best` and raises `bound`.
 
-    Call `begin`, and then `advance` until it is `finished`.
+    Call `begin` or `begin_with`, and then `advance` until it is `finished`.
     """
 
     def __init__(self, network: TwoEchelonNetwork, clock: Clock, pool: ThreadPoolExecutor) -> None:
@@ -47,6 +51,7 @@ class Search:
         self._random = np.random.default_rng(0)
         self._tie_breakers = count(0, -1)  # Of equal bounds, the newest node goes first.
         self._queue = [(self._root.bound, next(self._tie_breakers), self._root)]
+        self._walks: list[Walk] = []
         self.rounds = self._last_gain = 0
 
     @property
@@ -67,13 +72,18 @@ class Search:
     def finished(self) -> bool:
         return not self._queue or self._clock.stopped
 
-    def begin(self, start: Sequence[int] | None) -> None:
-        """Bound the root and look for first plans, trying the open sites in `start` if they are given."""
+    def begin(self, start: Sequence[int] | None, *, any_plan_first: bool = False) -> None:
+        """Bound the root and look for first plans, trying the open sites in `start` if they are given.
+
+        With `any_plan_first`, a plan with spare facilities is sought before the plunge for a good one.
+        """
         with suppress(Stopped):
             self._raise_root_bound(_FIRST_EFFORT)
             if start is not None:
                 self._evaluate_start(start)
             self._evaluate(self._shared.counts.rounded(self._openness))
+            if any_plan_first:
+                self._round_root()
             self._merge(plunge(Dive(self._shared), self._root))
             self._round_root()
             if self.best is None and self._queue and not self._can_flow():
@@ -83,11 +93,24 @@ class Search:
                     self._raise_root_bound(_ROOT_EFFORT)
                     self._round_root()
 
+    def begin_with(self, plan: Plan) -> None:
+        """Take a good plan as the incumbent, bound the root, and find the best flows for its facilities."""
+        self._shared.best = plan
+        with suppress(Stopped):
+            self._raise_root_bound(_FIRST_EFFORT)
+            if not self.finished:
+                self._raise_root_bound(_FIRST_EFFORT._replace(progress=_ROOT_EFFORT.progress))
+                self._evaluate(plan.open | (self._network.state == OPEN))
+
     def advance(self) -> None:
-        """Run one round: dives, and beside them a plunge or a neighbourhood search if that may pay."""
+        """Run one round: dives, and beside them whichever searches for a better plan may pay."""
         self.rounds += 1
         length, idle_rounds = min(_NODES_PER_DIVE, 2 * self.rounds), self.rounds - self._last_gain
         tasks: list[Callable[[Dive], Dive]] = []
+        if idle_rounds <= _IDLE_WALK_ROUNDS or idle_rounds % 4 == 0:
+            tasks += [
+                partial(walk.take_turns, root=self._root, turns=_TURNS_PER_WALK) for walk in self._due_walks()
+            ]
         if self.best is None or (
             self.rounds % 3 == 0 and self.best.cost - self.bound > _WIDE_GAP * abs(self.bound)
         ):
@@ -106,6 +129,21 @@ class Search:
             dive.nodes.clear()
             dive.learned[:] = 0
         self._merge(*dives)
+
+    def _due_walks(self) -> list[Walk]:
+        """The walks to go on with in this round. The wider the gap, the more of them."""
+        is_large = (self._root.state == FREE).sum() >= _MIN_FREE_TO_WALK
+        if (
+            self.best is None
+            or self.rounds < _FIRST_WALK_ROUND
+            or not is_large
+            or not can_walk(self._network)
+        ):
+            return []
+        due = sum(self.best.cost - self.bound > gap * abs(self.bound) for gap in _GAPS_FOR_WALKS)
+        while len(self._walks) < due:
+            self._walks.append(Walk(self._network, self._openness, seed=len(self._walks)))
+        return self._walks[:due]
 
     def _raise_root_bound(self, effort: Effort) -> None:
         self._clock.raise_if_stopped()

@@ -11,12 +11,21 @@ from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.kernels.counts import Sets, new_counts
 from cflp_xl.solvers.kernels.cover import new_cover
-from cflp_xl.solvers.kernels.instance import FREE
+from cflp_xl.solvers.kernels.instance import CLOSED, FREE
 from cflp_xl.solvers.two_echelon.formulation.count_limits import CountLimits
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.kernels.ascent import Effort, ascend
 from cflp_xl.solvers.two_echelon.kernels.bundle import Bundle, new_bundle
-from cflp_xl.solvers.two_echelon.kernels.relaxation import BALANCES, PLANTS, NetworkData, Workspace
+from cflp_xl.solvers.two_echelon.kernels.relaxation import (
+    BALANCES,
+    COUNTS,
+    FLOORS,
+    PLANTS,
+    PRODUCTS,
+    TARGETS,
+    NetworkData,
+    Workspace,
+)
 
 _FEW_PLANTS = 8  # Up to so many undecided plants are branched on first. More are priced as the sites are.
 
@@ -44,6 +53,15 @@ class Relaxed(NamedTuple):
     node: Node
     openness: Floats
     chosen: np.ndarray
+
+
+class Charges(NamedTuple):
+    """What a node's prices say that a unit is worth at each place. Those of closed facilities are 0."""
+
+    rents: Floats  # By facility: for its capacity.
+    products: Floats  # By plant and product: for the plant's limit on that product.
+    targets: Floats  # By target.
+    nets: Floats  # By facility: its fixed cost, less all that it could earn at these prices.
 
 
 class LagrangianBound:
@@ -120,6 +138,28 @@ class LagrangianBound:
         work = self._arrays()[0]
         return work.arcs[: work.starts[self._network.sites]]
 
+    def charges(self, node: Node) -> Charges:
+        """The node's prices, as charges for capacity. They mean the same whether or not it is `balanced`."""
+        self.relax(node, np.inf, Effort(rounds=0, steps=0, progress=0.0))
+        network, work, at = self._network, self._arrays()[0], self._data.offsets
+        m, may_open = network.sites, node.state != CLOSED
+        rents = work.rents.copy()
+        rents[m:] += node.prices[at[PLANTS] : at[PRODUCTS]]
+        products = node.prices[at[PRODUCTS] : at[FLOORS]].reshape(network.limits.shape)
+        if self.balanced:  # A site's rent may then be hidden in the price at which it buys.
+            offers = np.where(may_open[m:], network.inbound + products.T + rents[m:], np.inf).min(axis=2)
+            rents[:m] = np.maximum(rents[:m] + (work.buying - offers).max(axis=1), 0)
+        targets = node.prices[at[TARGETS] : at[COUNTS]]
+        return Charges(rents * may_open, products * may_open[m:, None], targets, work.nets * may_open)
+
+    def repriced(self, node: Node, items: Floats, buying: Floats) -> Node:
+        """The node with other prices for the items, and for what each site buys."""
+        prices, at = node.prices.copy(), self._data.offsets
+        prices[: at[BALANCES]] = items
+        if self.balanced:
+            prices[at[BALANCES] : at[PLANTS]] = buying.flat
+        return node._replace(prices=prices)
+
     def _step_weights(self) -> list[Floats]:
         """The weight of each price in a step, for each kind of price in turn.
 
@@ -158,6 +198,7 @@ class LagrangianBound:
                 profits=np.zeros(arcs),
                 buying=np.zeros((m, k)),
                 sources=np.zeros((m, k), np.int64),
+                purchases=np.zeros(k),
                 rents=np.zeros(m + p),
                 ties=np.zeros(m + p),
                 nets=np.zeros(m + p),
