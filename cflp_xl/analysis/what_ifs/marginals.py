@@ -14,8 +14,10 @@ increase. The true rates are shortest paths in the residual network of the optim
 
 A unit of demand costs the distance from the source to the customer. A unit of capacity saves minus
 the distance from the site to the source. The narrowest arc of a path says how long its rate holds.
-Single sourcing has no rates, and plants, products and service targets are not in this network. There the
-problem is solved again with one whole unit more.
+
+That network cannot express single sourcing, plants, products or service targets. A problem with any of
+them is instead solved again for each place, with one whole unit more. A `Case` is the outcome of one such
+solve, and the `Budget` is the time that they share.
 """
 
 import math
@@ -41,6 +43,7 @@ class Marginal(NamedTuple):
     """A marginal value: the money for each extra unit, which holds for at least `units` of them.
 
     `value` is `inf` where the open sites cannot deliver more, and None where the time ran out.
+    `proven` is False if a solve behind it was stopped short of the optimum.
     """
 
     value: float | None
@@ -77,7 +80,7 @@ class _Increase(NamedTuple):
 
 
 class _Paths(NamedTuple):
-    """For each node, the length of the best path known and the most that it can carry."""
+    """For each node, the length of the best path known and the most that it can carry (its width)."""
 
     length: Floats
     width: Floats
@@ -108,33 +111,47 @@ def marginals(plan: Solution, budget: Budget) -> Marginals:
 
 def _by_shortest_paths(plan: Solution) -> Marginals:
     """Find exact rates in the residual network that the module's docstring describes."""
-    problem, used = plan.problem, plan.shipments
-    n, rules, loads = len(problem.customers), problem.rules, plan.loads
-    room = np.where(plan.open, _zero_if_rounding(problem.capacities - loads, loads), 0)
+    problem, rules, loads = plan.problem, plan.problem.rules, plan.loads
+    no_limits = np.full(len(problem.customers), np.inf)
+    spare_capacity = np.where(plan.open, _zero_if_rounding(problem.capacities - loads, loads), 0)
     above_minimum = _zero_if_rounding(loads - np.array(rules.min_throughput or 0.0), loads)
-    shortage = np.array(rules.shortage_costs or np.full(n, np.inf))
+    shortage_costs = np.array(rules.shortage_costs or no_limits)  # Infinite where demand must be met.
     unserved = _zero_if_rounding(plan.unserved, problem.demands)
-    lanes = problem.lanes.where(plan.open[problem.lanes.sites])
-    used = used.where(used.values > _FLOW_TOLERANCE * problem.demands[used.customers])
 
-    ship = _Arcs(lanes.sites, lanes.customers, lanes.values, np.full(len(lanes), np.inf))
-    take_back = _Arcs(used.sites, used.customers, -problem.costs_at(used.sites, used.customers), used.values)
-    _, to_customer = _shortest_paths(
-        _single_arcs(0.0, room), _Paths(shortage, np.full(n, np.inf)), ship, take_back
+    lanes = problem.lanes.where(plan.open[problem.lanes.sites])
+    ship = _Arcs(lanes.sites, lanes.customers, length=lanes.values, width=np.full(len(lanes), np.inf))
+    flows = plan.shipments
+    flows = flows.where(flows.values > _FLOW_TOLERANCE * problem.demands[flows.customers])
+    refunds = -problem.costs_at(flows.sites, flows.customers)
+    take_back = _Arcs(flows.sites, flows.customers, length=refunds, width=flows.values)
+
+    _, source_to_customer = _shortest_paths(
+        sites=_single_arcs(0.0, spare_capacity),
+        customers=_Paths(shortage_costs, no_limits),
+        forward=ship,
+        backward=take_back,
     )
-    from_site, _ = _shortest_paths(
-        _single_arcs(0.0, above_minimum), _single_arcs(-shortage, unserved), take_back, ship
+    # Paths that end at the source are found by starting there, with every arc reversed.
+    site_to_source, _ = _shortest_paths(
+        sites=_single_arcs(0.0, above_minimum),
+        customers=_single_arcs(-shortage_costs, unserved),
+        forward=take_back,
+        backward=ship,
     )
-    savings = zip(room, from_site.length.tolist(), from_site.width.tolist(), strict=True)
-    capacity = {
-        site: Marginal(-length, width) if length < 0 and not spare else Marginal(0.0)
-        for site, (spare, length, width) in enumerate(savings)
-        if plan.open[site]
-    }
-    return Marginals(capacity, tuple(map(Marginal, to_customer.length.tolist(), to_customer.width.tolist())))
+
+    capacity = {}
+    for site in np.flatnonzero(plan.open).tolist():
+        saving = -float(site_to_source.length[site])
+        if saving > 0 and spare_capacity[site] == 0:
+            capacity[site] = Marginal(saving, units=float(site_to_source.width[site]))
+        else:
+            capacity[site] = Marginal(0.0)
+    demand = map(Marginal, source_to_customer.length.tolist(), source_to_customer.width.tolist())
+    return Marginals(capacity, tuple(demand))
 
 
 def _zero_if_rounding(amounts: Floats, scale: Floats) -> Floats:
+    """Return `amounts`, with 0 for each that is negative or only a rounding error of `scale`."""
     return np.where(amounts > _FLOW_TOLERANCE * scale, amounts, 0.0)
 
 
@@ -143,51 +160,59 @@ def _single_arcs(length: Floats | float, width: Floats) -> _Paths:
     return _Paths(np.where(width > 0, length, np.inf), np.where(width > 0, width, np.inf))
 
 
-def _shortest_paths(sites: _Paths, customers: _Paths, out: _Arcs, back: _Arcs) -> tuple[_Paths, _Paths]:
+def _shortest_paths(
+    sites: _Paths, customers: _Paths, forward: _Arcs, backward: _Arcs
+) -> tuple[_Paths, _Paths]:
     """Find the shortest paths to all sites and customers by Bellman-Ford, from the paths known.
 
-    Both lists of arcs are given from sites to customers. Those of `back` are travelled in reverse.
+    Both lists of arcs are given from sites to customers. Those of `backward` are travelled in reverse.
     """
-    back = back._replace(tails=back.heads, heads=back.tails)
+    backward = backward._replace(tails=backward.heads, heads=backward.tails)
+    # A path alternates between sites and customers, so the smaller side limits the rounds that it needs.
     for _ in range(min(len(sites.length), len(customers.length)) + 2):
-        customers = _relaxed(sites, out, customers)
-        before, sites = sites, _relaxed(customers, back, sites)
-        if np.array_equal(before.length, sites.length):
+        customers = _extend_paths(sites, forward, customers)
+        previous_lengths = sites.length
+        sites = _extend_paths(customers, backward, sites)
+        if np.array_equal(previous_lengths, sites.length):
             break
     return sites, customers
 
 
-def _relaxed(tails: _Paths, arcs: _Arcs, heads: _Paths) -> _Paths:
+def _extend_paths(tails: _Paths, arcs: _Arcs, heads: _Paths) -> _Paths:
     """Return `heads`, improved wherever a path to one of `tails` and then one of `arcs` is shorter."""
-    lengths, least = tails.length[arcs.tails] + arcs.length, heads.length.copy()
+    # Choose one best arc into each head that can be improved.
+    lengths = tails.length[arcs.tails] + arcs.length
+    least = heads.length.copy()
     np.minimum.at(least, arcs.heads, lengths)
-    best = np.flatnonzero((lengths == least[arcs.heads]) & (lengths < heads.length[arcs.heads]))
-    reached, first = np.unique(arcs.heads[best], return_index=True)
-    best = best[first]
+    improving = np.flatnonzero((lengths == least[arcs.heads]) & (lengths < heads.length[arcs.heads]))
+    reached, first = np.unique(arcs.heads[improving], return_index=True)
+    best = improving[first]
+
+    # Accept it only if it gains more than rounding error.
     noise = _LENGTH_TOLERANCE * (abs(tails.length[arcs.tails[best]]) + abs(arcs.length[best]))
-    length = np.where(abs(lengths[best]) <= noise, 0.0, lengths[best])
-    shorter = length + noise < heads.length[reached]
-    found = _Paths(heads.length.copy(), heads.width.copy())
-    found.length[reached[shorter]] = length[shorter]
-    found.width[reached[shorter]] = np.minimum(tails.width[arcs.tails[best]], arcs.width[best])[shorter]
-    return found
+    new_lengths = np.where(abs(lengths[best]) <= noise, 0.0, lengths[best])
+    new_widths = np.minimum(tails.width[arcs.tails[best]], arcs.width[best])
+    is_shorter = new_lengths + noise < heads.length[reached]
+    improved = _Paths(heads.length.copy(), heads.width.copy())
+    improved.length[reached[is_shorter]] = new_lengths[is_shorter]
+    improved.width[reached[is_shorter]] = new_widths[is_shorter]
+    return improved
 
 
 def _by_whole_units(plan: Solution, budget: Budget) -> Marginals:
-    """Find marginal values by solving again with one whole unit more, for each place in turn."""
-    base, fixed = Case.of(plan), _with_facilities_fixed(plan)
-    increases = [_Increase(site=site) for site in base.open] + [
-        _Increase(plant=plant) for plant in base.open_plants
-    ]
-    increases += [_Increase(customer=j) for j in range(len(fixed.customers))]
-    solve_increases = _by_new_solves if fixed.rules.single_source else _by_linear_program
-    base, cases = solve_increases(fixed, base, increases, budget)
+    """Find marginal values by solving again with one whole unit more, for each facility and customer."""
+    base, problem = Case.of(plan), _with_facilities_fixed(plan)
+    increases = [_Increase(site=site) for site in base.open]
+    increases += [_Increase(plant=plant) for plant in base.open_plants]
+    increases += [_Increase(customer=j) for j in range(len(problem.customers))]
+    solve_increases = _by_new_solves if problem.rules.single_source else _by_linear_program
+    base, cases = solve_increases(problem, base, increases, budget)
     found = {
         increase: _marginal(increase, case, base) for increase, case in zip(increases, cases, strict=True)
     }
     return Marginals(
         {site: found[_Increase(site=site)] for site in np.flatnonzero(plan.open).tolist()},
-        tuple(found[_Increase(customer=j)] for j in range(len(fixed.customers))),
+        tuple(found[_Increase(customer=j)] for j in range(len(problem.customers))),
         {plant: found[_Increase(plant=plant)] for plant in np.flatnonzero(plan.supplied.open).tolist()},
     )
 
@@ -209,42 +234,44 @@ def _marginal(increase: _Increase, case: Case, base: Case) -> Marginal:
     """Turn the cost with one unit more into a marginal value: a cost for demand, a saving for capacity."""
     if case.infeasible:
         return Marginal(math.inf)
-    value = case.above(base)
-    if value is not None and increase.customer is None:
-        value = max(0.0, -value)
-    return Marginal(value, 1.0, case.proven and base.proven)
+    extra_cost = case.above(base)
+    is_capacity = increase.customer is None
+    value = max(0.0, -extra_cost) if is_capacity and extra_cost is not None else extra_cost
+    return Marginal(value, units=1.0, proven=case.proven and base.proven)
 
 
 def _by_new_solves(
-    fixed: Problem, base: Case, increases: list[_Increase], budget: Budget
+    problem: Problem, base: Case, increases: list[_Increase], budget: Budget
 ) -> tuple[Case, list[Case]]:
     """Return the base case and a case for each increase, each by a solve of its own."""
-    jobs = [Job(partial(_one_more, fixed, increase), base.open) for increase in increases]
+    jobs = [Job(partial(_one_more, problem, increase), base.open) for increase in increases]
     if not base.proven:  # The best flows may be within reach though the best sites are not.
-        base = base.merged(budget.run(_TASK, [Job(lambda: fixed, base.open)], share=0.2)[0])
+        [solved_again] = budget.run(_TASK, [Job(lambda: problem, base.open)], share=0.2)
+        base = base.merged(solved_again)
     return base, budget.run(_TASK, jobs)
 
 
 def _by_linear_program(
-    fixed: Problem, base: Case, increases: list[_Increase], budget: Budget
+    problem: Problem, base: Case, increases: list[_Increase], budget: Budget
 ) -> tuple[Case, list[Case]]:
     """Return the base case and a case for each increase, from one LP whose bounds alone change."""
     from cflp_xl.solvers.two_echelon.marginal_costs import MarginalCosts
 
+    no_increase = _Increase()  # It gives the base case.
     costs: list[float] = []
     try:
         if budget.left > 0:
-            margins = MarginalCosts(fixed, _unit_mixes(fixed), budget.left)
-            for increase in (_Increase(), *increases):
+            program = MarginalCosts(problem, _unit_mixes(problem), budget.left)
+            for increase in (no_increase, *increases):
                 if budget.left <= 0:
                     break
                 budget.report(Progress(_TASK, done=len(costs), total=len(increases) + 1))
-                costs.append(margins.cost(**increase._asdict()))
+                costs.append(program.cost(**increase._asdict()))
     except NoPlanError:
         pass  # The time ran out within a solve.
     except KeyboardInterrupt:
         budget.stopped = True
-    cases = [Case(cost, cost) if cost < math.inf else Case(infeasible=True) for cost in costs]
+    cases = [Case(cost, lower_bound=cost) if cost < math.inf else Case(infeasible=True) for cost in costs]
     cases += [budget.unsolved] * (len(increases) + 1 - len(cases))
     return cases[0], cases[1:]
 

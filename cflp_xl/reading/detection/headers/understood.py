@@ -10,6 +10,9 @@ if each of its words is one of these:
 
 The rule is the same for the columns of lists, the columns of lanes, the titles of matrices, the labels of
 settings and the columns of scenarios. It does not apply where the planner has given the role or the scale.
+
+A `Line` is a block of cells, such as a column or a matrix. Its role is what it is read as, such as demand.
+Its `title` is its header. Only a matrix, or a column for one product or size, has names `across`.
 """
 
 import re
@@ -63,8 +66,10 @@ class _Meaning(NamedTuple):
 
 
 def _meaning(role: str, description: str, dimension: str, *more_words: str) -> _Meaning:
+    """Build a role's meaning from its words in the vocabulary, `more_words`, and the units that suit it."""
     tables = (vocabulary.FIELDS, vocabulary.POSSIBLE_FIELDS, vocabulary.CONTENTS, vocabulary.QUALIFIERS)
-    text = " ".join([*(table.get(role, "") for table in tables), *more_words])
+    role_words = " ".join([*(table.get(role, "") for table in tables), *more_words])
+    # `phrases` also spells each phrase of two words as one word, such as "fixedcost".
     run_together = {phrase[0] for phrase in words.phrases({role: vocabulary.FIELDS.get(role, role)})}
     units = {
         _QUANTITY: _MEASURE_WORDS | _TIME_SPANS | word_set("quantity volume amount number"),
@@ -72,7 +77,7 @@ def _meaning(role: str, description: str, dimension: str, *more_words: str) -> _
         _UNIT_COST: _MEASURE_WORDS | _TIME_SPANS,
         _LENGTH: _LENGTH_UNITS,
     }[dimension]
-    return _Meaning(description, dimension, word_set(text) | run_together | units | _NEUTRAL)
+    return _Meaning(description, dimension, word_set(role_words) | run_together | units | _NEUTRAL)
 
 
 _LANE_WORDS = f"{vocabulary.CONTENTS[COST]} {vocabulary.QUALIFIERS[COST]} {vocabulary.LANES}"
@@ -94,12 +99,12 @@ _MEANINGS = {
     ),
 }
 _MEANINGS |= {plant_role: _MEANINGS[role] for role, plant_role in PLANT_ROLES.items()}
-_MEANINGS |= {role: _MEANINGS[what] for role, (_, what) in LANE_ROLES.items() if role != WHOLE_COST}
+_MEANINGS |= {role: _MEANINGS[measure] for role, (_, measure) in LANE_ROLES.items() if role != WHOLE_COST}
 _MEANINGS |= dict.fromkeys(("rate", "inbound rate", "direct rate"), _MEANINGS[LANE_RATE])
 
 
 def warn_of_unknown_words(lines: Sequence[Line], log: Log, *, whole_demand: bool = False) -> None:
-    """Warn of each guessed line whose header has a word that is not understood, or a unit unlike demand's.
+    """Warn of each detected line whose header has a word that is not understood, or a unit unlike demand's.
 
     `whole_demand` says that each delivery cost covers all of a customer's demand, and not one unit.
     """
@@ -109,18 +114,19 @@ def warn_of_unknown_words(lines: Sequence[Line], log: Log, *, whole_demand: bool
         if line.role == SCENARIOS:
             _warn_of_scenario_headers(line, log)
         meaning = _MEANINGS.get(WHOLE_COST if whole_demand and line.role == COST else line.role)
-        if meaning is None or line.overridden or line.times is not None:
+        is_set_by_planner = line.overridden or line.times is not None  # Under "Use as" or "Times".
+        if meaning is None or is_set_by_planner:
             continue
         if unknown := _unknown_words(line, meaning, shared_units):
-            doubt = _not_understood(unknown, line.title)
+            objection = _not_understood(unknown, line.title)
         elif meaning.dimension in (_QUANTITY, _UNIT_COST) and line.role != DEMAND:
-            doubt = _other_measure(line.title, demand_titles)
+            objection = _other_measure(line.title, demand_titles)
         else:
-            doubt = ""
-        if doubt:
+            objection = ""
+        if objection:
             line.has_warning = True
             log.warn(
-                f"{line.headed} is read as {meaning.description}, but {doubt}. If the numbers mean that, "
+                f"{line.headed} is read as {meaning.description}, but {objection}. If the numbers mean that, "
                 f'confirm them as "{line.role}" {line.correction(line.role)}. If not, convert them with '
                 'Times, or set them to "ignore".'
             )
@@ -158,7 +164,10 @@ def _not_understood(unknown: Sequence[str], title: str) -> str:
 
 
 def _units_shared_with_demand(lines: Sequence[Line], demand_titles: Sequence[str]) -> set[str]:
-    """The planner's own units: "Cost per train" is a cost per unit beside "Demand (trains)"."""
+    """The units that demand is counted in and that another header is "per".
+
+    Beside "Demand (trains)", "train" is such a unit, and so "Cost per train" is a cost per unit.
+    """
     of_demand = {word for title in demand_titles for word in words.words(title)}
     priced_by = {
         word for line in lines if line.role != DEMAND for word in _denominators(words.words(line.title))
@@ -167,18 +176,18 @@ def _units_shared_with_demand(lines: Sequence[Line], demand_titles: Sequence[str
 
 
 def _denominators(title_words: Words) -> list[str]:
-    """The words that follow "per" or a slash."""
+    """The words that follow "per" or a slash, which `words.words` has turned into "per"."""
     return [after for before, after in pairwise(title_words) if before == "per"]
 
 
 def _unknown_words(line: Line, meaning: _Meaning, shared_units: set[str]) -> list[str]:
     """The words of a line's title that do not fit its meaning, each once."""
     title_words = words.words(line.title)
-    if any(line.title in labels.known for labels in line.names.values() if line.across):
+    if line.across and any(line.title in labels.known for labels in line.names.values()):
         return []  # The name of a place stands where a title would.
     understood = meaning.words | shared_units | _names_in_title(line)
     if line.role in words.SIDE_OF_FIELD and line.names:
-        understood |= _SCALES  # They have a warning of their own, in `unused_data`.
+        understood |= _SCALES  # In a list, `unused_data` warns of a scale such as "thousands".
     if line.negated or {"supply", "demand"} <= set(title_words):
         understood |= {"supply", "demand", "net"}  # One column has both, with opposite signs.
     denominators = _denominators(title_words)
@@ -191,16 +200,20 @@ def _unknown_words(line: Line, meaning: _Meaning, shared_units: set[str]) -> lis
     def is_understood(word: str) -> bool:
         return word in understood or (word.isdecimal() and word not in _SCALES)
 
-    misfits = [word for word in denominators if not is_understood(word) or word in ("10", "100")]
+    # A number is usually harmless, as a year is, but "per 100" changes the scale.
+    bad_denominators = [word for word in denominators if not is_understood(word) or word in ("10", "100")]
     if meaning.dimension == _UNIT_COST and not is_per_quantity:
-        wrong_bases = _TIME_SPANS if "/" in line.title else _TIME_SPANS | _SIDE_WORDS | {"lane", "route"}
-        misfits += [word for word in denominators if word in wrong_bases]
+        # "Cost per month" and "Cost per lane" are no unit costs. A slash may only part the ends of a lane.
+        not_quantities = _TIME_SPANS if "/" in line.title else _TIME_SPANS | _SIDE_WORDS | {"lane", "route"}
+        bad_denominators += [word for word in denominators if word in not_quantities]
     elif meaning.dimension == _LUMP_SUM:
-        misfits += [word for word in denominators if word in _MEASURE_WORDS or word in shared_units]
-    unknown = [f"per {word}" for word in misfits]
+        bad_denominators += [word for word in denominators if word in _MEASURE_WORDS or word in shared_units]
+    unknown = [f"per {word}" for word in bad_denominators]
     # A matrix that was found by its names alone may stand under any title, such as that of the whole study.
-    if line.role not in LANE_ROLES or not line.across or words.content(line.title):
-        unknown += [word for word in title_words if not is_understood(word) and word not in misfits]
+    is_matrix = line.role in LANE_ROLES and bool(line.across)
+    title_names_the_content = bool(words.content(line.title))  # Such as costs or distances.
+    if not is_matrix or title_names_the_content:
+        unknown += [word for word in title_words if not is_understood(word) and word not in bad_denominators]
     return list(dict.fromkeys(unknown))
 
 
@@ -211,7 +224,7 @@ def _names_in_title(line: Line) -> set[str]:
 
 
 def _other_measure(title: str, demand_titles: Sequence[str]) -> str:
-    """A clause that says so if the title is in one measure, such as pallets, and demand in another."""
+    """A clause for the warning if the title is in one measure, such as pallets, and demand is not."""
     measures = _measures_in(title)
     for demand_title in demand_titles:
         of_demand = _measures_in(demand_title)
@@ -221,5 +234,6 @@ def _other_measure(title: str, demand_titles: Sequence[str]) -> str:
 
 
 def _measures_in(title: str) -> set[str]:
+    """The units of measure, such as pallets, whose phrases occur in `title`."""
     title_words = words.words(title)
     return {name for phrase, name in _MEASURES.items() if words.without(phrase, title_words) is not None}
