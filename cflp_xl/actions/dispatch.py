@@ -66,7 +66,8 @@ def run_on(action: str, dataset: Dataset, progress: Reporter | None = None) -> O
     except Exception as error:
         raise ActionError(error, dataset) from error
     # The JSON of a comparison holds one plan for each method, and nothing beside them.
-    for data in outcome.data.values() if action == "compare" else [outcome.data]:
+    json_objects = list(outcome.data.values()) if action == "compare" else [outcome.data]
+    for data in json_objects:
         data["warnings"] = list(dict.fromkeys([*dataset.warnings, *data.get("warnings", ())]))
     pages = list(outcome.pages)
     if dataset.reading:

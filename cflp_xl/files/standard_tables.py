@@ -123,5 +123,6 @@ def _differences(network: Network, copy: Network) -> Iterator[str]:
                 is_same = np.isclose(copied[header], rows[header], rtol=1e-12, atol=0, equal_nan=True)
             else:
                 is_same = copied.filled(header) == rows.filled(header)
-            for row in np.flatnonzero(~is_same)[:1].tolist():
+            if not is_same.all():
+                row = int(np.flatnonzero(~is_same)[0])
                 yield f'{copied.cell(row, header)} would not be read as "{rows[header][row]}". Change that.'

@@ -35,11 +35,6 @@ def floats(values: ArrayLike, name: str, *ndims: int) -> Floats:
     return array
 
 
-def used_lanes(flows: Floats) -> tuple[Ints, Ints]:
-    """Return the rows and columns of the flows that are not 0, several times quicker than `np.nonzero`."""
-    return np.divmod(np.flatnonzero(flows != 0), flows.shape[1])
-
-
 def require(array: Floats, good: Bools, name: str, wanted: str) -> None:
     """Raise an InputError that names the entries of `array` that are not `good`, and what is `wanted`."""
     if good.all():

@@ -273,10 +273,8 @@ class Problem:
         if rules.max_mean_distance is not None or rules.objective == LONGEST:
             lanes = self.lanes
             if len(unknown := np.flatnonzero(np.isinf(self.distances_at(lanes.sites, lanes.customers)))):
-                site, customer = (
-                    self.sites[lanes.sites[unknown[0]]],
-                    self.customers[lanes.customers[unknown[0]]],
-                )
+                site = self.sites[lanes.sites[unknown[0]]]
+                customer = self.customers[lanes.customers[unknown[0]]]
                 raise InputError(
                     f"The lane from {site} to {customer} has a cost but no distance. Give its distance, or "
                     "bar the lane."

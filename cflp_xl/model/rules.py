@@ -23,12 +23,11 @@ _RULE_NAMES = {
     "service": "a service level",
     "max_mean_distance": "a limit on the average distance",
 }
-COST, FEWEST, COVERED, LONGEST = OBJECTIVES = (
-    "cost",
-    "fewest sites",
-    "most covered",
-    "shortest longest lane",
-)
+COST = "cost"
+FEWEST = "fewest sites"
+COVERED = "most covered"
+LONGEST = "shortest longest lane"
+OBJECTIVES = (COST, FEWEST, COVERED, LONGEST)
 
 
 @dataclass(frozen=True)

@@ -358,10 +358,6 @@ class Solution:
         percent = f"{math.floor(self.efficiency * 100 + 1e-9) / 100:.2f}%"
         return percent if exact else f"at least {percent}"
 
-    def proven_optimal(self) -> "Solution":
-        """Return this plan with its own cost as the lower bound, once no plan can be cheaper."""
-        return self.replace(lower_bound=self.cost)
-
     def rated(self, best: "Solution") -> "Solution":
         """Return this plan with the lower bound of `best`, another plan for the same problem."""
         bound = None if best.lower_bound is None else min(best.lower_bound, self.cost)

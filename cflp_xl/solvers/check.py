@@ -21,7 +21,7 @@ def plan_faults(solution: Solution) -> Iterator[str]:
     demands, received = problem.product_demands, solution.received
     short = np.count_nonzero(received < demands * (1 - _TOLERANCE), axis=1) > 0
     may_fall_short = np.isfinite(rules.shortage_costs) if rules.shortage_costs else np.zeros(len(short), bool)
-    minimums = np.array(rules.min_throughput or 0.0) * is_open
+    minimums = np.where(is_open, rules.min_throughput or 0.0, 0.0)
     legs = solution.legs.values()
     broken = {
         "a flow is negative or not a number": not all((leg.quantities > 0).all() for leg in legs),

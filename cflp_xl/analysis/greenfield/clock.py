@@ -34,10 +34,8 @@ class Clock:
     def share(self, share: float, task: str = "") -> "Clock":
         """Return a clock that runs out after this `share` of the time left, and reports `task` if given."""
         part = copy.copy(self)
-        part._deadline, part._task = (
-            self.seconds + share * (self._deadline - self.seconds),
-            task or self._task,
-        )
+        part._deadline = self.seconds + share * (self._deadline - self.seconds)
+        part._task = task or self._task
         return part
 
     @property

@@ -123,7 +123,8 @@ def _alphabetic_oddities(word: str) -> int:
     )
     accented = sum(_script(char) == "LATIN" for char in foreign)
     is_nearly_all_accents = accented >= 3 and accented > 0.75 * len(word)
-    return symbols + begins_with_accent + misplaced + clashes + has_inner_capital + is_nearly_all_accents
+    other_signs = (begins_with_accent, has_inner_capital, is_nearly_all_accents)
+    return symbols + misplaced + clashes + sum(other_signs)
 
 
 @cache

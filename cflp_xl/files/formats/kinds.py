@@ -95,13 +95,13 @@ def locked(name: str) -> InputError:
 def check_tabular(text: str, name: str) -> None:
     """Refuse text that is markup, or the data of a modelling language, and so is no table."""
     start = text[:20_000].lstrip()
-    for pattern, (what, cure) in _MARKED_UP.items():
+    for pattern, (description, cure) in _MARKED_UP.items():
         if re.match(pattern, start, re.IGNORECASE):
-            raise _not_read(name, what, cure)
+            raise _not_read(name, description, cure)
     if Path(name).suffix.lower() not in (".csv", ".tsv"):
-        for pattern, what in _MODELS.items():
+        for pattern, description in _MODELS.items():
             if re.search(rf"^[ \t]*(?:{pattern})", start, re.MULTILINE):
-                raise _not_read(name, what, _EXPORT)
+                raise _not_read(name, description, _EXPORT)
 
 
 def _not_read(name: str, what: str, cure: str) -> InputError:
@@ -125,9 +125,9 @@ def _check_ending(found: Kind, suffix: str, name: str) -> None:
 
 def _plain_kind(start: bytes, path: Path, name: str) -> Kind:
     """The kind of a file that is neither a zip archive nor an Office container."""
-    for signature, (what, cure) in _BINARY.items():
+    for signature, (description, cure) in _BINARY.items():
         if re.match(signature, start):
-            raise _not_read(name, what, cure)
+            raise _not_read(name, description, cure)
     if re.match(_BARE_XLS, start):
         return "xls"
     if path.suffix.lower() in WORKBOOKS and not start.startswith((b"\xff\xfe", b"\xfe\xff")):

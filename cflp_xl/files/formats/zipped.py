@@ -59,12 +59,14 @@ class Package:
         """The kind and the target of each relationship of `part`, by its id."""
         folder, name = posixpath.split(part)
         listed = posixpath.join(folder, "_rels", f"{name}.rels")
+        if listed not in self.parts:
+            return {}
         return {
             link["Id"]: (
                 link["Type"].rpartition("/")[2],
                 posixpath.normpath(posixpath.join("/", folder, unquote(link["Target"]))).lstrip("/").lower(),
             )
-            for link in (self.elements(listed)["Relationship"] if listed in self.parts else ())
+            for link in self.elements(listed)["Relationship"]
         }
 
 

@@ -60,7 +60,7 @@ def _joined(arcs: list[Floats]) -> Iterator[Floats]:
     waiting = dict(enumerate(arcs))
     while waiting:
         _, line = waiting.popitem()
-        for _ in ("forwards", "backwards"):
+        for _ in range(2):  # Extend one end, turn the line round, and extend the other.
             while len(met := meeting[tuple(line[-1])]) == 2 and (free := waiting.keys() & met):
                 arc = waiting.pop(free.pop())
                 line = np.vstack([line, (arc if (arc[0] == line[-1]).all() else arc[::-1])[1:]])

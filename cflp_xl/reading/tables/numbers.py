@@ -86,7 +86,9 @@ def parse(text: str) -> Parsed | None:
     if plain := _PLAIN.fullmatch(text):
         decimals = plain[1]
         is_ambiguous = decimals and len(decimals) == 4 and _AMBIGUOUS.fullmatch(text.lstrip("-"))
-        return Parsed(float(text), EITHER if is_ambiguous else POINT if decimals else "")
+        if is_ambiguous:
+            return Parsed(float(text), EITHER)
+        return Parsed(float(text), POINT if decimals else "")
     # Two short cuts for exports, which have very many distinct amounts and order numbers.
     if money := _WITH_CENTS.fullmatch(text):
         return Parsed(float(money[1].replace(",", "")), POINT)

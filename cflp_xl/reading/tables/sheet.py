@@ -208,10 +208,8 @@ class Sheet:
 
     def area(self, rows: Indices, columns: Indices) -> Area:
         """The true rectangle around some rows and columns, each in ascending order."""
-        down, across = (
-            self.rows[[rows[0], rows[-1]]].tolist(),
-            self.columns[[columns[0], columns[-1]]].tolist(),
-        )
+        down = self.rows[[rows[0], rows[-1]]].tolist()
+        across = self.columns[[columns[0], columns[-1]]].tolist()
         if self.flipped:
             down, across = across, down
         return Area(self.name, down[0], across[0], down[1], across[1])

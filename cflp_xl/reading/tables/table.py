@@ -59,7 +59,9 @@ class Table:
     @cached_property
     def sample(self) -> Ints:
         """The first rows, which show what each column holds."""
-        return self.rows[: min(SAMPLE, len(self.parts[0])) if len(self.parts[0]) > 1 else SAMPLE]
+        if len(self.parts[0]) > 1:
+            return self.rows[: min(SAMPLE, len(self.parts[0]))]
+        return self.rows[:SAMPLE]
 
     @property
     def header(self) -> int:
@@ -270,9 +272,8 @@ def _continues(table: Table, piece: Table) -> bool:
         return False  # Labels and values under a title, as settings are.
     kinds = sheet.kinds[block_index(rows, piece.columns[:_EDGE_COLUMNS])]
     numeric = np.array(piece.columns[:_EDGE_COLUMNS])[(kinds == NUMBER).any(axis=0)]
-    if len(numeric) and (
-        numeric[0] < table.columns.start - (not table.parts[0]) or numeric[-1] >= table.columns.stop
-    ):
+    leftmost = table.columns.start if table.parts[0] else table.columns.start - 1
+    if len(numeric) and (numeric[0] < leftmost or numeric[-1] >= table.columns.stop):
         return False
     worded = [at for at in table.columns[:_EDGE_COLUMNS] if sheet.kind(rows[0], at) == TEXT]
     return not table.parts[0] or not any(

@@ -118,9 +118,9 @@ def assemble(all_lines: Sequence[Line], options: ReadOptions, log: Log) -> Datas
     )
     _warn_if_degenerate(problem, lines, log)
     today_fault, scenario_fault = today_reader.log.report(), scenario_reader.log.report()
-    for what, fault in (("sites open today", today_fault), ("scenarios", scenario_fault)):
+    for subject, fault in (("sites open today", today_fault), ("scenarios", scenario_fault)):
         if fault:
-            log.note(f"The {what} cannot be used. {fault.splitlines()[0]}")
+            log.note(f"The {subject} cannot be used. {fault.splitlines()[0]}")
     notes = (
         *log.notes,
         *([] if scenario_fault else scenario_reader.log.notes),

@@ -124,7 +124,7 @@ def facility_list(plan: Plan) -> FlatList:
     use.add_amounts("Closing stock", stock)
     use.add_amounts("Storage capacity", storage_capacity)
     use.add_numbers("Storage used", ratio(stock, storage_capacity), SHARE)
-    use.add_amounts("Fixed cost", (options.fixed_cost * is_open)[index])
+    use.add_amounts("Fixed cost", np.where(is_open, options.fixed_cost, 0.0)[index])
     use.add_amounts("Opening cost", activity.opening_costs[index])
     use.add_amounts("Closing cost", (options.closing_cost * closes)[index])
     use.add_amounts("Handling cost", options.handling_cost[index] * throughput)

@@ -158,7 +158,7 @@ def _facility_charges(graph: _Graph, weights: Floats) -> Iterator[_Charge]:
         options.handling_cost[shipping] * counted * weights[activity.period],
     )
 
-    fixed_costs = (options.fixed_cost * is_open * weights).ravel()  # By option and period.
+    fixed_costs = np.where(is_open, options.fixed_cost * weights, 0.0).ravel()  # By option and period.
     opening_costs = totals(options.facility, activity.opening_costs @ weights, facility_count)
     for kind, costs, payer in (
         ("fixed_cost", fixed_costs, np.ravel_multi_index(shipping, is_open.shape)),

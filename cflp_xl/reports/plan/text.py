@@ -99,11 +99,9 @@ def _flows(solution: Solution, leg: str, end_headers: tuple[str, str], subject: 
 
 
 def _shortfalls(solution: Solution) -> str:
-    names, demands, unserved = (
-        solution.problem.customers,
-        solution.problem.customer_demands,
-        solution.unserved,
-    )
+    names = solution.problem.customers
+    demands = solution.problem.customer_demands
+    unserved = solution.unserved
     rows = [
         (names[customer], _quantity(demands[customer]), _quantity(unserved[customer]))
         for customer in np.flatnonzero(unserved)

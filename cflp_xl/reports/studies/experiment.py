@@ -119,7 +119,7 @@ def _add_large_part(builder: PageBuilder, design: Design, groups: _Groups, large
         Column("Method 2 better", COUNT),
         Column("Mean cost ratio", PERCENT),
     ]
-    theirs = [
+    paper_columns = [
         Column("Paper: 1 better", COUNT),
         Column("Paper: 2 better", COUNT),
         Column("Paper: cost ratio", PERCENT),
@@ -133,7 +133,7 @@ def _add_large_part(builder: PageBuilder, design: Design, groups: _Groups, large
     if groups.keys() == published.TABLE_2.keys():  # Only then are the paper's totals comparable with ours.
         total += [sum(row[method] for row in published.TABLE_2.values()) for method in (0, 1)]
     table = builder.table(
-        [Column("Instances"), *ours, Column("Largest difference", PERCENT), *theirs],
+        [Column("Instances"), *ours, Column("Largest difference", PERCENT), *paper_columns],
         (
             [_group_label(key), *figures(summary), *(row or ())]
             for (key, summary), row in zip(groups.items(), paper_rows, strict=True)
@@ -175,7 +175,7 @@ def _add_tests_and_times(builder: PageBuilder, groups: _Groups, large: Summary) 
         return [*seconds(summary), summary.test.t, summary.test.p, None, summary.test.verdict]
 
     builder.heading("Times in seconds, and the paired t test of equal mean cost")
-    headers = [f"{name} {what}" for what in ("mean", "slowest") for name in _METHODS]
+    headers = [f"{name} {statistic}" for statistic in ("mean", "slowest") for name in _METHODS]
     times = [Column(header, FINE_SECONDS) for header in headers]
     test = [Column("t", "0.000"), Column("p", "0.000"), Column(""), Column("Verdict")]
     builder.table(
@@ -206,7 +206,7 @@ def _add_large_efficiencies(builder: PageBuilder, design: Design, groups: _Group
     builder.heading(
         f"Efficiency on the large instances, with {number(design.optimum_seconds)} s to seek each optimum"
     )
-    columns = [Column(f"{name} {what}", PERCENT) for name in _METHODS for what in ("mean", "least")]
+    columns = [Column(f"{name} {statistic}", PERCENT) for name in _METHODS for statistic in ("mean", "least")]
     builder.table(
         [
             Column("Instances"),

@@ -63,10 +63,8 @@ class Restatement:
         order = np.lexsort((product, lane))
 
         is_open = np.zeros((len(data.options), 1), bool)
-        is_open[self._site_options, 0], is_open[self._plant_options, 0] = (
-            solution.open,
-            solution.supplied.open,
-        )
+        is_open[self._site_options, 0] = solution.open
+        is_open[self._plant_options, 0] = solution.supplied.open
         departures = np.zeros(data.shape[:2])
         np.add.at(departures, (origin, product), quantity)
         return Decisions(
@@ -264,7 +262,10 @@ class Restatement:
 
     def _option_names(self, chosen: Ints, *, with_sizes: bool = True) -> list[str]:
         names, options = self._data.names, self._data.options
-        pairs = [(names.facilities[options.facility[one]], names.sizes[options.size[one]]) for one in chosen]
+        pairs = [
+            (names.facilities[options.facility[option]], names.sizes[options.size[option]])
+            for option in chosen
+        ]
         return [f"{facility} ({size})" if size and with_sizes else facility for facility, size in pairs]
 
 

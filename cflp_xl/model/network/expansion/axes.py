@@ -108,7 +108,9 @@ def joint_axis(
     counts = np.bincount(rows[found], minlength=len(table))
     parts: dict[str, tuple[NameList, Ints]] = {}
     for axis, indices in zip(axes, np.unravel_index(existing, shape), strict=True):
-        parts |= {key: (names, own[indices]) for key, (names, own) in axis.parts.items()}
+        parts |= {
+            key: (names, name_positions[indices]) for key, (names, name_positions) in axis.parts.items()
+        }
     specificity = np.hstack([axis.specificity for axis in axes])
     return Axis(len(existing), np.cumsum(counts) - counts, counts, positions[found], specificity, parts)
 

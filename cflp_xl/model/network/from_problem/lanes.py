@@ -144,11 +144,9 @@ def _priced_rows(leg: _Leg, naming: Naming, by_mode: bool) -> _Rows:
     is_listed = leg.costs < np.inf
     is_listed[is_uniform, 1:] = False
     lane, product = np.nonzero(is_listed)
-    rows, costs, lengths = (
-        _keys(leg, leg.origin[lane], leg.end[lane]),
-        leg.costs[is_listed],
-        leg.lengths[lane],
-    )
+    rows = _keys(leg, leg.origin[lane], leg.end[lane])
+    costs = leg.costs[is_listed]
+    lengths = leg.lengths[lane]
     if not is_uniform.all():
         rows["Product"] = np.where(is_uniform[lane], "", naming.products[product])
     if pricing.rate is not None:

@@ -247,12 +247,10 @@ def _drop_unrelated(listing: Listing, related: Sequence[Listing]) -> None:
     title = listing.title
     has_new_roles = not any(other.has(field.role) for other in related for field in listing.fields)
     if listing.side == SITE and has_new_roles and words.variant(title) == SIZE:
-        listing.variants, listing.keys, listing.defines, listing.doubtful = (
-            {SIZE: listing.keys[0]},
-            [],
-            False,
-            listing.doubtful[:0],
-        )
+        listing.variants = {SIZE: listing.keys[0]}
+        listing.keys = []
+        listing.defines = False
+        listing.doubtful = listing.doubtful[:0]
     else:
         is_headed_as_side = words.listed_side(title) == words.side_in_headers(
             listing.side

@@ -169,9 +169,9 @@ def _is_credible(lane_table: LaneTable, needs_title: bool) -> bool:
 
 def _says_inbound(lane_table: LaneTable) -> bool:
     """Whether the title or the sheet says "inbound", or the headers say plant and site."""
-    said = words.words(f"{lane_table.title} {lane_table.sheet.captions[0]}")
+    title_words = words.words(f"{lane_table.title} {lane_table.sheet.captions[0]}")
     echelons = [words.echelon(lane_table.table.title(end.column)) for end in lane_table.ends]
-    return "inbound" in said or (not lane_table.is_matrix and echelons == [PLANT, SITE])
+    return "inbound" in title_words or (not lane_table.is_matrix and echelons == [PLANT, SITE])
 
 
 def _feeds(lane_table: LaneTable, outbound: Sequence[LaneTable]) -> bool:

@@ -48,11 +48,11 @@ def _is_titled_as_plan(lanes: LaneTable) -> bool:
     """Whether the title speaks of shipments, and has no word that could make them a rule."""
     if lanes.content != "flow":
         return False
-    said = [word for word in words.significant(words.words(lanes.title)) if word not in _PLAN_WORDS]
+    title_words = [word for word in words.significant(words.words(lanes.title)) if word not in _PLAN_WORDS]
     return (
         not lanes.values.any()
-        or (lanes.is_matrix and len(said) > 4)
-        or all(words.content(word) == "flow" for word in said)
+        or (lanes.is_matrix and len(title_words) > 4)
+        or all(words.content(word) == "flow" for word in title_words)
     )
 
 

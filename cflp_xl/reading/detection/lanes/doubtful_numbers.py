@@ -23,11 +23,11 @@ def warn_of_doubtful_numbers(lanes: LaneTable, log: Log) -> None:
 
 def _warn_of_zeros(lanes: LaneTable, log: Log) -> None:
     """Planners often type 0 for "no lane", which would be read as the cheapest lane of all."""
-    what = LANE_ROLES[lanes.role][1]
+    measure = LANE_ROLES[lanes.role][1]
     values = lanes.sheet.values[block_index(lanes.rows, lanes.columns)]
-    if what not in (COST, DISTANCE) or not (values == 0).any() or (values < 0).any():
+    if measure not in (COST, DISTANCE) or not (values == 0).any() or (values < 0).any():
         return
-    zeros = _unexplained_zeros(lanes, values == 0, what)
+    zeros = _unexplained_zeros(lanes, values == 0, measure)
     are_common = 5 * len(zeros) >= values.size and len(zeros) > len(lanes.origins.names)
     if len(zeros) and (are_common or _are_far_from_zero(values[values > 0])):
         line = lanes.line()

@@ -60,18 +60,21 @@ def _lines_in_use(table: LaneTable, ends: list[Names], log: Log) -> Iterator[Lin
 
     Distances that are given once for each pair of places yield their lines for both directions.
     """
-    what = LANE_ROLES[table.role][1]
+    measure = LANE_ROLES[table.role][1]
     pairs = _check_pairs(table)
-    mirrored = pairs.are_one_way and what == DISTANCE
+    mirrored = pairs.are_one_way and measure == DISTANCE
     if pairs.are_one_way:
         _report_one_way(table.line(), mirrored, log)
-    for direction in [table, table.reversed()] if mirrored else [table]:
+    directions = [table]
+    if mirrored:
+        directions.append(table.reversed())
+    for direction in directions:
         part = _without_extra_places(direction, ends, mirrored)
         if part is None:
             continue
         line = part.line()
-        line.mirrored, line.at_home = mirrored, pairs.lack_diagonal and what == DISTANCE
-        line.is_part = table.overridden and what == COST
+        line.mirrored, line.at_home = mirrored, pairs.lack_diagonal and measure == DISTANCE
+        line.is_part = table.overridden and measure == COST
         yield line
         for side, labels, names in zip(LEGS[table.leg], part.ends, ends, strict=True):
             if not names or (table.orientation_assumed and side == SITE):

@@ -146,8 +146,8 @@ def _score(table: Table, at: int, known: KnownNames, side: str, overridden: bool
     names, fit = known.best(labels.names)
     least_fit = 0.5 if header_side or table.share(at, TEXT, MARK) >= 0.5 else 0.9  # Numbers fit by chance.
     if fit >= least_fit:
-        covered, some = min(1.0, len(labels.names) / max(known.count, 1)), labels.names[:50]
-        return 1 + fit + header_score + 0.5 * covered * names.count(some) / len(some)
+        covered, first_names = min(1.0, len(labels.names) / max(known.count, 1)), labels.names[:50]
+        return 1 + fit + header_score + 0.5 * covered * names.count(first_names) / len(first_names)
     # The names are in no list. That is usual for plants and sites, but not for customers who have a list.
     if known.count and side != SITE:
         return None

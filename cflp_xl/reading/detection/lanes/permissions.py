@@ -15,11 +15,11 @@ _FILLER = words.word_set(
 
 def permission_role(title: str) -> str | None:
     """ALLOWED for a title such as "Allowed?", FORBIDDEN for one such as "Barred lanes", or else None."""
-    said = set(words.significant(words.outside_brackets(title))) - _FILLER
-    negated = "not" in said
-    said.discard("not")
-    if said and said <= _ALLOWING:
+    title_words = set(words.significant(words.outside_brackets(title))) - _FILLER
+    negated = "not" in title_words
+    title_words.discard("not")
+    if title_words and title_words <= _ALLOWING:
         return FORBIDDEN if negated else ALLOWED
-    if said and said <= _FORBIDDING:
+    if title_words and title_words <= _FORBIDDING:
         return ALLOWED if negated else FORBIDDEN
     return None

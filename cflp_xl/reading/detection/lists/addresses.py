@@ -35,8 +35,10 @@ def address_columns(table: Table, columns: Sequence[int] | None = None) -> dict[
     """For each part of an address, the likeliest of `columns`, or of all the table's."""
     if not table.head and not table.overridden:
         return {}
+    if columns is None:
+        columns = table.outer_columns
     offers = []  # Each has its rank, its column and its part. The lowest rank wins.
-    for column in table.outer_columns if columns is None else columns:
+    for column in columns:
         role = table.overridden.get(column)
         is_claimed = table.sheet.used[table.header, column] and column not in table.label_columns
         if role in ADDRESS:

@@ -206,10 +206,8 @@ def _as_list(pointed: PointedRange, side: str, tables: Sequence[Table]) -> tuple
             np.intersect1d(listed_rows, rows) for listed_rows in (listing.rows, listing.doubtful)
         )
         entries = [row for row in doubtful if _is_surely_entry(sheet, row, keys[0], columns)]
-        listing.rows, listing.doubtful = (
-            np.union1d(found, entries).astype(int),
-            np.setdiff1d(doubtful, entries),
-        )
+        listing.rows = np.union1d(found, entries).astype(int)
+        listing.doubtful = np.setdiff1d(doubtful, entries)
     return listing, columns
 
 

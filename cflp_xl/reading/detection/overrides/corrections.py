@@ -66,7 +66,8 @@ class TypedRow(NamedTuple):
 def _begins(line: Line) -> str:
     """The text under "Begins" for a line: its header and its first values."""
     values = (line.ref(at).text[:20] for at in range(min(line.size, 20)))
-    start = ", ".join([value for value in values if value][: 3 if len(line.columns) > 1 else 2])
+    shown_count = 3 if len(line.columns) > 1 else 2
+    start = ", ".join([value for value in values if value][:shown_count])
     return f"{line.title[:_LONGEST_TITLE]}: {start}" if line.title else start
 
 

@@ -49,10 +49,10 @@ def fit_lane_range(
     """
     if not tables:
         _warn_of_swapped_ranges(lists, log)
-    leg, what = LANE_ROLES[role]
+    leg, measure = LANE_ROLES[role]
     sides = _lists_at_ends(pointed, leg, lists, tables, [table for table in earlier if table.leg == OUTBOUND])
     lanes = _as_list(pointed, sides, tables)
-    if not lanes and alone and (leg, what) != (OUTBOUND, COST) and what != DISTANCE:
+    if not lanes and alone and (leg, measure) != (OUTBOUND, COST) and measure != DISTANCE:
         lanes = _as_column(pointed, sides, log)
     lanes = lanes or fit_matrix(pointed, sides, tables, leg == OUTBOUND, log)
     lanes.role, lanes.leg, lanes.overridden = role, leg, True
@@ -113,7 +113,9 @@ def _are_upstream_plants(listing: Listing, pointed: PointedRange, tables: Sequen
 
 def _as_list(pointed: PointedRange, sides: ListsAtEnds, tables: Sequence[Table]) -> LaneTable | None:
     """Read the range as one column of a list of lanes, or return None."""
-    for view in (pointed, pointed.turned) if tables else ():
+    if not tables:
+        return None
+    for view in (pointed, pointed.turned):
         table, names = view.table(tables), [known_names(side) for side in sides]
         columns = [at for at in view.columns if at not in table.label_columns or not table.is_worded(at)]
         ends = (

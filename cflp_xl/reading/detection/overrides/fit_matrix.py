@@ -69,10 +69,8 @@ def _cropped(pointed: PointedRange, sides: ListsAtEnds) -> PointedRange:
     """Cut the empty ends off the range and the lists, since named ranges may leave room for more."""
     for listing in (*sides[0], *sides[1]):
         listing.rows = listing.rows[: _length_without_empty_end(_filled_rows(listing))]
-    rows, columns = (
-        _length_without_empty_end(any_in_rows(pointed.kinds)),
-        _length_without_empty_end(any_in_columns(pointed.kinds)),
-    )
+    rows = _length_without_empty_end(any_in_rows(pointed.kinds))
+    columns = _length_without_empty_end(any_in_columns(pointed.kinds))
     return pointed._replace(rows=pointed.rows[:rows], columns=pointed.columns[:columns])
 
 

@@ -99,5 +99,5 @@ def _field_of(header: str) -> str | None:
     """The field of a plant that a header names, if any. A qualified "cost" is the cost of making a unit."""
     if (field := words.field_of(header)) in (*_FIELDS_IN_ORDER, *STATES):
         return field
-    said = words.words(header)
-    return HANDLING if words.significant(said) == (COST,) and len(said) > 1 else None
+    header_words = words.words(header)
+    return HANDLING if words.significant(header_words) == (COST,) and len(header_words) > 1 else None

@@ -145,7 +145,8 @@ def _settings_around(label: CellRef, on_own_sheet: bool, under_titles: Sequence[
     among_results = not certain and any(
         words.is_total(ref.text) or words.is_earlier_result(ref.text) for ref in labels
     )
-    for ref in labels if among_settings else [label]:
+    candidates = labels if among_settings else [label]
+    for ref in candidates:
         if not (among_results and setting_named(ref.text) in (None, "service level", *words.SIDE_OF_FIELD)):
             yield from _setting_at(ref, certain=certain, among_settings=among_settings)
 

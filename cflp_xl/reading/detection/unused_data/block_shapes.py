@@ -112,8 +112,8 @@ def _title(table: Table) -> str:
 
 def _are_names(labels: Labels, shared: set[str]) -> bool:
     """Whether most of the labels also stand along another table."""
-    some = sample(labels.names[:_MOST_LABELS])
-    return len(some) > 1 and 2 * sum(name_key(name) in shared for name in some) > len(some)
+    sampled = sample(labels.names[:_MOST_LABELS])
+    return len(sampled) > 1 and 2 * sum(name_key(name) in shared for name in sampled) > len(sampled)
 
 
 def _header_and_body(table: Table, label_column: int, shared: set[str]) -> tuple[int, Ints]:

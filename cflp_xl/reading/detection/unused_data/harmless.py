@@ -90,8 +90,8 @@ def is_harmless_title(title: str) -> bool:
 
 def is_decision_header(title: str) -> bool:
     """Whether a column of yes and no is headed as a model's result, as "Open?" is, and so is no rule."""
-    said = words.significant(words.words(title))
-    return bool(said) and _DECISIONS.issuperset(said)
+    title_words = words.significant(words.words(title))
+    return bool(title_words) and _DECISIONS.issuperset(title_words)
 
 
 def holds_only_0_and_1(line: Line) -> bool:
@@ -116,8 +116,8 @@ def _is_description(title: str) -> bool:
 
 def _is_one_unit(cells: TextColumn) -> bool:
     """Whether all rows have the same unit, currency, product or period, which then sets none apart."""
-    said = words.words(cells.title)
-    is_unit = bool(said) and _UNIT_HEADERS.issuperset(word for word in said if word != "of")
+    title_words = words.words(cells.title)
+    is_unit = bool(title_words) and _UNIT_HEADERS.issuperset(word for word in title_words if word != "of")
     texts = [text for text in cells.texts if text]
     return len(texts) == 1 and bool(is_unit or words.variant(cells.title))
 

@@ -29,13 +29,13 @@ def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: CellReader
     The result is a dense array, with `inf` for a lane that is barred or not given, if any line is a matrix.
     Otherwise it is a sparse Lanes. `sides` has the names at each end, and faults go to the log of `reader`.
     """
-    leg, what = LANE_ROLES[lines[0].role]
+    leg, measure = LANE_ROLES[lines[0].role]
     origins, destinations = (sides[side] for side in LEGS[leg])
     shape, is_matrix = (len(origins), len(destinations)), any(line.across for line in lines)
     if is_matrix:
         check_lanes(*shape)
     ends = [lane_ends(line, origins, destinations) for line in lines]
-    values = [_values(line, what, reader) for line in lines]
+    values = [_values(line, measure, reader) for line in lines]
     for line in lines:
         row = line.sheet.turned.line
         layout = f"{origins.kind}s in {row}s" if line.across else f"one lane a {row}"
@@ -50,7 +50,7 @@ def read_lanes(lines: Sequence[Line], sides: dict[str, Side], reader: CellReader
         elif side.kind == SITE and absent.any():
             unsupplied = [side.names.names[at] for at in np.flatnonzero(absent)]
             _warn_unsupplied(unsupplied, origins, lines[0], reader.log)
-    by_product = what == COST and len(sides[PRODUCT]) > 0 and any(PRODUCT in line.names for line in lines)
+    by_product = measure == COST and len(sides[PRODUCT]) > 0 and any(PRODUCT in line.names for line in lines)
     if len(lines) == 1 and is_matrix and not by_product and all(map(_are_distinct, ends[0])):
         table = np.full(shape, inf)  # One plain matrix needs no merging, which would be slow.
         table[ends[0]] = np.nan_to_num(values[0], nan=inf, posinf=inf)
@@ -159,11 +159,11 @@ def _report_absent(absent: Bools, side: Side, lines: Sequence[Line], log: Log) -
     which is a fault.
     """
     places = [at for at in np.flatnonzero(absent).tolist() if side.names.names[at] not in side.misspelt]
-    where, what = join_names(dict.fromkeys(line.address for line in lines), 3), lines[0].role
+    where, role = join_names(dict.fromkeys(line.address for line in lines), 3), lines[0].role
     if places and not all(line.across for line in lines):
         log.note(f"{where} has no lane for {join_names(side.names.names[at] for at in places)}.")
         return
-    wanted = f"this {side.kind} has no {what}s in {where}. Add them, with x for a lane that is barred"
+    wanted = f"this {side.kind} has no {role}s in {where}. Add them, with x for a lane that is barred"
     if places and side.ref(places[0]) is None:
         log.refuse(f"{side.names.names[places[0]]}: {wanted}.")
     log.faults(np.array(places, int), lambda at: (side.ref(at), wanted))

@@ -204,10 +204,8 @@ class Tariffs:
             return table
         self._log.note(f"Each lane costs its distance times its rate in {rates[0].address}.")
         ends = (table.sites, table.customers) if isinstance(table, Lanes) else np.indices(table.shape[:2])
-        lane_rates, lane_lengths = (
-            table.values if isinstance(table, Lanes) else table,
-            values_at(lengths, *ends),
-        )
+        lane_rates = table.values if isinstance(table, Lanes) else table
+        lane_lengths = values_at(lengths, *ends)
         exists = (lane_rates < inf) & (lane_lengths < inf)
         values = np.multiply(lane_rates, lane_lengths, out=np.full(lane_rates.shape, inf), where=exists)
         values *= self._road_factor_used / per(unit_of(rates[0]), self._unit)
@@ -323,21 +321,19 @@ def _covers_whole_demand(costs: Sequence[Line], lines: Sequence[Line], settings:
     Where nothing says so either way, a title that suggests it stops the reading or gets a warning.
     """
     choices = {"whole": "whole entire all total customer", "unit": "unit"}
-    basis, answer = (
-        settings.choice("cost basis", choices, '"per unit" or "whole demand"'),
-        settings.get(_WHOLE_DEMAND_SETTING),
-    )
+    basis = settings.choice("cost basis", choices, '"per unit" or "whole demand"')
+    answer = settings.get(_WHOLE_DEMAND_SETTING)
     if settings.reader.yes(answer) or basis == "whole" or any(line.role == WHOLE_COST for line in lines):
         return True
     if basis is not None or answer is not None:
         return False
     for line in costs:
-        said = set(words.words(line.title))
+        title_words = set(words.words(line.title))
         cure = f'Set it to "{COST}" or "{WHOLE_COST}" {line.correction(WHOLE_COST)}'
-        if line.overridden or "unit" in said:
+        if line.overridden or "unit" in title_words:
             continue
-        if said & _WORDS_FOR_WHOLE and "demand" in said:
+        if title_words & _WORDS_FOR_WHOLE and "demand" in title_words:
             settings.log.refuse(f"{line.described} could be costs per unit, or for a whole demand. {cure}.")
-        elif "total" in said:
+        elif "total" in title_words:
             settings.log.warn(f"{line.described} is read as costs per unit, though it says total. {cure}.")
     return False

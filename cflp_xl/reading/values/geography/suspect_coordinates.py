@@ -49,13 +49,13 @@ def check_points(sides: dict[str, Side], points: dict[str, Floats], lines: Seque
             swapped.append((f'"{name}"', unconfirmed[kind]))
         elif kind in unconfirmed:
             far.append((f'"{name}" ({stray.km:,.0f} km)', unconfirmed[kind]))
-    for what, items in (
+    for opening, items in (
         ("Latitude and longitude seem swapped for", swapped),
         ("Far from all other places:", far),
     ):
         if items:
             names, line = join_names(dict.fromkeys(name for name, _ in items), _MAX_NAMED), items[0][1]
-            log.warn(f"{what} {names}. Check {line.address} and the longitudes. {_confirm(line)}")
+            log.warn(f"{opening} {names}. Check {line.address} and the longitudes. {_confirm(line)}")
 
 
 def _warn_of_columns(points: dict[str, Floats], unconfirmed: dict[str, Line], log: Log) -> bool:

@@ -100,11 +100,6 @@ class Job:
         """The site, customer and quantity of each shipment in a spanning tree."""
         return shipments(self.instance, nodes)[:3]
 
-    def chosen_in(self, solution: Solution) -> Array:
-        chosen = (self.instance.forced == OPEN).astype(np.uint8)
-        chosen[: self.instance.sites] = solution.open
-        return chosen
-
     def solution(self, best: Incumbent, method: str, **details: Any) -> Solution:
         """The solution of a kernel's plan. `details` are further fields of `Solution`."""
         return self.solution_of(best.chosen, *self.lanes(best.nodes), method, **details)
@@ -204,11 +199,9 @@ def _site_rule_fields(problem: Problem, site_count: int) -> dict[str, Any]:
     m, rules = len(problem.sites), problem.rules
     rivals, needed = rules.rivals(), rules.needed()
     must_open = {*rules.must_open, *(sizes[0] for sizes in needed.values() if len(sizes) == 1)}
-    forced, groups, siblings = (
-        np.full(site_count, FREE, np.uint8),
-        np.full(site_count, -1, np.int64),
-        np.arange(site_count),
-    )
+    forced = np.full(site_count, FREE, np.uint8)
+    groups = np.full(site_count, -1, np.int64)
+    siblings = np.arange(site_count)
     for group, members in enumerate(rivals.values()):
         groups[members], siblings[members] = group, members[1:] + members[:1]
         if not must_open.isdisjoint(members):

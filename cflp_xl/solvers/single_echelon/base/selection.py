@@ -21,11 +21,9 @@ def select_sites(instance: Instance, merits: Floats, enough: float = np.inf) -> 
     sizes = order[in_needed_group(instance)[order] & (instance.forced[order] == FREE)]
     chosen[sizes[np.unique(groups[sizes], return_index=True)[1]]] = OPEN
     forced = np.flatnonzero(chosen[: instance.sites])
-    count, capacity, taken_groups = (
-        len(forced),
-        instance.capacities[forced].sum(),
-        set(groups[forced].tolist()) - {-1},
-    )
+    count = len(forced)
+    capacity = instance.capacities[forced].sum()
+    taken_groups = set(groups[forced].tolist()) - {-1}
     for i in order.tolist():
         if count >= instance.max_sites or (capacity >= enough and count >= instance.min_sites):
             break

@@ -149,11 +149,9 @@ def _dominating_sites(instance: Instance, covers: Bools, forced: Array) -> Ints:
     """
     sites = np.flatnonzero((forced == FREE) & (instance.groups[: len(forced)] < 0))
     sites = sites[np.lexsort((instance.fixed[sites], -covers[:, sites].sum(axis=0)))]
-    columns, fixed, better = (
-        covers[:, sites].astype(np.float32),
-        instance.fixed[sites],
-        np.arange(len(forced)),
-    )
+    columns = covers[:, sites].astype(np.float32)
+    fixed = instance.fixed[sites]
+    better = np.arange(len(forced))
     for start in range(0, len(sites), _BLOCK):
         block = slice(start, start + _BLOCK)
         includes = columns[:, block].T @ columns == columns[:, block].sum(axis=0)[:, None]

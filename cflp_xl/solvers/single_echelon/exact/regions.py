@@ -52,7 +52,8 @@ def _fewest(instance: Instance) -> int:
     """The least number of sites that the rules allow and that can hold the demand."""
     sizes = np.sort(instance.capacities[: instance.sites][instance.forced[: instance.sites] != CLOSED])[::-1]
     need = instance.total_demand * (1 - 1e-9) - instance.capacities[instance.sites :].sum()
-    return max(instance.min_sites, int(np.searchsorted(sizes.cumsum(), need)) + (need > 0))
+    sites_needed = int(np.searchsorted(sizes.cumsum(), need)) + 1 if need > 0 else 0
+    return max(instance.min_sites, sites_needed)
 
 
 def regions(instance: Instance, free: Ints, prices: Floats) -> tuple[list[Ints], list[float]]:

@@ -190,12 +190,13 @@ class _Sourcing:
         whole, listing = self._trees
         leads = whole.bound > max(listing.bound, self._split_bound)
         ahead, behind = (whole, listing) if leads else (listing, whole)
-        nodes, most = ahead.take((_DIVES_PER_ROUND - 1) * _NODES_PER_DIVE), _DIVES_PER_ROUND - 1
-        starts = [behind.take(_NODES_PER_DIVE), *(nodes[k::most] for k in range(most))]
+        dives_ahead = _DIVES_PER_ROUND - 1  # The tree that is behind gets one dive.
+        nodes = ahead.take(dives_ahead * _NODES_PER_DIVE)
+        starts = [behind.take(_NODES_PER_DIVE), *(nodes[k::dives_ahead] for k in range(dives_ahead))]
         dives = [partial(self._tasks.dive, start=start, work=self._work) for start in starts]
-        for tree, outcome in zip(
-            [behind, *[ahead] * most], self._run_tasks([*dives, *self._heuristics()]), strict=False
-        ):
+        tree_of_dive = [behind] + [ahead] * dives_ahead
+        outcomes = self._run_tasks([*dives, *self._heuristics()])
+        for tree, outcome in zip(tree_of_dive, outcomes, strict=False):
             tree.put(outcome.nodes)
         self._gaps.append(self.found.cost - self.bound)
 

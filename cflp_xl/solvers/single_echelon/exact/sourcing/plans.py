@@ -59,8 +59,8 @@ def plan_near(
     for margin in _MARGINS * np.random.default_rng(seed).uniform(0.6, 1.5) * instance.demands.mean():
         room = np.clip(0.4 * (instance.capacities - instance.minimums), 0.0, margin)
         narrower.instance = instance._replace(
-            capacities=instance.capacities - room * (instance.capacities < instance.total_demand),
-            minimums=instance.minimums + room * (instance.minimums > 0),
+            capacities=instance.capacities - np.where(instance.capacities < instance.total_demand, room, 0.0),
+            minimums=instance.minimums + np.where(instance.minimums > 0, room, 0.0),
         )
         guide = repair_selection(narrower, chosen, tries=10)
         if guide and not np.array_equal(guide.chosen, chosen):  # Repair adds a site where a swap may do.
@@ -95,10 +95,8 @@ def annealed(job: Job, model: SourcingModel, guide: Incumbent, effort: float, se
         return rounded
     regrets, opened = np.maximum(priced_costs - priced_costs[homes][customers], 0), int(chosen.sum())
     regrets[homes] = np.inf
-    total_regrets, lane_count = (
-        regrets * model.demands[customers],
-        max(_LANES_PER_SITE * opened, len(homes) // 2),
-    )
+    total_regrets = regrets * model.demands[customers]
+    lane_count = max(_LANES_PER_SITE * opened, len(homes) // 2)
     if seed % 3 == 2:
         lane_count *= 2
     others = np.union1d(_smallest(regrets, lane_count), _smallest(total_regrets, lane_count))

@@ -201,10 +201,8 @@ def _likeliest(model: SourcingModel, offer: _Offer, more: int) -> tuple[_Offer, 
     order = np.lexsort((offer.penalties, customers))
     ranks = np.arange(len(order)) - np.searchsorted(customers, customers)
     others = order[(ranks > 0) & (ranks < _MAX_LANES_PER_CUSTOMER)]
-    kept, more = (
-        np.zeros(len(order), bool),
-        more + int((offer.penalties[others] < -0.1 * _USED_LANE_BONUS).sum()),
-    )
+    kept = np.zeros(len(order), bool)
+    more = more + int((offer.penalties[others] < -0.1 * _USED_LANE_BONUS).sum())
     kept[order[ranks == 0]] = kept[others[np.argsort(offer.penalties[others], kind="stable")[:more]]] = True
     left_out = float(offer.bounds[~kept].min(initial=np.inf))
     return _Offer(offer.lanes[kept], offer.penalties[kept], offer.bounds[kept]), left_out

@@ -103,11 +103,11 @@ class Tasks:
 
         If other tasks also improved `start`, try all their changes together.
         """
-        both = None
+        merged = None
         if start and plan and found.best and plan is not start and found.best is not start:
-            both = combined(self.model, start, found.best, plan)
+            merged = combined(self.model, start, found.best, plan)
         found.keep(plan)
-        found.keep(both if both and keeps_site_rules(self._job.instance, both.chosen) else None)
+        found.keep(merged if merged and keeps_site_rules(self._job.instance, merged.chosen) else None)
 
     def dive(
         self, outcome: Outcome, start: Sequence[Node | SplitNode], work: int, rule: StoppingRule = _AT_A_NODE
@@ -136,9 +136,8 @@ class Tasks:
             plan, size = outcome.best, int(random.integers(3, _MAX_POLISHED_SITES + 1))
             node = self._neighbourhood(plan, prices, size, random, resiting=False)
             if relaxed := relaxer.relax(node, _AT_A_NODE._replace(cutoff=self.cutoff(plan.cost))):
-                usage = relaxed.usage + _CURRENT_LANE_BONUS * (
-                    relaxed.lanes == plan.homes[self.model.customers[relaxed.lanes]]
-                )
+                is_current = relaxed.lanes == plan.homes[self.model.customers[relaxed.lanes]]
+                usage = relaxed.usage + np.where(is_current, _CURRENT_LANE_BONUS, 0.0)
                 self._sweep(outcome, relaxed._replace(usage=usage), _NEARBY, int(random.integers(2**32)))
 
     def resite(self, outcome: Outcome, prices: Floats, size: int, work: int, seed: int) -> None:
