@@ -144,9 +144,9 @@ def _rim_candidates(market: Market, radius: float, cells: int) -> Floats:
         return market.points[:0]
     pairs = KDTree(market.points).query_pairs(space.chord(2 * radius * (1 + _SLACK)), output_type="ndarray")
     pairs = pairs[np.random.default_rng(0).permutation(len(pairs))[: cells // len(market)]]
-    firsts, seconds = market.points[pairs[:, 0]], market.points[pairs[:, 1]]
-    middles = space.moved(firsts, space.offsets(firsts, seconds) / 2)
-    ahead = space.offsets(middles, seconds)
+    first_points, second_points = market.points[pairs[:, 0]], market.points[pairs[:, 1]]
+    middles = space.moved(first_points, space.offsets(first_points, second_points) / 2)
+    ahead = space.offsets(middles, second_points)
     halves = np.maximum(norms(ahead), 1e-300)
     heights = space.other_leg(radius * (1 - _SLACK), halves)
     return space.moved(middles, space.turned(middles, ahead / halves[:, None]) * heights[:, None])

@@ -114,7 +114,7 @@ def _add_large_part(builder: PageBuilder, design: Design, groups: _Groups, large
         f"of {design.large_sites} x {design.large_customers} "
         "in each row (the paper's Table 2)"
     )
-    ours = [
+    measured_columns = [
         Column("Method 1 better", COUNT),
         Column("Method 2 better", COUNT),
         Column("Mean cost ratio", PERCENT),
@@ -133,7 +133,7 @@ def _add_large_part(builder: PageBuilder, design: Design, groups: _Groups, large
     if groups.keys() == published.TABLE_2.keys():  # Only then are the paper's totals comparable with ours.
         total += [sum(row[method] for row in published.TABLE_2.values()) for method in (0, 1)]
     table = builder.table(
-        [Column("Instances"), *ours, Column("Largest difference", PERCENT), *paper_columns],
+        [Column("Instances"), *measured_columns, Column("Largest difference", PERCENT), *paper_columns],
         (
             [_group_label(key), *figures(summary), *(row or ())]
             for (key, summary), row in zip(groups.items(), paper_rows, strict=True)
