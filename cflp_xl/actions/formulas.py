@@ -111,6 +111,7 @@ def evaluate(name: str, arguments: Sequence[Grid | None]) -> Table:
 
 
 def _evaluate(name: str, arguments: Sequence[Grid | None]) -> Table:
+    """Read a formula's arguments, solve, and return the cells that the formula `name` shows."""
     from cflp_xl.reading.formula_arguments import read_open, read_ranges
 
     given = _by_name(name, arguments)

@@ -56,6 +56,7 @@ class Design:
     optimum_seconds: float = 0.0
 
     def __post_init__(self) -> None:
+        """Check the design, and store its lists as tuples."""
         for name in ("large_ratios", "large_types"):
             values = getattr(self, name)
             listed = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else ()

@@ -42,6 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Build the parser of `cflp`, to which each module adds its commands."""
     parser = terminal.Parser(
         prog="cflp",
         description="Supply network design: which sites to open, and who ships to whom.",

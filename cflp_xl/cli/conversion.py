@@ -41,6 +41,7 @@ def _add_output(parser: argparse.ArgumentParser, help: str) -> None:
 
 
 def _convert(arguments: argparse.Namespace) -> int:
+    """Run `cflp convert`, which saves the inputs as standard tables. Return the exit code."""
     from cflp_xl.actions.conversion import Conversion
     from cflp_xl.actions.dispatch import run_on
     from cflp_xl.excel.conversion import convert
@@ -58,6 +59,7 @@ def _convert(arguments: argparse.Namespace) -> int:
 
 
 def _export(arguments: argparse.Namespace) -> int:
+    """Run `cflp export`, which saves the mathematical model for another solver. Return the exit code."""
     from cflp_xl.cells.page import Outcome
     from cflp_xl.files.export import check_target, save_model
     from cflp_xl.model.wording import counted

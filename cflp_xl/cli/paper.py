@@ -32,6 +32,7 @@ def register(subparsers: common.Subparsers) -> None:
 
 
 def _register_generate(subparsers: common.Subparsers) -> None:
+    """Add the command `cflp generate` and its flags."""
     parser = subparsers.add_parser(
         "generate",
         help="make one of the paper's random instances",
@@ -81,6 +82,7 @@ def _register_generate(subparsers: common.Subparsers) -> None:
 
 
 def _register_experiment(subparsers: common.Subparsers) -> None:
+    """Add the command `cflp experiment` and its flags."""
     parser = subparsers.add_parser(
         "experiment",
         help="run the paper's numerical study",

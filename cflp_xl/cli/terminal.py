@@ -77,6 +77,7 @@ class _ProgressLine:
         self._shown_at, self._subject, self._length = monotonic(), "", 0
 
     def show(self, step: Progress) -> None:
+        """Show a step of progress, unless the last was too recent. In a terminal it overwrites the last."""
         # A bare message may announce a long silence, such as the compilation, so it is never held back.
         announces = step.message != self._subject and str(step) == step.message
         if not announces and monotonic() - self._shown_at < self._pause:

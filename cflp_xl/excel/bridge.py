@@ -37,6 +37,7 @@ class _LibreOffice:
         return self._report(text)
 
     def draw_page(self, page: Page, formatting: Sequence[str]) -> None:
+        """Add to the reply the records that write a page's cells and then format them."""
         self.reply.append(wire.record("sheet", page.name))
         if width := max(map(len, page.rows), default=0):
             # Basic splits an empty record into no fields at all, so there are two columns at least.

@@ -22,6 +22,8 @@ class _AsGrid(xw.conversion.Accessor):
 
     @classmethod
     def reader(cls, options: dict[str, Any]) -> Any:
+        """Return the xlwings pipeline that turns a formula's argument into a grid."""
+
         def convert(context: Any) -> None:
             try:
                 if context.range is None:

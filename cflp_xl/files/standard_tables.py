@@ -69,6 +69,7 @@ def _is_workbook(path: Path) -> bool:
 
 
 def _save_workbook(network: Network, path: Path, template: Path) -> None:
+    """Save the tables as the sheets of a workbook. An .xlsm gets its buttons from `template`."""
     for table, rows in network.tables.items():
         if len(rows) > LAST_ROW - HEADER_ROW:
             raise InputError(
@@ -110,6 +111,7 @@ def _check_read_back(network: Network, path: Path) -> None:
 
 
 def _differences(network: Network, copy: Network) -> Iterator[str]:
+    """Yield a message for each way in which `copy`, as it was read back, differs from `network`."""
     for kind in ("facilities", "customers", "products", "periods", "sizes", "modes", "recipes"):
         if len(getattr(network.data.names, kind)) != len(getattr(copy.data.names, kind)):
             yield f"Some {kind} have names that a spreadsheet cannot tell apart. Rename them."

@@ -71,6 +71,7 @@ class Rules:
     objective: str = "cost"
 
     def __post_init__(self) -> None:
+        """Check the rules, and store each in its standard form, such as a sorted tuple of indices."""
         clean = self._clean_service()
         for name in ("must_open", "must_close", "must_open_plants", "must_close_plants"):
             indices = _listed(getattr(self, name), name)

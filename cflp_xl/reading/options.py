@@ -58,6 +58,7 @@ class ReadOptions:
     layout: str | None = None
 
     def __post_init__(self) -> None:
+        """Refuse an option of the wrong type or value."""
         for choice in RANGES.values():
             if not isinstance(given := getattr(self, choice.option), str | None):
                 raise InputError(f'{choice.option} must be a range such as "Sheet1!B2:I7", not {given!r}.')

@@ -104,6 +104,7 @@ class Greenfield:
     unit: str | None = None
 
     def __post_init__(self) -> None:
+        """Check the arguments, and store each in its standard form."""
         self._check_places()
         rules = Rules(
             min_sites=self.min_sites,

@@ -199,6 +199,7 @@ class Budget:
         return case.proven or case.is_within(self._gap)
 
     def _attempt(self, job: Job, seconds: float, task: Progress) -> tuple[Case, Solution | Plan | None]:
+        """Solve one job within `seconds`. Return its case, and its plan if one was found."""
         try:
             problem = job.make()
             if isinstance(problem, Network):

@@ -95,6 +95,7 @@ class Case:
 
     @classmethod
     def _of_network(cls, plan: Plan) -> "Case":
+        """Summarise the plan of a network in the standard tables."""
         network, parts, service = plan.network, plan.cost_parts, plan.service
         demand, settings, distance = network.data.demand, network.settings, network.service_distance
         beyond_allowed = plan.accounts.shortfalls - (demand.quantity - demand.required)

@@ -129,6 +129,7 @@ class Computer:
         ]
 
     def _mac_files(self) -> list[SetupFile]:
+        """The files that Excel for Mac needs in order to start this Python."""
         library = self.home / "Library"
         scripts = library / "Application Scripts/com.microsoft.Excel"
         script = f"xlwings-{version('xlwings')}.applescript"

@@ -49,6 +49,7 @@ class _Content:
         self._paragraphs: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Handle an opening XML tag: of a sheet, a row, a cell, a cell's text or a defined name."""
         if self._within:
             if tag == "text:p" and len(self._within) == 1:
                 self._paragraphs.append("")

@@ -45,6 +45,7 @@ def read_workbook(path: Path, name: str) -> Workbook:
 
 
 def _open(data: bytes, name: str) -> xlrd.Book:
+    """Open an .xls file with xlrd, with a clear error if it has a password."""
     try:
         # Merged cells come only with the formatting.
         return xlrd.open_workbook(
@@ -57,6 +58,7 @@ def _open(data: bytes, name: str) -> xlrd.Book:
 
 
 def _sheet(book: xlrd.Book, index: int) -> Saved:
+    """Read the values and the merged cells of one sheet."""
     sheet = book.sheet_by_index(index)
     epoch = datetime(1904, 1, 1) if book.datemode else datetime(1899, 12, 30)
 

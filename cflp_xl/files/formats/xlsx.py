@@ -44,11 +44,14 @@ def has_results(path: Path) -> bool:
 
 
 class _Reader(Package):
+    """Reads a workbook from the XML parts of an .xlsx or .xlsm file."""
+
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         super().__init__(archive, name)
         self.tables: dict[str, tuple[Area, list[str]]] = {}  # Each Excel Table's body and column names.
 
     def read(self) -> Workbook:
+        """Read the worksheets, with their Excel Tables and the defined names."""
         main = next(
             (part for kind, part in self.links("").values() if kind == "officeDocument"), "xl/workbook.xml"
         )

@@ -84,6 +84,7 @@ class Cells:
         text, collecting, formula, phonetic = "", False, False, False
 
         def start(tag: str, attributes: dict[str, str]) -> None:
+            """Handle an opening tag: c is a cell, v and t its value, f its formula, rPh a phonetic guide."""
             nonlocal cell, text, collecting, formula, phonetic, number, column, row
             tag = tags[tag]
             if tag == "c":
@@ -107,6 +108,7 @@ class Cells:
                 text += data
 
         def end(tag: str) -> None:
+            """Handle a closing tag. At the end of a cell, put its value in the current row."""
             nonlocal collecting, column, total
             collecting, tag = False, tags[tag]
             if tag == "c":

@@ -61,6 +61,7 @@ def _each_distinct(convert: Callable[[Any], str], cells: Sequence[Any]) -> list[
 
 
 def _parse_choices(column: Column, texts: Texts, cell_name: Callable[[int], str], faults: Faults) -> Texts:
+    """Replace each text, in place, by the choice that it spells. Report any that spells none."""
     words = {spelling(way): word for word, synonyms in column.choices.items() for way in (word, *synonyms)}
     for row in np.flatnonzero(texts != "").tolist():
         word = words.get(spelling(texts[row]), "")
@@ -79,6 +80,7 @@ def _parse_choices(column: Column, texts: Texts, cell_name: Callable[[int], str]
 def _parse_numbers(
     column: Column, cells: Sequence[Any], cell_name: Callable[[int], str], faults: Faults
 ) -> Floats:
+    """Turn a column's cells into numbers. Report any that is no number, or is not allowed in the column."""
     unreadable = np.zeros(len(cells), bool)
     numbers = None
     if set(map(type, cells)) <= _PLAIN_NUMBER_TYPES:

@@ -257,6 +257,8 @@ def _lane_list_pages(
 
 
 def _scenarios_page(scenarios: Sequence[Scenario], problem: Problem) -> Page:
+    """The input sheet Scenarios, with a row for each scenario."""
+
     def closed_cell(names: Sequence[str], closed: Sequence[int]) -> Value:
         return "; ".join(names[index] for index in closed) or None
 

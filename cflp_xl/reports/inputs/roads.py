@@ -109,6 +109,7 @@ def _named_locations(request: RoadRequest, kinds: Iterable[str]) -> dict[Spot, s
 
 
 def _styled(page: Page) -> Page:
+    """Give the page of road distances its styles and column widths."""
     titles = page.rows[HEADER_ROW - 1]
     bottom, right = len(page.rows), len(titles)
     degrees = replace(NOTE, number_format="0.0000", align="right")

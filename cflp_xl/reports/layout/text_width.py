@@ -41,6 +41,7 @@ def _rough_width(text: str) -> int:
 
 
 def _letter_width(letter: str) -> float:
+    """Estimate a letter's width, where a digit's is 1."""
     if letter >= _FIRST_EAST_ASIAN_LETTER:
         return 2
     if letter in _NARROW_LETTERS:

@@ -103,6 +103,7 @@ def add_points(builder: PageBuilder, layers: Sequence[Layer], geographic: bool) 
 
 
 def _series(layer: Layer, cells: Table) -> Series:
+    """The chart series that draws one layer of the map from its `cells`."""
     _, _, x, y = cells.headers
     is_text = not (layer.marker or layer.line_width)
     return Series(

@@ -122,6 +122,7 @@ def costs_page(plan: Plan, subtitle: str) -> Page | None:
 
 
 def _add_kinds_by_period(builder: PageBuilder, plan: Plan, costs: dict[str, Floats]) -> Table:
+    """Add a table with a row for each period and a column for each kind of cost, and return it."""
     figures = {COST_KINDS[kind]: by_period for kind, by_period in costs.items()}
     figures["Total"] = np.sum(list(costs.values()), axis=0)
     amounts = rounded_money_format([figures["Total"].sum()])

@@ -64,6 +64,7 @@ def headline(plan: Plan) -> str:
 
 
 def _money_facts(plan: Plan) -> Iterator[Fact]:
+    """Yield the headline amounts: the total cost and, where there is any, the revenue."""
     settings, period_count = plan.network.settings, len(plan.network.data.names.periods)
     amounts = rounded_money_format([plan.cost, plan.revenue])
     basis = []

@@ -192,6 +192,7 @@ def _suppliers_cell(quantities: dict[str, float]) -> str | None:
 
 
 def _remarks(solution: Solution, served: CostToServe) -> list[str]:
+    """The notes that say how the cost to serve was worked out."""
     remarks = ["A fixed cost is shared out by the units shipped. Losing a customer would not save its share."]
     if solution.problem.plants:
         remarks.append("Production and inbound transport are charged at each site's average for the product.")

@@ -58,6 +58,7 @@ def comparison_text(plans: Mapping[str, Solution], notes: Sequence[str]) -> str:
 
 
 def _totals(solution: Solution) -> str:
+    """The headline figures of a plan, as aligned lines of text."""
     problem = solution.problem
     variable_label = variable_cost_label(problem).lower().removesuffix(" cost")
     parts = f"fixed {money(solution.fixed_cost)}, {variable_label} {money(solution.transport_cost)}"
@@ -75,6 +76,7 @@ def _totals(solution: Solution) -> str:
 
 
 def _open_facilities(facilities: Facilities) -> str:
+    """A text table of the open sites or plants, with their loads and costs."""
     rows = []
     for index in np.flatnonzero(facilities.is_open):
         load = facilities.loads[index]
@@ -99,6 +101,7 @@ def _flows(solution: Solution, leg: str, end_headers: tuple[str, str], subject: 
 
 
 def _shortfalls(solution: Solution) -> str:
+    """A text table of the customers whose demand is not all served."""
     names = solution.problem.customers
     demands = solution.problem.customer_demands
     unserved = solution.unserved

@@ -215,6 +215,7 @@ def _count_proof(centres: Centres) -> str:
 
 
 def _cost_proof(centres: Centres) -> str:
+    """Say what is proven about the cost, in comparison with plans on the candidate places."""
     proof = centres.cost_proof
     if proof is None:
         return (
@@ -231,6 +232,7 @@ def _cost_proof(centres: Centres) -> str:
 
 
 def _customers_page(centres: Centres, subtitle: str) -> Page:
+    """The result sheet that gives each customer's site, distance and cost."""
     question = centres.question
     cost_header, costs = "Demand times distance", question.demands * centres.distances
     if question.rate is not None:
@@ -250,6 +252,7 @@ def _customers_page(centres: Centres, subtitle: str) -> Page:
 
 
 def _data(centres: Centres, notes: Sequence[str]) -> dict[str, Any]:
+    """The result of a greenfield analysis as a JSON object."""
     question, service = centres.question, centres.solution.service
     customers = zip(
         question.customers.names, centres.served_by.tolist(), centres.distances.tolist(), strict=True

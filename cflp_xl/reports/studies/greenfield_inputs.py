@@ -81,6 +81,7 @@ def as_workbook(results: Sequence[Page], dataset: GreenfieldDataset) -> list[Pag
 
 
 def _customers_page(question: Greenfield, found: Sequence[Place]) -> Page:
+    """The input sheet Customers, with each one's demand and place."""
     customers = question.customers
     columns = [
         amount_column("Demand", question.demands),
@@ -93,6 +94,7 @@ def _customers_page(question: Greenfield, found: Sequence[Place]) -> Page:
 
 
 def _settings_page(question: Greenfield, time_limit: float) -> Page:
+    """The input sheet Settings, with the rules and the rate of the greenfield question."""
     rules = Rules(
         min_sites=question.min_sites,
         max_sites=question.max_sites,

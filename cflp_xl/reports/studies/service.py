@@ -127,6 +127,8 @@ def _chart(
 
 
 def _data(subject: Subject, result: ServiceLevels, notes: Sequence[str]) -> dict[str, Any]:
+    """The cost of each service level as a JSON object."""
+
     def level_data(case: Case) -> dict[str, Any]:
         return {"share": case.covered, **subject.case_data(case)}
 

@@ -111,6 +111,7 @@ def _plants_remark(result: Today, best: Case) -> str:
 
 
 def _warnings(result: Today) -> list[str]:
+    """Warnings that today's sites have no plan, or that they break the constraints."""
     warnings = []
     if result.case.cost is None:
         fault = "cannot serve the demand" if result.case.infeasible else "were not costed"
@@ -205,6 +206,7 @@ def _suppliers(plan: Solution) -> list[list[str]]:
 
 
 def _data(result: Today, reassignments: list[_Reassignment], notes: Sequence[str]) -> dict[str, Any]:
+    """The comparison of today's sites with the best plan as a JSON object."""
     problem = result.best.problem
     today = case_data(problem, result.case)
     today["open_sites"] = names_at(problem.sites, result.sites)  # Known even where they have no plan.

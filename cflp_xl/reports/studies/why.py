@@ -57,6 +57,7 @@ def _by_kind(subject: Subject, result: Explanation) -> Iterator[tuple[FacilityKi
 
 
 def _why_sheet(subject: Subject, result: Explanation, base: Case, time_limit: float) -> PageBuilder:
+    """Build the sheet that shows what it would cost to reverse the decision on each facility."""
     remark = "Optimal." if result.plan.status == "optimal" else "The best found, not proven optimal."
     facts = [Fact(subject.total_header, base.objective, subject.amounts([base]), remark)]
     for kind in subject.kinds:
@@ -177,6 +178,7 @@ def _reason(kind: FacilityKind, reversal: Reversal) -> str:
 
 
 def _data(subject: Subject, result: Explanation, base: Case) -> dict[str, Any]:
+    """The plan, and the cost of reversing each of its decisions, as a JSON object."""
     data: dict[str, Any] = {"proven": result.proven, "plan": subject.case_data(base)}
     for kind, reversals in _by_kind(subject, result):
         data[kind.plural] = [

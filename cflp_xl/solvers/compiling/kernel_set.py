@@ -83,6 +83,7 @@ class KernelSet:
 
     @cached_property
     def _entries(self) -> list["Entry"]:
+        """Import the modules that define kernels with `@entry`, and return those kernels."""
         from cflp_xl.solvers.kernels.jit import Entry
 
         entries = []

@@ -156,6 +156,7 @@ class LoadedModel:
         return result
 
     def _pass(self, model: LinearModel) -> None:
+        """Load `model` into HiGHS."""
         matrix, row_lower, row_upper = model.constraints
         row_count, column_count = matrix.shape
         integer = np.zeros(column_count, bool) if model.integer is None else model.integer

@@ -141,6 +141,7 @@ class _Worker:
         self._process.wait()
 
     def _relay(self, request: _Request, replies: "queue.SimpleQueue[Any]") -> None:
+        """Send a request to the worker process, and queue its replies up to the result or an error."""
         assert self._process.stdin and self._process.stdout
         try:
             _send(request, self._process.stdin)
@@ -192,6 +193,7 @@ def serve() -> None:
             os._exit(0)
 
     def answer(request: _Request) -> Result | Exception:
+        """Solve one request, and send each incumbent and bound as it is found."""
         try:
             return library.solve(
                 request.model,

@@ -136,6 +136,7 @@ class Restatement:
         return best
 
     def _build(self) -> Problem:
+        """State the network as a `Problem`, which the specialised engines can solve."""
         data, options, chosen = self._data, self._data.options, self._site_options
         sites, customers = options.facility[chosen], np.arange(self._facility_count, len(data.names.places))
         if data.settings.objective == FEWEST:
@@ -170,6 +171,7 @@ class Restatement:
         )
 
     def _plants(self, sites: Ints, customers: Ints, lengths: Floats | None) -> Plants:
+        """State the network's plants, with their lanes to `sites` and straight to `customers`."""
         options, chosen = self._data.options, self._plant_options
         plants, limits = options.facility[chosen], self._making_limits[options.facility[chosen]]
         direct = self._table(self._pair_costs, plants, customers)

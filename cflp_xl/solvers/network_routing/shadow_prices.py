@@ -31,6 +31,7 @@ def shadow_prices(plan: Plan) -> tuple[Floats, ...] | None:
 
 
 def _from_linear_program(plan: Plan) -> tuple[Floats, ...] | None:
+    """The constraints' shadow prices, from the LP with the plan's facilities fixed. None if unsolved."""
     from cflp_xl.solvers.general.formulation import Formulation
     from cflp_xl.solvers.general.formulation.assembly import NO_SWITCH
     from cflp_xl.solvers.highs import library

@@ -33,6 +33,7 @@ def check_completeness(context: Context, data: NetworkData) -> None:
 
 
 def _check_customers_are_reached(context: Context, data: NetworkData) -> None:
+    """Report each customer with demand for a product that no lane brings to it."""
     names, demand, lanes = data.names, data.demand, data.lanes
     reached = np.zeros((len(names.places), len(names.products)), bool)
     lane, product = np.nonzero(np.broadcast_to(compact(lanes.priced).any(axis=2), lanes.priced.shape[:2]))
@@ -71,6 +72,7 @@ def _destinations_of_misspelt_origins(context: Context) -> Bools:
 
 
 def _check_distances(context: Context, data: NetworkData, useful: Bools) -> None:
+    """Report the `useful` lanes whose distance is needed, as it is for a Rate, but is unknown."""
     lanes = data.lanes
     unknown = np.isnan(compact(lanes.distance))
     if not unknown.any():
@@ -130,6 +132,7 @@ def _report_distances(context: Context, data: NetworkData, cell: str | None, lac
 
 
 def _check_load_sizes(context: Context, data: NetworkData) -> None:
+    """Report a lane that is charged by the load but has no Load size."""
     totals = data.lanes.totals
     no_size = ~(compact(totals.load_size) > 0)
     charges = {"Cost per load": totals.cost_per_load, "Rate per load": totals.rate_per_load}
@@ -177,6 +180,7 @@ def _check_weights(context: Context, data: NetworkData, useful: Bools) -> None:
 
 
 def _products_measured(data: NetworkData, rule: Constraint | StepCost, useful: Bools) -> Bools:
+    """Which products can count towards the measure of a constraint or a step cost."""
     scope = rule.scope
     facilities = scope.origins.part != OUTSIDE
     if scope.measure == "production":

@@ -103,6 +103,7 @@ def _collect_names(tables: Mapping[TableSchema, Table], faults: Faults) -> Names
 
 
 def _periods(periods: Table, demand: Table, faults: Faults) -> NameList:
+    """The periods in order: those of the table Periods or, without it, those that Demand names."""
     if not len(periods):
         names = [name for name in distinct(demand["Period"]) if name]
         _warn_if_out_of_order(names, faults)

@@ -86,6 +86,7 @@ class Places(NameList):
         self._facilities, self._customers = facilities, customers
 
     def find(self, text: str) -> Selection | None:
+        """The facilities or customers that `text` names, or None. A name that could be either is refused."""
         if not text:
             return super().find(text)
         facility, customer = self._facilities.find(text), self._customers.find(text)

@@ -151,6 +151,7 @@ class Resolver:
     def _report_conflicts(
         self, header: str, firsts: Ints, seconds: Ints, elements: Ints, shape: tuple[int, ...]
     ) -> None:
+        """Report the pairs of rows, `firsts` and `seconds`, that give conflicting values to `elements`."""
         table = self.table
         distinct_pairs = np.unique(firsts * len(table) + seconds, return_index=True)[1]
         for at in distinct_pairs[: MOST_OF_ONE_SORT + 1].tolist():

@@ -78,6 +78,7 @@ class Naming:
         return _texts(tidied)
 
     def _alternatives(self, taken: set[str]) -> list[Alternatives]:
+        """Name each group of facilities of which at most one may open, and add the names to `taken`."""
         rules, alternatives = self.problem.rules, []
         for label, sites in rules.rivals().items():
             facilities = sorted(set(self.facility_of_site[sites].tolist()))

@@ -278,6 +278,7 @@ def _add_doubtful_rows(
         )
 
     def filled_row_belongs(row: int, name: str) -> bool:
+        """Whether a doubtful row that holds values is an entry of the list."""
         is_claimed = sheet.used[row, listing.columns].any() and not listing.overridden
         if is_claimed or (name in sure.known and not may_repeat):
             return False

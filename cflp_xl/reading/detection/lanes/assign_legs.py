@@ -277,6 +277,7 @@ def refuse_further_legs(tables: Sequence[Table], lanes: list[LaneTable], lists: 
 
 
 def _warn_if_left_out(lane_table: LaneTable, log: Log) -> None:
+    """Warn if a table of lanes is left out although it holds costs, or the planner chose it."""
     if (
         lane_table.remark in _LEFT_OUT
         and (lane_table.overridden or lane_table.content == COST)

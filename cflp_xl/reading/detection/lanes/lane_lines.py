@@ -100,6 +100,7 @@ class _Pairs(NamedTuple):
 
 
 def _check_pairs(table: LaneTable) -> _Pairs:
+    """Find how a table between one set of places lists its pairs: one way only, or with no diagonal."""
     origins, destinations = table.ends
     are_numbered = all(
         labels.sheet and labels.sheet.kind(int(labels.rows[0]), labels.column) == NUMBER

@@ -209,6 +209,7 @@ def _rows_of_lanes(
     missing = _unmatched_names(labels, names) if unknown_rows and kept.sum() < edge.known.count else []
 
     def belongs(row: int, may_be_misspelt: bool) -> bool:
+        """Whether a row whose label is not a known name is still part of the matrix."""
         text, kind = texts[row], sheet.kind(int(labels.rows[row]), labels.column)
         if not names:
             return bool(text) and (len(columns) > 1 or before_gap[row])

@@ -160,6 +160,7 @@ class Listing:
         return lines
 
     def _field_line(self, column: ListColumn, row_names: dict[str, Labels]) -> Line:
+        """The line that says how one column of this list is read."""
         return Line(
             self.sheet,
             self.rows,

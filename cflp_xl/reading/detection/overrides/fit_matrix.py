@@ -79,6 +79,7 @@ def _filled_rows(listing: Listing) -> Bools:
 
 
 def _size_error(pointed: PointedRange, lists: Sequence[Listing]) -> InputError:
+    """The error for a matrix whose shape does not fit the lengths of the lists."""
     sizes = listed(
         f"{listing.sheet.address(listing.rows, listing.columns[:1])} are {len(listing.rows)}"
         for listing in lists

@@ -79,6 +79,7 @@ class Stops:
         return False
 
     def report(self, log: Log) -> None:
+        """Refuse to solve, with a message for each piece of unused data that the plan may need."""
         for role, costs in self._unused_costs.items():
             log.refuse(
                 f"Costs of lanes stand in {join_names((line.described for line in costs), 3)}, but could "

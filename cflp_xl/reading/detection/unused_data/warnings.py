@@ -70,6 +70,7 @@ def warn_of_unused(lines: Sequence[Line], pointed: Sequence[PointedRange], log: 
 
 
 def _warning(line: Line, pointed: Sequence[PointedRange]) -> str:
+    """The warning for a block of cells that is not used, with the likeliest cure."""
     if (model := unsupported.in_header(line.title)) and not model.stops:
         return f"{line.headed} is not used. {model.advice}."
     if neighbour := _adjoining_range(line, pointed):

@@ -212,6 +212,7 @@ class Tariffs:
         return table.holding(values) if isinstance(table, Lanes) else values
 
     def _note_barred(self, costs: LaneValues) -> None:
+        """Note how many lanes are barred for lack of a cost."""
         barred = (
             costs.shape[0] * costs.shape[1] - len(costs)
             if isinstance(costs, Lanes)

@@ -124,6 +124,7 @@ class Side:
         cure = f"List it with the {self.kind}s"
 
         def fault(row: int) -> tuple[CellRef | None, str]:
+            """The cell of a row whose name is missing or unknown, and what to say of it."""
             ref = labels.ref(row)
             if ref is None or not ref.text or ref.kind == ERROR:
                 return ref, f"the name of a {self.kind} is wanted"

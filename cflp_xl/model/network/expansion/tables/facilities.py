@@ -101,6 +101,7 @@ def _option_axis(context: Context, table: Table, facility_axis: Axis) -> Axis:
 
 
 def _check_sizes(context: Context, options: Options) -> None:
+    """Report a facility that is open today in two sizes, and warn of a blank Size among named ones."""
     names, cell = context.names, context.sources.cell
     for facility in np.flatnonzero(np.bincount(options.facility) > 1).tolist():
         sizes = np.flatnonzero(options.facility == facility)

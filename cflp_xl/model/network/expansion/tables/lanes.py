@@ -132,6 +132,7 @@ class _TotalsResolver(Resolver):
 def _expand_totals(
     context: Context, table: Table, axis: Axis, period_axis: Axis, carries: Bools
 ) -> LaneTotals:
+    """Expand the columns of Lanes that apply to the combined flow of several products, such as Min flow."""
     with_totals = table.filled(*_TOTALS)
     cells = table["Product"][with_totals].tolist()
     cells += [

@@ -173,6 +173,7 @@ def _shared_cells(context: Context, table: Table, rows: list[int], all_cells: li
 
 
 def _scope(context: Context, table: Table, row: int, cells: dict, unit: int) -> Scope:
+    """Read what a row measures, and over which places, products and periods."""
     names = context.names
     measure = cells.get("Measure", "flow")
     for header in ("To", "Mode", "Product", "Unit", "Within distance"):
