@@ -29,7 +29,10 @@ def towns_around(point: Floats, count: int) -> Floats:
 
 
 def _is_within_coasts(latitude: float, longitude: float) -> bool:
-    """The North Pole is at sea, so from land the way due north crosses an odd number of coasts."""
+    """Return whether a point is inside the coastlines, by counting crossings.
+
+    The North Pole is at sea, so from land the way due north crosses an odd number of coasts.
+    """
     starts, ends = _coast_segments()
     spans_meridian = (starts[:, 0] <= longitude) != (ends[:, 0] <= longitude)
     starts, moves = starts[spans_meridian], ends[spans_meridian] - starts[spans_meridian]

@@ -153,7 +153,10 @@ def _lanes_in_scope(data: NetworkData, rule: Constraint | StepCost) -> Bools:
 
 
 def _check_weights(context: Context, data: NetworkData, useful: Bools) -> None:
-    """A product without a Weight must not count as weightless where something is counted by Weight."""
+    """Report a product that needs a Weight and has none.
+
+    A product without a Weight must not count as weightless where something is counted by Weight.
+    """
     units, lanes, options, cell = data.units, data.lanes, data.options, data.sources.cell
     for unit in np.flatnonzero(units.unknown.any(axis=1)).tolist():
         on_lanes = (compact(lanes.unit) == unit).any(axis=2) & useful & units.unknown[unit]
@@ -229,7 +232,10 @@ def _warn_of_unconnected_facilities(context: Context, data: NetworkData) -> None
 
 
 def _warn_of_idle_min_fill(context: Context, data: NetworkData) -> None:
-    """A Min fill alone does not let demand go short, though it may look as if it did."""
+    """Warn of a Min fill that has no effect.
+
+    A Min fill alone does not let demand go short, though it may look as if it did.
+    """
     table = context.tables[schema.DEMAND]
     rows = np.flatnonzero(table["Min fill"] < 1)
     has_another_use = table.filled("Price").any()  # It is for when the objective is profit.

@@ -22,7 +22,10 @@ def warn_of_doubtful_numbers(lanes: LaneTable, log: Log) -> None:
 
 
 def _warn_of_zeros(lanes: LaneTable, log: Log) -> None:
-    """Planners often type 0 for "no lane", which would be read as the cheapest lane of all."""
+    """Warn of costs or distances of 0 that look like missing lanes.
+
+    Planners often type 0 for "no lane", which would be read as the cheapest lane of all.
+    """
     measure = LANE_ROLES[lanes.role][1]
     values = lanes.sheet.values[block_index(lanes.rows, lanes.columns)]
     if measure not in (COST, DISTANCE) or not (values == 0).any() or (values < 0).any():

@@ -32,7 +32,10 @@ class _ListOfPlaces(NamedTuple):
 
     @property
     def fit(self) -> tuple[int, bool]:
-        """A block is read the way round that lists more places, or else that gives them a header."""
+        """Score one orientation of a block. Higher is better.
+
+        A block is read the way round that lists more places, or else that gives them a header.
+        """
         return len(self.mention.rows), self.mention.rows[0] > self.block.rows.start
 
 

@@ -110,7 +110,10 @@ def _delivered_per_period(context: Context, history: History) -> Floats | None:
 
 
 def _warn_of_repeated_rows(context: Context, table: Table) -> None:
-    """Equal rows are no conflict, but a planner may expect them to add up."""
+    """Warn of rows of Demand that repeat one another.
+
+    Equal rows are no conflict, but a planner may expect them to add up.
+    """
     first_rows: dict[tuple[str, ...], int] = {}
     keys = zip(*(table[column.header].tolist() for column in table.schema.keys), strict=True)
     for row, (key, quantity) in enumerate(zip(keys, table["Demand"].tolist(), strict=True)):
