@@ -193,7 +193,8 @@ class Budget:
 
             task = Progress("Finding why there is no plan")
             error = self.call(partial(explained_error, network), deadline - self.spent, task)
-            cases[index] = Case(infeasible=True, reason=str(error).splitlines()[0])
+            conflict = str(error).splitlines()[0].removeprefix("There is no plan. ")  # The status says that.
+            cases[index] = Case(infeasible=True, reason=conflict)
 
     def _is_settled(self, case: Case) -> bool:
         return case.proven or case.is_within(self._gap)
