@@ -18,6 +18,8 @@ OPTIONAL_KINDS = ("VAR_POSITIONAL", "VAR_KEYWORD")
 )
 def test_every_old_call_still_fits(release, name):
     old, new = PINS[release]["callables"][name], interface.callables()[name]
+    required = {one[0] for one in old if one[2] == "required"}  # These may gain a default.
+    new = [[*one[:2], "required"] if one[0] in required else one for one in new]
     in_order = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
     assert new[: len(in_order)] == in_order
     assert [one for one in old if one not in new] == []

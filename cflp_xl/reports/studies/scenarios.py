@@ -103,8 +103,10 @@ def _serves_less(case: Case, base: Case) -> bool:
 
 
 def _shortfall_fact(result: ScenarioTable) -> Fact:
-    short = [name for name, case in result.cases.items() if _serves_less(case, result.base)]
-    remark = f"More goes unserved than in the base case: {join_names(short, most=4)}." if short else None
+    short = [
+        name for name, case in result.cases.items() if _serves_less(case, result.base) or case.broken_limits
+    ]
+    remark = f"More goes unserved, or a limit is broken: {join_names(short, most=4)}." if short else None
     return Fact("Falling short", len(short), remark=remark, colour=RED if short else None)
 
 

@@ -111,7 +111,14 @@ def _against_base_plan(result: RobustPlan, measure: str) -> str:
                 faults.append(f"leave {number(round(case.unmet, 2))} of demand unserved in {scenario.name}")
             else:
                 faults.append(f"break a limit in {scenario.name}")
-        return f"{start} would {join_names(faults, most=4)}."
+        sentences = [f"{start} would {join_names(faults, most=4)}."]
+        sentences += [limit for scenario in failing for limit in scenario.with_base_plan.broken_limits][:1]
+        if result.base_plan_expected is not None:
+            amount = money(result.base_plan_expected)
+            sentences.append(
+                f"Its expected {measure} would be {amount}, before any price on what it fails to do."
+            )
+        return " ".join(sentences)
     if gain is None or result.base_plan_expected is None:
         return f"{start} was not costed in the time."
     expected = f"an expected {measure} of {money(result.base_plan_expected)}"

@@ -80,9 +80,11 @@ class NetworkSubject(Subject):
             last = first + len(list(run)) - 1
             if option is not None:
                 size = self._names.sizes[self._options.size[option]]
-                phrases.append(f"{size} {_span(periods.names, first, last)}".strip())
+                is_resized = last + 1 < len(chosen) and chosen[last + 1] is not None
+                until = len(chosen) - 1 if is_resized else last  # The next size says when this one ends.
+                phrases.append(f"{size} {_span(periods.names, first, until)}".strip() or "open")
             first = last + 1
-        return ", ".join(phrases)
+        return "" if phrases == ["open"] else ", ".join(phrases)
 
     def case_data(self, case: Case) -> dict[str, Any]:
         is_open = np.zeros(self._options.capacity.shape, bool)
