@@ -220,5 +220,8 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     given = {
         field.name: getattr(arguments, field.name) for field in fields(ReadOptions) if field.name in arguments
     }
-    given.update(use=dict(arguments.use), scale=dict(arguments.scale))
+    roles: dict[str, list[str]] = {}
+    for area, role in arguments.use:
+        roles.setdefault(area, []).append(role)
+    given.update(use=roles, scale=dict(arguments.scale))
     return ReadOptions(**given)

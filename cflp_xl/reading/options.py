@@ -1,6 +1,6 @@
 """The options of the reader: the keywords of `read()`, which are also the command line's flags."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import NamedTuple
@@ -38,7 +38,8 @@ class ReadOptions:
         whole_demand: Each cost covers all of a customer's demand, and not one unit.
         decimal: "point" or "comma". It settles text such as 1.234 where the other numbers do not.
         encoding: The encoding of text files, such as "cp1251".
-        use: A role for each of some ranges, such as {"Sheet1!C2:C9": "capacity"}.
+        use: A role for each of some ranges, such as {"Sheet1!C2:C9": "capacity"}. With the standard
+            tables, a range may have a list of roles.
         scale: A factor for the numbers of a role or a range, such as {"fixed cost": 1000}.
         strict: A warning is an error.
         layout: "standard" reads the standard tables, as the setting Layout does.
@@ -52,7 +53,7 @@ class ReadOptions:
     whole_demand: bool = False
     decimal: str | None = None
     encoding: str | None = None
-    use: Mapping[str, str] = field(default_factory=dict)
+    use: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     scale: Mapping[str, float] = field(default_factory=dict)
     strict: bool = False
     layout: str | None = None
@@ -62,7 +63,7 @@ class ReadOptions:
         for choice in RANGES.values():
             if not isinstance(given := getattr(self, choice.option), str | None):
                 raise InputError(f'{choice.option} must be a range such as "Sheet1!B2:I7", not {given!r}.')
-        if not _is_mapping(self.use, lambda role: isinstance(role, str)):
+        if not _is_mapping(self.use, _is_text_or_texts):
             raise InputError(f'use must be like {{"Sheet1!C2:C9": "capacity"}}, not {self.use!r}.')
         if not _is_mapping(self.scale, lambda factor: isinstance(factor, Real) and 0 < float(factor) < 1e100):
             raise InputError(
@@ -75,6 +76,21 @@ class ReadOptions:
             raise InputError(f'layout must be "standard" or left out, not {self.layout!r}.')
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f'decimal must be "point" or "comma", not {self.decimal!r}.')
+
+    @property
+    def uses(self) -> list[tuple[str, str]]:
+        """Each range of `use` with each of its roles."""
+        return [
+            (area, role)
+            for area, roles in self.use.items()
+            for role in ([roles] if isinstance(roles, str) else dict.fromkeys(roles))
+        ]
+
+
+def _is_text_or_texts(given: object) -> bool:
+    if isinstance(given, list | tuple):
+        return all(isinstance(each, str) for each in given)
+    return isinstance(given, str)
 
 
 def _is_mapping(given: object, is_valid: Callable[[object], bool]) -> bool:

@@ -91,9 +91,7 @@ def test_awkward_names_and_numbers_survive(name, tmp_path):
     costs, amounts = random.uniform(0, 9, (len(names),) * 2).round(3), [1.234] * len(names)
     problem = Problem(costs, [np.inf] * len(names), amounts, amounts, sites=names, customers=names)
     network = read(convert(problem, tmp_path / name))
-    # In a CSV file, an apostrophe keeps a spreadsheet from taking a name for a formula.
-    read_back = tuple(place.removeprefix("'") for place in network.data.names.places.names)
-    assert read_back == Network.from_problem(problem).data.names.places.names
+    assert network.data.names.places.names == Network.from_problem(problem).data.names.places.names
     assert solve(network).cost == pytest.approx(solve(problem).cost, rel=1e-12)
 
 

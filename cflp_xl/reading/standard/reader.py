@@ -15,7 +15,7 @@ from cflp_xl.reading.log import Log
 from cflp_xl.reading.options import RANGES, ReadOptions
 from cflp_xl.reading.standard.core.cells import ValueReader
 from cflp_xl.reading.standard.core.finding import find_tables
-from cflp_xl.reading.standard.core.parts import Cells, Part
+from cflp_xl.reading.standard.core.parts import Part
 from cflp_xl.reading.standard.core.roles import all_roles
 from cflp_xl.reading.standard.core.rows import warnings_on_totals
 from cflp_xl.reading.standard.core.state import State
@@ -24,8 +24,15 @@ from cflp_xl.reading.standard.digest import digest
 from cflp_xl.reading.standard.geography.addresses import add_coordinates, warnings_on_places
 from cflp_xl.reading.standard.geography.roads import road_grids, with_road_distances
 from cflp_xl.reading.standard.geography.shipments import take_addresses
+from cflp_xl.reading.standard.mapping.doubts import warn_of_cut_ranges, warn_of_spreading_units
 from cflp_xl.reading.standard.mapping.labels import KnownNames
-from cflp_xl.reading.standard.mapping.ranges import read_ranges, warn_of_cut_ranges
+from cflp_xl.reading.standard.mapping.names import (
+    advice_on_names,
+    facilities_named_in,
+    products_named_in,
+    settle_destinations,
+)
+from cflp_xl.reading.standard.mapping.ranges import read_ranges
 from cflp_xl.reading.standard.mapping.suggestions import list_unread
 from cflp_xl.reading.standard.tables.blocks import read_block
 from cflp_xl.reading.standard.tables.percentages import find_percentages, read_percentages
@@ -76,8 +83,11 @@ class _Reader:
         settings = read_settings([each for each in found if each.table is schema.SETTINGS], state)
         known = KnownNames(parts)
         parts += read_ranges(known, state)
-        parts += _facilities_named_in(parts, state)
+        parts += facilities_named_in(parts, state)
+        parts += products_named_in(parts, state)
+        parts += settle_destinations(parts, state)
         warn_of_cut_ranges(state)
+        warn_of_spreading_units(parts, state)
         suggestions = list_unread({grid.sheet for grid in roads}, known, state)
         apply_scales([*parts, settings], state)
         heed_units(parts, settings, state)
@@ -89,7 +99,7 @@ class _Reader:
         except InputError as error:
             given = {part.table for part in parts}
             advice = [str(each) for each in suggestions if each.table not in given]
-            lines = [*self.place_log.report().splitlines(), str(error), *advice]
+            lines = [*self.place_log.report().splitlines(), str(error), *advice_on_names(parts), *advice]
             raise ReadingError("\n".join(lines), self._reading()) from None
         for warning in (*warnings_on_totals(network), *warnings_on_places(network, self.place_log)):
             self.faults.warn(warning)
@@ -168,18 +178,3 @@ class _Reader:
         return Reading(
             self.state.entries(), all_roles(), tuple(warnings), None if places is None else tuple(places)
         )
-
-
-def _facilities_named_in(parts: Sequence[Part], state: State) -> list[Part]:
-    """Where the planner's own tables are mapped and none lists the facilities, they are those that ship."""
-    if any(part.table is schema.FACILITIES for part in parts):
-        return []
-    if not any(mapping.role and mapping.role.table for mapping in state.mappings):
-        return []
-    keys = {schema.PRODUCTION: "Facility", schema.LANES: "From", schema.SHIPMENTS: "From"}
-    named: list[Cells] = [
-        part.columns[keys[part.table]] for part in parts if keys.get(part.table) in part.columns
-    ]
-    if named:
-        state.note("No table lists the facilities, so they are the names that produce or ship.")
-    return [Part(schema.FACILITIES, {"Facility": cells}).only(cells.first_of_each()) for cells in named]

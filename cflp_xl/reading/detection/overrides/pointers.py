@@ -61,7 +61,7 @@ def find_pointers(source: Source, options: ReadOptions, log: Log) -> list[Pointe
     """
     pointers = [
         Pointer(_area(text, source, "--use"), role_named(role, f'--use "{text}={role}"'), "--use")
-        for text, role in options.use.items()
+        for text, role in dict(options.uses).items()
     ]
     names, defined = [], {name.casefold() for name in source.names}
     if named_range(source, FORMAT_NAME) and not any(

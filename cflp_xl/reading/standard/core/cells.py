@@ -1,8 +1,10 @@
 """Reads the cells of a table's parts into the plain columns that a `Network` validates."""
 
+import math
 import re
 import unicodedata
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from itertools import accumulate
@@ -53,7 +55,37 @@ class ValueReader:
             position = bisect_right(starts, row) - 1
             return parts[position].cell_name(row - starts[position], header)
 
+        for header in headers:
+            adds = [part.role.adds and part.role.column is table[header] for part in parts]
+            if any(adds):
+                is_added = np.repeat(adds, [len(part) for part in parts]).tolist()
+                self._add_up(table, header, SourceColumns(columns, cell_name), is_added)
         return SourceColumns(columns, cell_name)
+
+    def _add_up(self, table: TableSchema, header: str, cells: SourceColumns, is_added: list[bool]) -> None:
+        """Move each value whose role says "add" onto the other rows that have the same keys."""
+        values: Any = cells.columns[header]
+        key_columns = [
+            names
+            for key, names in cells.columns.items()
+            if table[key] in table.keys or table[key].kind is Kind.KEY
+        ]
+        keys = [tuple((names[row] or "").casefold() for names in key_columns) for row in range(len(values))]
+        numbered = [row for row, value in enumerate(values) if _is_number(value)]
+        targets: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for row in numbered:
+            if not is_added[row]:
+                targets[keys[row]].append(row)
+        for row in filter(is_added.__getitem__, numbered):
+            for target in targets[keys[row]]:
+                values[target] += values[row]
+            if not targets[keys[row]]:
+                self._faults.add(
+                    f"{cells.cell_name(row, header)} is to be added to the {header} of a row with just the "
+                    "same names, but there is none. Give that row a number, or clear this one.",
+                    sort=(table, header, "add"),
+                )
+            values[row] = None
 
     def values(self, column: Column, cells: Cells) -> list[Any]:
         """The cells as numbers or as text, as the column wants. What is no number is passed on as text."""
@@ -76,6 +108,8 @@ class ValueReader:
         doubtful = np.flatnonzero(sheet.doubtful[sheet.codes[index]]).tolist()
         if doubtful and self._decimals.decimal_mark(cells.ref(doubtful[0])) == numbers.COMMA:
             values[doubtful] = [numbers.with_comma(ref.text, ref.value) for ref in map(cells.ref, doubtful)]
+        if cells.without_sign:
+            values = np.abs(values)
         result: list[Any] = (values * (cells.times or 1)).tolist()
         for row in np.flatnonzero((kinds != NUMBER) & (kinds != BLANK)).tolist():
             result[row] = _word_among_numbers(cells.ref(row), column, self.distance_unit)
@@ -95,6 +129,10 @@ class ValueReader:
             )
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, float) and not math.isnan(value)
+
+
 def texts(cells: Cells) -> list[Any]:
     """The cells as the planner would quote them, with "" for a blank."""
     given = cells.sheet.cells[cells.rows, cells.columns].tolist()
@@ -102,8 +140,10 @@ def texts(cells: Cells) -> list[Any]:
     # TRUE equals 1 as a key of a dict, so only strings are converted once for all.
     tidied = {cell: _as_name(cell, cells.sheet) for cell in distinct if isinstance(cell, str)}
     if len(tidied) == len(distinct):
-        return list(map(tidied.__getitem__, given))
-    return [tidied[cell] if type(cell) is str else cell_text(cell) for cell in given]
+        names = list(map(tidied.__getitem__, given))
+    else:
+        names = [tidied[cell] if type(cell) is str else cell_text(cell) for cell in given]
+    return [cells.renamed.get(name.casefold(), name) for name in names] if cells.renamed else names
 
 
 def _as_name(text: str, sheet: Sheet) -> str:

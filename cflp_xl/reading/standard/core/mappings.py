@@ -85,7 +85,7 @@ def collect_mappings(
     A flag overrules a row of the Reading for the same range.
     """
     mappings = []
-    for text, role_text in options.use.items():
+    for text, role_text in options.uses:
         flag = f'--use "{text}={role_text}"'
         mappings.append(Mapping(find_area(text, source, "--use"), parse_role(role_text, flag), flag))
     flagged = {mapping.area for mapping in mappings}

@@ -14,6 +14,7 @@ from cflp_xl.model.arrays import Bools, Ints
 from cflp_xl.model.network import schema
 from cflp_xl.model.network.schema import Kind, TableSchema
 from cflp_xl.reading.standard.core.mappings import Mapping
+from cflp_xl.reading.standard.core.roles import Role
 from cflp_xl.reading.tables.sheet import CellRef, Sheet
 
 # The tables in which a row that has only a name means something.
@@ -24,6 +25,7 @@ class Cells(NamedTuple):
     """The cells of one column of a part: for each row of the part, a row and a column of `sheet`.
 
     `header` is the cell that heads them, which may state a unit. `times` is any factor for their numbers.
+    `renamed` has the text that some names are read as, by their lower case. `without_sign` reads -5 as 5.
     """
 
     sheet: Sheet
@@ -31,6 +33,8 @@ class Cells(NamedTuple):
     columns: Ints
     header: CellRef | None = None
     times: float | None = None
+    renamed: dict[str, str] | None = None
+    without_sign: bool = False
 
     @classmethod
     def down(cls, header: CellRef, rows: Ints, times: float | None = None) -> "Cells":
@@ -79,14 +83,23 @@ def constants_of(mapping: Mapping | None) -> dict[str, Constant]:
 
 @dataclass
 class Part:
-    """Some rows of `table`. `columns` and `constants` are by standard header."""
+    """Some rows of `table`. `columns` and `constants` are by standard header.
+
+    `mapping` is the planner's mapping that gave them. It is None for a table that is found by its name.
+    """
 
     table: TableSchema
     columns: dict[str, Cells]
     constants: dict[str, Constant] = field(default_factory=dict)
+    mapping: Mapping | None = None
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())).rows) if self.columns else 0
+
+    @property
+    def role(self) -> Role:
+        """The role of its mapping, or one with no clauses."""
+        return (self.mapping and self.mapping.role) or Role(self.table)
 
     @property
     def key_headers(self) -> set[str]:

@@ -6,6 +6,9 @@ Shipments; ignore others                  the same, without the columns that the
 Lanes: Unit cost                          a column, or a matrix whose labels are keys
 Lanes: Unit cost; rows To; columns From   the same, saying which keys the labels are
 Lanes: Unit cost; Product=Paint           the same, with one value for another column
+Lanes: Unit cost; add                     its values are added to those that the table has already
+Demand: Demand; only negative             just its numbers below 0, without their sign. Or "only positive".
+Lanes; to facilities                      a To that is a customer too means the facility. Or "to customers".
 """
 
 import re
@@ -14,11 +17,14 @@ from dataclasses import dataclass, field
 from cflp_xl.model import InputError
 from cflp_xl.model.network import schema
 from cflp_xl.model.network.faults import likely_match
-from cflp_xl.model.network.schema import Column, TableSchema
+from cflp_xl.model.network.schema import Column, Kind, TableSchema
 from cflp_xl.model.wording import join_names
 from cflp_xl.reading.lines import IGNORE
 
 IGNORE_OTHERS = "ignore others"
+ADD = "add"
+TO_FACILITIES, TO_CUSTOMERS = "to facilities", "to customers"
+_SIGNS = {"only positive": 1, "only negative": -1}
 ALL_TABLES = (*schema.TABLES, schema.SETTINGS)
 
 _LABELS = re.compile(r"(rows?|columns?)\b\s*(?:are\b|[:=])?(.+)", re.IGNORECASE)
@@ -35,6 +41,9 @@ class Role:
         labels: For "rows" and "columns", the keys that the planner says their labels are.
         constants: A value for all its rows, by standard header.
         ignores_others: Whether a table's unknown columns are left out, and are no faults.
+        adds: Whether its values are added to those of other rows with the same keys.
+        sign: 1 or -1 if only the numbers of that sign are read. 0 if all are.
+        leads_to: TO_FACILITIES or TO_CUSTOMERS, if the planner says what a name that is both means as a To.
     """
 
     table: TableSchema | None = None
@@ -42,6 +51,16 @@ class Role:
     labels: dict[str, list[str]] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     ignores_others: bool = False
+    adds: bool = False
+    sign: int = 0
+    leads_to: str | None = None
+
+    @property
+    def gives_keys(self) -> bool:
+        """Whether its cells are names that say what rows are about, and not values."""
+        if self.table is None or self.column is None:
+            return False
+        return self.column in self.table.keys or self.column.kind is Kind.KEY
 
 
 def role_name(table: TableSchema, header: str) -> str:
@@ -65,9 +84,17 @@ def parse_role(text: str, source: str) -> Role:
     if table is None:
         raise InputError(f'{source}: there is no standard table "{table_name}". {_advice_on_role(head)}')
     role = Role(table, _column(table, header, source) if header.strip() else None)
+    holds_numbers = role.column is not None and role.column.kind is Kind.NUMBER
     for clause in filter(None, clauses):
-        if clause.casefold() == IGNORE_OTHERS and role.column is None:
+        words = " ".join(clause.casefold().split())
+        if words == IGNORE_OTHERS and role.column is None:
             role.ignores_others = True
+        elif words == ADD and holds_numbers:
+            role.adds = True
+        elif words in _SIGNS and holds_numbers:
+            role.sign = _SIGNS[words]
+        elif words in (TO_FACILITIES, TO_CUSTOMERS) and table is schema.LANES:
+            role.leads_to = words
         elif (labels := _LABELS.fullmatch(clause)) and role.column and not _is_constant(table, clause):
             direction = "rows" if labels[1].casefold().startswith("row") else "columns"
             role.labels[direction] = [_column(table, key, source).header for key in labels[2].split(",")]

@@ -20,6 +20,8 @@ def value_lines(
             _without_header(sheet, rows, columns, table, headers),
             _without_header(sheet.turned, columns, rows, table, headers),
         )
+    if len(columns) > 2 and _counts_the_rows(sheet, rows, columns):
+        columns = columns[1:]
     top, left = int(rows[0]), int(columns[0])
     while len(columns) > 1 and _holds_labels(sheet, rows[1:] if len(rows) > 1 else rows, int(columns[0])):
         columns = columns[1:]
@@ -37,6 +39,13 @@ def value_lines(
         if is_headed_as_key or not _has_labels_before(sheet, rows, left):
             columns = columns[1:]
     return rows, columns
+
+
+def _counts_the_rows(sheet: Sheet, rows: Ints, columns: Ints) -> bool:
+    """Whether the first column is 0, 1, 2 with no header, before names, as in a saved DataFrame."""
+    first, body = int(columns[0]), rows[1:]
+    is_counter = len(body) > 0 and np.array_equal(sheet.values[body, first], np.arange(len(body)))
+    return is_counter and not sheet.kind(int(rows[0]), first) and _holds_labels(sheet, body, int(columns[1]))
 
 
 def _stands_for_a_number(sheet: Sheet, row: int, column: int) -> bool:

@@ -2,7 +2,8 @@
 
 A line of labels is a column to the left of the values, or a row above them. Its key is the first of these
 that applies: the key that the planner has stated, the key that its header names, and the key whose list holds
-all its names. Whatever is still open then is a fault, unless the table leaves only one likely choice.
+all its names or that they all begin with. Whatever is still open then is a fault, unless the table leaves
+only one likely choice.
 """
 
 import re
@@ -112,9 +113,27 @@ class Labels:
     def names(self, column: int) -> set[str]:
         return set(texts(Cells(self.view, self.rows, np.full_like(self.rows, column))))
 
+    def shared_word(self, column: int) -> str:
+        """The word with which all of several labels begin, such as "Product" in "Product A". Or ""."""
+        names = self.names(column)
+        words = {name.casefold().partition(" ")[0] for name in names}
+        return words.pop() if len(words) == 1 and len(names) > 1 else ""
+
+    def are_told_apart(self) -> bool:
+        """Whether no two rows have the same labels in the lines that have a key so far."""
+        lines = [texts(Cells(self.view, self.rows, np.full_like(self.rows, c))) for c in self.lines.values()]
+        return len(self.rows) == 1 or len(set(zip(*lines, strict=True))) == len(self.rows)
+
+    def counts_the_rows(self, column: int) -> bool:
+        """Whether a line is 0, 1, 2 with no header, as the index of a saved DataFrame is."""
+        counter = np.arange(len(self.rows))
+        return not self.header(column) and np.array_equal(self.view.values[self.rows, column], counter)
+
     def plain_lines(self) -> list[int]:
         """The candidates that look like labels: full lines of text, or else the outermost of numbers."""
         full = [column for column in self.candidates() if self.is_full(column)]
+        if any(map(self.is_text, full)) and self.counts_the_rows(full[0]):
+            full = full[1:]
         return [column for column in full if self.is_text(column) or column == full[0]]
 
 
@@ -199,6 +218,8 @@ class _Finder:
             if not side.is_text(line) and (line not in plain or len(side.rows) == 1):
                 continue
             keys = self.known.keys_for(side.names(line), self.free_keys())
+            if not keys and (key := self.table.find(side.shared_word(line))):
+                keys = [key.header] if key.header in self.free_keys() else []
             if len(keys) == 1:
                 side.lines[keys[0]] = line
 
@@ -217,7 +238,13 @@ class _Finder:
                 and len(keys := self.known.keys_for(side.names(line), self.free_keys())) == 1
             ):
                 side.lines[keys[0]] = line
-        if side.lines or len(side.rows) == 1:
+        lines = [line for line in lines if line not in side.lines.values()]
+        if side.lines:  # A further line of names is a key only if the rows would be alike without it.
+            lines = [line for line in lines if side.is_text(line) and len(side.names(line)) > 1]
+            free = self.free_keys()
+            if not lines or not free or side.are_told_apart():
+                return
+        if len(side.rows) == 1:
             return
         if not lines:
             raise LabelError(self._no_labels(direction))
@@ -267,6 +294,8 @@ class _Finder:
         examples = join_names((side.view.text(int(row), line) for row in side.rows[:3]), 3)
         open_sides = [name for name, each in self.sides.items() if len(each.rows) > 1 and not each.lines]
         clauses = "".join(f"; {name} {key}" for name, key in zip(open_sides, free, strict=False))
+        if side.lines and free:
+            clauses = f"; {direction} {', '.join([*side.lines, free[0]])}"
         return (
             f"It is not clear what the labels of the {direction} of {range_text(self.mapping.area)} are, "
             f'such as {examples}. Say so in {self.mapping.source}, as in "{self.name}{clauses}". The keys '

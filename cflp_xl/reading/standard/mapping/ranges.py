@@ -12,12 +12,12 @@ from cflp_xl.cells.address import LAST_ROW
 from cflp_xl.model.arrays import Ints
 from cflp_xl.model.network import schema
 from cflp_xl.model.network.schema import Column, Kind, TableSchema
-from cflp_xl.reading.lines import IGNORE
 from cflp_xl.reading.standard.core.mappings import Mapping, range_text
 from cflp_xl.reading.standard.core.parts import LISTS, Cells, Constant, Part, constants_of
 from cflp_xl.reading.standard.core.roles import ALL_TABLES, role_name
 from cflp_xl.reading.standard.core.rows import TOTAL, ends_with_sums
-from cflp_xl.reading.standard.core.state import State, how_to_map
+from cflp_xl.reading.standard.core.state import State
+from cflp_xl.reading.standard.mapping.doubts import warn_of_blanks_in_production
 from cflp_xl.reading.standard.mapping.extent import value_lines
 from cflp_xl.reading.standard.mapping.labels import KnownNames, LabelError, Labels, find_labels
 from cflp_xl.reading.tables import numbers
@@ -45,7 +45,10 @@ def read_ranges(known: KnownNames, state: State) -> list[Part]:
         read = [each.read(known, keys) for each in of_table if not each.holds_keys]
         for each in keys:
             read.append(each.read_as_list())
-        for part in _joined([part for part in read if part is not None]):
+        joined = _joined([part for part in read if part is not None])
+        if table is schema.PRODUCTION:
+            warn_of_blanks_in_production(joined, state)
+        for part in joined:
             parts += _without_blanks(part)
             known.add(part)
     return [part for part in parts if len(part)]
@@ -61,7 +64,7 @@ class _Range:
         filled = self.sheet.kinds[block_index(rows, columns)] != BLANK
         self.rows: Ints = np.array(rows, int)[filled.any(axis=1)]
         self.columns: Ints = np.array(columns, int)[filled.any(axis=0)]
-        self.holds_keys = column in table.keys or column.kind is Kind.KEY
+        self.holds_keys = bool(mapping.role and mapping.role.gives_keys)
         self.sheet.use(self.rows, self.columns)
         mapping.is_used = True
         self.labels_others = False
@@ -96,7 +99,14 @@ class _Range:
         """The rows and columns of the values. Text in a whole column, such as C:C, begins with a header."""
         rows, columns = value_lines(self.sheet, self.rows, self.columns, self.table, self.column)
         is_whole_column = self.mapping.area.bottom == LAST_ROW
-        if is_whole_column and self.column.kind is not Kind.NUMBER and len(rows) == len(self.rows):
+        is_text = self.column.kind is not Kind.NUMBER
+        is_header_of_numbers = (
+            len(rows) > 1
+            and len(columns) == 1
+            and self.sheet.kind(int(rows[0]), int(columns[0])) == TEXT
+            and (self.sheet.kinds[rows[1:], columns[0]] == NUMBER).all()
+        )
+        if is_text and (is_whole_column or is_header_of_numbers) and len(rows) == len(self.rows):
             rows = rows[1:]
         return self._without_ignored(rows, columns)
 
@@ -125,8 +135,12 @@ class _Range:
             if key.sheet is not self.sheet:
                 continue
             if len(key.columns) == 1 and np.isin(rows, key.rows).any() and key.columns[0] not in columns:
+                if _is_of_another_block(self.sheet, rows, columns, int(key.columns[0])):
+                    continue
                 given["rows"][key.column.header] = int(key.columns[0])
             elif len(key.rows) == 1 and np.isin(columns, key.columns).any():
+                if _is_of_another_block(self.sheet.turned, columns, rows, int(key.rows[0])):
+                    continue
                 given["columns"][key.column.header] = int(key.rows[0])
             else:
                 continue
@@ -166,7 +180,9 @@ class _Range:
         return next((ref for ref in titles if "(" in ref.text), titles[0] if titles else None)
 
     def _part(self, rows: Ints, columns: Ints, down: Labels, across: Labels) -> Part:
-        sheet = self.sheet
+        sheet, title = self.sheet, self._title(rows, columns)
+        if self.table is schema.PRODUCTION:
+            rows = self._with_blank_rows(rows, columns, down)
         each_row, each_column = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
         cells = {
             key: Cells(sheet, each_row, np.full_like(each_row, line)) for key, line in down.lines.items()
@@ -174,16 +190,40 @@ class _Range:
         cells |= {
             key: Cells(sheet, np.full_like(each_row, line), each_column) for key, line in across.lines.items()
         }
-        title = self._title(rows, columns)
         cells[self.column.header] = Cells(sheet, each_row, each_column, title, self.mapping.times)
-        return Part(self.table, cells, constants_of(self.mapping))
+        part = Part(self.table, cells, constants_of(self.mapping), self.mapping)
+        if part.role.sign:
+            cells[self.column.header] = cells[self.column.header]._replace(without_sign=True)
+            is_number = sheet.kinds[each_row, each_column] == NUMBER
+            return part.only(~is_number | (part.role.sign * sheet.values[each_row, each_column] > 0))
+        return part
+
+    def _with_blank_rows(self, rows: Ints, columns: Ints, down: Labels) -> Ints:
+        """The rows, with those of the same list that have labels but no value, which may need a warning."""
+        inside, lines = self.sheet.inside(self.mapping.area)[0], list(down.lines.values())
+
+        def lacks_values(row: int) -> bool:
+            kinds = self.sheet.kinds
+            return row in inside and bool(lines) and kinds[row, lines].all() and not kinds[row, columns].any()
+
+        first, last = int(rows[0]), int(rows[-1])
+        while lacks_values(first - 1) and self.sheet.kinds[: first - 1, columns].any():
+            first -= 1
+        while lacks_values(last + 1):
+            last += 1
+        return np.union1d(rows, np.array(list(filter(lacks_values, range(first, last + 1))), int))
 
     def read_as_list(self) -> Part | None:
-        """A range of keys that labels no other range lists names, as for "Facilities: Facility"."""
-        mapping, sheet = self.mapping, self.sheet
-        is_list = self.table in LISTS and 1 in (len(self.rows), len(self.columns))
+        """A row for each name in a range of keys, as for "Facilities: Facility" or "Lanes: From; Rate=2".
+
+        A range that labels another is no such list, unless it is of a table that lists names.
+        """
+        mapping, sheet, constants = self.mapping, self.sheet, constants_of(self.mapping)
+        has_values = any(self.table[header] in self.table.values for header in constants)
+        is_line = 1 in (len(self.rows), len(self.columns))
+        is_list = is_line and (has_values or self.table in (*LISTS, schema.PRODUCTION))
         self.state.show(mapping.area, role_name(self.table, self.column.header), mapping)
-        if self.labels_others:
+        if self.labels_others and not (is_list and (has_values or self.table in LISTS)):
             return None
         if not is_list:
             self.state.faults.add(
@@ -193,9 +233,16 @@ class _Range:
             return None
         rows, columns = self._values()
         each_row, each_column = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-        return Part(
-            self.table, {self.column.header: Cells(sheet, each_row, each_column)}, constants_of(mapping)
-        )
+        names = Cells(sheet, each_row, each_column)
+        return Part(self.table, {self.column.header: names}, constants, mapping).only(names.first_of_each())
+
+
+def _is_of_another_block(view: Sheet, rows: Ints, columns: Ints, line: int) -> bool:
+    """Whether a gap parts a column of names from some values that have names of their own beside them."""
+    first = int(columns[0])
+    between = range(min(line, int(columns[-1])) + 1, max(line, first))
+    has_gap = any(not view.kinds[rows, column].any() for column in between)
+    return has_gap and first > 0 and bool((view.kinds[rows, first - 1] == TEXT).all())
 
 
 def _joined(parts: Sequence[Part]) -> list[Part]:
@@ -210,6 +257,8 @@ def _joined(parts: Sequence[Part]) -> list[Part]:
             same_keys = earlier.key_headers == part.key_headers == shared
             if (
                 shared
+                and not (earlier.role.adds or part.role.adds)
+                and earlier.role.leads_to == part.role.leads_to
                 and same_keys
                 and same_constants
                 and all(earlier.columns[h].same_as(part.columns[h]) for h in shared)
@@ -243,35 +292,3 @@ def _without_blanks(part: Part) -> list[Part]:
         closed = Constant("closed", f"a mark such as that in {mark.address}")
         parts.append(replace(part, columns=keys, constants=constants | {"Status": closed}))
     return parts
-
-
-def warn_of_cut_ranges(state: State) -> None:
-    """Warn where unread numbers touch a mapped range, as when a table has grown past its end.
-
-    A factor that nothing has taken gets a warning too.
-    """
-    for mapping in state.mappings:
-        if mapping.role is None and not mapping.is_used:
-            state.faults.warn(f"The factor in {mapping.source} is for no column that is read. Clear it.")
-        if mapping.ignores and mapping.area.sheet in state.sheets:
-            state.sheets[mapping.area.sheet].use(*state.sheets[mapping.area.sheet].inside(mapping.area))
-    for mapping in state.mappings:
-        if not (mapping.role and mapping.role.table) or mapping.area.sheet not in state.sheets:
-            continue
-        sheet = state.sheets[mapping.area.sheet]
-        for view in (sheet, sheet.turned):
-            rows, columns = view.inside(mapping.area)
-            if len(rows) < 2 or not columns or rows[-1] + 1 >= view.height:
-                continue
-            if view.flipped and len(rows) == 2 and view.kinds[rows[0], columns[-1]] != NUMBER:
-                continue  # It is one column with its labels, and the next column is another matter.
-            beyond = rows[-1] + 1
-            unread = (view.kinds[beyond, columns] == NUMBER) & ~view.used[beyond, columns]
-            labels = (view.text(beyond, column) for column in range(columns[0] + 1))
-            if unread.any() and not any(map(TOTAL.fullmatch, labels)):
-                area = view.area([beyond], columns)
-                state.faults.warn(
-                    f"{range_text(mapping.area)} is mapped, but the numbers next to it in {range_text(area)} "
-                    f"are not read. If they belong to it, widen the range in {mapping.source}. If not, type "
-                    f"theirs in a spare row and {how_to_map(area, IGNORE)}."
-                )

@@ -1,7 +1,7 @@
 """Reads a table's header row: which standard column each column is, and which rows hold data."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -83,7 +83,7 @@ class _Block:
         """Match the headers to the schema, report those that do not fit, and show all on the Reading."""
         taken = {column: mapping for column in self.columns if (mapping := self._mapping_of(column))}
         own = [column for column in self.columns if column not in taken or self._renames(taken[column])]
-        self._drop_mapped_rows(own, list(taken.values()))
+        self._drop_mapped_rows(own, [each for column in self.columns for each in self._mappings_of(column)])
         meanings = {column: self._meaning(column, taken.get(column)) for column in own}
         known = {column: meaning for column, meaning in meanings.items() if meaning}
         feeds_others = any(m.role and m.role.column and not self._renames(m) for m in taken.values())
@@ -94,7 +94,7 @@ class _Block:
         self.state.show(
             self.found.area, f"{self.table.name}: {counted(len(self.rows), 'row')}", self.found.mapping
         )
-        part = Part(self.table, {}, constants_of(self.found.mapping))
+        part = Part(self.table, {}, constants_of(self.found.mapping), self.found.mapping)
         for column, meaning in known.items():
             self._add_column(part, self.sheet.at(self.header_row, column), meaning, taken.get(column))
         self._report_others([column for column in own if column not in known], taken)
@@ -113,7 +113,22 @@ class _Block:
         return (true_rows >= mapping.area.top) & (true_rows <= mapping.area.bottom)
 
     def _mapping_of(self, column: int) -> Mapping | None:
-        """The mapping that is for a whole column: it covers the header, or all the filled cells."""
+        """The mapping that says what a column is to this table, or that takes it away.
+
+        A column of the table's keys stays, even if its names serve another table too.
+        """
+        mappings = list(self._mappings_of(column))
+        if renaming := [mapping for mapping in mappings if mapping.role and self._renames(mapping)]:
+            return next((mapping for mapping in mappings if mapping.ignores), renaming[0])
+        if self.table.find(self.sheet.text(self.header_row, column)) in self.table.keys:
+            mappings = [each for each in mappings if not self._lends_names(each)]
+        return mappings[0] if mappings else None
+
+    def _lends_names(self, mapping: Mapping) -> bool:
+        return bool(mapping.role and mapping.role.gives_keys and mapping.role.table is not self.table)
+
+    def _mappings_of(self, column: int) -> Iterator[Mapping]:
+        """The mappings that cover a column's header or all its filled cells, the narrowest first."""
         filled = self.rows[self.sheet.kinds[self.rows, column] != BLANK]
         for mapping in sorted(self.mappings, key=lambda mapping: mapping.area.right - mapping.area.left):
             if not mapping.area.left <= self.sheet.columns[column] <= mapping.area.right:
@@ -125,8 +140,7 @@ class _Block:
                 )
                 meaning = self.table.find(self.sheet.text(self.header_row, column))
                 if not (includes_labels and meaning in self.table.keys):
-                    return mapping
-        return None
+                    yield mapping
 
     def _renames(self, mapping: Mapping) -> bool:
         """Whether a mapping leaves its column in this table, under another header or with a factor."""
@@ -134,7 +148,8 @@ class _Block:
         if role is None:
             return True
         is_one_column = role.column is not None and mapping.area.left == mapping.area.right
-        return is_one_column and role.table is self.table and not role.constants and not role.labels
+        has_clauses = role.constants or role.labels or role.adds or role.sign or role.leads_to
+        return is_one_column and role.table is self.table and not has_clauses
 
     def _drop_mapped_rows(self, own: list[int], of_columns: list[Mapping]) -> None:
         """Leave out the rows that another mapping covers whole, such as a second table further down."""
