@@ -67,6 +67,7 @@ def ours(path: Path, m: int, n: int) -> Figures:
     plan = any_plan(problem_of(m, n))
     started = perf_counter()
     dataset = read_dataset([path])
+    assert isinstance(dataset, Dataset)
     read = perf_counter()
     write_pages(path, solved(plan, dataset).pages)
     ended = perf_counter()

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cflp_xl.cells.page import Outcome
     from cflp_xl.reading.dataset import Dataset
     from cflp_xl.reading.options import ReadOptions
+    from cflp_xl.reading.standard.dataset import AnyDataset
 
 __all__ = ["Subparsers", "add_input_arguments", "complain", "progress", "run_action", "say", "show", "warn"]
 
@@ -206,7 +207,7 @@ def _overridden_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     return settings
 
 
-def read_inputs(arguments: argparse.Namespace) -> Dataset:
+def read_inputs(arguments: argparse.Namespace) -> AnyDataset:
     """Read INPUT as the flags say."""
     from cflp_xl.files.read import read_dataset
 

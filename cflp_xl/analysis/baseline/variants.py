@@ -137,7 +137,7 @@ def with_limits_eased(data: NetworkData, held: Floats) -> NetworkData:
     max_flow = np.array(given.max_flow)
     for index, shipments in activity.shipments_of_totals.items():
         max_flow[index] = max(max_flow[index], activity.in_lane_unit[shipments].sum())
-    has_history = activity.arrivals.any(axis=(1, 2))[data.lanes.destination, None, None]
+    has_history = activity.arrivals.sum(axis=(1, 2))[data.lanes.destination, None, None] > 0
     given = replace(
         given,
         max_flow=max_flow,
@@ -193,7 +193,7 @@ def _with_room_for_surplus(data: NetworkData, activity: Activity) -> NetworkData
         max_stock=np.maximum(np.where(inventory.allowed, inventory.max_stock, 0.0), surplus),
         holding_cost=np.where(inventory.allowed, inventory.holding_cost, _SURPLUS_PENALTY * (dearest or 1.0)),
     )
-    storage_capacity = np.where(surplus.any(axis=1)[options.facility], np.inf, options.storage_capacity)
+    storage_capacity = np.where(surplus.sum(axis=1)[options.facility] > 0, np.inf, options.storage_capacity)
     return replace(data, inventory=inventory, options=replace(options, storage_capacity=storage_capacity))
 
 

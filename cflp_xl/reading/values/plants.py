@@ -44,7 +44,7 @@ def read_plants(sides: dict[str, Side], lines: Sequence[Line], reader: CellReade
     if limits:
         offered = np.vectorize(limits.is_offered, otypes=[bool])(limits.cells[:, 1:])
         product_capacities = np.where(offered, limits.values[:, 1:], 0)
-        has_no_limits = (limits.cells < 0).all(axis=1)
+        has_no_limits = limits.cells.max(axis=1) < 0
         if not capacity:
             limits.refuse_lacking(has_no_limits)
         product_capacities[has_no_limits] = inf

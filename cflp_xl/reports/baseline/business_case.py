@@ -49,7 +49,7 @@ def outcome(case: BusinessCase, notes: Sequence[str]) -> Outcome:
 def _add_chart(builder: PageBuilder, case: BusinessCase, row: int) -> None:
     """Add the waterfall to the right of the tables and remarks, and its figures below the printed area."""
     page = builder.page
-    widths = dict.fromkeys(range(1, _CHART_COLUMN), _LEAST_WIDTH)
+    widths: dict[int, float] = dict.fromkeys(range(1, _CHART_COLUMN), _LEAST_WIDTH)
     widths |= {column: max(width, _LEAST_WIDTH) for column, width in page.widths.items()}
     page.printed = len(page.rows), _CHART_COLUMN
     builder.extend_to(len(page.rows) + 2)

@@ -23,8 +23,8 @@ def before_and_after(case: BusinessCase, period: int, size: Floats) -> tuple[lis
     when = f" in {names.periods[period]}" if len(names.periods) > 1 else ""
     titled = {}
     if case.today:
-        flows = "as shipped" if case.as_shipped else "with the best flows"
-        titled[f"Before: today's sites {flows}"] = places_and_flows(case.today, period)
+        which_flows = "as shipped" if case.as_shipped else "with the best flows"
+        titled[f"Before: today's sites {which_flows}"] = places_and_flows(case.today, period)
     titled[f"{'After: the plan' if case.today else 'The plan'}{when}"] = places_and_flows(case.best, period)
 
     best_places, best_flows = list(titled.values())[-1]

@@ -99,7 +99,8 @@ def _add_chart(builder: PageBuilder, network: Network, rates: Sequence[FittedRat
     chart_row = builder.room_for_chart()
     builder.page.printed = len(builder.page.rows), 0
     builder.extend_to(len(builder.page.rows) + _ROWS_BELOW_CHART)
-    rows, spans = [], []
+    rows: list[tuple[str, float, float]] = []
+    spans = []
     for rate in rates:
         busiest = np.argsort(-rate.amounts, kind="stable")[:_MOST_DOTS]
         ends = np.array([0.0, rate.distances.max()])
@@ -109,7 +110,7 @@ def _add_chart(builder: PageBuilder, network: Network, rates: Sequence[FittedRat
             (f"{rate.leg}: fitted", ends, rate.unit_cost + rate.rate * ends, (line, 2.0)),
         ):
             spans.append((name, len(rows), len(rows) + len(x), *look))
-            rows += [[name, *point] for point in zip(x.tolist(), y.tolist(), strict=True)]
+            rows += [(name, distance, cost) for distance, cost in zip(x.tolist(), y.tolist(), strict=True)]
     distance = with_unit("Distance", network.settings.distance_unit)
     per_unit = with_unit("Freight per unit", network.settings.currency)
     builder.heading("The points that the chart is drawn from")

@@ -22,7 +22,7 @@ def conversion_page(network: Network, notes: Sequence[str]) -> Page:
     builder.heading("The standard tables are saved in a new workbook")
     builder.text(["(not saved yet)"])
     builder.text(_NEXT_STEPS)
-    rows = [[table.name, len(table_rows)] for table, table_rows in network.tables.items()]
+    rows = [(table.name, len(table_rows)) for table, table_rows in network.tables.items()]
     builder.table([Column("Table"), Column("Rows", COUNT)], rows)
     builder.notes(notes)
     return builder.page

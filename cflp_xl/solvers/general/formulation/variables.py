@@ -88,7 +88,7 @@ class Variables:
             (names.periods.names, period),
         ]
 
-    def lane_keys(self, lane: Ints) -> Keys:
+    def lane_keys(self, lane: np.ndarray) -> Keys:
         """The keys of lanes."""
         names, lanes = self.data.names, self.data.lanes
         return [

@@ -5,8 +5,7 @@ method stalls, so it gets a search of its own:
 
 - `structure` sees the program as groups of variables, each under a binary switch.
 - `relaxation` and `core` bound a node by a first-order method, for which the links to switches are no rows.
-- `tree` branches on the design (`branching`, `nodes`), while `first_plan`, `dives` and `neighbourhoods` look
-  for plans.
+- `tree` branches on the design (`branching`, `nodes`), while `heuristics` look for plans.
 - `leaves` and `flows` solve a decided design exactly, with HiGHS.
 """
 

@@ -15,10 +15,10 @@ import numpy as np
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.search.branching import PseudoCosts
 from cflp_xl.solvers.general.search.core import Point
-from cflp_xl.solvers.general.search.dives import CAREFUL, QUICK, Diver
-from cflp_xl.solvers.general.search.first_plan import first_plan
+from cflp_xl.solvers.general.search.heuristics.dives import CAREFUL, QUICK, Diver
+from cflp_xl.solvers.general.search.heuristics.first_plan import first_plan
+from cflp_xl.solvers.general.search.heuristics.neighbourhoods import neighbourhood
 from cflp_xl.solvers.general.search.limits import PROOF_GAP, Limits
-from cflp_xl.solvers.general.search.neighbourhoods import neighbourhood
 from cflp_xl.solvers.general.search.nodes import Node, Outcome, branch, node_of, settle
 from cflp_xl.solvers.general.search.relaxation import Relaxation
 from cflp_xl.solvers.general.search.structure import Structure

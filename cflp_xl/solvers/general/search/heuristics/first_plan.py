@@ -4,7 +4,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.search.core import Point
-from cflp_xl.solvers.general.search.dives import FOR_ROUNDING_DETAILS
+from cflp_xl.solvers.general.search.heuristics.dives import FOR_ROUNDING_DETAILS
 from cflp_xl.solvers.general.search.leaves import solve_leaf
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.nodes import Outcome
