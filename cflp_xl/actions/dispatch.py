@@ -11,8 +11,8 @@ from cflp_xl.cells.page import LISTS, PREFIX, Outcome, Page
 from cflp_xl.cells.stamp import UNREAD
 from cflp_xl.model import InfeasibleError, InputError, NoPlanError, Reporter
 from cflp_xl.model.wording import join_names
-from cflp_xl.reading.dataset import Dataset, ReadingError
-from cflp_xl.reading.standard.dataset import NetworkDataset
+from cflp_xl.reading.dataset import ReadingError
+from cflp_xl.reading.standard.dataset import AnyDataset, NetworkDataset
 from cflp_xl.registry import ACTIONS, PAGES, Action
 from cflp_xl.reports.inputs.reading import reading_pages
 from cflp_xl.reports.layout.builder import Fact, PageBuilder, now
@@ -28,7 +28,7 @@ class ActionError(Exception):
     A failure's pages show how the input was read, since a misreading may be the cause.
     """
 
-    def __init__(self, error: Exception, dataset: Dataset) -> None:
+    def __init__(self, error: Exception, dataset: AnyDataset) -> None:
         super().__init__(str(error))
         self.error = error
         self.dataset = dataset
@@ -55,7 +55,7 @@ def run(
     return run_on(action, function_named(entry.reader)(source), progress)
 
 
-def run_on(action: str, dataset: Dataset, progress: Reporter | None = None) -> Outcome:
+def run_on(action: str, dataset: AnyDataset, progress: Reporter | None = None) -> Outcome:
     """Run an action on input that has been read, and add the Reading and the warnings to its outcome.
 
     After Ctrl-C, the outcome holds what had been found until then. A failure raises `ActionError`.
@@ -91,7 +91,7 @@ def _entry(action: str) -> Action:
     return ACTIONS[action]
 
 
-def _handler(action: Action, given: Dataset | Source) -> Callable[..., Outcome]:
+def _handler(action: Action, given: AnyDataset | Source) -> Callable[..., Outcome]:
     """Return the action's function for this class of input.
 
     A subclass is not given its parent's handler, which would ignore whatever the subclass adds.

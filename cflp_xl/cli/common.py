@@ -17,7 +17,6 @@ from cflp_xl.cli.terminal import progress, say, warn
 
 if TYPE_CHECKING:
     from cflp_xl.cells.page import Outcome
-    from cflp_xl.reading.dataset import Dataset
     from cflp_xl.reading.options import ReadOptions
     from cflp_xl.reading.standard.dataset import AnyDataset
 
@@ -142,7 +141,7 @@ def amount(text: str) -> float:
 def run_action(
     action: str,
     arguments: argparse.Namespace,
-    read: Callable[[argparse.Namespace], Dataset] | None = None,
+    read: Callable[[argparse.Namespace], AnyDataset] | None = None,
     then: Callable[[Outcome], None] | None = None,
 ) -> int:
     """Read INPUT, run an action, save its sheets and print its result. Return the exit code.

@@ -10,7 +10,7 @@ from cflp_xl.cli import common
 from cflp_xl.registry import ACTIONS, Flag
 
 if TYPE_CHECKING:
-    from cflp_xl.reading.dataset import Dataset
+    from cflp_xl.reading.standard.dataset import AnyDataset
 
 
 def register(subparsers: common.Subparsers) -> None:
@@ -38,7 +38,7 @@ def _run(flags: tuple[Flag, ...], arguments: argparse.Namespace) -> int:
     return common.run_action(arguments.action, arguments, read=partial(_read, flags))
 
 
-def _read(flags: tuple[Flag, ...], arguments: argparse.Namespace) -> Dataset:
+def _read(flags: tuple[Flag, ...], arguments: argparse.Namespace) -> AnyDataset:
     """Read INPUT, and apply those of the command's own flags that were given."""
     from cflp_xl.actions.dispatch import function_named
 
