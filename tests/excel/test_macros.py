@@ -50,12 +50,14 @@ def test_a_tab_gets_its_colour_live_and_in_a_saved_file(start, planners_file, mo
 
 
 @pytest.mark.slow
-def test_every_button_shows_its_sheet(start, workbook, examined):
+def test_every_button_shows_its_sheet(start, system, workbook, examined):
+    """Drawing is slow in the imitation, so the two systems take the buttons in turn."""
     excel = start(workbook)
     for row, (label, *_) in enumerate(excel.rows("Study"), 1):
         if label in cases.SMALL_STUDY:
             excel.sheet("Study").Cells(row, 2).Value = cases.SMALL_STUDY[label]
-    for caption, sheet in cases.BUTTONS.items():
+    first = 0 if isinstance(system, Windows) else 1
+    for caption, sheet in list(cases.BUTTONS.items())[first::2]:
         excel.click(caption)
         assert excel.messages == []
         assert excel.book.active_sheet.name == sheet
