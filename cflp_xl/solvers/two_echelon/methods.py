@@ -53,6 +53,8 @@ def auto_from_mixes(
     plan = _early_plan(mixed, clock, start)
     if plan:
         clock.cost = plan.cost
+        if clock.is_good_enough:
+            return Found(mixed.solution(plan, "auto"))
     try:
         network = TwoEchelonNetwork(mixed.problem, check_time=clock.raise_if_stopped)
         if network.is_hopeless:

@@ -30,7 +30,8 @@ _FIRST_EFFORT = Effort(rounds=8, steps=15, progress=-1.0)
 _ROOT_EFFORT = Effort(rounds=20, steps=20, progress=0.01)
 _NODES_PER_DIVE, _NODES_PER_NEIGHBOURHOOD = 8, 20
 _WIDE_GAP = 0.015  # While the best plan is this share above the bound, plunges seek others.
-_FIRST_WALK_ROUND, _MIN_FREE_TO_WALK = 4, 60  # A smaller tree is searched sooner than walked.
+_FIRST_WALK_ROUND = 4
+_MIN_FREE_TO_WALK = 100  # With fewer facilities undecided in its lowest node, the tree closes soon enough.
 _GAPS_FOR_WALKS = 0.0005, 0.002  # One walk goes on while the gap is above each of these shares.
 _TURNS_PER_WALK, _IDLE_WALK_ROUNDS = 6, 20  # After so many rounds without a gain, walks are taken seldom.
 _MAX_FREED = 4  # Of the best plan's facilities, in a search around it.
@@ -132,13 +133,9 @@ class Search:
 
     def _due_walks(self) -> list[Walk]:
         """The walks to go on with in this round. The wider the gap, the more of them."""
-        is_large = (self._root.state == FREE).sum() >= _MIN_FREE_TO_WALK
-        if (
-            self.best is None
-            or self.rounds < _FIRST_WALK_ROUND
-            or not is_large
-            or not can_walk(self._network)
-        ):
+        if self.best is None or self.rounds < _FIRST_WALK_ROUND or not can_walk(self._network):
+            return []
+        if (self._queue[0][2].state == FREE).sum() < _MIN_FREE_TO_WALK:
             return []
         due = sum(self.best.cost - self.bound > gap * abs(self.bound) for gap in _GAPS_FOR_WALKS)
         while len(self._walks) < due:

@@ -12,7 +12,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools, Floats, Ints, totals
 from cflp_xl.solvers.clock import Stopped
-from cflp_xl.solvers.kernels.instance import FREE, OPEN
+from cflp_xl.solvers.kernels.instance import CLOSED, FREE, OPEN
 from cflp_xl.solvers.two_echelon.formulation.network import TwoEchelonNetwork
 from cflp_xl.solvers.two_echelon.kernels.ascent import Effort
 from cflp_xl.solvers.two_echelon.search.dive import Dive
@@ -73,7 +73,8 @@ class Walk:
     def take_turns(self, dive: Dive, root: Node, turns: int) -> Dive:
         """Walk on, or start from the dive's best plan if that is much better. Records go to the dive."""
         assert dive.best is not None
-        self._dive, self._is_free, self._gap = dive, root.state == FREE, dive.best.cost - root.bound
+        self._dive, self._gap = dive, dive.best.cost - root.bound
+        self._may_enter, self._may_leave = root.state != CLOSED, root.state != OPEN
         self._root_nets = dive.shared.lagrangian.charges(root).nets
         with suppress(Stopped):
             if self._place is None or self._place.leaf.bound > dive.best.cost + 3 * _TOLERANCE * self._gap:
@@ -91,9 +92,9 @@ class Walk:
         place = self._moved(start, is_open, rents, np.inf, _KICK_EFFORT)
         if place is None:
             return start
-        place = self._descend(place, may_enter=self._is_free & ~(start.is_open & ~is_open))
+        place = self._descend(place, may_enter=self._may_enter & ~(start.is_open & ~is_open))
         if place.leaf.bound < self._dive.cutoff + _TOLERANCE * self._gap:
-            place = self._descend(place, may_enter=self._is_free)
+            place = self._descend(place, may_enter=self._may_enter)
         if (place.is_open == start.is_open).all():
             return start
         acceptable = start.leaf.bound + _TOLERANCE * self._gap * self._random.exponential()
@@ -108,12 +109,12 @@ class Walk:
         """The set after a few random swaps that leave enough capacity."""
         capacities, random, is_open = self._network.capacities, self._random, is_open.copy()
         for _ in range(random.integers(1, _MAX_KICKS + 1)):
-            if not len(movable := np.flatnonzero(is_open & self._is_free)):
+            if not len(movable := np.flatnonzero(is_open & self._may_leave)):
                 break
             leaving = self._draw(movable, weights=1.1 - self._openness)
             echelon = next(echelon for echelon in self._echelons if echelon[leaving])
             is_large_enough = capacities >= capacities[leaving] - self._spare(is_open & echelon)
-            entrants = self._entrants(is_open & echelon, self._is_free & echelon & is_large_enough)
+            entrants = self._entrants(is_open & echelon, self._may_enter & echelon & is_large_enough)
             if len(entrants):
                 is_open[leaving], is_open[self._draw(entrants, weights=self._openness + 0.01)] = False, True
         return is_open
@@ -135,7 +136,7 @@ class Walk:
     def _improved(self, place: _Place, echelon: Bools, may_enter: Bools) -> _Place | None:
         """A cheaper place that is one exchange away in this echelon, if one is found."""
         opened, first = place.is_open & echelon, int(echelon.argmax())
-        if not (self._is_free & echelon).any():
+        if not (self._network.state[echelon] == FREE).any():
             return None
         entrants = self._entrants(opened, may_enter & echelon)
         market = self._site_market(place) if first == 0 else self._plant_market(place)
@@ -179,7 +180,7 @@ class Walk:
 
     def _entrants(self, opened: Bools, allowed: Bools) -> Ints:
         """The closed facilities among those `allowed` that the root's prices favour, with the best first."""
-        closed = np.flatnonzero(allowed & ~opened)
+        closed = np.flatnonzero(allowed & ~opened & (self._network.capacities > 0))
         count = min(max(_ENTRANTS_PER_OPEN * int(opened.sum()), _MIN_ENTRANTS), _MAX_ENTRANTS)
         ratios = self._root_nets[closed] / self._network.capacities[closed]
         return closed[np.argsort(ratios, kind="stable")[:count]]
