@@ -41,6 +41,7 @@ class Structure:
         switches: The column of each group's switch.
         tier: The `Tier` of each group.
         is_design: Which groups the tree branches on. HiGHS decides the others, in the leaves.
+        is_leader: Which of those depend on no other: a facility, but not its operating levels or its lanes.
         is_delivery: Which columns are one of many ways to meet a demand.
         price_sizes: For each row, a rough guess at the size of its price.
     """
@@ -64,6 +65,7 @@ class Structure:
         self.is_delivery = np.append(self._demand_rows(), False)[self.matrix.home_row]
         self.price_sizes = self._price_sizes(is_switch)
         self._logic = self._logic_rows()
+        self.is_leader = self.is_design & ~self._followers()
 
     @property
     def row_count(self) -> int:
@@ -159,6 +161,13 @@ class Structure:
         sizes.data[:] = 1.0
         money = sizes @ (costs * upper)
         return np.maximum(money / np.where(activity > 0, activity, 1.0), _LEAST_PRICE_RATIO * typical)
+
+    def _followers(self) -> Bools:
+        """Which switches some row allows to be on only if another is."""
+        logic = self._logic
+        row = np.repeat(np.arange(len(logic.row_lower)), np.diff(logic.row_starts))
+        needs_another = np.where(logic.row_values > 0, logic.row_upper[row], logic.row_lower[row]) == 0
+        return np.bincount(logic.row_variables, needs_another, len(self.tier)) > 0
 
     def _logic_rows(self) -> propagation.Logic:
         sparse, row_lower, row_upper = self.linear.constraints

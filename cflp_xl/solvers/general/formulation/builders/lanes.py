@@ -104,6 +104,10 @@ class _LaneSums:
         only_if_open(
             model, "use_only_if_open", only(self.keys, needed), used[needed], origin, self.period[needed]
         )
+        if model.tight and not compact(model.data.lanes.lead_time).any():
+            transfers = np.flatnonzero(needed)[is_transfer]
+            ends = model.data.lanes.destination[self.lane[transfers]], self.period[transfers]
+            only_if_open(model, "use_only_to_open", only(self.keys, transfers), used[transfers], *ends)
         has_least = needed & (least > 0)
         program.rows(
             "ship_min_if_used",

@@ -30,7 +30,7 @@ class Pace(NamedTuple):
     tries_both_sides: bool  # Whether a switch of which the relaxation is unsure is also tried closed.
 
 
-QUICK, CAREFUL = Pace(0.25, 100, False), Pace(0.1, 150, True)
+QUICK, CAREFUL = Pace(0.25, 100, False), Pace(0.05, 150, True)
 
 
 @dataclass
@@ -99,6 +99,11 @@ class Diver:
     def _decide_some(self, relaxation: Relaxation, free: Ints, pace: Pace) -> Relaxation | None:
         """The relaxation after deciding the switches that are nearly whole, and the highest of the others."""
         values = relaxation.switch_values
+        leaders = free[self.structure.is_leader[free]]
+        if len(
+            leaders
+        ):  # A lane or a level may look useless only because its facility is not yet fully open.
+            free = leaders
         free = free[np.argsort(-values[free], kind="stable")]
         nearly_on, nearly_off = free[values[free] >= 1 - _NEARLY], free[values[free] <= _NEARLY]
         fractional = free[len(nearly_on) : len(free) - len(nearly_off)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cflp_xl.model.arrays import Bools, Floats, Ints
+from cflp_xl.model.arrays import Bools, Floats
 from cflp_xl.solvers.general.search.structure import Box, Structure
 
 _MOST_RELEASED = 0.5  # The greatest share of a design's open facilities that are decided anew.
@@ -15,30 +15,15 @@ def neighbourhood(
 ) -> Box | None:
     """A box in which most of a design's open facilities stay open, or None if that box is empty.
 
-    The switches that some relaxation has `wanted` are free, and most of the others are closed.
+    The facilities that some relaxation has `wanted` are free, and most of the others are closed.
     """
-    leaders = random.permutation(_leaders(structure, root, design))
+    leaders = random.permutation(np.flatnonzero(root.is_free & structure.is_leader & (design > 0.5)))
     if not len(leaders):
         return None
     kept = leaders[1 + int(_MOST_RELEASED * random.random() * len(leaders)) :]
-    is_unwanted = structure.is_design & ~wanted & (design < 0.5)
+    is_unwanted = structure.is_leader & ~wanted & (design < 0.5)
     closed = np.flatnonzero(is_unwanted & (random.random(len(design)) > _CHANCE_OF_AN_OUTSIDER))
     if random.random() < _CHANCE_OF_CLOSING:
         closed = np.append(leaders[0], closed)
     box, order = root.copy(), np.append(kept, closed)
     return box if structure.fix_in_turn(box, order, np.arange(len(order)) < len(kept)) else None
-
-
-def _leaders(structure: Structure, root: Box, design: Floats) -> Ints:
-    """The open switches that depend on no other: a facility, but not its operating level or its lanes."""
-    is_open = root.is_free & structure.is_design & (design > 0.5)
-    is_follower = np.zeros(len(design), bool)
-    for group in np.flatnonzero(is_open).tolist():
-        if is_follower[group]:
-            continue
-        box = root.copy()
-        box.upper[group] = 0
-        if structure.propagate(box):
-            is_follower |= box.upper == 0
-            is_follower[group] = False
-    return np.flatnonzero(is_open & ~is_follower)
