@@ -203,8 +203,9 @@ class _Range:
         inside, lines = self.sheet.inside(self.mapping.area)[0], list(down.lines.values())
 
         def lacks_values(row: int) -> bool:
-            kinds = self.sheet.kinds
-            return row in inside and bool(lines) and kinds[row, lines].all() and not kinds[row, columns].any()
+            if row not in inside or not lines:
+                return False
+            return bool(self.sheet.kinds[row, lines].all() and not self.sheet.kinds[row, columns].any())
 
         first, last = int(rows[0]), int(rows[-1])
         while lacks_values(first - 1) and self.sheet.kinds[: first - 1, columns].any():
