@@ -34,7 +34,9 @@ def solve_flows(
         structure, linear.with_columns(columns), linear.constraints.matrix @ outside
     )
     artificial_count = len(first_model.objective) - len(columns)
-    loaded = LoadedModel(first_model, limits.seconds_left, EXACT_OPTIONS, lambda: limits.stopped)
+    # Asking whether to stop slows each pivot. A first plan heeds only the deadline: Ctrl-C needs it too.
+    should_stop = None if rough else lambda: limits.stopped
+    loaded = LoadedModel(first_model, limits.seconds_left, EXACT_OPTIONS, should_stop)
     result, reduced_costs = Result(Status.STOPPED), np.zeros(len(chosen))
     were_made_dearer = False
     while loaded.run() is Status.OPTIMAL:
