@@ -1,6 +1,7 @@
 """The general engine's own search, which `solve` keeps for large networks, is run here on small ones."""
 
 import _thread
+import signal
 import time
 
 import numpy as np
@@ -180,8 +181,12 @@ def test_ctrl_c_gives_the_best_plan_so_far(own_search, monkeypatch):
                 time.sleep(0.01)
 
     monkeypatch.setattr(Limits, "report", interrupt_at_the_first_plan)
-    with pytest.raises(Interrupted) as stop:
-        solve(supply_chain("steps"), time_limit=None)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores Ctrl-C.
+    try:
+        with pytest.raises(Interrupted) as stop:
+            solve(supply_chain("steps"), time_limit=None)
+    finally:
+        signal.signal(signal.SIGINT, handler)
     plan = stop.value.solution
     assert plan.status == "feasible" and plan.bound < plan.cost and "Ctrl-C" in plan.notes[-1]
 

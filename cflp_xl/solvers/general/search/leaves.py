@@ -13,7 +13,7 @@ from cflp_xl.solvers.general.search.structure import Box, Structure
 from cflp_xl.solvers.general.search.with_highs import solve_with_highs
 from cflp_xl.solvers.highs.model import Result, Status
 
-_LEAST_SHARE = 0.05  # A column that the relaxation uses less than this starts outside the program.
+_LEAST_SHARE = 0.3  # A column that the relaxation uses less than this starts outside the program.
 _NEARLY = 0.02  # A whole variable this near to a whole number is first tried at that number.
 _SPARE_COLUMNS = 2, 8  # Of each demand, for a rough solution of the details, and for its last try.
 _ROUGH_GAP, _ROUGH_NODES = 1e-3, 50
