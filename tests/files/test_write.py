@@ -111,7 +111,7 @@ def test_libreoffice_reopens_it_with_text_as_text_and_formulas_on_the_new_result
     assert len(book["CFLP Results"]._charts) == 1
 
 
-def test_a_replaced_sheet_keeps_its_buttons_shapes_drop_downs_and_vba_name(tmp_path):
+def test_a_replaced_input_sheet_keeps_its_buttons_shapes_and_vba_name_but_no_stale_drop_down(tmp_path):
     path = by_xlsxwriter(tmp_path / "book.xlsm", "Inputs")
     before, their_faults = parts(path), faults(path)
     write_pages(
@@ -124,7 +124,7 @@ def test_a_replaced_sheet_keeps_its_buttons_shapes_drop_downs_and_vba_name(tmp_p
     assert b"<legacyDrawing " in after["xl/worksheets/sheet1.xml"]
     sheet = book["Inputs"]
     assert (book.sheetnames, sheet.sheet_properties.codeName) == (["Inputs"], "Data")
-    assert (sheet.data_validations.count, [chart.tagname for chart in sheet._charts]) == (1, ["barChart"])
+    assert (sheet.data_validations.count, [chart.tagname for chart in sheet._charts]) == (0, ["barChart"])
     assert {name: entry.attr_text for name, entry in book.defined_names.items()} == {
         "Total": "inputs!$B$1:$B$3",
         "Costs": "inputs!$A$1",

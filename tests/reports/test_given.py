@@ -188,6 +188,7 @@ problems = st.tuples(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=35)
 @given(problems)
 def test_the_sheets_read_back_as_the_same_problem_in_the_same_form(drawn):

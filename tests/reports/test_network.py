@@ -10,12 +10,16 @@ def rows(page):
 
 
 def test_the_sheets_have_the_plants_and_the_cost_by_leg_and_by_product():
-    results, _, _, flows, inbound, *_ = result_pages(solve(works(service=[(60, 0.5)])), [], None)
+    pages = {page.name: page for page in result_pages(solve(works(service=[(60, 0.5)])), [], None)}
+    results, flows, inbound = pages["CFLP Results"], pages["CFLP Flows"], pages["CFLP Inbound"]
     shown = rows(results)
     assert (shown["Total cost"][0], shown["Within 60"][0], shown["Longest lane"][0]) == (385, 2 / 3, 70)
     assert shown["Mill"] == [1, 30, 60, 0.5, 20, 90, 110, 220]
-    legs = {row[-3]: row[-2] for row in results.rows if len(row) > 10}
-    assert [legs[leg] for leg in ("Production", "Plants to sites", "Plants to customers")] == [120, 60, 80]
+    assert [shown[leg][0] for leg in ("Production", "Plants to sites", "Plants to customers")] == [
+        120,
+        60,
+        80,
+    ]
     assert (shown["Bricks"][:6], shown["Tiles"][:6]) == ([30, 30, 30, 40, 0, 100], [30, 90, 30, 20, 80, 220])
     assert flows.rows[-2] == ["North", "Bath", 10, 1, 2, 20, "Tiles", 60]
     assert inbound.rows[-2:] == [

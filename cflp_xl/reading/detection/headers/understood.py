@@ -51,6 +51,9 @@ _LENGTH = "length"
 _MEASURES = words.phrases(vocabulary.MEASURES)
 _MEASURE_WORDS = frozenset(word for phrase in _MEASURES for word in phrase) | word_set("unit item piece")
 _TIME_SPANS, _SCALES = word_set(vocabulary.TIME_SPANS), word_set(vocabulary.SCALES)
+_REMARK_ON_BLANKS = re.compile(
+    r"\b(a )?blank (is|means|=) no (lane|route)\b", re.IGNORECASE
+)  # As it is read.
 _LENGTH_UNITS = word_set("km mile")
 _SIDE_WORDS = words.SITE_WORDS | words.CUSTOMER_WORDS
 _NEUTRAL = word_set(vocabulary.NEUTRAL) | word_set(vocabulary.CURRENCIES) | CURRENCY_CODES | _SIDE_WORDS
@@ -182,7 +185,7 @@ def _denominators(title_words: Words) -> list[str]:
 
 def _unknown_words(line: Line, meaning: _Meaning, shared_units: set[str]) -> list[str]:
     """The words of a line's title that do not fit its meaning, each once."""
-    title_words = words.words(line.title)
+    title_words = words.words(_REMARK_ON_BLANKS.sub("", line.title))
     if line.across and any(line.title in labels.known for labels in line.names.values()):
         return []  # The name of a place stands where a title would.
     understood = meaning.words | shared_units | _names_in_title(line)
