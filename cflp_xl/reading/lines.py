@@ -83,6 +83,7 @@ _COLUMNS = (
 ROLES = tuple(dict.fromkeys((*_COMMONEST, *_COLUMNS, *LANE_ROLES, *SETTINGS)))
 
 _LONGEST_TITLE = 60  # In a message.
+NOT_USED = "not used"  # The remark on a line that was found, but had no effect.
 
 
 @dataclass(eq=False)

@@ -26,6 +26,7 @@ from cflp_xl.reading.lines import (
     IGNORE,
     LANE_ROLES,
     NAMES,
+    NOT_USED,
     PLANT,
     PRODUCT,
     ROADS,
@@ -271,7 +272,9 @@ def note_sources(lines: Sequence[Line], log: Log) -> None:
         ]:
             log.note(f"{plural}: {join_names(sources)}.")
     if others := dict.fromkeys(
-        f"{line.role} {line.address}" for line in of_lists if line.role not in _PLURALS
+        f"{line.role} {line.address}"
+        for line in of_lists
+        if line.role not in _PLURALS and line.remark != NOT_USED
     ):
         log.note(f"Also read: {'; '.join(others)}.")
     if settings := [

@@ -7,6 +7,7 @@ import numpy as np
 
 from cflp_xl.cells.page import PLACES
 from cflp_xl.model.arrays import Floats
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.network import Network, schema
 from cflp_xl.model.network.expansion.context import Context
 from cflp_xl.model.network.expansion.names import NameList, without_suffix
@@ -122,7 +123,8 @@ def _look_up(sought: list[_Unplaced], known: Floats, log: Log, state: State) -> 
     ]
     spots = locate(requests, known, state.says_zip, log)
     log.note(
-        f"Found by name: {counted(len(sought), 'place')}. {PLACES} and cflp inspect show where. {CREDIT}"
+        f"Found by name: {counted(len(sought), 'place')}. {PLACES} shows "
+        f"where{command_line_hint('cflp inspect')}. {CREDIT}"
     )
     return {(p.key, p.name): spot for p, spot in zip(sought, spots, strict=True) if not np.isnan(spot[0])}
 

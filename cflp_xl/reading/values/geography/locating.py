@@ -8,6 +8,7 @@ import numpy as np
 
 from cflp_xl.cells.page import PLACES
 from cflp_xl.model.arrays import Floats
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.wording import join_names
 from cflp_xl.places.address import Address, at_spot, spot_in
 from cflp_xl.places.finding import Finding, find_places, is_known
@@ -190,7 +191,9 @@ class _PlaceRows:
         for _, doubt in doubts[:_MAX_WARNINGS]:
             log.warn(f'{doubt}. {_CURE}; "ok" there confirms it.')
         if more := [f'"{address}"' for address, _ in doubts[_MAX_WARNINGS:]]:
-            log.warn(f"Also in doubt: {join_names(more, 6)}. {PLACES} and cflp inspect say why.")
+            log.warn(
+                f"Also in doubt: {join_names(more, 6)}. {PLACES} says why{command_line_hint('cflp inspect')}."
+            )
         if self._bare_codes:
             log.warn(
                 f"Postcodes such as {self._bare_codes[0]} are read as US ZIP codes. {_ONLY_ZIP}. If they are "

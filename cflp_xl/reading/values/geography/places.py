@@ -7,9 +7,10 @@ import numpy as np
 
 from cflp_xl.cells.page import PLACES
 from cflp_xl.model.arrays import Bools, Floats
+from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.wording import counted, join_names
 from cflp_xl.places.address import Address, spot_in
-from cflp_xl.reading.lines import CUSTOMER, PLANT, POSTCODE, SITE, TOWN, Line
+from cflp_xl.reading.lines import CUSTOMER, NOT_USED, PLANT, POSTCODE, SITE, TOWN, Line
 from cflp_xl.reading.log import Log
 from cflp_xl.reading.values.geography.addresses import WrittenAddress, lines_for, read_addresses, states_towns
 from cflp_xl.reading.values.joining.sides import Side
@@ -76,9 +77,9 @@ def place_by_name(
         points[kind][lacking[kind]] = [spots[key][::-1] for key in keys[kind]]
         uses_postcodes = any(requests[key].is_placed_by_postcode for key in keys[kind])
         for line in lines_for(sides[kind], lines):
-            line.remark = "not used" if line.role == POSTCODE and not uses_postcodes else ""
+            line.remark = NOT_USED if line.role == POSTCODE and not uses_postcodes else ""
     counts = join_names(counted(len(lacking[kind]), kind) for kind in written)
-    log.note(f"Found by name: {counts}. {PLACES} and cflp inspect show where. {CREDIT}")
+    log.note(f"Found by name: {counts}. {PLACES} shows where{command_line_hint('cflp inspect')}. {CREDIT}")
     return set(written)
 
 
