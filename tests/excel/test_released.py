@@ -18,6 +18,7 @@ def workbook(tmp_path):
     return shutil.copyfile(WORKBOOK, tmp_path / "Released plan.xlsm")
 
 
+@pytest.mark.slow
 def test_the_old_macros_click_and_calculate(start, workbook):
     excel = start(workbook)
     for caption, sheet in {"Today's network": "CFLP Today", "Solve": "CFLP Results"}.items():

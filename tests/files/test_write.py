@@ -94,6 +94,7 @@ def test_a_smaller_result_leaves_no_cell_or_chart_of_a_larger_one(stranger):
     assert faults(stranger) <= their_faults
 
 
+@pytest.mark.slow
 def test_libreoffice_reopens_it_with_text_as_text_and_formulas_on_the_new_results(calc, tmp_path):
     path = tmp_path / "pointing.xlsx"
     new_workbook(path, [page()])

@@ -80,7 +80,7 @@ def violations(network, decisions):
         ("constraints", {"Measure": "stock", "Max": 29}, "(Y1) comes to 30,"),
         ("constraints", {"Measure": "open", "Max": 2}, "(Y1) comes to 3,"),
         ("constraints", {"Measure": "lanes", "To": "Hull", "Max": 1}, "(Hull, Y1) comes to 2,"),
-        ("constraints", {"Measure": "served", "Within distance": 50, "Min": 0.6}, "(Y1) comes to 0.5,"),
+        ("constraints", {"Measure": "served", "Within distance": 50, "Min": 0.6}, "(Y1) comes to 50%,"),
         ("constraints", {"Measure": "average distance", "Max": 49}, "(Y1) comes to 50,"),
         ("constraints", {"Measure": "co2", "Max": 299}, "(Y2) comes to 300,"),
         ("constraints", {"Measure": "opening cost", "Period": "all", "Min": 1}, "comes to 0,"),

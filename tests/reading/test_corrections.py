@@ -177,6 +177,7 @@ def test_a_slip_on_the_reading_is_named_and_stays_there(use_as, times, said):
     assert book.line("Toll")[3:5] == [use_as, times]
 
 
+@pytest.mark.slow
 def test_no_role_for_any_line_crashes():
     sheets = {"Depots": TOLLED, "Shops": CUSTOMERS, "Costs": COSTS, "Settings": "Wiggle | 2"}
     reading = read(**sheets).reading

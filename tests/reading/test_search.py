@@ -22,6 +22,7 @@ from tests.reading.typed import (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 500, 100))
 def test_a_problem_reads_back_however_it_is_laid_out(first):
     for layout in map(Layout, range(first, first + 100)):

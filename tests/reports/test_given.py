@@ -199,6 +199,7 @@ def test_the_sheets_read_back_as_the_same_problem_in_the_same_form(drawn):
     assert (again.warnings, difference(dataset, again)) == ((), None)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(problems, st.sampled_from([None, 150.0, 2000.0]))
 def test_a_setting_changed_in_the_new_sheets_does_what_it_would_have_done_in_the_old(drawn, longest):

@@ -77,6 +77,7 @@ def test_a_solve_that_finds_no_plan_in_its_time_is_reported(slow):
     assert result.always_open == ()
 
 
+@pytest.mark.slow
 def test_a_reversal_that_beats_an_unproven_plan_takes_its_place(slow):
     poor = replace(transport(PROBLEM, range(10)), lower_bound=1.0)
     slow.needs = lambda problem: 0.1 if problem.rules.in_force() else 1e6
@@ -98,6 +99,7 @@ def test_ctrl_c_never_offers_the_plan_of_an_altered_problem(slow):
     assert not isinstance(caught.value, Interrupted)
 
 
+@pytest.mark.slow
 def test_with_no_time_limit_everything_is_proven(slow):
     assert explain(PROBLEM, float("inf")).proven
 

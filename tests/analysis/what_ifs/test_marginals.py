@@ -39,6 +39,7 @@ def test_rates_are_what_one_more_unit_changes_and_hold_as_far_as_stated():
         assert_match_re_solves(problem)
 
 
+@pytest.mark.slow
 def test_under_single_sourcing_they_are_what_one_whole_unit_changes():
     problems = solvable(range(200, 215), single_source=True)
     assert len(problems) > 7
