@@ -18,7 +18,8 @@ def test_towns_become_sites_that_solve_takes(calc):
     setting("Greenfield sites", 2)
     assert (calc.click("Greenfield"), calc.active()) == ([], "CFLP Greenfield")
     answer = calc.values("CFLP Greenfield")
-    assert {"Hamburg", "Munich"} < set(cells(answer)), words(answer)
+    assert {"Hamburg", "Munich"} < {str(cell).split(",")[0] for cell in cells(answer)}, words(answer)
+    assert "Munich, Bavaria" in words(answer)
     assert "Warning" not in words(answer)
     assert len(calc.charts("CFLP Greenfield map")) == 1
 
@@ -27,5 +28,5 @@ def test_towns_become_sites_that_solve_takes(calc):
     setting("Cost per unit per km", 2)
     calc.click("Solve")
     assert beside(calc.values("CFLP Results"), "Total cost") == pytest.approx(
-        200 + 2 * beside(answer, "Total cost")
+        200 + 2 * beside(answer, "Demand times distance")
     )
