@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cflp_xl.model import Plants, Problem, Rules
+from cflp_xl.model.geometry import straight
 from cflp_xl.reading.dataset import Coordinates, Dataset, Pricing, Tariff
-from cflp_xl.reading.values.geography.distances import straight
 
 PRODUCTS = ("Bricks", "Tiles", "Plaster")
 _NOT_MADE = np.inf

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from cflp_xl.model.geometry import straight
 from cflp_xl.model.network import Network
-from cflp_xl.reading.values.geography.distances import straight
 
 YEARS = (2027, 2028, 2029, 2030, 2031)
 TANK, HEAT_PUMP = "Tank heater", "Heat pump heater"

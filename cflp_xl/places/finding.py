@@ -10,9 +10,10 @@ from difflib import SequenceMatcher
 from functools import cache
 from math import cos
 
+from cflp_xl.model.geometry import EARTH_RADIUS
 from cflp_xl.places.address import Address, at_spot
 from cflp_xl.places.gazetteer import Town, ZipCode, gazetteer
-from cflp_xl.places.globe import EARTH_RADIUS, Spot, km_between, on_sphere
+from cflp_xl.places.globe import Spot, km_between, on_sphere
 from cflp_xl.places.index import Named
 from cflp_xl.places.matching import Match, Matcher, Scope
 from cflp_xl.places.spelling import fold, is_direction

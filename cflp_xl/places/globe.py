@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cflp_xl.model.arrays import Floats
+from cflp_xl.model.geometry import EARTH_RADIUS
 
 Spot: TypeAlias = tuple[float, float]  # Latitude and longitude.
-
-EARTH_RADIUS = 6371.0088  # The mean radius, in km.
 
 
 def on_sphere(latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:

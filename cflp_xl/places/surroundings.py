@@ -10,8 +10,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cflp_xl.model.arrays import Bools, Floats
+from cflp_xl.model.geometry import EARTH_RADIUS
 from cflp_xl.places.gazetteer import Town
-from cflp_xl.places.globe import EARTH_RADIUS, Spot, km_between, middle_of, on_sphere
+from cflp_xl.places.globe import Spot, km_between, middle_of, on_sphere
 
 _MIN_REACH_KM = 100.0  # A town is near a place within this distance, or more if the places are spread out.
 _MAX_HOME_ODDS = 100  # The odds against a far town in the places' own country.

@@ -10,11 +10,10 @@ from cflp_xl.analysis.greenfield.search import Search
 from cflp_xl.analysis.greenfield.space import Globe, Plane
 from cflp_xl.model import InfeasibleError, InputError, NoPlanError, Reporter
 from cflp_xl.model.arrays import Floats, totals
+from cflp_xl.model.geometry import EARTH_RADIUS, KM_IN_UNIT
 from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.wording import counted
-from cflp_xl.places.globe import EARTH_RADIUS
 
-_KM_PER_UNIT = {"km": 1.0, "miles": 1.609344}
 _STOPPED = "Stopped by Ctrl-C: this is the best plan found until then."
 _NO_QUESTION = (
     f'Say how many sites to place, with the setting "Greenfield sites"{command_line_hint("--sites N")}. Or '
@@ -101,7 +100,7 @@ class _Frame:
     def __init__(self, question: Greenfield) -> None:
         self.question, geographic = question, question.customers.geographic
         self.space = space = Globe() if geographic else Plane()
-        self.straight_scale = EARTH_RADIUS / _KM_PER_UNIT[question.unit or "km"] if geographic else 1.0
+        self.straight_scale = EARTH_RADIUS / KM_IN_UNIT[question.unit or "km"] if geographic else 1.0
         self.scale = scale = self.straight_scale * question.road_factor
         self.customers = space.points(question.customers.coordinates)
         kept, has_demand = space.points(question.kept.coordinates), question.demands > 0

@@ -11,10 +11,10 @@ import numpy as np
 from cflp_xl.cells.address import LAST_COLUMN, LAST_ROW
 from cflp_xl.cells.page import Box, Outcome, Page, Value
 from cflp_xl.model.arrays import Floats
+from cflp_xl.model.geometry import KM_IN_UNIT
 from cflp_xl.model.wording import counted, join_names
 from cflp_xl.places.globe import Spot
 from cflp_xl.reading.detection.overrides.road_tables import CORNERS
-from cflp_xl.reading.values.geography.distances import KM
 from cflp_xl.reading.values.road_request import RoadRequest
 from cflp_xl.reports.inputs.columns import entry_width
 from cflp_xl.reports.layout.builder import now
@@ -75,7 +75,7 @@ def _page(request: RoadRequest, kilometres: Sequence[Floats]) -> Page:
         cells = np.ix_(
             [rows[spot] for spot in request.spots[stop]], [columns[spot] for spot in request.spots[start]]
         )
-        table[cells] = (leg_kilometres.T / KM[request.unit]).round(4)
+        table[cells] = (leg_kilometres.T / KM_IN_UNIT[request.unit]).round(4)
     body = table.astype(object)
     body[np.isnan(table)] = None  # No lane joins these two.
     body[table == np.inf] = "x"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cflp_xl.model.arrays import Floats
-from cflp_xl.reading.values.geography.distances import KM
+from cflp_xl.model.geometry import KM_IN_UNIT
 from cflp_xl.reports.layout.formats import round_below
 from cflp_xl.reports.map.frame import Frame
 from cflp_xl.reports.map.layers import INK, Layer
@@ -36,7 +36,7 @@ def scale_bar_layers(frame: Frame, unit: str, points: Floats) -> list[Layer]:
     degrees = frame.high[1] - frame.low[1]
     if degrees > _MOST_DEGREES_FOR_SCALE:
         return []
-    units_per_point = degrees * _KM_PER_DEGREE / KM[unit] / frame.size[1]
+    units_per_point = degrees * _KM_PER_DEGREE / KM_IN_UNIT[unit] / frame.size[1]
     length = round_below(_LONGEST_BAR * units_per_point)
     width, positions = length / units_per_point, frame.to_plot(points)
 

@@ -42,7 +42,7 @@ def solve_general(
         raise InputError(
             f"The method {options.method} is for simpler problems than this network. Use the method auto."
         )
-    flow_count = int(np.count_nonzero(network.data.lanes.carries))
+    flow_count = network.data.flow_count
     require_memory(_BYTES_PER_FLOW * flow_count, f"{flow_count:,} possible flows")
     minimise: Minimiser = solve_with_highs
     if options.method == "auto":

@@ -62,7 +62,7 @@ def named_program(network: Network, time_limit: float, progress: Reporter | None
 
 def _at_best_level(formulation: Formulation, time_limit: float, progress: Reporter | None) -> SwitchedModel:
     data = formulation.variables.data
-    search.prepare(int(np.count_nonzero(data.lanes.carries)), progress)
+    search.prepare(data.flow_count, progress)
     clock = Clock(time_limit, progress, check_threads(None))
     level = clock.watch(lambda: best_level(formulation, search.minimise, Limits(clock)))
     if clock.interrupted:

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from cflp_xl import Greenfield, InfeasibleError, InputError, Interrupted, Points, place_sites, read_greenfield
 from cflp_xl.analysis.greenfield import p_median
-from cflp_xl.reading.values.geography.distances import straight
+from cflp_xl.model.geometry import straight
 
 AMPLE = 600  # Seconds. Each search here ends by itself.
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from cflp_xl.cells.grid import UNCALCULATED
-from cflp_xl.model.network.expansion.tables.locations import KM_IN_UNIT
+from cflp_xl.model.geometry import KM_IN_UNIT
 from cflp_xl.model.network.faults import Faults
 from cflp_xl.model.network.schema import SCENARIOS, SHIPMENTS, Column, Kind, TableSchema
 from cflp_xl.model.network.table import SourceColumns

@@ -9,9 +9,9 @@ from cflp_xl.cells.grid import Grid
 from cflp_xl.cells.limits import check_lanes
 from cflp_xl.model import InputError
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.geometry import KM_IN_UNIT
 from cflp_xl.model.network import Network
 from cflp_xl.model.network.expansion.resolver import NO_ROW, compact
-from cflp_xl.model.network.expansion.tables.locations import KM_IN_UNIT
 from cflp_xl.model.wording import counted, join_names
 from cflp_xl.reading.detection.overrides.road_tables import find_road_tables, is_road_table
 from cflp_xl.reading.lines import ROADS, Line

@@ -13,9 +13,9 @@ import numpy as np
 
 from cflp_xl.cells.address import area_name
 from cflp_xl.cells.page import READING
+from cflp_xl.model.geometry import KM_IN_UNIT
 from cflp_xl.model.hints import command_line_hint
 from cflp_xl.model.network import schema
-from cflp_xl.model.network.expansion.tables.locations import KM_IN_UNIT
 from cflp_xl.model.network.schema import Column, Kind
 from cflp_xl.model.wording import join_names, number
 from cflp_xl.reading.detection.headers import vocabulary, words

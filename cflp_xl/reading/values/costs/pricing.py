@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from cflp_xl.cells.limits import check_lanes
 from cflp_xl.model import Lanes
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.geometry import KM_IN_UNIT, straight
 from cflp_xl.model.lanes import values_at
 from cflp_xl.model.wording import counted
 from cflp_xl.reading.dataset import Coordinates, LaneValues, Pricing, Tariff
 from cflp_xl.reading.log import Log
-from cflp_xl.reading.values.geography.distances import KM, straight
 
 
 class PricedLeg:
@@ -46,7 +46,7 @@ class PricedLeg:
         elif tariff.distances is not None:
             self.lengths = values_at(tariff.distances, *np.broadcast_arrays(self.starts, self.stops))
         elif points[0] is not None and points[1] is not None:
-            unit = KM[pricing.unit or "km"] if geographic else 1
+            unit = KM_IN_UNIT[pricing.unit or "km"] if geographic else 1
             self.lengths = straight(points[0][self.starts], points[1][self.stops], geographic) / unit
             self.lengths[np.isnan(self.lengths)] = inf
         if self.lengths is not None and pricing.road_factor != 1:

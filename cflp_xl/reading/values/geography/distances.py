@@ -6,8 +6,8 @@ from math import inf
 import numpy as np
 
 from cflp_xl.model.arrays import LARGEST, Bools, Floats
+from cflp_xl.model.geometry import KM_IN_UNIT
 from cflp_xl.model.wording import join_names
-from cflp_xl.places.globe import EARTH_RADIUS
 from cflp_xl.reading.dataset import Coordinates
 from cflp_xl.reading.lines import CUSTOMER, PLANT, SITE, Line
 from cflp_xl.reading.log import Log
@@ -19,7 +19,6 @@ from cflp_xl.reading.values.joining.fields import FieldValues
 from cflp_xl.reading.values.joining.settings import Settings, unit_of
 from cflp_xl.reading.values.joining.sides import Side
 
-KM = {"km": 1.0, "miles": 1.609344}  # The km in each unit of distance.
 ON_DISTANCE = ("max distance", "service distance", "max average distance")
 _BOUNDS = {"longitude": 180.0, "latitude": 90.0, "x": LARGEST, "y": LARGEST}
 _DEGREES, _PLANE = ("longitude", "latitude"), ("x", "y")
@@ -147,20 +146,6 @@ def _expected_message(axis: str) -> str:
     return f"a {axis} in decimal degrees is wanted, from -{bound:g} to {bound:g}{swapped}"
 
 
-def straight(starts: Floats, stops: Floats, geographic: bool) -> Floats:
-    """Return the straight-line distances between points whose last axis holds their two coordinates.
-
-    If `geographic`, these are longitude and latitude, and the result is great-circle km.
-    """
-    if not geographic:
-        squares = np.square(starts[..., 0] - stops[..., 0])  # `np.hypot` takes three times as long.
-        squares += np.square(starts[..., 1] - stops[..., 1])
-        return np.sqrt(squares)
-    (lon_a, lat_a), (lon_b, lat_b) = (np.moveaxis(np.radians(points), -1, 0) for points in (starts, stops))
-    half = np.sin((lat_a - lat_b) / 2) ** 2 + np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))
-
-
 def distance_unit(settings: Settings, geographic: bool) -> str | None:
     """Return the unit of distance that the settings give.
 
@@ -174,7 +159,7 @@ def distance_unit(settings: Settings, geographic: bool) -> str | None:
 
 def per(given_unit: str | None, unit: str | None) -> float:
     """Return how many of `unit` make one `given_unit`, or 1 if either is not known."""
-    return KM[given_unit] / KM[unit] if given_unit and unit else 1.0
+    return KM_IN_UNIT[given_unit] / KM_IN_UNIT[unit] if given_unit and unit else 1.0
 
 
 def in_unit(settings: Settings, line: Line | None, unit: str | None) -> float:

@@ -10,8 +10,6 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-import numpy as np
-
 from cflp_xl.model import InfeasibleError
 from cflp_xl.model.network import Network
 from cflp_xl.solvers.clock import Clock, Stopped
@@ -58,7 +56,7 @@ def diagnose(network: Network, options: SolveOptions) -> Conflict | None:
 
 def plainly_has_no_plan(network: Network, options: SolveOptions) -> bool:
     """Whether a quick trial proves that a large network has no plan. A search is slow to prove that."""
-    flow_count = np.count_nonzero(network.data.lanes.carries)
+    flow_count = network.data.flow_count
     if flow_count < _LEAST_FLOWS_TO_SCREEN:
         return False
 

@@ -32,7 +32,7 @@ class Relaxation:
     @property
     def flow_count(self) -> int:
         """The number of flows that its program has at most."""
-        return int(np.count_nonzero(self.data.lanes.carries))
+        return self.data.flow_count
 
 
 def required_demand(data: NetworkData) -> Floats:

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
+from cflp_xl.model.geometry import KM_IN_UNIT, straight
 from cflp_xl.model.network import schema
 from cflp_xl.model.network.expansion.context import Context
-
-EARTH_RADIUS_KM = 6371.0088  # The mean radius.
-KM_IN_UNIT = {"km": 1.0, "miles": 1.609344}
 
 
 @dataclass(frozen=True)
@@ -21,13 +19,8 @@ class Locations:
 
     def straight_distances(self, origins: Ints, destinations: Ints, distance_unit: str) -> Floats:
         """The distances between places: along the great circle, or on the plane in the plane's own unit."""
-        starts, ends = self.points[origins], self.points[destinations]
-        if not self.geographic:
-            return np.sqrt(np.square(starts - ends).sum(axis=1))
-        (start_east, start_north), (end_east, end_north) = np.radians(starts).T, np.radians(ends).T
-        haversine = np.sin((start_north - end_north) / 2) ** 2
-        haversine += np.cos(start_north) * np.cos(end_north) * np.sin((start_east - end_east) / 2) ** 2
-        return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))) / KM_IN_UNIT[distance_unit]
+        distances = straight(self.points[origins], self.points[destinations], self.geographic)
+        return distances / KM_IN_UNIT[distance_unit] if self.geographic else distances
 
 
 def expand_locations(context: Context) -> Locations:
