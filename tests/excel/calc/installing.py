@@ -15,6 +15,7 @@ import pytest
 from uv import find_uv_bin
 
 from cflp_xl import __version__
+from tests.conftest import SHARED
 from tests.excel import cases
 
 PROJECT = Path(__file__).parents[3]
@@ -42,21 +43,25 @@ def test_it_installs_upgrades_and_is_removed(office, tmp_path):
     (tools / "uv").symlink_to(find_uv_bin())
     python = subprocess.check_output([PROJECT / ".ci/python-3.13"], text=True).strip()
     (tools / "python3").symlink_to(python)
-    own = {"HOME": str(office.home), "PATH": f"{tools}:{os.environ['PATH']}", "UV_PYTHON_DOWNLOADS": "never"}
+    own = {
+        "HOME": str(office.home),
+        "PATH": f"{tools}:{os.environ['PATH']}",
+        "UV_PYTHON_DOWNLOADS": "never",
+        "CFLP_SHARED": str(SHARED.resolve()),  # The copy of the tests has no public data beside it.
+    }
     inherited = {
         name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "ZDOTDIR"))
     }
 
     def run(*command):
-        options = {"env": inherited | own, "cwd": tmp_path, "stdin": subprocess.DEVNULL, "text": True}
-        return subprocess.check_output(command, **options)
+        subprocess.run(command, check=True, env=inherited | own, cwd=tmp_path, stdin=subprocess.DEVNULL)
 
     extracted = shutil.copytree(clone, tmp_path / "C# tools; a", ignore=shutil.ignore_patterns(".git"))
     run("sh", extracted / "install.sh")
     shutil.rmtree(extracted / "cflp_xl")  # So that the tests in that folder import what was installed.
     installed = office.home / ".cflp/app/tools/cflp-xl/bin/python"
     run(tools / "uv", "--system-certs", "pip", "install", "-q", "--python", installed, *TEST_PACKAGES)
-    print(run(installed, "-m", "pytest", "-q", *(extracted / name for name in TESTS)))
+    run(installed, "-m", "pytest", "-q", *(extracted / name for name in TESTS))
     assert office.open(book) == office.click("Solve") == []
     cost = cases.beside(office.values("CFLP Results"), "Total cost")
     assert cost == pytest.approx(cases.sample_optimum())
