@@ -137,6 +137,25 @@ def test_rows_that_have_no_effect_are_warned_of():
     assert "The Min fill in Demand row 4 (Min fill) has no effect" in warning
 
 
+@pytest.mark.parametrize("header", ["Unit cost", "Rate", "Fixed cost", "Min flow"])
+def test_an_amount_on_a_lane_from_a_place_to_itself_is_warned_of(header):
+    (warning,) = network_with(lanes=[{"From": "Leeds", "To": "Leeds", header: 3}]).warnings
+    assert f"to itself, so nothing in the row of Lanes row {len(BASE['lanes']) + 1} (To) counts" in warning
+
+
+@pytest.mark.parametrize("cells", [{"Unit cost": 0}, {"Distance": 5}, {"Unit cost": 9, "Status": "closed"}])
+def test_the_diagonal_of_a_matrix_needs_no_warning(cells):
+    assert not network_with(lanes=[{"From": "Leeds", "To": "Leeds"} | cells]).warnings
+
+
+def test_x_and_y_beside_latitudes_are_warned_of():
+    on_a_plane = {"Facility": "Leeds", "X": 1, "Y": 2}
+    assert not network_with(facilities=[on_a_plane]).warnings
+    on_the_globe = {"Facility": "Works", "Latitude": 53, "Longitude": -1}
+    (warning,) = network_with(facilities=[on_a_plane, on_the_globe]).warnings
+    assert f"The X and Y in the row of Facilities row {len(BASE['facilities']) + 1} (Facility)" in warning
+
+
 @pytest.mark.parametrize(
     ("facilities", "customers", "products", "periods"),
     [(3000, 9000, 1, 1), (100, 1000, 100, 50), (1, 4000, 4000, 50)],

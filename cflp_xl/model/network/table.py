@@ -12,11 +12,13 @@ from cflp_xl.model.errors import InputError
 from cflp_xl.model.network.cell_values import as_text, parse_column
 from cflp_xl.model.network.faults import Faults, likely_match
 from cflp_xl.model.network.schema import SCENARIOS, SETTINGS, Column, Kind, TableSchema, is_note
-from cflp_xl.model.wording import join_names
+from cflp_xl.model.wording import counted, join_names
 
 # From a row, counted from 0, and a standard header, to a name such as "Lanes!D7". It is also asked about
 # columns that the planner left out, and then names the row.
 CellNamer: TypeAlias = Callable[[int, str], str]
+
+_MOST_CELLS_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,13 @@ class Table:
             if self.schema[header].header in self.columns:
                 rows |= _is_filled(self[header])
         return rows
+
+    def first_cells(self, rows: Bools, header: str) -> str:
+        """Name the cells of these rows in one column, for a message. Of many, only the first is named."""
+        numbers = np.flatnonzero(rows).tolist()
+        if len(numbers) > _MOST_CELLS_NAMED:
+            return f"{self.cell(numbers[0], header)} and {counted(len(numbers) - 1, 'more row')}"
+        return join_names(self.cell(row, header) for row in numbers)
 
     def only(self, rows: Ints) -> "Table":
         """A table of these rows, which still name the cells that they came from."""

@@ -14,7 +14,6 @@ from cflp_xl.model.network.expansion.resolver import NO_ROW, Resolver, compact
 from cflp_xl.model.network.expansion.tables.locations import Locations
 from cflp_xl.model.network.expansion.tables.units import Units, resolve_unit
 from cflp_xl.model.network.table import Table
-from cflp_xl.model.wording import counted, join_names
 
 _PRICES = ("Unit cost", "Rate")
 _OTHER_CHARGES = ("Fixed cost", "Cost per load", "Rate per load", "Min charge")
@@ -76,6 +75,7 @@ def expand_lanes(context: Context, units: Units, locations: Locations) -> Lanes:
     check_size(table, float(widest_row) * product_axis.size * period_axis.size)
     axis = joint_axis(table, ends, has_cost, keep=lambda origin, destination, mode: origin != destination)
     _report_rows_without_lanes(context, table, axis, ends)
+    _report_rows_to_the_same_place(context, table, ends)
     origin, destination = axis.indices("From"), axis.indices("To")
     resolver = context.resolver(table, axis, product_axis, period_axis)
 
@@ -170,11 +170,7 @@ def _report_rows_without_lanes(context: Context, table: Table, axis: Axis, ends:
     """Report the rows that have no effect, because no row gives any of their lanes a cost."""
     origins, destinations, _ = ends
     names_are_known = (origins.counts > 0) & (destinations.counts > 0)
-    only_to_itself = (origins.counts == 1) & (destinations.counts == 1)
-    if only_to_itself.any():
-        first_origin = np.append(origins.members, -1)[origins.starts]
-        only_to_itself &= first_origin == np.append(destinations.members, -1)[destinations.starts]
-    idle = (axis.counts == 0) & names_are_known & ~only_to_itself
+    idle = (axis.counts == 0) & names_are_known & ~_leads_only_to_itself(origins, destinations)
     others = [column.header for column in table.schema.values if column.header not in ("Distance", "Status")]
     closes = table["Status"] == "closed"
     harmless = ~table.filled(*others) & (table.filled("Distance") | closes)
@@ -186,14 +182,29 @@ def _report_rows_without_lanes(context: Context, table: Table, axis: Axis, ends:
             f"(0 if it is free), or set its Status to closed.{about_modes}",
             sort="lane without a cost",
         )
-    doubtful = np.flatnonzero(idle & ((harmless & ~closes) | (closes & has_modes))).tolist()
-    if doubtful:
-        cells = (
-            join_names((table.cell(row, "From") for row in doubtful[:4]), most=3)
-            if len(doubtful) < 5
-            else (f"{table.cell(doubtful[0], 'From')} and {counted(len(doubtful) - 1, 'more row')}")
-        )
+    doubtful = idle & ((harmless & ~closes) | (closes & has_modes))
+    if doubtful.any():
         context.faults.warn(
-            f"No row gives a cost to the lanes of {cells}, so those rows have no effect. To use such a lane, "
-            f"give it a Unit cost or a Rate.{about_modes}"
+            f"No row gives a cost to the lanes of {table.first_cells(doubtful, 'From')}, so those rows have "
+            f"no effect. To use such a lane, give it a Unit cost or a Rate.{about_modes}"
         )
+
+
+def _report_rows_to_the_same_place(context: Context, table: Table, ends: list[Axis]) -> None:
+    """Warn of amounts on a lane from a place to itself. Zeros, as on a matrix's diagonal, lose nothing."""
+    amounts = [header for header in (*_PRICES, *_TOTALS) if schema.LANES[header].kind is schema.Kind.NUMBER]
+    has_amount = np.any([np.nan_to_num(table[header]) != 0 for header in amounts], axis=0)
+    lost = _leads_only_to_itself(*ends[:2]) & has_amount & (table["Status"] != "closed")
+    if lost.any():
+        context.faults.warn(
+            "There is no lane from a place to itself, so nothing in the row of "
+            f"{table.first_cells(lost, 'To')} counts. For a customer in the same town, give the customer a "
+            "name of its own. For a cost on all that a facility ships, use its Handling cost."
+        )
+
+
+def _leads_only_to_itself(origins: Axis, destinations: Axis) -> Bools:
+    """Which rows have one and the same facility as their From and their To."""
+    first_origin = np.append(origins.members, -1)[origins.starts]
+    first_destination = np.append(destinations.members, -1)[destinations.starts]
+    return (origins.counts == 1) & (destinations.counts == 1) & (first_origin == first_destination)

@@ -30,6 +30,11 @@ def expand_locations(context: Context) -> Locations:
     headers = ("Longitude", "Latitude") if geographic else ("X", "Y")
     points = []
     for key, table in tables.items():
+        if geographic and (on_a_plane := table.filled("X", "Y")).any():
+            context.faults.warn(
+                f"The X and Y in the row of {table.first_cells(on_a_plane, key)} are not used, because some "
+                "places have a latitude and a longitude, or an address. Locate all places in the same way."
+            )
         resolver = context.resolver(table, key)
         pairs = np.column_stack([resolver.numbers(header) for header in headers])
         for place, missing in np.argwhere(np.isnan(pairs) & ~np.isnan(pairs[:, ::-1])).tolist():
