@@ -17,8 +17,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from cflp_xl.excel.setup.templates import template
-from cflp_xl.solvers import warm_up
-from cflp_xl.solvers.two_echelon import compiling
+from cflp_xl.solvers import warm_up_every_engine
 
 TARGET_RATIO = 5
 SAMPLES = {"The sample": "CFLP.xlsm", "The network sample": "CFLP-network.xlsm"}
@@ -61,8 +60,7 @@ def is_same_plan(first: Run, later: Run) -> bool:
 
 
 def main() -> None:
-    warm_up()
-    compiling.warm_up(None)
+    warm_up_every_engine()
     print("| Problem | First solve (CPU) | A later one (CPU) | Ratio | Target | Met | Same proven plan |")
     print("|---|---|---|---|---|---|---|")
     for name, workbook in SAMPLES.items():

@@ -15,13 +15,9 @@ SHARED = Path(os.environ.get("CFLP_SHARED", Path(__file__).parents[2] / "shared"
 def pytest_sessionstart(session):
     """With -n, the kernels are compiled once before the workers start, and not by each of them."""
     if session.config.pluginmanager.has_plugin("dsession"):
-        from cflp_xl.solvers import warm_up
-        from cflp_xl.solvers.general.search import compiling as general
-        from cflp_xl.solvers.two_echelon import compiling
+        from cflp_xl.solvers import warm_up_every_engine
 
-        warm_up()
-        compiling.warm_up(None)
-        general.warm_up(None)
+        warm_up_every_engine()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -23,7 +23,16 @@ from cflp_xl.solvers.options import (
 if TYPE_CHECKING:
     from cflp_xl.model.network import Network, Plan
 
-__all__ = ["METHODS", "check_method", "check_time_limit", "is_compiled", "solve", "transport", "warm_up"]
+__all__ = [
+    "METHODS",
+    "check_method",
+    "check_time_limit",
+    "is_compiled",
+    "solve",
+    "transport",
+    "warm_up",
+    "warm_up_every_engine",
+]
 
 load_cpp_runtime()  # On Windows, before anything imports numba.
 
@@ -147,3 +156,13 @@ def transport(problem: Problem, open_sites: Iterable[int], *, time_limit: float 
     from cflp_xl.solvers.given_sites import cost_sites
 
     return cost_sites(problem, sites, time_limit)
+
+
+def warm_up_every_engine(progress: Reporter | None = None) -> None:
+    """Compile the kernels of all three engines, so that no later solve waits. `progress` is told of each."""
+    from cflp_xl.solvers.general.search import compiling as general
+    from cflp_xl.solvers.two_echelon import compiling as two_echelon
+
+    warm_up(progress)
+    two_echelon.warm_up(progress)
+    general.warm_up(progress)

@@ -66,7 +66,7 @@ def test_remove_takes_back_the_compiled_solver_only_if_setup_made_it(home, tmp_p
     cache.mkdir(parents=True)
     (cache / "old.nbi").touch()
     monkeypatch.setattr(install, "_PACKAGE", cache.parent)
-    monkeypatch.setattr("cflp_xl.solvers.warm_up", lambda _: (cache / "new.nbi").touch())
+    monkeypatch.setattr("cflp_xl.solvers.warm_up_every_engine", lambda _: (cache / "new.nbi").touch())
     assert main(["setup"]) == main(["setup", "--remove"]) == 0
     assert [path.name for path in cache.iterdir()] == ["old.nbi"]
 
@@ -232,7 +232,7 @@ def test_set_up_and_the_doctor_name_a_missing_cpp_runtime(system, tmp_path, monk
     def warm_up(_):
         raise ImportError(error)
 
-    monkeypatch.setattr("cflp_xl.solvers.warm_up", warm_up)
+    monkeypatch.setattr("cflp_xl.solvers.warm_up_every_engine", warm_up)
     with pytest.raises(InputError, match=r"Visual C\+\+"):
         install.set_up(system.computer)
     broken = program(tmp_path / "python", f"echo 'ImportError: {error}' >&2; exit 1")

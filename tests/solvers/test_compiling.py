@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import cflp_xl
-from cflp_xl.solvers import is_compiled, warm_up
+from cflp_xl.solvers import is_compiled, warm_up, warm_up_every_engine
 from tests.solvers.small_problems import CASES, plans
 
 ROOT = Path(__file__).parents[2]
@@ -72,10 +72,7 @@ def run(program, *arguments, folder=ROOT, **environment):
 
 
 def compiled_plans(names):
-    warm_up()
-    from cflp_xl.solvers.two_echelon import compiling
-
-    compiling.warm_up(None)
+    warm_up_every_engine()
     return plans(names)
 
 

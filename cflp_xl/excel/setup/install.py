@@ -24,14 +24,14 @@ def set_up(computer: Computer, progress: Reporter | None = None) -> list[SetupFi
     Returns:
         The settings, add-in and scripts that are now in place.
     """
-    from cflp_xl.solvers import warm_up
+    from cflp_xl.solvers import warm_up_every_engine
 
     setup_files, created = computer.setup_files(), _created_paths(computer)
     compiled_before = _compiled_files()
     try:
         for file in setup_files:
             _write(computer, file, created)
-        warm_up(progress)
+        warm_up_every_engine(progress)
         _index_towns(created, progress)
     except ImportError as error:
         if computer.lacks_cpp_runtime(str(error)):
