@@ -57,11 +57,10 @@ def level_costs(data: NetworkData) -> Ints:
         on_whole_throughput = (
             scope.measure == "flow" and not scope.names_lanes and not scope.products.part.any()
         )
-        on_each = facilities.sum() == len(scope.origins.labels) and periods.sum() == len(scope.periods.labels)
         covered = facilities[:, None] & periods
         if (
             on_whole_throughput
-            and on_each
+            and scope.is_by_facility_and_period
             and not is_convex(step_cost)
             and (chosen[covered] == NO_STEP).all()
         ):

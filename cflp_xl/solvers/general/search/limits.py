@@ -1,6 +1,5 @@
 """When a search must end, and where it reports."""
 
-import math
 import time
 from dataclasses import dataclass
 
@@ -38,11 +37,10 @@ class Limits:
 
     def report(self, objective: float | None = None, bound: float | None = None) -> None:
         """Show a better plan or a higher bound in the progress reports."""
+        clock = self.clock
         if self.cost_scale and objective is not None:
-            self.clock.cost = min(objective * self.cost_scale, _or(self.clock.cost, math.inf))
+            cost = objective * self.cost_scale
+            clock.cost = cost if clock.cost is None else min(cost, clock.cost)
         if self.cost_scale and bound is not None:
-            self.clock.bound = max(bound * self.cost_scale, _or(self.clock.bound, -math.inf))
-
-
-def _or(value: float | None, default: float) -> float:
-    return default if value is None else value
+            bound *= self.cost_scale
+            clock.bound = bound if clock.bound is None else max(bound, clock.bound)

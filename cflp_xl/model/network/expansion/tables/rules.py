@@ -51,6 +51,14 @@ class Scope:
         """The number of parts of each split. The totals are numbered along this grid."""
         return tuple(len(split.labels) for split in self.splits)
 
+    @property
+    def is_by_facility_and_period(self) -> bool:
+        """Whether each total belongs to just one facility and one period."""
+        return all(
+            np.count_nonzero(split.part != OUTSIDE) == len(split.labels)
+            for split in (self.origins, self.periods)
+        )
+
     def labels(self, total: int) -> tuple[str, ...]:
         """The From, To, Mode, Product and Period of one total, with "" for those that are added up."""
         parts = np.unravel_index(total, self.shape)

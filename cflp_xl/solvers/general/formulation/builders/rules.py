@@ -80,9 +80,9 @@ def _facility_and_period(scope: Scope) -> tuple[Ints, Ints] | None:
     """The one facility and the one period of each total, if it has them and is 0 while that is closed."""
     if scope.measure not in ("flow", "production", "stock", "co2", "lanes"):
         return None
-    facilities, periods = (np.flatnonzero(split.part != OUTSIDE) for split in (scope.origins, scope.periods))
-    if len(facilities) != len(scope.origins.labels) or len(periods) != len(scope.periods.labels):
+    if not scope.is_by_facility_and_period:
         return None
+    facilities, periods = (np.flatnonzero(split.part != OUTSIDE) for split in (scope.origins, scope.periods))
     parts = np.indices(scope.shape).reshape(len(scope.shape), -1)
     return facilities[parts[0]], periods[parts[-1]]
 
