@@ -11,15 +11,19 @@ from cflp_xl import InfeasibleError, Interrupted, Network, solve
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.general import search
 from cflp_xl.solvers.general.formulation import Formulation
+from cflp_xl.solvers.general.search import nodes
 from cflp_xl.solvers.general.search.compiling import warm_up
 from cflp_xl.solvers.general.search.limits import Limits
+from cflp_xl.solvers.general.search.presolve import Presolved
 from cflp_xl.solvers.general.search.structure import Structure
 from cflp_xl.solvers.general.search.tree import Search
+from cflp_xl.solvers.general.search.with_highs import solve_with_highs
+from cflp_xl.solvers.highs import library
 from cflp_xl.solvers.highs.model import Status
 from tests.network.oracle import optimum
 from tests.network.random_networks import random_tables
 
-FEATURES = ("stock", "steps", "rail", "service", "shortage", "single sourcing", "loads", "too few depots")
+FEATURES = ("stock", "steps", "rail", "service", "shortage", "single sourcing", "loads", "trucks", "setups")
 
 
 def supply_chain(feature, seed=0, depots=8, customers=16):
@@ -73,6 +77,11 @@ def supply_chain(feature, seed=0, depots=8, customers=16):
                 }
             ]
         },
+        "trucks": {"lanes": [{"From": "Depots", "Load size": 12, "Cost per load": 9, "Whole loads": "yes"}]},
+        "setups": {
+            "production": [{"Facility": "Plants", "Setup cost": 150}],
+            "inventory": [{"Facility": "Depots", "Holding cost": 0.2}],
+        },
         "too few depots": {"constraints": [{"Measure": "flow", "From": "Depots", "Max": 3 * customers}]},
     }[feature]
     for name, rows in more.items():
@@ -92,7 +101,8 @@ def searched(network, limits=None, most_rounds=np.inf):
     """The status, objective and bound of the search alone, in the planner's money."""
     warm_up(None)
     formulation = Formulation(network.data)
-    result = Search(Structure(formulation.model), limits or Limits(Clock(np.inf))).run(None, most_rounds)
+    structure = Structure(Presolved(formulation.model).model)
+    result = Search(structure, limits or Limits(Clock(np.inf))).run(None, most_rounds)
     return result.status, result.objective * formulation.scaling.cost, result.bound * formulation.scaling.cost
 
 
@@ -115,17 +125,51 @@ def test_any_mix_of_features_agrees_with_the_independent_model(seeds):
 @pytest.mark.parametrize(
     ("feature", "seed"),
     [("stock", 0), ("service", 0)]
-    + [
-        pytest.param(feature, 1, marks=pytest.mark.slow)
-        for feature in FEATURES
-        if feature != "too few depots"
-    ],
+    + [pytest.param(feature, 1, marks=pytest.mark.slow) for feature in FEATURES],
 )
 def test_a_supply_chain_has_the_optimum_that_highs_finds(own_search, feature, seed):
     network = supply_chain(feature, seed)
     plan, by_highs = solve(network, time_limit=None), solve(network, "milp", time_limit=None)
     assert (plan.engine, plan.status) == ("general", "optimal")
     assert plan.cost == pytest.approx(by_highs.cost, rel=1e-7)
+
+
+@pytest.mark.parametrize("feature", ["single sourcing", "loads", "trucks"])
+def test_rounded_details_make_a_sound_plan_without_any_exact_leaf(own_search, monkeypatch, feature):
+    monkeypatch.setattr(nodes, "solve_leaf", lambda *_: pytest.fail("a leaf was solved exactly"))
+    network = supply_chain(feature)
+    plan = solve(network, time_limit=None, gap=0.1)  # `solve` checks it against the tables.
+    assert plan.bound <= solve(network, "milp", time_limit=None).cost <= plan.cost * (1 + 1e-9)
+    assert plan.gap <= 0.1
+
+
+def test_presolve_keeps_the_optimum_and_its_values_fit_the_original():
+    shrunk = 0
+    for tables in map(random_tables, range(20)):
+        settings = tables["settings"] | {"Single sourcing": "yes", "Objective": "cost"}
+        model = Formulation(Network(**tables | {"settings": settings}).data).model
+        presolved, limits = Presolved(model), Limits(Clock(np.inf))
+        found = presolved.restored(solve_with_highs(presolved.model, limits))
+        assert found.objective == pytest.approx(solve_with_highs(model, limits).objective, rel=1e-7)
+        if found.values is not None:
+            matrix, lower, upper = model.with_links_as_rows().constraints
+            assert (lower - 1e-6 <= matrix @ found.values).all() and (
+                matrix @ found.values <= upper + 1e-6
+            ).all()
+            shrunk += len(presolved.model.tier) < len(model.tier)
+    assert shrunk >= 5
+
+
+def test_the_relaxation_pays_for_the_whole_of_a_last_load():
+    network = Network(
+        facilities=[{"Facility": "Works"}],
+        production=[{"Unit cost": 0}],
+        lanes=[{"Load size": 10, "Cost per load": 100, "Whole loads": "yes"}],
+        demand=[{"Customer": "Shop", "Demand": 23}, {"Customer": "Kiosk", "Demand": 1}],
+    )
+    formulation = Formulation(network.data)
+    relaxed = library.solve(formulation.model.with_links_as_rows()._replace(integer=None))
+    assert relaxed.objective * formulation.scaling.cost == pytest.approx(400)
 
 
 def test_the_search_proves_that_there_is_no_plan():

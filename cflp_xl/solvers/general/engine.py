@@ -1,5 +1,8 @@
 """Solves a network with the general engine: formulate, search, check."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -49,14 +52,16 @@ def solve_general(
         search.prepare(flow_count, options.progress)
         minimise = search.minimise
     clock = Clock(options.time_limit, options.progress, options.threads)
-    if diagnose and diagnosis.plainly_has_no_plan(network, options):
+    with _being_formulated(network, clock) as formulated:
+        if diagnose and diagnosis.plainly_has_no_plan(network, options):
+            searched = None
+        else:
+            searched = _watch(
+                clock, lambda: _search(network, formulated.result(), minimise, clock, options.gap, start)
+            )
+    if searched is None:
         raise diagnosis.explained_error(network, options)
-    try:
-        formulation, result, level_is_proven = clock.watch(
-            lambda: _search(network, minimise, clock, options.gap, start)
-        )
-    except Stopped:
-        raise (KeyboardInterrupt() if clock.interrupted else out_of_time_error()) from None
+    formulation, result, level_is_proven = searched
     if result.status is Status.INFEASIBLE and not clock.interrupted:
         raise diagnosis.explained_error(network, options) if diagnose else InfeasibleError(diagnosis.NO_PLAN)
     if result.values is None:
@@ -75,8 +80,32 @@ def solve_general(
     return plan
 
 
-def _search(network: Network, minimise: Minimiser, clock: Clock, gap: float, start: Plan | None) -> _Searched:
-    formulation = Formulation(network.data, clock=clock)
+@contextmanager
+def _being_formulated(network: Network, clock: Clock) -> Iterator[Future[Formulation]]:
+    """Build the network's program on another thread. Leaving the context stops that, if it is not done."""
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(Formulation, network.data, clock=clock)
+        finally:
+            clock.stop[0] = 1
+
+
+def _watch(clock: Clock, work: Callable[[], _Searched]) -> _Searched:
+    """Do the work under the clock. If that stops it before there is a program, raise the reason."""
+    try:
+        return clock.watch(work)
+    except Stopped:
+        raise (KeyboardInterrupt() if clock.interrupted else out_of_time_error()) from None
+
+
+def _search(
+    network: Network,
+    formulation: Formulation,
+    minimise: Minimiser,
+    clock: Clock,
+    gap: float,
+    start: Plan | None,
+) -> _Searched:
     limits = Limits(clock, gap, cost_scale=formulation.scaling.cost)
     if network.settings.objective in ("cost", "profit"):
         return _Searched(

@@ -84,10 +84,13 @@ class ConstraintBuilder:
         """All the rows that were added, for a model with this many columns."""
         from scipy.sparse import csc_array  # Slow to import, and most solves never need it.
 
-        rows, columns, values = (np.concatenate(part, axis=None) for part in zip(*self._entries, strict=True))
-        nonzero = values != 0
-        entries = values[nonzero], (rows[nonzero], columns[nonzero])
-        return Constraints(csc_array(entries, (self.row_count, column_count)), *np.hstack(self._limits))
+        rows, columns, values = (
+            np.concatenate(part, axis=None, dtype=dtype)
+            for part, dtype in zip(zip(*self._entries, strict=True), (np.int32, np.int32, float), strict=True)
+        )
+        matrix = csc_array((values, (rows, columns)), (self.row_count, column_count))
+        matrix.eliminate_zeros()
+        return Constraints(matrix, *np.hstack(self._limits))
 
 
 class Status(Enum):

@@ -34,6 +34,8 @@ def route_network(network: Network, options: SolveOptions, start: Plan | None = 
                 f"The method {options.method} is for simpler networks, and this one has {feature}. Use the "
                 "method auto."
             ) from None
+        restatement = None
+    if restatement is None:
         return _solve_general(network, options, start)
     check_suited(restatement.problem, options.method)
     try:

@@ -34,7 +34,9 @@ class Arcs:
         return len(self.lane)
 
     def take(self, chosen: np.ndarray) -> "Arcs":
-        """The arcs at these indices, or within this mask."""
+        """The arcs at these indices, or within this mask. A mask of all the arcs copies nothing."""
+        if chosen.dtype == bool and chosen.all():
+            return self
         return Arcs(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
     def at(self, column: np.ndarray) -> np.ndarray:

@@ -97,7 +97,6 @@ def assemble(program: Program) -> SwitchedModel:
             )
         switch[link.columns], required[link.columns] = link.switches, link.required
     constraints = program.constraints.build(count)
-    constraints.matrix.eliminate_zeros()
     linear = LinearModel(
         objective, constraints, np.zeros(count), upper, tier != Tier.CONTINUOUS, program.constant_cost
     )
@@ -112,12 +111,14 @@ def scaled(model: SwitchedModel, program: Program) -> tuple[SwitchedModel, Scali
     linear = model.linear
     matrix, row_lower, row_upper = linear.constraints
     columns = _power_of_two(np.concatenate(program.scales))
-    column_of_entry = np.repeat(np.arange(len(columns), dtype=np.int32), np.diff(matrix.indptr))
-    matrix.data *= columns[column_of_entry]
+    entry_counts = np.diff(matrix.indptr)
+    matrix.data *= np.repeat(columns, entry_counts)
     on_quantities, on_any = np.zeros(len(row_lower)), np.zeros(len(row_lower))
-    is_quantity = (model.tier == Tier.CONTINUOUS)[column_of_entry]
-    np.maximum.at(on_quantities, matrix.indices, np.abs(matrix.data) * is_quantity)
-    np.maximum.at(on_any, matrix.indices[~is_quantity], np.abs(matrix.data[~is_quantity]))
+    is_quantity = np.repeat(model.tier == Tier.CONTINUOUS, entry_counts)
+    magnitudes, on_whole = np.abs(matrix.data), np.flatnonzero(~is_quantity)
+    np.maximum.at(on_any, matrix.indices[on_whole], magnitudes[on_whole])
+    magnitudes[on_whole] = 0.0
+    np.maximum.at(on_quantities, matrix.indices, magnitudes)
     rows = _power_of_two(np.where(on_quantities > 0, on_quantities, np.where(on_any > 0, on_any, 1.0)))
     matrix.data /= rows[matrix.indices]
     objective = linear.objective * columns
@@ -133,4 +134,5 @@ def scaled(model: SwitchedModel, program: Program) -> tuple[SwitchedModel, Scali
 
 
 def _power_of_two(values: Floats) -> Floats:
-    return np.exp2(np.round(np.log2(values)))
+    exponents = np.log2(values, out=np.empty(np.shape(values)))
+    return np.exp2(np.rint(exponents, out=exponents), out=exponents)

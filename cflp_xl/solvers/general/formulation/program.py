@@ -20,8 +20,8 @@ class Tier(IntEnum):
     """How far-reaching a variable is. The search decides the higher tiers first."""
 
     CONTINUOUS = 0
-    DETAIL = 1  # One customer's source, one setup, or a number of loads.
-    DESIGN = 2  # A facility, a lane with a fixed cost, or a step of a cost.
+    DETAIL = 1  # One customer's source, one counted lane, or a number of loads.
+    DESIGN = 2  # A facility, a lane with a fixed cost, a setup, or a step of a cost.
     UPSTREAM = 3  # A facility or a lane that supplies facilities. These make most of the relaxation's gap.
 
 

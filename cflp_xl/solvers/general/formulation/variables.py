@@ -181,7 +181,8 @@ class Variables:
         tails = np.ravel_multi_index((arcs.origin, arcs.product, arcs.period), data.shape)
         arc, position = members_of(nodes[order], tails)
         self.flow_outlet = order[position]
-        arcs = arcs.take(arc)
+        if not np.array_equal(arc, np.arange(len(arcs))):  # As a rule each arc has just one outlet.
+            arcs = arcs.take(arc)
         self.arcs = arcs = replace(arcs, upper=np.minimum(arcs.upper, throughput.upper[self.flow_outlet]))
         state = throughput.owner[self.flow_outlet].astype(np.int32)
         names, states = data.names, self.states

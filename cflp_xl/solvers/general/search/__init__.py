@@ -3,6 +3,7 @@
 A small program goes to HiGHS whole. A large one is almost all deliveries, on which a general solver's simplex
 method stalls, so it gets a search of its own:
 
+- `presolve` replaces single-sourced deliveries by the binaries that choose them.
 - `structure` sees the program as groups of variables, each under a binary switch.
 - `relaxation` and `core` bound a node by a first-order method, for which the links to switches are no rows.
 - `tree` branches on the design (`branching`, `nodes`), while `heuristics` look for plans.
@@ -51,13 +52,16 @@ def branch_and_bound(model: SwitchedModel, limits: Limits, start: Floats | None 
     That search has no cuts. So HiGHS takes over if it finds no plan, or stalls on a program of middle size.
     """
     from cflp_xl.solvers.general.search.compiling import warm_up
+    from cflp_xl.solvers.general.search.presolve import Presolved
     from cflp_xl.solvers.general.search.structure import Structure
     from cflp_xl.solvers.general.search.tree import Search
 
     with limits.clock.paused():  # In case `prepare` judged by too few flows.
         warm_up(None)
     most_rounds = _ROUNDS_BEFORE_HIGHS if len(model.tier) <= _MIDDLE_COLUMN_COUNT else np.inf
-    ours = Search(Structure(model), limits).run(start, most_rounds)
+    presolved = Presolved(model)
+    search = Search(Structure(presolved.model), limits)
+    ours = presolved.restored(search.run(presolved.restricted(start), most_rounds))
     if ours.status in (Status.OPTIMAL, Status.INFEASIBLE):
         return ours
     if limits.stopped or limits.is_close_enough(ours.objective, ours.bound):

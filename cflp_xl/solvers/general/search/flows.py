@@ -71,7 +71,7 @@ def solve_flows(
 def _without_implied_bounds(structure: Structure, linear: LinearModel) -> LinearModel:
     """The program without the bounds on deliveries that their demands imply. They would blur the prices."""
     demands = np.append(linear.constraints.upper, 0.0)[structure.matrix.home_row]
-    is_implied = structure.is_delivery & (linear.upper >= demands)
+    is_implied = structure.is_delivery & ~structure.is_whole & (linear.upper >= demands)
     return linear._replace(upper=np.where(is_implied, np.inf, linear.upper))
 
 

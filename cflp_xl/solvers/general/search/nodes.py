@@ -72,7 +72,7 @@ def branch(structure: Structure, node: Node, group: int, cutoff: float, limits: 
 
 def settle(structure: Structure, node: Node, cutoff: float, limits: Limits) -> Outcome:
     """Solve a node whose design is decided."""
-    result = solve_leaf(structure, node.box, node.point, limits, cutoff=cutoff)
+    result = solve_leaf(structure, node.box, node.point, limits, cutoff)
     outcome = Outcome(found=[] if result.values is None else [(result, node.point)])
     if result.status not in (Status.OPTIMAL, Status.INFEASIBLE):
         outcome.unsettled_bound = max(node.bound, result.bound)

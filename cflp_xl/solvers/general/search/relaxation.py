@@ -26,6 +26,8 @@ _MISSED_SHARE = 0.1  # The core is chosen anew once the columns outside it make 
 _SHORT_EPOCH, _LONG_EPOCH, _STEPS_IN_SHORT_EPOCHS = 50, 100, 200
 _SHARE_OF_THE_WAY = 0.3  # A node is solved until its error is this share of its distance from the cutoff.
 _STALLED_RATIO = 0.7  # If an epoch leaves this much of the violation, there may be no solution.
+# A bound so many times the violation above the point's cost, and this share of that cost more, has run away.
+_RUNAWAY_RATIO, _RUNAWAY_SHARE = 3.0, 0.05
 _COLD_BALANCE, _WARM_BALANCE = 5.0, 1.0  # Prices that start from 0 have far to go, and need longer steps.
 _ROUNDING = 1e-11  # The relative error that a sum for a bound may have.
 
@@ -123,6 +125,26 @@ class Relaxation:
     def switch_values(self) -> Floats:
         """The current value of each group's switch."""
         return switch_values(self.structure, self.box, self.point)
+
+    @property
+    def looks_infeasible(self) -> bool:
+        """Whether the prices are running away, as they do if the box holds no solution. It is no proof."""
+        allowed = _RUNAWAY_RATIO * self.violation + _RUNAWAY_SHARE * abs(self.objective)
+        return self.best.bound - self.objective > allowed
+
+    def promising_columns(self, spare: int) -> Bools:
+        """The columns for an exact solve: all but the deliveries, and those that are used or nearly so."""
+        kept = self.point.columns
+        deliveries = promising_columns(self.structure, self.box, self._reduced_costs, spare, kept)
+        return deliveries | ~self.structure.is_delivery
+
+    def cheapest_unused(self, among: Bools, count: int) -> Ints:
+        """Of some columns, the `count` in open groups that are not used and have the lowest reduced costs."""
+        matrix = self.structure.matrix
+        is_candidate = among & ~matrix.is_switch & (self.box.upper > 0)[matrix.group]
+        is_candidate[self.point.columns] = False
+        candidates = np.flatnonzero(is_candidate)
+        return candidates[np.argsort(self._reduced_costs[candidates], kind="stable")[:count]]
 
     def solve(self, cutoff: float, tolerance: float, most_steps: int) -> int:
         """Take epochs until the bound reaches `cutoff`, or the error is small. Returns the steps taken.

@@ -7,13 +7,14 @@ import numpy as np
 from cflp_xl.model.arrays import Bools, Floats, Ints
 from cflp_xl.solvers.general.formulation.assembly import NO_SWITCH, SwitchedModel
 from cflp_xl.solvers.general.formulation.program import Tier
-from cflp_xl.solvers.general.kernels import propagation
+from cflp_xl.solvers.general.kernels import propagation, survey
 from cflp_xl.solvers.general.kernels.pricing import Matrix
 from cflp_xl.solvers.highs.model import LinearModel
 
 _LEAST_RIVALS = 6  # In a row with fewer columns than this, all of them are always worked on.
 _MOST_COST_RATIO = 10.0  # A penalty far above the other costs says little about the usual size of a price.
 _LEAST_PRICE_RATIO = 0.1
+_SAMPLE_SIZE = 10_000
 
 
 class Box(NamedTuple):
@@ -42,6 +43,10 @@ class Structure:
         tier: The `Tier` of each group.
         is_design: Which groups the tree branches on. HiGHS decides the others, in the leaves.
         is_leader: Which of those depend on no other: a facility, but not its operating levels or its lanes.
+        is_whole: Which columns must be whole: the switches, and the members that `presolve` made.
+        is_count: Which columns are details that may rise without breaking any row, as a number of loads may.
+        is_choice: Which columns are the other details, such as a customer's source.
+        has_details: Whether any whole variable is left once the design is decided.
         is_delivery: Which columns are one of many ways to meet a demand.
         price_sizes: For each row, a rough guess at the size of its price.
     """
@@ -49,7 +54,8 @@ class Structure:
     def __init__(self, model: SwitchedModel) -> None:
         self.model, self.linear = model, model.linear
         is_switch = model.tier != Tier.CONTINUOUS
-        self.switches = np.flatnonzero(is_switch)
+        assert self.linear.integer is not None
+        self.is_whole, self.switches = self.linear.integer, np.flatnonzero(is_switch)
         self.tier = np.append(model.tier[self.switches], Tier.CONTINUOUS)
         self.is_design = self.tier >= Tier.DESIGN
         group = np.full(len(is_switch), len(self.switches), np.int32)
@@ -57,14 +63,14 @@ class Structure:
         has_switch = model.switch != NO_SWITCH
         group[has_switch] = group[model.switch[has_switch]]
         sparse = self.linear.constraints.matrix
-        starts, rows = sparse.indptr.astype(np.uint32), sparse.indices.astype(np.uint32)
-        costs, upper = self.linear.objective, self.linear.upper
-        self.matrix = Matrix(
-            starts, rows, sparse.data, costs, upper, group, is_switch, self._home_rows(is_switch)
-        )
-        self.is_delivery = np.append(self._demand_rows(), False)[self.matrix.home_row]
-        self.price_sizes = self._price_sizes(is_switch)
+        starts, rows = (_unsigned(indices) for indices in (sparse.indptr, sparse.indices))
+        costs, upper, home_rows = self.linear.objective, self.linear.upper, np.empty(len(group), np.int32)
+        self.matrix = Matrix(starts, rows, sparse.data, costs, upper, group, is_switch, home_rows)
+        self._survey_rows()
         self._logic = self._logic_rows()
+        self.is_count = self._counts()
+        self.is_choice = self.is_whole & (model.tier < Tier.DESIGN) & ~self.is_count
+        self.has_details = bool((self.is_count | self.is_choice).any())
         self.is_leader = self.is_design & ~self._followers()
 
     @property
@@ -80,16 +86,15 @@ class Structure:
     def root_box(self) -> Box:
         """The program's own bounds, with every switch on that costs nothing and stands in nothing's way."""
         box = Box(*(np.append(bound[self.switches], 1.0) for bound in (self.linear.lower, self.linear.upper)))
-        sparse, row_lower, row_upper = self.linear.constraints
-        entries = sparse[:, self.switches].tocoo()
-        row, group = entries.coords
-        may_break_row = np.isfinite(np.where(entries.data > 0, row_upper[row], row_lower[row]))
-        entry_counts = np.bincount(sparse.indices, minlength=self.row_count)
-        activity = np.bincount(row, entries.data, self.row_count)
+        _, row_lower, row_upper = self.linear.constraints
+        row, group, values, may_break_row = self._switch_entries()
+        activity = np.bincount(row, values, self.row_count)
         holds_with_all_on = (row_lower <= activity) & (activity <= row_upper)
         harmless = (self.linear.objective[self.switches] <= 0) & self.is_design[:-1] & (box.upper[:-1] == 1)
         while True:
-            is_safe = holds_with_all_on & (np.bincount(row, harmless[group], self.row_count) == entry_counts)
+            is_safe = holds_with_all_on & (
+                np.bincount(row, harmless[group], self.row_count) == self._entry_counts
+            )
             harmful = group[harmless[group] & may_break_row & ~is_safe[row]]
             if not len(harmful):
                 box.lower[:-1][harmless] = 1.0
@@ -123,44 +128,53 @@ class Structure:
         count = len(self._logic.row_lower)
         return propagation.Queue(np.zeros(count, np.int64), np.zeros(count, bool))
 
-    def _demand_rows(self) -> Bools:
-        """Which rows say that a plain sum of variables equals a positive amount."""
-        sparse, row_lower, row_upper = self.linear.constraints
-        is_demand = (row_lower > 0) & (row_lower == row_upper)
-        is_demand[sparse.indices[sparse.data != 1]] = False
-        return is_demand
+    def _survey_rows(self) -> None:
+        """Find the sizes of the rows' prices, each column's home row, and which columns are deliveries.
 
-    def _home_rows(self, is_switch: Bools) -> np.ndarray:
-        """For each column, the row in which it competes with its like: for a delivery, its demand.
+        A column's home row is where it competes with its like. That is a row with a positive lower limit if
+        it has one, as a delivery has its demand, or else one that it enters as an arrival enters a balance.
+        """
+        _, row_lower, row_upper = self.linear.constraints
+        typical_cost, totals = self._typical_unit_cost(), survey.RowTotals(*np.zeros((5, self.row_count)))
+        survey.add_up_rows(self.matrix, self.is_whole, _MOST_COST_RATIO * typical_cost, totals)
+        self._entry_counts = totals.entries
+        money_for_a_unit = totals.money / np.where(totals.activity > 0, totals.activity, 1.0)
+        self.price_sizes = np.maximum(money_for_a_unit, _LEAST_PRICE_RATIO * typical_cost)
 
-        That is a row with a positive lower limit if it has one, or else one in which it enters positively and
-        others leave, as an arrival does in a balance.
+        is_equation = row_lower == row_upper
+        may_be_home = is_equation & (totals.arrivals >= _LEAST_RIVALS)
+        survey.find_home_rows(self.matrix, np.where(may_be_home, np.where(row_lower > 0, 2, 1), 0))
+        is_demand = is_equation & (row_lower > 0) & (totals.odd_entries == 0)
+        self.is_delivery = np.append(is_demand, False)[self.matrix.home_row]
+
+    def _typical_unit_cost(self) -> float:
+        """The median cost of a unit of goods, from a sample of the columns that have one."""
+        costs = self.linear.objective
+        priced = np.flatnonzero(~self.matrix.is_switch & (self.linear.upper != 1) & (costs != 0))
+        sample = priced[:: 1 + len(priced) // _SAMPLE_SIZE]
+        return float(np.median(np.abs(costs[sample]))) if len(sample) else 1.0
+
+    def _switch_entries(self) -> tuple[Ints, Ints, Floats, Bools]:
+        """The row, the group and the value of each switch's coefficients, and which may break their row.
+
+        One may do so if its switch's rising moves the row towards a limit.
         """
         sparse, row_lower, row_upper = self.linear.constraints
-        home = np.full(len(is_switch), -1, np.int32)
-        column = np.repeat(np.arange(len(home), dtype=np.int32), np.diff(sparse.indptr))
-        enters = (sparse.data > 0) & ~is_switch[column] & (row_lower == row_upper)[sparse.indices]
-        rivals = np.bincount(sparse.indices[enters], minlength=self.row_count)
-        eligible = enters & (rivals >= _LEAST_RIVALS)[sparse.indices]
-        for is_preferred in (eligible, eligible & (row_lower > 0)[sparse.indices]):
-            home[column[is_preferred]] = sparse.indices[is_preferred]
-        home[self.linear.objective * self.linear.upper == 0] = -1
-        return home
+        entries = sparse[:, self.switches].tocoo()
+        row, group = entries.coords
+        limits = np.where(entries.data > 0, row_upper[row], row_lower[row])
+        return row, group, entries.data, np.isfinite(limits)
 
-    def _price_sizes(self, is_switch: Bools) -> Floats:
-        """The money that passes through each row, for each unit of its activity."""
-        upper, sparse = self.linear.upper, self.linear.constraints.matrix
-        costs = np.abs(self.linear.objective)
-        is_quantity = ~is_switch & (upper != 1)
-        priced = costs[is_quantity & (costs > 0)]
-        typical = float(np.median(priced[:: 1 + len(priced) // 10_000])) if len(priced) else 1.0
-        costs[is_quantity] = np.minimum(costs[is_quantity], _MOST_COST_RATIO * typical)
-        sizes = sparse.copy()
-        sizes.data = np.abs(sizes.data)
-        activity = sizes @ upper
-        sizes.data[:] = 1.0
-        money = sizes @ (costs * upper)
-        return np.maximum(money / np.where(activity > 0, activity, 1.0), _LEAST_PRICE_RATIO * typical)
+    def _counts(self) -> Bools:
+        """Which columns are details that switch nothing on, and whose rising can break no row."""
+        _, group, _, may_break_row = self._switch_entries()
+        is_count = ~self.is_design[:-1]
+        is_count[group[may_break_row]] = False
+        columns = np.zeros(len(self.is_whole), bool)
+        columns[self.switches[is_count]] = True
+        if is_count.any():
+            columns[self.model.switch[self.model.switch != NO_SWITCH]] = False
+        return columns
 
     def _followers(self) -> Bools:
         """Which switches some row allows to be on only if another is."""
@@ -172,7 +186,7 @@ class Structure:
     def _logic_rows(self) -> propagation.Logic:
         sparse, row_lower, row_upper = self.linear.constraints
         on_switches = sparse[:, self.switches].tocsr()
-        is_logic = np.diff(on_switches.indptr) == np.bincount(sparse.indices, minlength=self.row_count)
+        is_logic = np.diff(on_switches.indptr) == self._entry_counts
         by_row = on_switches[is_logic]
         by_variable = by_row.tocsc()
         return propagation.Logic(
@@ -184,3 +198,8 @@ class Structure:
             variable_starts=by_variable.indptr.astype(np.int64),
             variable_rows=by_variable.indices.astype(np.int64),
         )
+
+
+def _unsigned(indices: np.ndarray) -> np.ndarray:
+    """The indices as the kernels take them, without a copy if they have 32 bits already."""
+    return indices.astype(np.int32, copy=False).view(np.uint32)

@@ -89,15 +89,15 @@ class Search:
         return self._limits.stopped or self._limits.is_close_enough(self._incumbent.objective, self._bound)
 
     def _solve_root(self, start: Floats | None) -> Node | None:
-        """Bound the whole program. Meanwhile find a first plan, and then a better one by a quick dive."""
+        """Find a first plan. Then bound the whole program, while a quick dive looks for a better plan."""
         structure, limits, box = self._structure, self._limits, self._structure.root_box()
         if not structure.propagate(box):
             return None
         relaxation = Relaxation(structure, box, None, limits)
         relaxation.advance(_STEPS_BEFORE_A_FIRST_PLAN)
-        plan = self._pool.submit(first_plan, structure, box, relaxation.point, start, limits)
-        self._pool.submit(relaxation.solve, np.inf, _EARLY_TOLERANCE, _MOST_EARLY_STEPS).result()
-        self._absorb(plan.result())
+        # Beside the root's own steps, which keep the memory busy, this would take up to twice as long.
+        self._absorb(first_plan(structure, box, relaxation.point, start, limits))
+        relaxation.solve(self._cutoff, _EARLY_TOLERANCE, _MOST_EARLY_STEPS)
         if relaxation.best.bound < self._cutoff:
             diver = self._divers[0]
             diver.cutoff = self._cutoff

@@ -13,6 +13,8 @@ from cflp_xl.solvers.highs.model import LinearModel, Result, Status
 EXACT_TOLERANCE = 1e-9
 EXACT_OPTIONS = dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), EXACT_TOLERANCE)
 _MOST_COLUMNS_IN_PROCESS = 3_000  # HiGHS heeds a request to stop promptly on a program this small.
+_ROUNDING = 1e-11  # A value this near to its bound, or to a whole number, is exact.
+_GRACE_SECONDS = 0.25  # For finding shadow prices after the time is up.
 _MOST_OPTIONAL_LINKS = 100_000  # With more, the simplex method needs minutes for the root.
 
 
@@ -36,7 +38,7 @@ def solve_with_highs(
     )
     if result.status is Status.OPTIMAL and limits.gap <= PROOF_GAP:
         result = result._replace(bound=result.objective)
-    return result if result.values is None else _polished(model, result)
+    return result if result.values is None else _polished(model, result, limits)
 
 
 def run_highs(linear: LinearModel, limits: Limits, **arguments: Any) -> Result:
@@ -46,11 +48,11 @@ def run_highs(linear: LinearModel, limits: Limits, **arguments: Any) -> Result:
     return library.solve(linear, limits.seconds_left, should_stop=lambda: limits.stopped, **arguments)
 
 
-def _polished(model: SwitchedModel, result: Result) -> Result:
+def _polished(model: SwitchedModel, result: Result, limits: Limits) -> Result:
     """The result with its whole numbers made exact, and its quantities solved again for them.
 
     HiGHS takes 1e-8 for 0, which can let a trickle pass through a closed facility. The linear program also
-    gives the shadow prices.
+    gives the shadow prices. Those alone are not worth overrunning the time limit for.
     """
     assert result.values is not None and model.linear.integer is not None
     linear, whole = model.linear, np.round(result.values)
@@ -59,10 +61,15 @@ def _polished(model: SwitchedModel, result: Result) -> Result:
     upper[(model.switch != NO_SWITCH) & (whole[model.switch] == 0)] = 0.0
     columns = np.flatnonzero(upper > 0)
     flows = linear._replace(lower=lower, upper=upper, integer=None).with_columns(columns)
+    clipped = np.clip(result.values, lower, upper)
+    is_exact_already = np.abs(clipped - result.values).max() <= _ROUNDING
+    seconds = _GRACE_SECONDS if is_exact_already and limits.stopped else np.inf
     for options in (EXACT_OPTIONS, {}):
-        exact = library.solve(flows, options=options)
+        exact = library.solve(flows, seconds, options=options)
+        if exact.status is Status.STOPPED:
+            break
         if exact.status is Status.OPTIMAL:
             values = np.zeros(len(upper))
             values[columns] = exact.values
             return result._replace(values=values, objective=exact.objective, row_duals=exact.row_duals)
-    return result._replace(values=np.minimum(result.values, upper), row_duals=None)
+    return result._replace(values=clipped, row_duals=None)

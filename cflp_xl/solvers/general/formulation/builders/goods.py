@@ -97,7 +97,7 @@ def setups(model: Variables) -> None:
     processes, program, made = model.data.processes, model.program, model.production
     at = np.flatnonzero(((processes.setup_cost > 0) | (processes.min_if_used > 0))[made.owner, made.period])
     process, period, keys = made.owner[at], made.period[at], only(made.keys, at)
-    setup = program.variables("setup", keys, tier=Tier.DETAIL)
+    setup = program.variables("setup", keys, tier=Tier.DESIGN)
     program.link(made.columns[at], setup)
     program.add_cost(setup, processes.setup_cost[process, period] * model.discount[period])
     only_if_open(model, "setup_only_if_open", keys, setup, made.facility[at], period)

@@ -8,6 +8,9 @@ from cflp_xl.solvers.general.formulation.builders.facilities import only_if_open
 from cflp_xl.solvers.general.formulation.program import Source, Term, Tier, among, only
 from cflp_xl.solvers.general.formulation.variables import Variables
 
+_LEAST_REMAINDER = 1e-3  # As a share of all the loads. A smaller one would make a tiny coefficient.
+_MOST_FULL_LOADS = 20  # Beside more than these, the last load hardly matters.
+
 
 def tariffs(model: Variables) -> None:
     """Each unit shipped is paid for in the period of its departure.
@@ -30,6 +33,9 @@ def lane_totals(model: Variables) -> None:
     X >= Min if used * used
     loads >= X / Load size, where loads is a whole number under Whole loads
     cost: Fixed cost * used + max(Min charge, Cost per load + Rate per load * Distance) * loads
+
+    If X is at most k full loads and a remainder r, then X <= r * loads + k * (Load size - r). Every plan with
+    whole loads obeys that anyway, but it tightens the linear relaxation.
     """
     given = model.data.lanes.totals
     columns = given.fixed_cost, given.min_flow, given.min_if_used, given.cost_per_load, given.rate_per_load
@@ -78,9 +84,12 @@ class _LaneSums:
         arcs = arcs.take(inside)
         self.sum_of_flow = (np.cumsum(applies) - 1).reshape(applies.shape)[arcs.lane, arcs.period]
         self.flow, self.amounts = model.flow[inside], arcs.amounts(model.data)
-        self.most = totals(self.sum_of_flow, self.amounts * arcs.upper, len(self.lane))
-        if model.tight:
-            self.most = np.minimum(self.most, self.given.max_flow[self.index])
+        if model.tight:  # A product has a flow for each size and level of the origin, but only one is open.
+            of_product = np.zeros((len(self.lane), model.data.shape[1]))
+            np.maximum.at(of_product, (self.sum_of_flow, arcs.product), self.amounts * arcs.upper)
+            self.most = np.minimum(of_product.sum(axis=1), self.given.max_flow[self.index])
+        else:
+            self.most = totals(self.sum_of_flow, self.amounts * arcs.upper, len(self.lane))
 
     def _sums(self, chosen: np.ndarray) -> Term:
         return among(chosen, self.sum_of_flow, self.flow, self.amounts)
@@ -154,6 +163,23 @@ class _LaneSums:
         program.add_cost(loads, charge[whole])
         program.rows(
             "whole_loads", keys, self._sums(whole), (np.arange(len(loads)), loads, -size[whole]), upper=0
+        )
+        if self.model.tight:
+            self._add_last_loads(whole, loads, size[whole])
+
+    def _add_last_loads(self, whole: np.ndarray, loads: Ints, size: Floats) -> None:
+        """Add the rows by which the most that a lane can carry pays for all of its last, part-filled load."""
+        full_loads = np.floor(self.most[whole] / size)
+        remainder = self.most[whole] - full_loads * size
+        is_worth_a_row = (remainder > _LEAST_REMAINDER * self.most[whole]) & (full_loads <= _MOST_FULL_LOADS)
+        chosen = np.zeros(len(whole), bool)
+        chosen[whole] = is_worth_a_row
+        self.model.program.rows(
+            "last_load",
+            only(self.keys, chosen),
+            self._sums(chosen),
+            (np.arange(chosen.sum()), loads[is_worth_a_row], -remainder[is_worth_a_row]),
+            upper=(full_loads * (size - remainder))[is_worth_a_row],
         )
 
     def _charge_per_load(self) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 
 from cflp_xl.model.arrays import Ints
 from cflp_xl.solvers.general.search.core import Point
-from cflp_xl.solvers.general.search.leaves import solve_leaf
+from cflp_xl.solvers.general.search.heuristics.details import round_details
+from cflp_xl.solvers.general.search.leaves import solve_linear
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.relaxation import Relaxation
 from cflp_xl.solvers.general.search.structure import Box, Structure
@@ -17,9 +18,8 @@ from cflp_xl.solvers.highs.model import Result
 _NEARLY = 0.02  # A switch this near to 0 or 1 is taken to be decided.
 _SURE = 0.75  # A switch above this is opened without trying it closed.
 _TOLERANCE = 1e-3  # To which the relaxation is solved at each turn, as a share of the cost.
-FOR_ROUNDING_DETAILS = 1e-4, 1000  # The tolerance and the most steps that leave few details fractional.
 _MOST_REPAIRS = 3
-_LEAF_STEPS = 400  # What solving a leaf is counted as.
+_LEAF_STEPS, _DETAIL_STEPS = 400, 800  # What solving a leaf is counted as, and rounding its details.
 
 
 class Pace(NamedTuple):
@@ -139,15 +139,13 @@ class Diver:
         if design in self._designs_tried:
             return False
         self._designs_tried.add(design)
-        box, has_details = relaxation.box, bool(relaxation.box.is_free.any())
         self.steps += _LEAF_STEPS
-        if has_details:
-            self.steps += relaxation.solve(self.cutoff, *FOR_ROUNDING_DETAILS)
-            if relaxation.best.bound >= self.cutoff:
-                return relaxation.best.bound == np.inf
-        result = solve_leaf(
-            self.structure, box, relaxation.point, self.limits, cutoff=self.cutoff, rough=has_details
-        )
+        if self.structure.has_details:
+            self.steps += _DETAIL_STEPS
+            result = round_details(relaxation, self.limits, self.cutoff)
+        else:
+            result = solve_linear(self.structure, relaxation.box, relaxation.point, self.limits, self.cutoff)
         if result.values is not None:
             self.found.append((result, relaxation.point))
-        return result.values is None and result.bound < self.cutoff
+            return False
+        return result.bound < self.cutoff or relaxation.best.bound == np.inf

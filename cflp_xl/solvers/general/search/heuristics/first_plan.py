@@ -4,8 +4,8 @@ import numpy as np
 
 from cflp_xl.model.arrays import Floats
 from cflp_xl.solvers.general.search.core import Point
-from cflp_xl.solvers.general.search.heuristics.dives import FOR_ROUNDING_DETAILS
-from cflp_xl.solvers.general.search.leaves import solve_leaf
+from cflp_xl.solvers.general.search.heuristics.details import round_details
+from cflp_xl.solvers.general.search.leaves import solve_linear
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.nodes import Outcome
 from cflp_xl.solvers.general.search.relaxation import Relaxation, switch_values
@@ -28,11 +28,13 @@ def first_plan(structure: Structure, box: Box, point: Point, start: Floats | Non
             continue
         relaxation = Relaxation(structure, design, point, limits, is_warm=False)
         relaxation.solve(np.inf, _TOLERANCE, _MOST_STEPS)
-        if design.is_free.any():
-            relaxation.solve(np.inf, *FOR_ROUNDING_DETAILS)
-        if relaxation.best.bound == np.inf:
+        is_last_attempt = threshold == _THRESHOLDS[-1]
+        if relaxation.best.bound == np.inf or (relaxation.looks_infeasible and not is_last_attempt):
             continue
-        result = solve_leaf(structure, design, relaxation.point, limits, rough=True)
+        if structure.has_details:
+            result = round_details(relaxation, limits, np.inf, hurried=True)
+        else:
+            result = solve_linear(structure, design, relaxation.point, limits, np.inf, rough=True)
         if result.values is not None:
             limits.report(objective=result.objective)
             return Outcome(found=[(result, relaxation.point)])
