@@ -13,8 +13,10 @@ from cflp_xl.solvers.general import search
 from cflp_xl.solvers.general.formulation import Formulation
 from cflp_xl.solvers.general.search import nodes
 from cflp_xl.solvers.general.search.compiling import warm_up
+from cflp_xl.solvers.general.search.heuristics.first_plan import first_plan
 from cflp_xl.solvers.general.search.limits import Limits
 from cflp_xl.solvers.general.search.presolve import Presolved
+from cflp_xl.solvers.general.search.relaxation import Relaxation
 from cflp_xl.solvers.general.search.structure import Structure
 from cflp_xl.solvers.general.search.tree import Search
 from cflp_xl.solvers.general.search.with_highs import solve_with_highs
@@ -23,7 +25,18 @@ from cflp_xl.solvers.highs.model import Status
 from tests.network.oracle import optimum
 from tests.network.random_networks import random_tables
 
-FEATURES = ("stock", "steps", "rail", "service", "shortage", "single sourcing", "loads", "trucks", "setups")
+FEATURES = (
+    "stock",
+    "steps",
+    "rail",
+    "service",
+    "shortage",
+    "single sourcing",
+    "loads",
+    "trucks",
+    "setups",
+    "minimums",
+)
 
 
 def supply_chain(feature, seed=0, depots=8, customers=16):
@@ -81,6 +94,10 @@ def supply_chain(feature, seed=0, depots=8, customers=16):
         "setups": {
             "production": [{"Facility": "Plants", "Setup cost": 150}],
             "inventory": [{"Facility": "Depots", "Holding cost": 0.2}],
+        },
+        "minimums": {  # The first step is too small for the minimum, and only three depots can reach that.
+            "step_costs": steps,
+            "facilities": [{"Facility": "Depots", "Min throughput": 65}],
         },
         "too few depots": {"constraints": [{"Measure": "flow", "From": "Depots", "Max": 3 * customers}]},
     }[feature]
@@ -141,6 +158,16 @@ def test_rounded_details_make_a_sound_plan_without_any_exact_leaf(own_search, mo
     plan = solve(network, time_limit=None, gap=0.1)  # `solve` checks it against the tables.
     assert plan.bound <= solve(network, "milp", time_limit=None).cost <= plan.cost * (1 + 1e-9)
     assert plan.gap <= 0.1
+
+
+def test_the_first_plan_heeds_minimum_throughputs():
+    warm_up(None)
+    structure, limits = Structure(Formulation(supply_chain("minimums").data).model), Limits(Clock(np.inf))
+    box = structure.root_box()
+    assert structure.propagate(box)
+    relaxation = Relaxation(structure, box, None, limits)
+    relaxation.advance(50)
+    assert first_plan(structure, box, relaxation.point, None, limits).found
 
 
 def test_presolve_keeps_the_optimum_and_its_values_fit_the_original():

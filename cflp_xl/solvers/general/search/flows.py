@@ -30,10 +30,11 @@ def solve_flows(
     columns, outside = np.flatnonzero(chosen & (linear.upper > 0)), ~chosen & (linear.upper > 0)
     if not outside.any():
         return _solve_whole(linear, limits)
-    first_model = _with_artificials(
-        structure, linear.with_columns(columns), linear.constraints.matrix @ outside
+    artificial_rows = np.flatnonzero(
+        (linear.constraints.matrix @ outside > 0) & (linear.constraints.lower > 0)
     )
-    artificial_count = len(first_model.objective) - len(columns)
+    first_model = _with_artificials(structure, linear.with_columns(columns), artificial_rows)
+    artificial_count = len(artificial_rows)
     # Asking whether to stop slows each pivot. A first plan heeds only the deadline: Ctrl-C needs it too.
     should_stop = None if rough else lambda: limits.stopped
     loaded = LoadedModel(first_model, limits.seconds_left, EXACT_OPTIONS, should_stop)
@@ -62,7 +63,11 @@ def solve_flows(
             loaded.set_costs(np.arange(artificial_count), _DEARER * first_model.objective[:artificial_count])
             were_made_dearer = True
             continue
-        gaining = _best_of_each_row(structure, gaining, reduced_costs)
+        if rough:  # Only the demands that are not yet met matter.
+            unmet_rows = artificial_rows[artificials > EXACT_TOLERANCE]
+            if len(helpful := gaining[np.isin(structure.matrix.home_row[gaining], unmet_rows)]):
+                gaining = helpful
+        gaining = best_of_each_row(structure, gaining, reduced_costs[gaining])
         loaded.add_columns(linear.with_columns(gaining))
         columns, outside[gaining] = np.append(columns, gaining), False
     return result if loaded.status is Status.STOPPED else _solve_whole(linear, limits)
@@ -75,9 +80,8 @@ def _without_implied_bounds(structure: Structure, linear: LinearModel) -> Linear
     return linear._replace(upper=np.where(is_implied, np.inf, linear.upper))
 
 
-def _with_artificials(structure: Structure, linear: LinearModel, left_out: Floats) -> LinearModel:
-    """The program after a dear column for each row whose positive lower limit the `left_out` columns help."""
-    rows = np.flatnonzero((left_out > 0) & (linear.constraints.lower > 0))
+def _with_artificials(structure: Structure, linear: LinearModel, rows: Ints) -> LinearModel:
+    """The program with a dear column for each of these rows, before its own columns."""
     count = len(rows)
     artificials = csc_array((np.ones(count), rows, np.arange(count + 1)), (structure.row_count, count))
     return linear._replace(
@@ -90,9 +94,9 @@ def _with_artificials(structure: Structure, linear: LinearModel, left_out: Float
     )
 
 
-def _best_of_each_row(structure: Structure, columns: Ints, reduced_costs: Floats) -> Ints:
-    """Of some columns, the one with the lowest reduced cost in each home row."""
-    columns = columns[np.argsort(reduced_costs[columns], kind="stable")]
+def best_of_each_row(structure: Structure, columns: Ints, scores: Floats) -> Ints:
+    """Of some columns, each with a score, the one with the lowest score in each home row."""
+    columns = columns[np.argsort(scores, kind="stable")]
     return columns[np.unique(structure.matrix.home_row[columns], return_index=True)[1]]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cflp_xl.model.arrays import Bools
 from cflp_xl.solvers.general.search.core import Point
-from cflp_xl.solvers.general.search.flows import on_all_columns, solve_flows
+from cflp_xl.solvers.general.search.flows import best_of_each_row, on_all_columns, solve_flows
 from cflp_xl.solvers.general.search.limits import PROOF_GAP, Limits
 from cflp_xl.solvers.general.search.structure import Box, Structure
 from cflp_xl.solvers.general.search.with_highs import solve_with_highs
@@ -34,7 +34,10 @@ def solve_linear(
     It ends early once its bound reaches `cutoff`, and if `rough`, with the first solution.
     """
     chosen = ~structure.is_delivery
-    chosen[point.columns[point.shares > _LEAST_SHARE]] = True
+    if rough:
+        chosen[best_of_each_row(structure, point.columns, -point.shares)] = True
+    else:
+        chosen[point.columns[point.shares > _LEAST_SHARE]] = True
     return solve_flows(structure, box, chosen, limits, cutoff, rough=rough)
 
 

@@ -27,5 +27,7 @@ BUILDERS = (
     rules.constraints,
     rules.step_costs,
     cuts.enough_capacity,
+    cuts.enough_demand,
+    cuts.high_enough_level,
     cuts.shared_room,
 )

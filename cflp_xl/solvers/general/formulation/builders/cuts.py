@@ -1,10 +1,11 @@
-"""Rows that every plan obeys anyway. They tell a search early which facilities cannot be done without."""
+"""Rows that every plan obeys anyway. They tell a search early which sets of facilities cannot work."""
 
 import numpy as np
 
 from cflp_xl.model.arrays import Floats, Ints
 from cflp_xl.model.network.expansion.tables.units import QUANTITY
 from cflp_xl.solvers.general.formulation.program import among
+from cflp_xl.solvers.general.formulation.steps import NO_STEP
 from cflp_xl.solvers.general.formulation.variables import Variables
 
 _ROUNDING = 1e-9  # A relative margin, so that rounding cannot cut off a plan that is exactly full.
@@ -80,6 +81,54 @@ def _cover(model: Variables, verb: str, label: str, switches: Ints, most: Floats
     fewest = int(np.searchsorted(np.cumsum(np.sort(shares)[::-1]), 1 - _ROUNDING)) + 1
     if fewest > 1:
         model.program.rows(f"fewest_to_{verb}", keys, (0, columns, 1), lower=fewest)
+
+
+def enough_demand(model: Variables) -> None:
+    """The facilities that ship only to customers must not need more demand than there is.
+
+    sum of Min throughput * y[o,t] over their options <= the demand in t
+    """
+    data, options, arcs = model.data, model.data.options, model.arcs
+    if not model.tight or not options.min_throughput.any() or (arcs.arrival != arcs.period).any():
+        return
+    transfer_counts = np.bincount(arcs.origin[arcs.destination < data.shape[0]], minlength=data.shape[0])
+    only_delivers = (transfer_counts == 0)[options.facility, None]
+    least = np.where(only_delivers & (options.unit == QUANTITY), options.min_throughput, 0.0)
+    demand = data.demand.quantity.sum(axis=(0, 1)) * (1 + _ROUNDING)
+    periods = np.flatnonzero((least.sum(axis=0) > demand) & (demand > 0))
+    model.program.rows(
+        "enough_demand",
+        [(data.names.periods.names, periods)],
+        (np.arange(len(periods)), model.open[:, periods], least[:, periods] / demand[periods]),
+        upper=1,
+    )
+
+
+def high_enough_level(model: Variables) -> None:
+    """An open facility with a minimum throughput must work at a level that has room for it.
+
+    sum of z[s] over the option's levels whose Up to is at least its Min throughput >= y[o,t]
+    """
+    options, states = model.data.options, model.states
+    at = states.option, states.period
+    has_level_and_minimum = (states.step_cost != NO_STEP) & (options.min_throughput[at] > 0)
+    if not model.tight or not has_level_and_minimum.any():
+        return
+    has_room = np.ones(len(states.option), bool)
+    for index, step_cost in enumerate(model.data.step_costs):
+        in_same_unit = (states.step_cost == index) & (options.unit[at] == step_cost.scope.unit)
+        most = step_cost.up_to[states.step[in_same_unit]] * (1 + _ROUNDING)
+        has_room[in_same_unit] = most >= options.min_throughput[at][in_same_unit]
+    is_first_level = has_level_and_minimum & (states.step == 0)
+    option, period = states.option[is_first_level], states.period[is_first_level]
+    row, counted = np.cumsum(is_first_level) - 1, has_level_and_minimum & has_room
+    model.program.rows(
+        "high_enough_level",
+        model.option_keys(option, period),
+        (row[counted], states.switch[counted], 1),
+        (np.arange(len(option)), model.open[option, period], -1),
+        lower=0,
+    )
 
 
 def shared_room(model: Variables) -> None:
