@@ -4,6 +4,7 @@
 
 Each checkout has one process, which is compiled beforehand. A time is the median of five turns, or of as many
 as fit in ten seconds. The two must agree on every proven cost.
+A search that a time limit ends shows its gap.
 """
 
 import argparse
@@ -18,20 +19,24 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.instances import cornuejols, listed, load
-from benchmarks.network import towns
+from benchmarks.instances import Known, cornuejols, listed, load
+from benchmarks.network import towns, two_stage
 from benchmarks.solver import AGAINST_PEERS, paper_instances, under_each_rule
+from benchmarks.sourcing import published as single_sourced
 from benchmarks.tables import Rows, show
+from benchmarks.towns import the_forty
 from benchmarks.what_ifs import SCENARIOS, TODAY, textbook
 from cflp_xl import Problem
 
 _MAX_TURNS, _MAX_SECONDS = 5, 10.0
+_DEFAULT_LIMIT = 10.0
 # It uses public names alone, so that it runs in any checkout.
 _WORKER = """
 import pickle, sys, time
 import cflp_xl as c
 ASKED = {
     "auto": lambda problem: c.solve(problem, time_limit=60),
+    "limited": lambda problem, seconds: c.solve(problem, time_limit=seconds),
     "method2": lambda problem: c.solve(problem, "method2"),
     "why": lambda problem: c.explain(problem, 60),
     "sites": lambda problem: c.cost_by_site_count(problem, 60),
@@ -49,7 +54,8 @@ while job := pickle.load(sys.stdin.buffer):
     answer = ASKED[question](problem, *more)
     seconds = time.perf_counter() - started
     proven = getattr(answer, "status", "") == "optimal"
-    pickle.dump((seconds, answer.cost if proven else None), sys.stdout.buffer)
+    gap = 1 - answer.lower_bound / answer.cost if question == "limited" and not proven else 0.0
+    pickle.dump((seconds, answer.cost if proven else None, gap), sys.stdout.buffer)
     sys.stdout.flush()
 """
 
@@ -61,6 +67,27 @@ class Work(NamedTuple):
     problems: list[Problem]
     question: str = "auto"
     more: tuple[Any, ...] = ()
+
+
+class Turn(NamedTuple):
+    """How one checkout did at some work."""
+
+    seconds: float
+    proven_costs: tuple[float | None, ...]
+    worst_gap: float
+
+
+def _limited(problems: Iterable[tuple[str, Problem]]) -> Iterator[Work]:
+    return (Work(name, [problem], "limited", (_DEFAULT_LIMIT,)) for name, problem in problems)
+
+
+def _known(instances: dict[str, Known]) -> Iterator[Work]:
+    return _limited((name, known.problem) for name, known in instances.items())
+
+
+def _large() -> Iterator[Work]:
+    for n, seconds in (1000, 10), (10_000, 10), (10_000, 1):
+        yield Work(f"1000 x {n}, {seconds} s", [cornuejols(1000, n, 5, 1)], "limited", (seconds,))
 
 
 def _published(names: Iterable[str], question: str = "auto") -> Iterator[Work]:
@@ -96,6 +123,11 @@ PARTS = {
     "what_ifs": _what_ifs,
     "seeds": _other_seeds,
     "networks": _networks,
+    "two_stage": lambda: _known(two_stage()),
+    "sourcing": lambda: _known(single_sourced()),
+    "pmedian": lambda: _published(listed("pmedian")),
+    "forty": lambda: _limited(the_forty()),
+    "large": _large,
 }
 
 
@@ -105,35 +137,37 @@ def _send(worker: "subprocess.Popen[bytes]", job: object) -> None:
     worker.stdin.flush()
 
 
-def _time_once(worker: "subprocess.Popen[bytes]", work: Work) -> tuple[float, list[float | None]]:
-    """The seconds that a worker takes over all the problems, and the cost of each that it proved."""
+def _time_once(worker: "subprocess.Popen[bytes]", work: Work) -> Turn:
+    """Have a worker answer the question for all the problems."""
     assert worker.stdout
     answers = []
     for problem in work.problems:
         arrays = problem.costs, problem.capacities, problem.demands, problem.fixed_costs
         rules = {name: getattr(problem.rules, name) for name in problem.rules.in_force()}
         plants = asdict(problem.plants) if problem.plants else None
-        keywords = {"products": problem.products, "distances": problem.distances} if plants else {}
+        keywords = {"products": problem.products, "distances": problem.distances}
         _send(worker, (arrays, rules, plants, keywords, work.question, work.more))
         answers.append(pickle.load(worker.stdout))
-    return sum(seconds for seconds, _ in answers), [cost for _, cost in answers]
+    seconds, costs, gaps = zip(*answers, strict=True)
+    return Turn(sum(seconds), costs, max(gaps))
 
 
 def _compare(workers: list["subprocess.Popen[bytes]"], works: Iterable[Work]) -> Rows:
     """Time each piece of work in both checkouts, in turns, and yield the table's rows."""
-    yield "Work", "Ours, s", "Beside, s", "Share of its time"
+    yield "Work", "Ours, s", "Beside, s", "Share of its time", "Our gap", "Its gap"
     shares = []
     for work in works:
         turns: list[list[float]] = []
         while len(turns) < _MAX_TURNS and sum(map(sum, turns)) < _MAX_SECONDS:
-            seconds, costs = zip(*(_time_once(worker, work) for worker in workers), strict=True)
+            seconds, costs, gaps = zip(*(_time_once(worker, work) for worker in workers), strict=True)
             if any(a and b and not math.isclose(a, b, rel_tol=1e-7) for a, b in zip(*costs, strict=True)):
                 raise AssertionError(f"{work.name}: the proven costs differ: {costs}")
             turns.append(list(seconds))
         ours, theirs = map(statistics.median, zip(*turns, strict=True))
         shares.append(ours / theirs)
-        yield work.name, f"{ours:.3g}", f"{theirs:.3g}", f"{shares[-1]:.2f}"
-    yield "Geometric mean", "", "", f"{statistics.geometric_mean(shares):.2f}"
+        last_gaps = [f"{gap:.3%}" if gap else "" for gap in gaps]
+        yield work.name, f"{ours:.3g}", f"{theirs:.3g}", f"{shares[-1]:.2f}", *last_gaps
+    yield "Geometric mean", "", "", f"{statistics.geometric_mean(shares):.2f}", "", ""
 
 
 def main() -> None:

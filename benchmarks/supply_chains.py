@@ -6,21 +6,23 @@ The environment variable ONLY keeps the instances whose names hold its text, suc
 import csv
 import gzip
 import json
+import math
 import os
-import runpy
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks import supply_chain_variants as variants
 from benchmarks.instances import DATA
 from benchmarks.tables import Rows, main
-from cflp_xl import Network, Plan, Progress, read, solve
+from cflp_xl import Network, NoPlanError, Plan, Progress, read, solve
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.general.formulation import Formulation
 from cflp_xl.solvers.highs import process
@@ -29,14 +31,14 @@ _SECONDS, _SECONDS_FOR_THE_LARGEST = 30.0, 120.0
 _ONLY = os.environ.get("ONLY", "")
 
 
-def _folders() -> Iterator[Path]:
-    """Write each supply chain as CSV files, and yield its folder."""
-    cases = runpy.run_path(str(DATA / "supply-chains/cases.py"))
-    with tempfile.TemporaryDirectory() as parent:
-        for name, tables in cases["cases"]():
-            if _ONLY in name:
-                cases["write"](tables, Path(parent, name))
-                yield Path(parent, name)
+def _write(cases: variants.Named, parent: Path) -> list[Path]:
+    """Write each supply chain as a folder of CSV files, and return the folders."""
+    write, folders = variants.recipe()["write"], []
+    for name, tables in cases:
+        if _ONLY in name:
+            folders.append(parent / name)
+            write(tables, parent / name)
+    return folders
 
 
 def _limit(folder: Path) -> float:
@@ -59,23 +61,25 @@ def solve_ours(folder: Path) -> dict[str, Any]:
     """Read and solve a network, and note when a plan was first reported."""
     import resource
 
-    started = time.perf_counter()
-    network = read(folder)
+    network, plan_times = read(folder), []
     assert isinstance(network, Network)
-    reading_seconds, plan_times = time.perf_counter() - started, []
 
     def watch(progress: Progress) -> None:
         if progress.cost is not None:
             plan_times.append(progress.seconds)
 
-    plan = solve(network, time_limit=_limit(folder), progress=watch)
+    try:
+        plan = solve(network, time_limit=_limit(folder), progress=watch)
+    except NoPlanError:
+        return {"objective": math.inf, "bound": -math.inf, "cells": ["no plan", "", "", "", ""]}
+    sign = -1 if network.settings.objective == "profit" else 1
+    objective = plan.cost if sign == 1 else plan.cost - plan.revenue
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    figures = plan.seconds, [*plan_times, plan.seconds][0], gigabytes
     return {
-        "cost": plan.cost,
-        "gap": _gap(plan),
-        "seconds": plan.seconds,
-        "first plan": [*plan_times, plan.seconds][0],
-        "reading": reading_seconds,
-        "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
+        "objective": objective,
+        "bound": -math.inf if plan.bound is None else sign * plan.bound,
+        "cells": [f"{objective:,.0f}", _gap(plan), *(f"{figure:.1f}" for figure in figures)],
     }
 
 
@@ -85,44 +89,58 @@ def solve_by_highs(folder: Path) -> dict[str, Any]:
     assert isinstance(network, Network)
     formulation = Formulation(network.data, tight=False)
     result = process.solve(formulation.model.with_links_as_rows(only_required=True), Clock(_limit(folder)))
-    return {
-        "cost": result.objective * formulation.scaling.cost,
-        "bound": result.bound * formulation.scaling.cost,
-    }
+    objective, bound = (value * formulation.scaling.cost for value in (result.objective, result.bound))
+    cells = ["no plan", ""]
+    if objective < math.inf:
+        cells = [f"{objective:,.0f}", f"{min((objective - bound) / abs(objective), 1):.1%}"]
+    return {"objective": objective, "bound": bound, "cells": cells}
 
 
-def ours() -> Rows:
-    """The twelve supply chains, on all cores. A first plan is seen at the next report, twice a second."""
-    yield "Network", "Limit", "Cost", "Gap", "Seconds", "First plan", "Reading", "Peak GB"
-    for folder in _folders():
-        run = _in_a_process("solve_ours", folder)
-        figures = (f"{run[key]:.1f}" for key in ("seconds", "first plan", "reading", "gigabytes"))
-        yield folder.name, f"{_limit(folder):g}", f"{run['cost']:,.0f}", run["gap"], *figures
+def _race(cases: variants.Named) -> Rows:
+    """Yield our results beside those of HiGHS. Ours uses all cores, and HiGHS one, so two of it run at once.
+
+    A profit is shown as a negative cost. A first plan is seen at the next report, twice a second.
+    """
+    yield "Network", "Our cost", "Our gap", "Seconds", "First plan", "Peak GB", "HiGHS's cost", "HiGHS's gap"
+    with tempfile.TemporaryDirectory() as parent, ThreadPoolExecutor(2) as pool:
+        folders = _write(cases, Path(parent))
+        our_runs = [_in_a_process("solve_ours", folder) for folder in folders]
+        their_runs = pool.map(partial(_in_a_process, "solve_by_highs"), folders)
+        for folder, ours, theirs in zip(folders, our_runs, their_runs, strict=True):
+            least = min(ours["objective"], theirs["objective"])
+            if max(ours["bound"], theirs["bound"]) > least + 1e-6 * abs(least):
+                raise AssertionError(f"{folder.name}: a bound is above the cost of a plan")
+            yield folder.name, *ours["cells"], *theirs["cells"]
 
 
-def highs() -> Rows:
-    """The same networks and limits for HiGHS, whose search uses one core."""
-    yield "Network", "Cost", "Gap"
-    for folder in _folders():
-        run = _in_a_process("solve_by_highs", folder)
-        if np.isinf(run["cost"]):
-            yield folder.name, "no plan", ""
-        else:
-            yield folder.name, f"{run['cost']:,.0f}", f"{min(1 - run['bound'] / run['cost'], 1):.1%}"
+def twelve() -> Rows:
+    """The twelve shared supply chains, beside HiGHS."""
+    return _race(variants.recipe()["cases"]())
+
+
+def elsewhere() -> Rows:
+    """The same kinds with other countries, sizes and seeds, beside HiGHS."""
+    return _race(variants.elsewhere())
+
+
+def mixes() -> Rows:
+    """The same kinds with further features, beside HiGHS."""
+    return _race(variants.mixes())
 
 
 def building() -> Rows:
     """The seconds to read each network and to build its program."""
     yield "Network", "Flows", "Reading", "Building", "Microseconds a flow"
-    for folder in _folders():
-        started = time.perf_counter()
-        network = read(folder)
-        assert isinstance(network, Network)
-        was_read = time.perf_counter()
-        flows = len(Formulation(network.data).variables.flow)
-        ended = time.perf_counter()
-        each = 1e6 * (ended - started) / flows
-        yield folder.name, f"{flows:,}", f"{was_read - started:.1f}", f"{ended - was_read:.1f}", f"{each:.1f}"
+    with tempfile.TemporaryDirectory() as parent:
+        for folder in _write(variants.recipe()["cases"](), Path(parent)):
+            started = time.perf_counter()
+            network = read(folder)
+            assert isinstance(network, Network)
+            was_read = time.perf_counter()
+            flows = len(Formulation(network.data).variables.flow)
+            ended = time.perf_counter()
+            figures = was_read - started, ended - was_read, 1e6 * (ended - started) / flows
+            yield folder.name, f"{flows:,}", *(f"{figure:.1f}" for figure in figures)
 
 
 def multi_product() -> Rows:
@@ -172,4 +190,4 @@ def multi_product_network(name: str) -> Network:
 
 
 if __name__ == "__main__":
-    main(__doc__, ours, highs, building, multi_product)
+    main(__doc__, twelve, elsewhere, mixes, building, multi_product)

@@ -20,7 +20,7 @@ _OTHERS = ("DE", 80, 800, 10, 1), ("FR", 150, 1200, 15, 2), ("IT", 120, 600, 20,
 def kinds(area: str, m: int, n: int, k: int, seed: int = 0) -> Named:
     """Ten kinds of problem in "us", in "eu" or in one of its countries. About k of the m sites open."""
     make = runpy.run_path(str(_FOLDER / "cases.py"))["kinds"]
-    for kind, arrays, rules in make(_towns(area), m, n, k, seed):
+    for kind, arrays, rules in make(towns_of(area), m, n, k, seed):
         yield f"{area}-{m}x{n}-{kind}", Problem(*arrays, rules=Rules(**rules))
 
 
@@ -53,7 +53,7 @@ def lane_list(m: int, n: int, seed: int, lanes: int = 30) -> Problem:
     return Problem(costs, sizes * 5 * demands.sum() / sizes.sum(), demands, fixed)
 
 
-def _towns(area: str) -> np.ndarray:
+def towns_of(area: str) -> np.ndarray:
     """The latitude, longitude and population of each town of the area."""
     with (_FOLDER / ("us.csv" if area == "us" else "eu.csv")).open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if area in ("us", "eu", row["country"])]
