@@ -11,6 +11,7 @@ from cflp_xl import InfeasibleError, Interrupted, Network, solve
 from cflp_xl.solvers.clock import Clock
 from cflp_xl.solvers.general import search
 from cflp_xl.solvers.general.formulation import Formulation
+from cflp_xl.solvers.general.formulation.builders import local_demand
 from cflp_xl.solvers.general.search import nodes
 from cflp_xl.solvers.general.search.compiling import warm_up
 from cflp_xl.solvers.general.search.heuristics.first_plan import first_plan
@@ -197,6 +198,20 @@ def test_the_relaxation_pays_for_the_whole_of_a_last_load():
     formulation = Formulation(network.data)
     relaxed = library.solve(formulation.model.with_links_as_rows()._replace(integer=None))
     assert relaxed.objective * formulation.scaling.cost == pytest.approx(400)
+
+
+@pytest.mark.parametrize("stock", [[], [{"Facility": "Depots", "Holding cost": 0.1}]])
+def test_local_demand_raises_the_relaxation_and_keeps_the_optimum(monkeypatch, stock):
+    def relaxed_and_optimal():
+        formulation = Formulation(supply_chain("rail", depots=4).replace(inventory=stock).data)
+        linear, scale = formulation.model.with_links_as_rows(), formulation.scaling.cost
+        return [library.solve(model).objective * scale for model in (linear._replace(integer=None), linear)]
+
+    relaxed, optimal = relaxed_and_optimal()
+    monkeypatch.setattr(local_demand, "_LOCAL_SHARE", 0.0)
+    weaker, expected = relaxed_and_optimal()
+    assert relaxed > weaker * (1 + 1e-5)
+    assert optimal == pytest.approx(expected, rel=1e-8)
 
 
 def test_the_search_proves_that_there_is_no_plan():

@@ -4,7 +4,15 @@ The second paragraph of each builder's docstring has its equations, in the symbo
 `python -m docs.generate` makes the manual's page of equations from those docstrings.
 """
 
-from cflp_xl.solvers.general.formulation.builders import cuts, demand, facilities, goods, lanes, rules
+from cflp_xl.solvers.general.formulation.builders import (
+    cuts,
+    demand,
+    facilities,
+    goods,
+    lanes,
+    local_demand,
+    rules,
+)
 
 BUILDERS = (
     facilities.one_size,
@@ -30,4 +38,5 @@ BUILDERS = (
     cuts.enough_demand,
     cuts.high_enough_level,
     cuts.shared_room,
+    local_demand.local_demand,
 )
