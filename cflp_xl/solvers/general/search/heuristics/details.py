@@ -21,7 +21,7 @@ from cflp_xl.solvers.highs.model import LinearModel, Result, Status
 _FINE_TOLERANCE, _MOST_FINE_STEPS = 1e-4, 1000  # A relaxation solved so far leaves few choices fractional.
 _NEARLY = 0.02  # The relaxation is sure of a choice that is this near to 0 or 1.
 _FEW_SPARE_COLUMNS, _MANY_SPARE_COLUMNS = 2, 8  # Of each demand, beyond those that the relaxation uses.
-_ALTERNATIVES_FOR_A_DOUBT, _LEAST_ALTERNATIVES = 5, 200
+_ALTERNATIVES_FOR_A_DOUBT, _LEAST_ALTERNATIVES = 5, 200  # How many unused choices a second attempt frees.
 _ROUGH_GAP, _ROUGH_NODES = 1e-3, 50
 _SHARE_IN_A_TURN = 0.25  # Of the fractional counts, how many are rounded at once.
 _MOST_TURNS = 40
@@ -105,10 +105,8 @@ def _round_counts_in_turns(relaxation: Relaxation, values: Floats, limits: Limit
     linear = _with_fixed_choices(relaxation, structure.is_choice, values)
     chosen = relaxation.promising_columns(_FEW_SPARE_COLUMNS) | (values > 0)
     columns = np.flatnonzero(chosen & (linear.upper > 0))
-    model, counts = (
-        linear._replace(integer=None).with_columns(columns),
-        np.flatnonzero(structure.is_count[columns]),
-    )
+    model = linear._replace(integer=None).with_columns(columns)
+    counts = np.flatnonzero(structure.is_count[columns])
     loaded = LoadedModel(model, limits.seconds_left, EXACT_OPTIONS, lambda: limits.stopped)
     lower, upper, lowered = model.lower.copy(), model.upper.copy(), counts[:0]
     for _ in range(_MOST_TURNS):
