@@ -184,8 +184,7 @@ def _with_room_for_surplus(data: NetworkData, activity: Activity) -> NetworkData
         surplus[:, :, period] = np.where(stock > _ROUNDING * arrivals.max(axis=2), stock, 0.0)
     if not surplus.any():
         return data
-    tariffs = compact(lanes.unit_cost) + compact(lanes.rate) * np.nan_to_num(compact(lanes.distance))
-    per_amount = tariffs.max(initial=0) + options.handling_cost.max(initial=0)
+    per_amount = lanes.tariffs().max(initial=0) + options.handling_cost.max(initial=0)
     dearest = per_amount * data.units.amounts.max() + data.processes.unit_cost.max(initial=0)
     inventory = replace(
         inventory,

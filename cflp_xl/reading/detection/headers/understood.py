@@ -51,9 +51,8 @@ _LENGTH = "length"
 _MEASURES = words.phrases(vocabulary.MEASURES)
 _MEASURE_WORDS = frozenset(word for phrase in _MEASURES for word in phrase) | word_set("unit item piece")
 _TIME_SPANS, _SCALES = word_set(vocabulary.TIME_SPANS), word_set(vocabulary.SCALES)
-_REMARK_ON_BLANKS = re.compile(
-    r"\b(a )?blank (is|means|=) no (lane|route)\b", re.IGNORECASE
-)  # As it is read.
+# A title may say this, since that is how a blank is read.
+_REMARK_ON_BLANKS = re.compile(r"\b(a )?blank (is|means|=) no (lane|route)\b", re.IGNORECASE)
 _LENGTH_UNITS = word_set("km mile")
 _SIDE_WORDS = words.SITE_WORDS | words.CUSTOMER_WORDS
 _NEUTRAL = word_set(vocabulary.NEUTRAL) | word_set(vocabulary.CURRENCIES) | CURRENCY_CODES | _SIDE_WORDS

@@ -132,7 +132,7 @@ class Relaxation:
         allowed = _RUNAWAY_RATIO * self.violation + _RUNAWAY_SHARE * abs(self.objective)
         return self.best.bound - self.objective > allowed
 
-    def promising_columns(self, spare: int) -> Bools:
+    def columns_for_exact_solve(self, spare: int) -> Bools:
         """The columns for an exact solve: all but the deliveries, and those that are used or nearly so."""
         kept = self.point.columns
         deliveries = promising_columns(self.structure, self.box, self._reduced_costs, spare, kept)

@@ -34,9 +34,9 @@ class Box(NamedTuple):
 
 
 class Structure:
-    """A program, with each whole variable as the switch of a group. The last group has no variable.
+    """A program, with its variables in groups, each under a whole variable as its switch.
 
-    That last group is always on, and holds the continuous variables that have no switch.
+    The last group has no switch. It is always on, and holds the variables that depend on none.
 
     Attributes:
         switches: The column of each group's switch.
@@ -168,13 +168,11 @@ class Structure:
     def _counts(self) -> Bools:
         """Which columns are details that switch nothing on, and whose rising can break no row."""
         _, group, _, may_break_row = self._switch_entries()
-        is_count = ~self.is_design[:-1]
-        is_count[group[may_break_row]] = False
-        columns = np.zeros(len(self.is_whole), bool)
-        columns[self.switches[is_count]] = True
+        is_count = self.model.tier == Tier.DETAIL
+        is_count[self.switches[group[may_break_row]]] = False
         if is_count.any():
-            columns[self.model.switch[self.model.switch != NO_SWITCH]] = False
-        return columns
+            is_count[self.model.switch[self.model.switch != NO_SWITCH]] = False
+        return is_count
 
     def _followers(self) -> Bools:
         """Which switches some row allows to be on only if another is."""

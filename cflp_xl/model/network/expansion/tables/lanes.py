@@ -64,6 +64,10 @@ class Lanes:
     def __len__(self) -> int:
         return len(self.origin)
 
+    def tariffs(self) -> Floats:
+        """Unit cost + Rate x Distance, by lane, product and period. A constant axis may have length 1."""
+        return compact(self.unit_cost) + compact(self.rate) * np.nan_to_num(compact(self.distance))
+
 
 def expand_lanes(context: Context, units: Units, locations: Locations) -> Lanes:
     """Each lane that some row gives a cost."""

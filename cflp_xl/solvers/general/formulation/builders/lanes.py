@@ -17,8 +17,7 @@ def tariffs(model: Variables) -> None:
 
     cost: (Unit cost + Rate * Distance) * amount * x[a]
     """
-    lanes, arcs = model.data.lanes, model.arcs
-    tariff = compact(lanes.unit_cost) + compact(lanes.rate) * np.nan_to_num(compact(lanes.distance))
+    arcs, tariff = model.arcs, model.data.lanes.tariffs()
     model.program.add_cost(
         model.flow, arcs.at(tariff) * arcs.amounts(model.data) * model.discount[arcs.period]
     )

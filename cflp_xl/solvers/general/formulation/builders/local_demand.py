@@ -67,8 +67,7 @@ def _local_lanes(data: NetworkData) -> Bools:
     capacity = np.zeros(facility_count)
     known = np.where((options.unit == QUANTITY) & np.isfinite(options.capacity), options.capacity, 0.0)
     np.maximum.at(capacity, options.facility, known.max(axis=1))
-    tariff = compact(lanes.unit_cost) + compact(lanes.rate) * np.nan_to_num(compact(lanes.distance))
-    cost = np.broadcast_to(tariff.max(axis=(1, 2)), len(lanes))
+    cost = np.broadcast_to(lanes.tariffs().max(axis=(1, 2)), len(lanes))
 
     deliveries = np.flatnonzero(lanes.destination >= facility_count)
     deliveries = deliveries[np.lexsort((cost[deliveries], lanes.origin[deliveries]))]

@@ -69,7 +69,7 @@ def _decide_choices(relaxation: Relaxation, limits: Limits, cutoff: float) -> Re
         if relaxation.best.bound >= cutoff or limits.stopped:
             break
         linear = _with_fixed_choices(relaxation, structure.is_choice & ~is_released, values)
-        chosen = relaxation.promising_columns(spare) | nearby
+        chosen = relaxation.columns_for_exact_solve(spare) | nearby
         result = solve_details(structure, linear, chosen, replace(limits, gap=_ROUGH_GAP), _ROUGH_NODES)
         if result.values is not None:
             return result
@@ -103,7 +103,7 @@ def _round_counts_in_turns(relaxation: Relaxation, values: Floats, limits: Limit
     """
     structure = relaxation.structure
     linear = _with_fixed_choices(relaxation, structure.is_choice, values)
-    chosen = relaxation.promising_columns(_FEW_SPARE_COLUMNS) | (values > 0)
+    chosen = relaxation.columns_for_exact_solve(_FEW_SPARE_COLUMNS) | (values > 0)
     columns = np.flatnonzero(chosen & (linear.upper > 0))
     model = linear._replace(integer=None).with_columns(columns)
     counts = np.flatnonzero(structure.is_count[columns])

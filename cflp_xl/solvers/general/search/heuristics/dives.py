@@ -100,9 +100,8 @@ class Diver:
         """The relaxation after deciding the switches that are nearly whole, and the highest of the others."""
         values = relaxation.switch_values
         leaders = free[self.structure.is_leader[free]]
-        if len(
-            leaders
-        ):  # A lane or a level may look useless only because its facility is not yet fully open.
+        # A lane or a level may look useless only because its facility is not yet fully open.
+        if len(leaders):
             free = leaders
         free = free[np.argsort(-values[free], kind="stable")]
         nearly_on, nearly_off = free[values[free] >= 1 - _NEARLY], free[values[free] <= _NEARLY]
