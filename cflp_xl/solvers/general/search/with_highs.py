@@ -62,7 +62,7 @@ def _polished(model: SwitchedModel, result: Result, limits: Limits) -> Result:
     columns = np.flatnonzero(upper > 0)
     flows = linear._replace(lower=lower, upper=upper, integer=None).with_columns(columns)
     clipped = np.clip(result.values, lower, upper)
-    is_exact_already = np.abs(clipped - result.values).max() <= _ROUNDING
+    is_exact_already = np.abs(clipped - result.values).max(initial=0) <= _ROUNDING
     seconds = _GRACE_SECONDS if is_exact_already and limits.stopped else np.inf
     for options in (EXACT_OPTIONS, {}):
         exact = library.solve(flows, seconds, options=options)
